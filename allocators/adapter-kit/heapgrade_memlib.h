@@ -1,0 +1,51 @@
+/*
+ * The CS:APP memlib, on top of the host's heap. Include it once, after defining MEMLIB_INCREMENT as the type
+ * that the course's mem_sbrk takes.
+ */
+#ifndef HEAPGRADE_MEMLIB_H
+#define HEAPGRADE_MEMLIB_H
+
+#include "heapgrade_adapter.h"
+
+/* mem_reset_brk can lower this, but the host's heap never shrinks: utilisation goes by the largest size. */
+static size_t memlib_break;
+
+void* mem_sbrk(MEMLIB_INCREMENT increment) {
+  const size_t old_break = memlib_break;
+  if ((intptr_t)increment < 0 || (size_t)increment > host->heap_limit - old_break) return (void*)-1;
+  memlib_break += (size_t)increment;
+  if (memlib_break > host->heap_size()) host->sbrk((intptr_t)(memlib_break - host->heap_size()));
+  return (char*)host->heap_start + old_break;
+}
+
+void mem_reset_brk(void) {
+  memlib_break = 0;
+}
+
+/* These are the driver's to call, but some allocators call them too. */
+void mem_init(void) {
+  mem_reset_brk();
+}
+
+void mem_deinit(void) {}
+
+void* mem_heap_lo(void) {
+  return host->heap_start;
+}
+
+void* mem_heap_hi(void) {
+  return (char*)host->heap_start + memlib_break - 1;
+}
+
+size_t mem_heapsize(void) {
+  return memlib_break;
+}
+
+size_t mem_pagesize(void) {
+  return 4096;
+}
+
+/* mdriver's own global, which some allocators read. */
+__attribute__((weak)) int verbose;
+
+#endif

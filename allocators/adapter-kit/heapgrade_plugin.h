@@ -1,0 +1,1 @@
+../../grader/abi/heapgrade_plugin.h

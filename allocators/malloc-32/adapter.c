@@ -1,0 +1,15 @@
+/* Makes a plugin of an mm.c written for the classic CS:APP handout. */
+#define MEMLIB_INCREMENT int
+#include "heapgrade_memlib.h"
+#include "mm.h"
+
+/* Not part of the handout, but checked if it is there. */
+__attribute__((weak, visibility("hidden"))) void* mm_calloc(size_t count, size_t size);
+
+static int init(const struct heapgrade_host* given) {
+  host = given;
+  return mm_init() < 0;
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,
+                 .calloc = mm_calloc)

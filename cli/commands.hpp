@@ -1,0 +1,49 @@
+// One function for each subcommand. Each returns its exit status, or throws InputError for bad input.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace heapgrade::cli {
+
+enum ExitStatus : uint8_t { kSuccess = 0, kSubmissionFailed = 1, kBadInput = 2, kOurFailure = 3 };
+
+struct LabChoice {
+  std::string name;
+  std::vector<std::string> overrides;
+};
+
+struct GradeOptions {
+  LabChoice lab;
+  std::vector<std::string> files;
+  std::vector<std::string> traces;
+  std::optional<std::string> seed;
+  std::string format = "text";
+};
+int run_grade(const GradeOptions& options);
+
+int run_labs();
+int run_doctor();
+
+int run_init(const std::filesystem::path& data);
+int run_user_add(const std::filesystem::path& data, const std::string& name, const std::string& role);
+int run_user_token(const std::filesystem::path& data, const std::string& name);
+
+struct AssignmentOptions {
+  std::string name;
+  LabChoice lab;
+  std::vector<std::string> hidden_traces;
+};
+int run_assignment_add(const std::filesystem::path& data, const AssignmentOptions& options);
+
+// terminal.cpp
+
+// Results go to stdout; this throws if they cannot be written.
+void print(std::string_view text);
+// Everything else goes to stderr, made safe for a terminal.
+void tell(std::string_view line);
+bool wants_colour();
+
+}  // namespace heapgrade::cli

@@ -1,0 +1,50 @@
+#include "grader/grade.hpp"
+
+#include <algorithm>
+
+#include "cli/commands.hpp"
+#include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
+#include "grader/lab/traces.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade::cli {
+namespace {
+
+std::vector<Trace> choose_traces(const Lab& lab, const GradeOptions& options) {
+  std::vector<Trace> traces =
+      options.traces.empty() ? public_traces(lab) : std::vector<Trace>(options.traces.size());
+  for_each_index(options.traces.size(), core_count(), [&](size_t i) {
+    const std::filesystem::path path = options.traces[i];
+    traces[i] = read_trace(lab, path.filename(), read_file(path, kMaxTraceBytes));
+  });
+  if (options.seed) std::ranges::move(hidden_traces(lab, *options.seed), std::back_inserter(traces));
+  if (traces.empty()) throw InputError("This lab has no public traces. Name one with --trace.");
+  return traces;
+}
+
+FileSet read_files(const Lab& lab, const std::vector<std::string>& files) {
+  try {
+    return read_upload({files.begin(), files.end()});
+  } catch (const InputError& error) {
+    throw InputError(error.what() + (" " + what_to_send(lab.submission)));
+  }
+}
+
+}  // namespace
+
+int run_grade(const GradeOptions& options) {
+  const Lab lab = open_lab(options.lab.name, options.lab.overrides);
+  const FileSet upload = read_files(lab, options.files);
+  Cache cache(Cache::user_folder());
+  const Report report = redact(grade(lab, choose_traces(lab, options), upload, {cache, core_count()}));
+
+  if (options.format == "json") print(to_json(report));
+  if (report.status == Status::rejected) throw InputError(report.message);
+  if (options.format == "text") print(to_text(report, wants_colour()));
+  return report.status == Status::graded && std::ranges::none_of(report.traces, &TraceResult::failed)
+             ? kSuccess
+             : kSubmissionFailed;
+}
+
+}  // namespace heapgrade::cli

@@ -1,0 +1,163 @@
+// The command line's grammar. The only file that knows CLI11.
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <functional>
+#include <map>
+
+#include "cli/commands.hpp"
+#include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
+#include "server/service.hpp"
+
+namespace heapgrade::cli {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "heapgrade " VERSION);
+    app_.footer("Example:\n  heapgrade grade malloc-32 mm.c");
+    app_.require_subcommand(0, 1);
+    add_grading();
+    add_course();
+    add_service();
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      throw InputError(std::string(error.what()) + "\nRun with --help to see the usage.");
+    }
+    const CLI::App* chosen = &app_;
+    while (!chosen->get_subcommands().empty()) chosen = chosen->get_subcommands().front();
+    if (const auto action = actions_.find(chosen); action != actions_.end()) return action->second();
+    tell(app_.help());
+    return kBadInput;
+  }
+
+ private:
+  CLI::App& command(CLI::App& parent, const char* name, const char* summary, const char* example,
+                    std::function<int()> action = {}) {
+    CLI::App& added = *parent.add_subcommand(name, summary);
+    added.footer(std::string("Example:\n  heapgrade ") + example);
+    if (action) actions_[&added] = std::move(action);
+    return added;
+  }
+
+  // An option that takes one value each time it is given, so that it does not swallow the files after it.
+  static CLI::Option* repeated(CLI::App& app, const char* name, std::vector<std::string>& values,
+                               const char* type, const char* help) {
+    return app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+  }
+
+  static void add_overrides(CLI::App& app, LabChoice& lab) {
+    repeated(app, "--set", lab.overrides, "KEY=VALUE",
+             "Change a setting of the lab, such as policy=best-fit or cflags=-O0");
+  }
+
+  void add_data(CLI::App& app) {
+    app.add_option("--data", data_, "The course's data folder")->type_name("DIR")->required();
+  }
+
+  void add_grading() {
+    CLI::App& grade = command(app_, "grade", "Grade one submission, with no server",
+                              "grade malloc-32 mm.c --trace short.rep", [this] { return run_grade(grade_); });
+    grade.add_option("LAB", grade_.lab.name, "A built-in lab (see `heapgrade labs`) or a lab's folder")
+        ->required();
+    grade.add_option("FILE", grade_.files, "Source files and headers, a plugin, a folder or an archive")
+        ->required();
+    auto* traces = repeated(grade, "--trace", grade_.traces, "FILE",
+                            "Use this trace instead of the lab's; may be repeated");
+    add_overrides(grade, grade_.lab);
+    grade.add_option("--seed", grade_.seed, "Also run the lab's hidden traces, generated from this seed")
+        ->type_name("TEXT")
+        ->excludes(traces);
+    grade.add_option("--format", grade_.format, "How to print the report")
+        ->check(CLI::IsMember({"text", "json"}))
+        ->capture_default_str();
+
+    command(app_, "labs", "List the built-in labs", "labs", run_labs);
+    command(app_, "doctor", "Test this machine's sandbox and compilers, and say how to fix them", "doctor",
+            run_doctor);
+  }
+
+  void add_course() {
+    add_data(command(app_, "init", "Make a data folder for a course", "init --data course",
+                     [this] { return run_init(data_); }));
+
+    CLI::App& user =
+        command(app_, "user", "Manage users and their tokens", "user add s1001 --role student --data course");
+    CLI::App& add = command(user, "add", "Add a user, and print their token",
+                            "user add s1001 --role student --data course",
+                            [this] { return run_user_add(data_, user_, role_); });
+    CLI::App& token =
+        command(user, "token", "Print a further token for a user", "user token s1001 --data course",
+                [this] { return run_user_token(data_, user_); });
+    add.add_option("--role", role_, "student, ta or instructor")->capture_default_str();
+    for (CLI::App* each : {&add, &token}) {
+      each->add_option("NAME", user_, "The user's name or login")->required();
+      add_data(*each);
+    }
+
+    constexpr const char* kExample = "assignment add lab5 --lab malloc-32 --data course";
+    CLI::App& assignment =
+        command(command(app_, "assignment", "Manage assignments", kExample), "add", "Add an assignment",
+                kExample, [this] { return run_assignment_add(data_, assignment_); });
+    assignment.add_option("NAME", assignment_.name, "Its name in URLs")->required();
+    assignment.add_option("--lab", assignment_.lab.name, "A built-in lab or a lab's folder")->required();
+    repeated(assignment, "--hidden-trace", assignment_.hidden_traces, "FILE",
+             "Use this hidden trace instead of generated ones; may be repeated");
+    add_overrides(assignment, assignment_.lab);
+    add_data(assignment);
+  }
+
+  void add_service() {
+    const auto service = [this](const std::optional<std::string>& listen) {
+      run_service({data_, listen, workers_});
+      return kSuccess;
+    };
+    CLI::App& serve =
+        command(app_, "serve", "Take submissions over HTTP, and grade them",
+                "serve --data course --listen 127.0.0.1:8080", [=, this] { return service(listen_); });
+    CLI::App& worker = command(app_, "worker", "Grade queued submissions, with no HTTP",
+                               "worker --data course", [=] { return service(std::nullopt); });
+    serve.add_option("--listen", listen_, "Where to listen; port 0 takes any free one")
+        ->type_name("HOST:PORT")
+        ->capture_default_str();
+    for (CLI::App* each : {&serve, &worker}) {
+      each->add_option("--workers", workers_, "How many submissions to grade at once")
+          ->check(CLI::Range(each == &serve ? 0 : 1, 256))
+          ->capture_default_str();
+      add_data(*each);
+    }
+  }
+
+  CLI::App app_{"heapgrade grades memory allocators.", "heapgrade"};
+  std::map<const CLI::App*, std::function<int()>> actions_;
+  GradeOptions grade_;
+  AssignmentOptions assignment_;
+  std::string data_;
+  std::string user_;
+  std::string role_ = "student";
+  std::string listen_ = "127.0.0.1:8080";
+  unsigned workers_ = core_count();
+};
+
+}  // namespace
+}  // namespace heapgrade::cli
+
+int main(int argc, char** argv) {
+  using namespace heapgrade;
+  std::signal(SIGCHLD, SIG_DFL);  // if our parent ignored it, children would vanish unreaped
+  try {
+    return cli::CommandLine().run(argc, argv);
+  } catch (const InputError& error) {
+    cli::tell(std::string("heapgrade: ") + error.what());
+    return cli::kBadInput;
+  } catch (const std::exception& error) {
+    cli::tell(std::string("heapgrade: internal error: ") + error.what());
+    return cli::kOurFailure;
+  }
+}

@@ -1,0 +1,27 @@
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "cli/commands.hpp"
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+
+namespace heapgrade::cli {
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
+    throw_errno("writing the output");
+}
+
+void tell(std::string_view line) {
+  std::fputs((printable(line) + "\n").c_str(), stderr);
+}
+
+bool wants_colour() {
+  const char* terminal = secure_getenv("TERM");
+  return isatty(STDOUT_FILENO) != 0 && secure_getenv("NO_COLOR") == nullptr && terminal != nullptr &&
+         std::string_view(terminal) != "dumb";
+}
+
+}  // namespace heapgrade::cli

@@ -1,0 +1,43 @@
+# Each folder is a library that links only those below it.
+function(grader_layer name)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_library(grader_${name} STATIC ${sources})
+  list(TRANSFORM ARGN PREPEND grader_)
+  target_link_libraries(grader_${name} PUBLIC ${ARGN})
+endfunction()
+
+grader_layer(base)
+target_link_libraries(grader_base PUBLIC fmt::fmt Boost::headers Threads::Threads PkgConfig::GRADER_LIBS)
+grader_layer(report base)
+target_link_libraries(grader_report PRIVATE nlohmann_json::nlohmann_json)
+grader_layer(sandbox base)
+grader_layer(trace base)
+grader_layer(lab trace report)
+grader_layer(submission lab)
+grader_layer(compile submission sandbox)
+grader_layer(judge compile)
+target_sources(grader_judge PRIVATE runner/pattern.c)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(grader STATIC ${sources})
+target_link_libraries(grader PUBLIC grader_judge)
+
+# The programs that run in the sandbox. They run as an unprivileged user, whatever the builder's umask.
+function(sandboxed_program name)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/helpers)
+  add_custom_command(TARGET ${name} POST_BUILD COMMAND chmod 755 $<TARGET_FILE:${name}>)
+  add_dependencies(grader ${name})
+endfunction()
+
+sandboxed_program(heapgrade-confine sandbox/confine.c)
+target_link_options(heapgrade-confine PRIVATE -static)
+
+file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.c)
+foreach(bits 32 64)
+  sandboxed_program(heapgrade-runner-${bits} ${runner_sources})
+  target_compile_options(heapgrade-runner-${bits} PRIVATE -m${bits} -msse2 -fvisibility=hidden -fno-builtin-malloc)
+  target_link_options(heapgrade-runner-${bits} PRIVATE -m${bits} -rdynamic -static-libgcc -Wl,-z,now)
+endforeach()
+
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/allocators ${CMAKE_BINARY_DIR}/labs SYMBOLIC)

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace heapgrade {
+
+// Owns a file descriptor.
+class Descriptor {
+ public:
+  Descriptor() = default;
+  explicit Descriptor(int fd) : fd_(fd) {}
+  Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(fd_, other.fd_);
+    return *this;
+  }
+  ~Descriptor();
+
+  // Takes the result of a system call, and throws if it failed.
+  static Descriptor checked(long result, const std::string& doing);
+
+  int get() const { return fd_; }
+  explicit operator bool() const { return fd_ >= 0; }
+
+  void write_all(std::string_view bytes) const;
+  // Reads until the end, or until `limit` bytes have been read.
+  std::string read_up_to(size_t limit) const;
+
+ private:
+  int fd_ = -1;
+};
+
+struct Pipe {
+  Descriptor reader;
+  Descriptor writer;
+};
+Pipe make_pipe();
+
+// An anonymous file in memory that holds `content`, positioned at its start.
+Descriptor memory_file(const char* name, std::string_view content = {});
+
+// Zeroed memory that a child can map. Its size is sealed, so no child can make our reads fault.
+class SharedMemory {
+ public:
+  SharedMemory(const char* name, uint64_t size);
+  SharedMemory(const SharedMemory&) = delete;
+  SharedMemory& operator=(const SharedMemory&) = delete;
+  ~SharedMemory();
+
+  int fd() const { return file_.get(); }
+  unsigned char* data() const { return data_; }
+  uint64_t size() const { return size_; }
+  // How much of it has been touched, and so takes real memory.
+  uint64_t resident_bytes() const;
+
+ private:
+  Descriptor file_;
+  unsigned char* data_ = nullptr;
+  uint64_t size_;
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,122 @@
+// The parts of text.hpp that deal in character encodings.
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <boost/locale/utf.hpp>
+
+#include "grader/base/text.hpp"
+
+namespace heapgrade {
+namespace {
+
+using namespace std::string_view_literals;
+namespace utf = boost::locale::utf;
+
+bool is_malformed(utf::code_point point) {
+  return point == utf::illegal || point == utf::incomplete;
+}
+
+bool is_utf8(std::string_view text) {
+  for (const char* at = text.begin(); at != text.end();) {
+    if (is_malformed(utf::utf_traits<char>::decode(at, text.end()))) return false;
+  }
+  return true;
+}
+
+std::optional<std::string> convert(std::string bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(bytes.size() * 3, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  size_t in_left = bytes.size();
+  size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left != 0) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+// UTF-16 without a byte-order mark shows itself by zeros in every other byte, and few in the rest.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
+  const size_t pairs = std::min<size_t>(bytes.size(), 4096) / 2;
+  size_t even_zeros = 0;
+  size_t odd_zeros = 0;
+  for (size_t i = 0; i < pairs; ++i) {
+    even_zeros += bytes[2 * i] == 0 ? 1 : 0;
+    odd_zeros += bytes[2 * i + 1] == 0 ? 1 : 0;
+  }
+  if (odd_zeros * 3 > pairs && even_zeros * 8 < odd_zeros) return "UTF-16LE";
+  if (even_zeros * 3 > pairs && odd_zeros * 8 < even_zeros) return "UTF-16BE";
+  return nullptr;
+}
+
+std::optional<std::string> to_utf8(std::string bytes) {
+  if (const char* encoding = wide_encoding(bytes)) return convert(std::move(bytes), encoding);
+  while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  if (is_utf8(bytes)) return bytes;
+  // GB18030 comes first because a second byte of 0x5C, left alone, would splice a comment onto the next line.
+  for (const char* encoding : {"GB18030", "WINDOWS-1252"}) {
+    if (auto text = convert(bytes, encoding)) return text;
+  }
+  return convert(std::move(bytes), "ISO-8859-1");
+}
+
+// A file that went through two conversions ends its lines with CR CR LF; that is still one line end.
+void unify_line_ends(std::string& text) {
+  if (text.find('\r') == std::string::npos) return;
+  size_t kept = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const std::string_view rest = std::string_view(text).substr(i);
+    if (rest.starts_with("\r\n") || rest.starts_with("\r\r\n")) continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+bool steers_display(utf::code_point point) {
+  const bool control = (point < 0x20 && point != '\n' && point != '\t') || (point >= 0x7F && point < 0xA0);
+  return control || (point >= 0x2028 && point <= 0x202E) || (point >= 0x2066 && point <= 0x2069);
+}
+
+}  // namespace
+
+std::optional<std::string> decode_text(std::string bytes) {
+  auto text = to_utf8(std::move(bytes));
+  if (!text) return std::nullopt;
+  text->erase(text->find_last_not_of("\x1A\0"sv) + 1);  // DOS end-of-file marks and padding
+  if (text->find('\0') != std::string::npos) return std::nullopt;
+  unify_line_ends(*text);
+  return text;
+}
+
+std::string printable(std::string_view text) {
+  std::string shown;
+  for (const char* at = text.begin(); at != text.end();) {
+    const char* start = at;
+    const utf::code_point point = utf::utf_traits<char>::decode(at, text.end());
+    if (is_malformed(point)) {
+      shown += fmt::format("\\x{:02x}", static_cast<unsigned char>(*start));
+      at = start + 1;
+    } else if (steers_display(point)) {
+      shown += point < 0x100 ? fmt::format("\\x{:02x}", point) : fmt::format("\\u{:04x}", point);
+    } else if (point == '[' && shown.ends_with("##")) {
+      shown += "\\x5b";  // CI runners obey "##[command]" anywhere in a line
+    } else {
+      shown.append(start, at);
+    }
+  }
+  return shown;
+}
+
+std::string printable_line(std::string_view text, size_t limit) {
+  std::string line = printable(text.substr(0, limit));
+  std::ranges::replace(line, '\n', ' ');
+  return text.size() > limit ? line + "..." : line;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "grader/base/cache.hpp"
+#include "grader/compile/elf.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade {
+
+struct Build {
+  std::optional<Plugin> plugin;
+  std::string problem;  // why there is none
+  std::string output;   // the compiler's, warnings included
+  bool has_own_entry = false;
+};
+
+// Compiles source in the sandbox and links it with a lab's adapter. It runs the lab's compiler with the
+// lab's flags, and nothing of the submission's: no Makefile, no script.
+class Compiler {
+ public:
+  Compiler(const Lab& lab, Cache& cache, std::stop_token stop);
+
+  Build build(const Sources& sources) const;
+
+  // These come from the cache when they can, and throw if the lab itself does not compile.
+  ObjectFile adapter() const;
+  Plugin reference() const;
+  // "gcc (Debian 12.2.0-14) 12.2.0"
+  std::string toolchain() const;
+
+  // A cache key for something that depends on this lab, this compiler and this heapgrade.
+  std::string cache_key(std::string_view what) const;
+
+ private:
+  const Lab& lab_;
+  Cache& cache_;
+  std::stop_token stop_;
+  std::string identity_;
+};
+
+// Checks a prebuilt plugin against the lab's rules. Throws InputError.
+Plugin accept_prebuilt(const Lab& lab, std::string image);
+
+}  // namespace heapgrade

@@ -1,0 +1,118 @@
+#include "grader/doctor.hpp"
+
+#include <fmt/core.h>
+
+#include <functional>
+
+#include "grader/base/text.hpp"
+#include "grader/grade.hpp"
+#include "grader/lab/traces.hpp"
+#include "grader/sandbox/child.hpp"
+#include "grader/sandbox/landlock.hpp"
+#include "grader/sandbox/workshop.hpp"
+
+namespace heapgrade {
+namespace {
+
+using State = Checkup::State;
+
+// `probe` says what it found, or throws.
+Checkup attempt(const std::string& subject, const std::string& remedy,
+                const std::function<std::string()>& probe) {
+  try {
+    return {State::ok, subject, probe(), {}};
+  } catch (const std::exception& error) {
+    const std::string why = error.what();
+    return {State::failed, subject,
+            printable_line(why.substr(0, std::min(why.find("; run `"), why.find("; if the lab"))), 400),
+            remedy};
+  }
+}
+
+// Grades a lab's starter, with `extra` added to it, on one short trace.
+Report grade_starter(const std::string& lab_name, const std::string& extra, Cache& cache) {
+  const Lab lab = open_lab(lab_name);
+  FileSet files = lab.folder("starter");
+  files.begin()->second += extra;
+  Report report = grade(lab, {read_trace(lab, "probe", "a 0 8\nf 0\n")}, files, {cache, 2});
+  if (report.traces.empty()) throw std::runtime_error(report.message + " " + report.compiler_output);
+  return report;
+}
+
+Checkup check_lab(const std::string& subject, const std::string& lab, const std::string& remedy,
+                  Cache& cache) {
+  return attempt(subject, remedy, [&] {
+    const Report report = grade_starter(lab, "", cache);
+    if (const auto& failure = report.traces[0].failure) throw std::runtime_error(failure->message);
+    return "compiled and ran with " + report.toolchain;
+  });
+}
+
+Checkup check_system_calls(Cache& cache) {
+  return attempt(
+      "system calls",
+      "Use a kernel built with CONFIG_SECCOMP_FILTER, and a container profile that allows seccomp.", [&] {
+        const Report report = grade_starter(
+            "malloc-64", R"(__attribute__((constructor)) void probe(void) { fopen("probe", "r"); })", cache);
+        if (report.traces[0].verdict != Verdict::forbidden_call)
+          throw std::runtime_error("a plugin's constructor was not stopped from opening a file");
+        return std::string("seccomp stopped a plugin's constructor from opening a file");
+      });
+}
+
+Checkup check_user() {
+  if (const auto user = unprivileged_user())
+    return {State::ok, "user", fmt::format("student code runs as user {}, without capabilities", *user), {}};
+  return {
+      State::ok, "user", "student code runs as you, without capabilities, and cannot gain privileges", {}};
+}
+
+Checkup check_tool(const std::string& tool, State if_missing, const std::string& purpose,
+                   const std::string& package) {
+  if (find_tool(tool)) return {State::ok, tool, "installed, for " + purpose, {}};
+  return {if_missing, tool, "not installed; it is needed for " + purpose, "apt install " + package};
+}
+
+}  // namespace
+
+void require_sandbox() {
+  const Workshop inside;
+  const Workshop outside;
+  inside.put("probe", "seen");
+  outside.put("probe", "seen");
+  const ToolResult own = inside.run({"cat", "probe"});
+  if (own.output != "seen")
+    throw std::runtime_error("tools do not run in the sandbox (" + own.output + "); run `heapgrade doctor`");
+  if (inside.run({"cat", outside.folder() / "probe"}).succeeded) {
+    throw std::runtime_error("the sandbox let a tool read a file outside it; run `heapgrade doctor`");
+  }
+}
+
+std::vector<Checkup> examine_machine() {
+  std::vector<Checkup> checkups;
+  checkups.push_back(attempt("files",
+                             "Boot Linux 5.13 or later with landlock in its lsm= list, or `apt install "
+                             "bubblewrap` and allow user namespaces. TMPDIR must be writable.",
+                             [] {
+                               require_sandbox();
+                               return fmt::format("{} kept a tool from reading outside its own folder",
+                                                  landlock_abi() > 0
+                                                      ? fmt::format("Landlock (ABI {})", landlock_abi())
+                                                      : "bubblewrap");
+                             }));
+  if (checkups.back().state == State::failed) return checkups;  // nothing is run without it
+
+  Cache cache;
+  checkups.push_back(check_lab("64-bit labs", "malloc-64", "apt install gcc libc6-dev", cache));
+  if (checkups.back().state == State::ok) checkups.push_back(check_system_calls(cache));
+  checkups.push_back(check_lab(
+      "32-bit labs", "malloc-32",
+      "apt install gcc-multilib, and use a kernel with 32-bit emulation (ia32_emulation=1).", cache));
+  checkups.push_back(check_user());
+  checkups.push_back(check_tool("addr2line", State::failed, "the file and line of a crash", "binutils"));
+  checkups.push_back(check_tool("g++", State::note, "submissions in C++", "g++-multilib"));
+  checkups.push_back(check_tool("clang", State::note, "labs that set compiler=clang", "clang"));
+  return checkups;
+}
+
+}  // namespace heapgrade

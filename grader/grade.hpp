@@ -1,0 +1,28 @@
+#pragma once
+
+#include <stop_token>
+#include <vector>
+
+#include "grader/base/cache.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/report/report.hpp"
+
+namespace heapgrade {
+
+struct Resources {
+  Cache& cache;
+  unsigned threads = 1;
+  std::stop_token stop;
+};
+
+// Files in, report out: the one path that every submission takes. The report is not redacted.
+//
+// Whatever is wrong with the submission is in the report. An exception means that the fault lies elsewhere:
+// InputError for a trace that cannot be played, Cancelled, or anything else for our own failure.
+Report grade(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
+             const Resources& resources);
+
+// The lab's reference, graded as a submission would be.
+Report grade_reference(const Lab& lab, const std::vector<Trace>& traces, const Resources& resources);
+
+}  // namespace heapgrade

@@ -1,0 +1,149 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+
+#include "grader/abi/heapgrade_plugin.h"
+#include "grader/base/text.hpp"
+#include "grader/judge/runner.hpp"
+
+namespace heapgrade {
+namespace {
+
+std::string text_of(const hg_stop& stop) {
+  return printable_line({stop.text, strnlen(stop.text, sizeof stop.text)}, sizeof stop.text);
+}
+
+std::string bad_address(uint64_t address, const Lab& lab) {
+  const HeapRules& heap = lab.heap;
+  if (address == UINT64_MAX)
+    return "It followed a pointer that is not an address at all. Was it read from a payload, or never set?";
+  if (address < 4096 || ~address << (64 - lab.build.bits) >> (64 - lab.build.bits) < 4096) {
+    return fmt::format("It used address {:#x}: a NULL pointer, or an offset from one.{}", address,
+                       lab.build.bits == 64 && address > 0 && address < 4096
+                           ? " (A pointer kept in 4 bytes looks like this too: this lab is 64-bit.)"
+                           : "");
+  }
+  if (lab.build.bits == 64 && address < std::min<uint64_t>(heap.limit, UINT32_MAX)) {
+    return fmt::format(
+        "It used address {:#x}, which looks like a heap pointer cut to 4 bytes. This lab is 64-bit.",
+        address);
+  }
+  return fmt::format("It used address {:#x}, which is outside the heap. Look for a wrong size or link.",
+                     address);
+}
+
+Finding signalled(int signal, std::optional<uint64_t> address, const Lab& lab) {
+  switch (signal) {
+    case SIGSEGV:
+    case SIGBUS:
+      return {Verdict::crash, "Your code crashed with a segmentation fault." +
+                                  (address ? " " + bad_address(*address, lab) : "")};
+    case SIGABRT:
+      return {Verdict::crash, "Your code called abort."};
+    case SIGFPE:
+      return {Verdict::crash, "Your code crashed by dividing by zero."};
+    case SIGILL:
+      return {Verdict::crash,
+              "Your code crashed on an illegal instruction. Compilers put one where code is certain to "
+              "misuse a NULL pointer."};
+    case SIGSYS:
+      return {Verdict::forbidden_call, "Your code made a system call that the sandbox does not allow."};
+    default:
+      return {Verdict::crash, fmt::format("Your code crashed with signal {}.", signal)};
+  }
+}
+
+Finding exited(int status) {
+  return {
+      Verdict::exited,
+      fmt::format("Your code ended the program, with exit status {}. An allocator must return to its caller.",
+                  status)};
+}
+
+Finding garbled() {
+  return {
+      Verdict::forbidden_call,
+      "Your code wrote to the grader's channel, by a stray pointer or on a descriptor that is not its own."};
+}
+
+Finding stopped(const hg_stop& stop, const Lab& lab) {
+  switch (stop.kind) {
+    case HG_STOP_NOT_LOADED:
+      return {Verdict::init_failed, fmt::format("The plugin could not be loaded: {}.", text_of(stop))};
+    case HG_STOP_ABI_VERSION:
+      return {Verdict::init_failed,
+              fmt::format("The plugin is for ABI version {}, but this grader takes version {}.",
+                          static_cast<uint32_t>(stop.number), HEAPGRADE_ABI_VERSION)};
+    case HG_STOP_SIGNAL:
+      return signalled(stop.number, stop.address, lab);
+    case HG_STOP_STACK_OVERFLOW:
+      return {
+          Verdict::crash,
+          fmt::format("Your code overflowed its {} stack. Look for endless recursion or a large local array.",
+                      byte_count(lab.limits.stack_bytes))};
+    case HG_STOP_ASSERTION:
+      return {Verdict::crash, "An assertion failed: " + text_of(stop)};
+    case HG_STOP_SYSCALL:
+      return {Verdict::forbidden_call,
+              fmt::format("Your code made the system call {}, which the sandbox does not allow. An allocator "
+                          "may use its heap and print, and nothing else.",
+                          syscall_name(lab.build.bits, stop.number))};
+    case HG_STOP_EXIT:
+      return exited(stop.number);
+    case HG_STOP_LIBC_MEMORY:
+      return {Verdict::out_of_memory,
+              lab.limits.libc_bytes == 0
+                  ? "Your code took memory from the C library's malloc. In this lab, memory comes from the "
+                    "lab's heap."
+                  : fmt::format(
+                        "Your code took more than {} from the C library's malloc, which is this lab's limit.",
+                        byte_count(lab.limits.libc_bytes))};
+    case HG_STOP_FAILED:
+      return {Verdict::heap_inconsistent, text_of(stop)};
+    default:
+      return garbled();
+  }
+}
+
+Finding explain(const Halt& halt, const Lab& lab) {
+  switch (halt.cause) {
+    case Halt::Cause::stopped:
+      return stopped(halt.stop, lab);
+    case Halt::Cause::died:
+      return halt.status.signal != 0 ? signalled(halt.status.signal, std::nullopt, lab)
+                                     : exited(halt.status.code);
+    case Halt::Cause::stalled:
+      return {Verdict::timeout, fmt::format("Your code had not returned after {} ms of processor time. Look "
+                                            "for a cycle in a list, or a block of size 0.",
+                                            lab.limits.operation_time.count())};
+    case Halt::Cause::overran:
+      return {Verdict::timeout, fmt::format("The trace used up its {:g} s of processor time. Remove "
+                                            "debugging output and heap checks, or search fewer blocks.",
+                                            static_cast<double>(lab.limits.trace_time.count()) / 1000)};
+    case Halt::Cause::asleep:
+      return {Verdict::timeout, "Your code went to sleep, waiting for something that will never come."};
+    case Halt::Cause::out_of_memory:
+      return {Verdict::out_of_memory,
+              fmt::format("Your code touched more than {} of memory, which is this lab's limit.",
+                          byte_count(lab.limits.resident_bytes))};
+    case Halt::Cause::garbled:
+    case Halt::Cause::abandoned:
+      break;
+  }
+  return garbled();
+}
+
+}  // namespace
+
+Finding explain_halt(const Halt& halt, const Subject& subject) {
+  Finding finding = explain(halt, subject.lab);
+  if (halt.stop.kind >= HG_STOP_NOT_LOADED) {
+    finding.frames.assign(halt.stop.frames,
+                          halt.stop.frames + std::min<uint64_t>(halt.stop.frame_count, HG_MAX_FRAMES));
+  }
+  return finding;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "grader/compile/elf.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/report/report.hpp"
+
+namespace heapgrade {
+
+// A plugin, and the rules that it is held to.
+struct Subject {
+  const Lab& lab;
+  const Plugin& plugin;
+  std::stop_token stop;
+};
+
+// Why a trace did not pass.
+struct Finding {
+  Verdict verdict = Verdict::crash;
+  std::string message;
+  size_t op = 0;  // from 1; 0 is loading and initialisation
+  std::vector<uint64_t> frames;
+  std::vector<DiffRow> diff;
+};
+
+// What came of one trace.
+struct Outcome {
+  std::optional<Finding> finding;
+  std::optional<double> utilization;
+  std::optional<uint64_t> heap_bytes;
+  std::string output;
+};
+
+}  // namespace heapgrade

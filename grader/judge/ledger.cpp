@@ -1,0 +1,147 @@
+#include "grader/judge/ledger.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "grader/base/text.hpp"
+#include "grader/runner/pattern.h"
+
+namespace heapgrade {
+
+Ledger::Ledger(const HeapRules& rules, const SharedMemory& memory, uint32_t slot_count)
+    : rules_(rules), memory_(memory), blocks_(slot_count) {}
+
+// Claiming a smaller heap gains nothing: every block must lie inside it, and everything past it must be zero.
+void Ledger::note_heap_size(uint64_t claimed) {
+  heap_size_ = std::clamp(claimed, heap_size_, rules_.limit);
+}
+
+std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool null_allowed) {
+  note_heap_size(reply.heap_size);
+  cost_so_far_ += kBlockCost;
+  if (op.slot == kNoSlot) return std::nullopt;
+
+  if (op.makes_block() && reply.address == 0 && op.size > 0) {
+    if (!null_allowed) {
+      return Finding{Verdict::out_of_memory,
+                     fmt::format("It returned NULL for {}, with {} in use and the heap at {} of its {}.",
+                                 counted(op.size, "byte"), byte_count(live_bytes_), byte_count(heap_size_),
+                                 byte_count(rules_.limit))};
+    }
+    if (rules_.payloads) return std::nullopt;  // a failed realloc leaves the block as it was
+  }
+  const uint64_t old_span = hg_pattern_span(blocks_[op.slot].size);
+  forget(op.slot);
+  if (!op.makes_block() || reply.address == 0) return std::nullopt;
+
+  if (auto finding = rules_.payloads ? check_placement(op, reply.address) : std::nullopt) return finding;
+  blocks_[op.slot] = {reply.address, op.size, op.id};
+  if (op.size > 0) slots_by_address_[reply.address] = op.slot;
+  const uint64_t span = hg_pattern_span(op.size);
+  live_bytes_ += span;
+  cost_so_far_ += span - std::min(span, old_span);
+  return std::nullopt;
+}
+
+void Ledger::forget(uint32_t slot) {
+  const Block old = std::exchange(blocks_[slot], {});
+  if (old.size > 0) slots_by_address_.erase(old.address);
+  live_bytes_ -= hg_pattern_span(old.size);
+}
+
+std::optional<Finding> Ledger::check_placement(const Op& op, uint64_t address) const {
+  const Block block{address, op.size, op.id};
+  const uint64_t offset = address - rules_.address;
+  if (offset > heap_size_) {
+    const bool minus_one = address == UINT32_MAX || address == UINT64_MAX;
+    return Finding{
+        Verdict::out_of_heap,
+        minus_one
+            ? "It returned (void *)-1, which is how sbrk fails. Check for that, and return NULL."
+            : fmt::format("It returned {}, which is outside the {}-byte heap.", place(address), heap_size_)};
+  }
+  if (address % rules_.alignment != 0) {
+    return Finding{Verdict::misaligned, fmt::format("It returned {}, which is not a multiple of {}.",
+                                                    place(address), rules_.alignment)};
+  }
+  if (block.size > heap_size_ - offset) {
+    return Finding{Verdict::out_of_heap,
+                   fmt::format("The new block {} runs {} past the end of the heap.", describe(block),
+                               counted(offset + block.size - heap_size_, "byte"))};
+  }
+  // Live blocks are disjoint, so only the last one that starts before this one ends can reach into it.
+  const auto after = slots_by_address_.lower_bound(address + block.size);
+  if (block.size == 0 || after == slots_by_address_.begin()) return std::nullopt;
+  const Block& other = blocks_[std::prev(after)->second];
+  if (other.address + other.size <= address) return std::nullopt;
+  return Finding{Verdict::overlap, fmt::format("The new block {} overlaps block {}, which is still in use.",
+                                               describe(block), describe(other))};
+}
+
+std::optional<Finding> Ledger::check_payloads() const {
+  if (!rules_.payloads) return std::nullopt;
+  for (uint32_t slot = 0; slot < blocks_.size(); ++slot) {
+    const Block& block = blocks_[slot];
+    if (block.size == 0) continue;
+    const size_t span = hg_pattern_span(block.size);
+    const size_t at = hg_pattern_mismatch(bytes_at(block.address), pattern(block.id, slot), 0, span);
+    if (at != span) return damaged(block.address + at);
+  }
+  return std::nullopt;
+}
+
+std::optional<Finding> Ledger::check_surroundings() const {
+  const auto first_written = [&](uint64_t from, uint64_t to) -> std::optional<Finding> {
+    const size_t at = hg_first_nonzero(memory_.data(), from, to);
+    return at == to ? std::nullopt : std::optional(damaged(rules_.address - HG_MARGIN + at));
+  };
+  if (auto finding = first_written(0, HG_MARGIN)) return finding;
+  // Only pages that were touched exist, and the kernel knows which they are.
+  for (auto from = static_cast<off_t>(HG_MARGIN + heap_size_);
+       (from = lseek(memory_.fd(), from, SEEK_DATA)) >= 0;) {
+    const off_t to = lseek(memory_.fd(), from, SEEK_HOLE);
+    if (to <= from) break;
+    if (auto finding = first_written(static_cast<uint64_t>(from), static_cast<uint64_t>(to))) return finding;
+    from = to;
+  }
+  return std::nullopt;
+}
+
+Finding Ledger::damaged(uint64_t address) const {
+  if (address < rules_.address) {
+    return {Verdict::out_of_heap,
+            fmt::format("Your code wrote to {}, before the start of the heap.", place(address))};
+  }
+  if (address - rules_.address >= heap_size_) {
+    return {Verdict::out_of_heap, fmt::format("Your code wrote to {}, past the end of the {}-byte heap.",
+                                              place(address), heap_size_)};
+  }
+  const auto after = slots_by_address_.upper_bound(address);
+  if (after == slots_by_address_.begin())
+    return {Verdict::payload_corrupted, "Your code overwrote a block that is still in use."};
+  const Block& block = blocks_[std::prev(after)->second];
+  return {Verdict::payload_corrupted,
+          fmt::format("Your code overwrote byte {} of block {}, which is still in use. Look for a header, "
+                      "footer or link written at the wrong offset, or a block that is too small.",
+                      address - block.address, describe(block))};
+}
+
+std::optional<uint32_t> Ledger::slot_at(uint64_t address) const {
+  const auto found = slots_by_address_.find(address);
+  return found == slots_by_address_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::string Ledger::place(uint64_t address) const {
+  const bool near_heap = address - (rules_.address - HG_MARGIN) < memory_.size();
+  return near_heap ? fmt::format("heap{:+}", static_cast<int64_t>(address - rules_.address))
+                   : fmt::format("{:#x}", address);
+}
+
+std::string Ledger::describe(const Block& block) const {
+  return fmt::format("#{} ({} at {})", block.id, counted(block.size, "byte"), place(block.address));
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "grader/base/descriptor.hpp"
+#include "grader/judge/finding.hpp"
+#include "grader/runner/channel.h"
+
+namespace heapgrade {
+
+// The judge's own account of a heap. It is built from the addresses that a plugin returned and from the
+// heap's bytes, never from the plugin's opinion of either.
+class Ledger {
+ public:
+  struct Block {
+    uint64_t address = 0;  // 0: NULL
+    uint64_t size = 0;
+    uint32_t id = 0;
+  };
+
+  Ledger(const HeapRules& rules, const SharedMemory& memory, uint32_t slot_count);
+
+  // The seed of the bytes that a block's payload holds.
+  static uint32_t pattern(uint32_t id, uint32_t slot) { return (id + 1) * 0x85EBCA6BU + slot * 0xC2B2AE35U; }
+
+  // Accounts for one operation. With `null_allowed`, a refusal to allocate is not a fault.
+  std::optional<Finding> enter(const Op& op, const hg_reply& reply, bool null_allowed);
+  void note_heap_size(uint64_t claimed);
+
+  // Reads every live payload; reads everything around the heap.
+  std::optional<Finding> check_payloads() const;
+  std::optional<Finding> check_surroundings() const;
+
+  // What to say about a byte that should not have changed.
+  Finding damaged(uint64_t address) const;
+
+  const Block& block(uint32_t slot) const { return blocks_[slot]; }
+  std::optional<uint32_t> slot_at(uint64_t address) const;
+  uint64_t heap_size() const { return heap_size_; }
+  // In bytes' worth of time: what check_payloads would cost now, and what all operations so far have cost.
+  uint64_t cost_of_check() const { return live_bytes_ + kBlockCost * slots_by_address_.size(); }
+  uint64_t cost_so_far() const { return cost_so_far_; }
+
+ private:
+  static constexpr uint64_t kBlockCost = 512;
+
+  std::optional<Finding> check_placement(const Op& op, uint64_t address) const;
+  void forget(uint32_t slot);
+  const unsigned char* bytes_at(uint64_t address) const {
+    return memory_.data() + HG_MARGIN + (address - rules_.address);
+  }
+  std::string place(uint64_t address) const;
+  std::string describe(const Block& block) const;
+
+  const HeapRules& rules_;
+  const SharedMemory& memory_;
+  std::vector<Block> blocks_;
+  std::map<uint64_t, uint32_t> slots_by_address_;
+  uint64_t heap_size_ = 0;
+  uint64_t live_bytes_ = 0;
+  uint64_t cost_so_far_ = 0;
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,146 @@
+#include "grader/judge/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace heapgrade {
+namespace {
+
+constexpr std::chrono::microseconds kTimePerOp{10};
+
+std::optional<Finding> at(size_t op, std::optional<Finding> finding) {
+  if (finding) finding->op = op;
+  return finding;
+}
+
+}  // namespace
+
+Replay::Replay(const Subject& subject, const Trace& trace, const Settings& settings, bool dumps)
+    : subject_(subject),
+      trace_(trace),
+      dumps_(dumps),
+      runner_(subject, settings, dumps),
+      ledger_(subject.lab.heap, runner_.memory(), trace.slot_count),
+      last_op_of_slot_(trace.slot_count) {
+  runner_.extend_time(kTimePerOp * trace.ops.size());
+}
+
+std::optional<Finding> Replay::start() {
+  if (const auto halt = runner_.load()) return explain_halt(*halt, subject_);
+  if (auto finding = ask(HG_INIT)) return finding;
+  return ledger_.check_surroundings();
+}
+
+std::optional<Finding> Replay::ask(hg_request_kind kind) {
+  const hg_request request{.kind = static_cast<uint16_t>(kind), .source = -1};
+  const auto halt = runner_.execute({&request, 1});
+  ledger_.note_heap_size(runner_.reply(0).heap_size);
+  if (!halt) return std::nullopt;
+  if (!runner_.is_alive()) return at(position_, explain_halt(*halt, subject_));
+  if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
+  if (kind == HG_INIT) return Finding{Verdict::init_failed, "Your initialisation function reported failure."};
+  return at(position_, Finding{Verdict::heap_inconsistent,
+                               "Your own heap checker reported a fault after this operation."});
+}
+
+std::optional<Finding> Replay::advance(size_t count) {
+  window_start_ = position_;
+  window_.assign(trace_.ops.begin() + static_cast<ptrdiff_t>(position_),
+                 trace_.ops.begin() + static_cast<ptrdiff_t>(position_ + count));
+  if (Op& op = window_.front(); op.kind == OpKind::free_at) {
+    const auto unit = static_cast<uint64_t>(subject_.lab.dump.value_or(DumpRules{}).unit_bytes);
+    const auto slot = ledger_.slot_at(subject_.lab.heap.address + op.size * unit);
+    if (!slot)
+      return at(position_ + 1,
+                Finding{Verdict::skipped,
+                        fmt::format("it frees address {}, where no block is allocated", uint64_t{op.size})});
+    op = {0, OpKind::free, ledger_.block(*slot).id, *slot};
+  }
+  std::vector<hg_request> requests;
+  requests.reserve(count);
+  for (size_t i = 0; i < count; ++i) requests.push_back(plan(i));
+
+  // A bad block often leads to an endless loop later in the window; there is no need to wait that out.
+  std::optional<Finding> finding;
+  const auto halt = runner_.execute(requests, [&] { return !(finding = enter_completed()); });
+  if (finding || (finding = enter_completed())) return finding;
+  if (halt) return explain(*halt);
+  // The runner said that it had finished, and has since taken that back.
+  if (position_ != window_start_ + count)
+    return at(position_ + 1, explain_halt({Halt::Cause::garbled}, subject_));
+  return at(position_, ledger_.check_surroundings());
+}
+
+hg_request Replay::plan(size_t index) {
+  static constexpr std::array kKinds{HG_ALLOCATE, HG_CALLOC, HG_REALLOCATE, HG_FREE, HG_FREE, HG_DUMP};
+  const Op& op = window_[index];
+  hg_request request{
+      .kind = static_cast<uint16_t>(kKinds.at(static_cast<size_t>(op.kind))), .source = -1, .size = op.size};
+  if (op.slot == kNoSlot) return request;
+  request.pattern = Ledger::pattern(op.id, op.slot);
+  const size_t last = std::exchange(last_op_of_slot_[op.slot], window_start_ + index + 1);
+  if (last > window_start_) {
+    request.source = static_cast<int16_t>(last - 1 - window_start_);
+    request.old_size = window_[last - 1 - window_start_].size;
+  } else {
+    request.address = ledger_.block(op.slot).address;
+    request.old_size = ledger_.block(op.slot).size;
+  }
+  return request;
+}
+
+std::optional<Finding> Replay::enter_completed() {
+  for (const size_t end = window_start_ + runner_.done(); position_ < end;) {
+    if (auto finding = enter_next()) return finding;
+  }
+  return std::nullopt;
+}
+
+std::optional<Finding> Replay::enter_next() {
+  const size_t index = position_++ - window_start_;
+  const hg_reply reply = runner_.reply(index);
+  last_address_ = reply.address;
+  return at(position_, ledger_.enter(window_[index], reply, dumps_));
+}
+
+// The runner's complaints are about the first operation that it did not complete.
+Finding Replay::explain(const Halt& halt) {
+  const bool within_window = position_ < window_start_ + window_.size();
+  const size_t op = position_ + (within_window ? 1 : 0);
+  const auto found = [&](Finding finding) {
+    finding.op = op;
+    return finding;
+  };
+  if (!runner_.is_alive() || !within_window) return found(explain_halt(halt, subject_));
+  if (halt.stop.kind == HG_STOP_DAMAGED) return found(ledger_.damaged(halt.stop.address));
+
+  // The operation returned. If the block itself is wrong, that is the better explanation.
+  const uint32_t id = window_[position_ - window_start_].id;
+  if (auto finding = enter_next()) return std::move(*finding);
+  const uint64_t byte = halt.stop.address - last_address_;
+  switch (halt.stop.kind) {
+    case HG_STOP_STRAY_WRITE:
+      return found(ledger_.damaged(halt.stop.address));
+    case HG_STOP_LOST_DATA:
+      return found({Verdict::realloc_lost_data,
+                    fmt::format("Byte {} of block #{} changed. A realloc must keep the block's contents, up "
+                                "to the smaller of the old and new sizes.",
+                                byte, id)});
+    case HG_STOP_NOT_ZEROED:
+      return found(
+          {Verdict::calloc_not_zeroed,
+           fmt::format(
+               "Byte {} of the new block #{} is not zero. A reused block still holds its old contents.", byte,
+               id)});
+    default:
+      return found(explain_halt({Halt::Cause::garbled}, subject_));
+  }
+}
+
+std::optional<Finding> Replay::check_heap() {
+  if (auto finding = ledger_.check_payloads()) return at(position_, std::move(finding));
+  return runner_.has_check() ? ask(HG_CHECK) : std::nullopt;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "grader/judge/ledger.hpp"
+#include "grader/judge/runner.hpp"
+
+namespace heapgrade {
+
+// One run of one trace in a fresh runner, advanced at the caller's pace. After a finding, it may only be
+// asked for its output and, while it is alive, for a dump.
+class Replay {
+ public:
+  Replay(const Subject& subject, const Trace& trace, const Settings& settings, bool dumps);
+
+  // Loads and initialises the plugin.
+  std::optional<Finding> start();
+  // Plays up to HG_WINDOW further operations in one round trip, and enters them in the ledger.
+  // A trace with free_at must be played singly.
+  std::optional<Finding> advance(size_t count);
+  // Reads every live payload, then asks the plugin's own checker.
+  std::optional<Finding> check_heap();
+  // Makes one request of the plugin that is not an operation. Its answer is in runner().records().
+  std::optional<Finding> ask(hg_request_kind kind);
+
+  size_t position() const { return position_; }
+  uint64_t last_address() const { return last_address_; }
+  const Ledger& ledger() const { return ledger_; }
+  const Runner& runner() const { return runner_; }
+
+ private:
+  hg_request plan(size_t index);
+  std::optional<Finding> enter_completed();
+  std::optional<Finding> enter_next();
+  Finding explain(const Halt& halt);
+
+  Subject subject_;
+  const Trace& trace_;
+  bool dumps_;
+  Runner runner_;
+  Ledger ledger_;
+  size_t position_ = 0;  // operations entered in the ledger
+  size_t window_start_ = 0;
+  std::vector<Op> window_;
+  std::vector<uint32_t> last_op_of_slot_;  // from 1
+  uint64_t last_address_ = 0;
+};
+
+}  // namespace heapgrade

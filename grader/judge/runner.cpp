@@ -1,0 +1,196 @@
+#include "grader/judge/runner.hpp"
+
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <cstring>
+#include <utility>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/sandbox/landlock.hpp"
+#include "grader/sandbox/workshop.hpp"
+
+namespace heapgrade {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Limits are in processor time, so that load cannot turn a pass into a timeout. Waiting is counted in
+// ticks, so that neither can a suspended grader.
+constexpr std::chrono::milliseconds kTick = 10ms;
+constexpr int kAsleepTicks = 100;
+constexpr int kStarvedTicks = 6000;
+// First touches of memory are slow in a virtual machine, and are not the plugin's doing.
+constexpr std::chrono::milliseconds kTimePerMiB = 10ms;
+
+constexpr uint64_t kOutputLimit = uint64_t{64} << 10;
+constexpr size_t kOutputShown = 2048;
+constexpr uint64_t kAddressSpaceBesideHeap = uint64_t{512} << 20;
+
+void copy_filter(const SyscallFilter& filter, std::span<sock_filter> place, uint32_t& length) {
+  if (filter.size() > place.size()) throw std::logic_error("a seccomp filter does not fit the channel");
+  std::ranges::copy(filter, place.begin());
+  length = static_cast<uint32_t>(filter.size());
+}
+
+}  // namespace
+
+Runner::Runner(const Subject& subject, const Settings& settings, bool dumps)
+    : subject_(subject),
+      channel_memory_("channel", sizeof(hg_channel) + (dumps ? HG_MAX_RECORDS * sizeof(hg_record) : 0)),
+      channel_(reinterpret_cast<hg_channel*>(channel_memory_.data())),
+      memory_("heap", HG_MARGIN + subject.lab.heap.limit + HG_MARGIN),
+      output_(memory_file("output")),
+      time_limit_(subject.lab.limits.trace_time) {
+  write_setup(settings, dumps);
+  start();
+  if (await_ring({}))
+    throw std::runtime_error("a runner did not start (" + output() + "); run `heapgrade doctor`");
+}
+
+void Runner::write_setup(const Settings& settings, bool dumps) {
+  const Lab& lab = subject_.lab;
+  hg_setup& setup = channel_->setup;
+  setup.heap_address = lab.heap.address;
+  setup.heap_limit = lab.heap.limit;
+  setup.libc_bytes = lab.limits.libc_bytes;
+  setup.fill_payloads = lab.heap.payloads;
+  setup.free_null = lab.heap.free_null;
+  setup.poison_heap = lab.heap.poison;
+  setup.load_cxx = subject_.plugin.needs_cxx;
+  setup.load_math = subject_.plugin.needs_math;
+  setup.dumps = dumps;
+  copy_filter(loading_filter(subject_.plugin.bits), setup.loading_filter, setup.loading_filter_length);
+  copy_filter(plugin_filter(subject_.plugin.bits), setup.plugin_filter, setup.plugin_filter_length);
+
+  std::string packed;
+  for (const auto& [name, value] : settings)
+    packed.append(name).append(1, '\0').append(value).append(1, '\0');
+  if (packed.size() >= HG_SETTINGS_BYTES) throw std::runtime_error("the lab's settings take more than 1 KiB");
+  std::ranges::copy(packed, setup.settings);
+}
+
+void Runner::start() {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) < 0)
+    throw_errno("creating a socket pair");
+  bell_ = Descriptor(ends[0]);
+  const Descriptor far_end(ends[1]);
+  const Descriptor plugin = memory_file("plugin", subject_.plugin.image);
+
+  Confinement confinement;
+  confinement.arguments = {"heapgrade-runner"};
+  confinement.program = helpers_folder() / fmt::format("heapgrade-runner-{}", subject_.plugin.bits);
+  confinement.descriptors = {output_.get(),        output_.get(), far_end.get(),
+                             channel_memory_.fd(), memory_.fd(),  plugin.get()};
+  confinement.limits = {{RLIMIT_AS, memory_.size() + kAddressSpaceBesideHeap},
+                        {RLIMIT_STACK, subject_.lab.limits.stack_bytes},
+                        {RLIMIT_FSIZE, kOutputLimit},
+                        {RLIMIT_NOFILE, 16},
+                        {RLIMIT_CORE, 0}};
+  // The runner's filter allows no call that takes a path, so here Landlock is a second line of defence.
+  if (landlock_abi() > 0) {
+    auto readable = system_libraries();
+    readable.push_back(confinement.program);
+    confinement.landlock = landlock_ruleset(readable, {});
+  }
+  child_ = std::make_unique<Child>(confinement);
+}
+
+// The runner waits for a ring before it loads the plugin, so that nothing can pass for its own failure.
+std::optional<Halt> Runner::load() {
+  return execute({});
+}
+
+std::optional<Halt> Runner::execute(std::span<const hg_request> requests,
+                                    const std::function<bool()>& still_wanted) {
+  std::ranges::copy(requests, channel_->requests);
+  request_count_ = requests.size();
+  channel_->request_count = static_cast<uint32_t>(request_count_);
+  channel_->done = 0;
+  channel_->stop.kind = HG_RUNNING;
+  ++ring_;
+  // If this fails, the runner is gone or is not listening, and waiting will find out which.
+  send(bell_.get(), &ring_, sizeof ring_, MSG_NOSIGNAL | MSG_DONTWAIT);
+  if (auto halt = await_ring(still_wanted)) return halt;
+
+  if (done() == request_count_) return std::nullopt;
+  const Halt halt{.stop = channel_->stop};
+  const bool can_go_on = halt.stop.kind > HG_RUNNING && halt.stop.kind < HG_STOP_NOT_LOADED;
+  return can_go_on ? halt : end(Halt::Cause::garbled);
+}
+
+std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted) {
+  const Limits& limits = subject_.lab.limits;
+  std::chrono::nanoseconds last_time = child_->cpu_time();
+  std::chrono::nanoseconds request_start = last_time;
+  size_t last_done = 0;
+  for (int idle_ticks = 0;;) {
+    if (subject_.stop.stop_requested()) throw Cancelled();
+    const uint64_t resident = memory_.resident_bytes();
+    if (resident > limits.resident_bytes) return end(Halt::Cause::out_of_memory);
+    const auto allowance = kTimePerMiB * static_cast<int64_t>(resident >> 20);
+    if (last_time > time_limit_ + allowance) return end(Halt::Cause::overran);
+    if (last_time - request_start > limits.operation_time + allowance) return end(Halt::Cause::stalled);
+
+    pollfd bell{bell_.get(), POLLIN, 0};
+    if (poll(&bell, 1, static_cast<int>(kTick.count())) > 0) return hear_ring();
+
+    if (still_wanted && !still_wanted()) return end(Halt::Cause::abandoned);
+    const auto time = child_->cpu_time();
+    idle_ticks = time == std::exchange(last_time, time) ? idle_ticks + 1 : 0;
+    if (const size_t now_done = done(); now_done != std::exchange(last_done, now_done)) request_start = time;
+    if (idle_ticks >= kAsleepTicks && child_->is_asleep()) return end(Halt::Cause::asleep);
+    if (idle_ticks >= kStarvedTicks) throw std::runtime_error("a runner got no processor time for a minute");
+  }
+}
+
+std::optional<Halt> Runner::hear_ring() {
+  std::array<uint64_t, 2> heard{};
+  const ssize_t count = recv(bell_.get(), heard.data(), sizeof heard, MSG_DONTWAIT);
+  if (count <= 0) return end(Halt::Cause::died);
+  if (count != sizeof ring_ || heard[0] != ring_) return end(Halt::Cause::garbled);
+  return std::nullopt;
+}
+
+Halt Runner::end(Halt::Cause cause) {
+  if (cause == Halt::Cause::stalled || cause == Halt::Cause::overran) {
+    child_->send_signal(SIGALRM);  // it notes where it is, and exits
+    child_->wait(250ms);
+  }
+  alive_ = false;
+  Halt halt{.cause = cause, .status = cause == Halt::Cause::died ? child_->wait(5s) : child_->finish()};
+  halt.stop = channel_->stop;
+  if (cause == Halt::Cause::died && halt.stop.kind >= HG_STOP_NOT_LOADED) halt.cause = Halt::Cause::stopped;
+  // A plugin cannot send this signal: it came from an administrator, or from a kernel short of memory.
+  if (halt.cause == Halt::Cause::died && halt.status.signal == SIGKILL)
+    throw std::runtime_error("a runner was killed from outside");
+  return halt;
+}
+
+size_t Runner::done() const {
+  return std::min<size_t>(std::atomic_ref(channel_->done).load(std::memory_order_acquire), request_count_);
+}
+
+std::vector<hg_record> Runner::records() const {
+  const size_t room = (channel_memory_.size() - sizeof(hg_channel)) / sizeof(hg_record);
+  const size_t count = std::min<size_t>(std::atomic_ref(channel_->record_count).load(), room);
+  const auto* first = reinterpret_cast<const hg_record*>(channel_ + 1);
+  return {first, first + count};
+}
+
+std::string Runner::output() const {
+  std::string text(kOutputShown + 1, '\0');
+  text.resize(static_cast<size_t>(std::max<ssize_t>(0, pread(output_.get(), text.data(), text.size(), 0))));
+  return text.size() > kOutputShown ? printable(text.substr(0, kOutputShown)) + "\n[the rest is cut]"
+                                    : printable(text);
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "grader/base/descriptor.hpp"
+#include "grader/judge/finding.hpp"
+#include "grader/runner/channel.h"
+#include "grader/sandbox/child.hpp"
+
+namespace heapgrade {
+
+// Why a runner did not finish what it was asked.
+struct Halt {
+  enum class Cause : uint8_t {
+    stopped,  // it said why, in `stop`
+    died,     // without saying why; see `status`
+    stalled,  // one request took too long
+    overran,  // all of them together did
+    asleep,
+    garbled,        // it broke the channel's protocol
+    out_of_memory,  // it touched more of the heap than the lab allows
+    abandoned,      // the caller had seen enough
+  };
+  Cause cause = Cause::stopped;
+  hg_stop stop{};
+  ExitStatus status;
+};
+
+// The judge's handle on one confined runner process: its channel, its heap and its limits.
+// Everything that it returns from the process is a copy, and is a claim, not a fact.
+class Runner {
+ public:
+  // Throws if the runner cannot be confined. None of the plugin's code has run by then.
+  Runner(const Subject& subject, const Settings& settings, bool dumps);
+
+  std::optional<Halt> load();
+  // While a slow window runs, `still_wanted` is asked now and then whether to go on waiting.
+  std::optional<Halt> execute(std::span<const hg_request> requests,
+                              const std::function<bool()>& still_wanted = {});
+
+  bool is_alive() const { return alive_; }
+  bool has_dump() const { return channel_->has_dump != 0; }
+  bool has_check() const { return channel_->has_check != 0; }
+  // How many requests of the last window are complete.
+  size_t done() const;
+  hg_reply reply(size_t index) const { return channel_->replies[index]; }
+  std::vector<hg_record> records() const;
+
+  // The heap with its margins: heap offset 0 is at HG_MARGIN.
+  const SharedMemory& memory() const { return memory_; }
+  // The start of what the plugin printed.
+  std::string output() const;
+
+  // Lets the whole run take this much longer.
+  void extend_time(std::chrono::nanoseconds more) { time_limit_ += more; }
+
+ private:
+  void write_setup(const Settings& settings, bool dumps);
+  void start();
+  std::optional<Halt> await_ring(const std::function<bool()>& still_wanted);
+  std::optional<Halt> hear_ring();
+  Halt end(Halt::Cause cause);
+
+  Subject subject_;
+  SharedMemory channel_memory_;
+  hg_channel* channel_;
+  SharedMemory memory_;
+  Descriptor output_;
+  Descriptor bell_;
+  std::unique_ptr<Child> child_;
+  std::chrono::nanoseconds time_limit_;
+  uint64_t ring_ = 0;
+  size_t request_count_ = 0;
+  bool alive_ = true;
+};
+
+// Words a halt that ended the process for a student. The finding's op is left for the caller.
+Finding explain_halt(const Halt& halt, const Subject& subject);
+
+}  // namespace heapgrade

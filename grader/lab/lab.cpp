@@ -1,0 +1,53 @@
+#include "grader/lab/lab.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+
+namespace heapgrade {
+
+FileSet Lab::folder(const std::string& folder_name) const {
+  const std::string prefix = folder_name + "/";
+  FileSet inside;
+  for (const auto& [path, content] : files) {
+    if (path.starts_with(prefix)) inside[path.substr(prefix.size())] = content;
+  }
+  return inside;
+}
+
+Settings Lab::settings_for(const Trace& trace) const {
+  Settings values = trace.settings;
+  for (const Setting& setting : settings) values.try_emplace(setting.name, setting.value);
+  return values;
+}
+
+double Lab::max_score() const {
+  double total = 0;
+  for (const Part& part : parts) total += part.points;
+  return total;
+}
+
+void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value) {
+  const auto setting = std::ranges::find(settings, name, &Setting::name);
+  if (setting == settings.end())
+    throw InputError(fmt::format("This lab has no setting called \"{}\".", name));
+  const auto refuse = [&](const std::string& wanted) {
+    throw InputError(
+        fmt::format("The setting {} must be {}, not \"{}\".", name, wanted, printable_line(value, 40)));
+  };
+  if (value.size() > 200) refuse("at most 200 characters");
+  if (!setting->allowed.empty() && value != "any" && std::ranges::count(setting->allowed, value) == 0) {
+    refuse(join(setting->allowed) + " or any");
+  }
+  if (const auto& range = setting->range) {
+    const auto number = parse_integer(value);
+    if (!number || *number < range->first || *number > range->second) {
+      refuse(fmt::format("a whole number from {} to {}", range->first, range->second));
+    }
+  }
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "grader/base/files.hpp"
+#include "grader/trace/generate.hpp"
+#include "grader/trace/trace.hpp"
+
+namespace heapgrade {
+
+// These types mirror lab.toml, which docs/lab-format.md describes.
+constexpr int kLabFormat = 1;
+
+struct SubmissionRules {
+  std::vector<std::string> sources;  // the files that a student must send
+  std::vector<std::string> defines;  // the symbols that they must define
+  std::vector<std::string> ignored;  // the course's own files, which are never compiled
+  bool accepts_source = true;
+  bool accepts_plugin = true;
+};
+
+struct BuildRules {
+  int bits = 64;
+  std::string compiler = "gcc";
+  std::vector<std::string> flags;
+};
+
+struct HeapRules {
+  uint64_t address = 0;
+  uint64_t limit = 0;
+  uint64_t alignment = 8;
+  bool payloads = true;  // false for a simulation, whose addresses are only numbers
+  bool free_null = true;
+  bool poison = false;
+};
+
+struct Limits {
+  uint64_t static_bytes = 0;
+  uint64_t stack_bytes = 0;
+  uint64_t libc_bytes = 0;
+  uint64_t resident_bytes = 0;
+  std::chrono::seconds compile_time{};
+  std::chrono::milliseconds operation_time{};
+  std::chrono::milliseconds trace_time{};
+};
+
+struct DumpRules {
+  int64_t unit_bytes = 1;
+  std::string unit = "byte";
+  int64_t overhead = 0;        // what a block takes beyond its dumped size
+  int64_t payload_offset = 0;  // from a block to the address that is returned for it
+  bool exact = false;          // whether stale cells are compared
+};
+
+struct Setting {
+  std::string name;
+  std::string value;  // "any" leaves the choice among `allowed` to the student
+  std::vector<std::string> allowed;
+  std::optional<std::pair<int64_t, int64_t>> range;
+  Settings only_if;  // the choice makes no difference unless these hold
+};
+
+enum class Measure : uint8_t { pass, utilization };
+
+struct Part {
+  std::string name;
+  double points = 0;
+  Measure measure = Measure::pass;
+  std::vector<std::string> traces;  // name patterns; none: every trace that no part of this measure names
+  bool relative = false;            // to the reference on the same trace
+  bool over_mean = false;
+  double zero_at = 0;
+  double full_at = 1;
+};
+
+struct TracePlan {
+  std::string name;
+  std::string file;  // if empty, it is generated
+  Recipe recipe;
+  Settings settings;
+  bool hidden = false;
+  double weight = 1;
+};
+
+struct Lab {
+  std::string name;
+  std::string title;
+  // The whole lab, with its base and any overrides folded in: load_lab(files) gives this lab again.
+  FileSet files;
+  std::string version;  // a digest of the files
+
+  TraceSyntax syntax = TraceSyntax::rep;
+  SubmissionRules submission;
+  BuildRules build;
+  HeapRules heap;
+  Limits limits;
+  std::optional<DumpRules> dump;
+  std::vector<Setting> settings;
+  std::vector<Part> parts;
+  std::vector<TracePlan> traces;
+
+  // The files under a folder such as "reference", by their paths within it.
+  FileSet folder(const std::string& name) const;
+  // The lab's settings, overlaid with a trace's.
+  Settings settings_for(const Trace& trace) const;
+  double max_score() const;
+};
+
+// These throw InputError, naming the key that is wrong.
+
+// `name` is a built-in lab or a folder. Each override is KEY=VALUE.
+Lab open_lab(const std::string& name, const std::vector<std::string>& overrides = {});
+Lab load_lab(FileSet files);
+std::vector<std::string> built_in_labs();
+
+void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value);
+
+}  // namespace heapgrade

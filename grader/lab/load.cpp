@@ -1,0 +1,190 @@
+// lab.toml to Lab.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "grader/base/digest.hpp"
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/lab/section.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr uint64_t kKiB = 1024;
+constexpr uint64_t kMiB = kKiB << 10;
+constexpr uint64_t kGiB = kMiB << 10;
+constexpr uint64_t kTiB = kGiB << 10;
+
+SubmissionRules read_submission(Section section) {
+  SubmissionRules rules;
+  rules.sources = section.words("sources");
+  if (rules.sources.empty()) section.refuse("sources", "must name the files that students send");
+  rules.defines = section.words("defines");
+  rules.ignored = section.words("ignored");
+  const size_t accepted = section.choice("accept", {"both", "source", "plugin"});
+  rules.accepts_source = accepted != 2;
+  rules.accepts_plugin = accepted != 1;
+  section.refuse_unknown_keys();
+  return rules;
+}
+
+BuildRules read_build(Section section) {
+  BuildRules rules;
+  rules.bits = section.choice("bits", {"64", "32"}) == 0 ? 64 : 32;
+  rules.compiler = section.text("compiler", "gcc");
+  rules.flags = section.words("flags", {"-O2"});
+  for (const std::string& flag : section.words("extra_flags")) rules.flags.push_back(flag);
+  section.refuse_unknown_keys();
+  return rules;
+}
+
+// A 64-bit heap lies above 4 GiB, as it does under a course's driver, so that a truncated pointer fails.
+HeapRules read_heap(Section section, int bits) {
+  HeapRules rules;
+  rules.address = bits == 32 ? 0x10000000 : 0x800000000;
+  rules.limit = section.bytes("limit", 20 * kMiB, 4 * kKiB, bits == 32 ? kGiB : kTiB);
+  rules.alignment = static_cast<uint64_t>(section.integer("alignment", 8, 1, 4096));
+  if (!std::has_single_bit(rules.alignment)) section.refuse("alignment", "must be a power of two");
+  rules.payloads = section.flag("payloads", true);
+  rules.free_null = section.flag("free_null", true);
+  rules.poison = section.flag("poison", false);
+  section.refuse_unknown_keys();
+  return rules;
+}
+
+Limits read_limits(Section section) {
+  Limits limits;
+  limits.static_bytes = section.bytes("statics", 4 * kKiB, 0, 8 * kMiB);
+  limits.stack_bytes = section.bytes("stack", 512 * kKiB, 128 * kKiB, 64 * kMiB);
+  limits.libc_bytes = section.bytes("libc", 0, 0, 128 * kMiB);
+  limits.resident_bytes = section.bytes("resident", kGiB, kMiB, kTiB);
+  limits.compile_time = std::chrono::seconds(section.integer("compile_seconds", 10, 1, 120));
+  limits.operation_time = std::chrono::milliseconds(section.integer("operation_ms", 500, 20, 60'000));
+  limits.trace_time = std::chrono::milliseconds(section.integer("trace_ms", 10'000, 20, 600'000));
+  section.refuse_unknown_keys();
+  return limits;
+}
+
+DumpRules read_dump(Section section) {
+  DumpRules rules;
+  rules.unit_bytes = section.integer("unit_bytes", 1, 1, 8);
+  rules.unit = section.text("unit", "byte");
+  rules.overhead = section.integer("overhead", 0, 0, 4096);
+  rules.payload_offset = section.integer("payload_offset", 0, 0, 4096);
+  rules.exact = section.flag("exact", false);
+  section.refuse_unknown_keys();
+  return rules;
+}
+
+std::vector<Setting> read_settings(Section all) {
+  std::vector<Setting> settings;
+  for (const std::string& name : all.keys()) {
+    Section section = all.section(name);
+    Setting& setting = settings.emplace_back();
+    setting.name = name;
+    setting.value = section.text("value");
+    setting.allowed = section.words("allowed");
+    const std::pair range{section.integer("min", 0, INT32_MIN, INT32_MAX),
+                          section.integer("max", INT32_MAX, INT32_MIN, INT32_MAX)};
+    if (section.has("min") || section.has("max")) setting.range = range;
+    setting.only_if = section.settings("only_if");
+    section.refuse_unknown_keys();
+    check_setting(settings, name, setting.value);
+  }
+  return settings;
+}
+
+Part read_part(Section section) {
+  Part part;
+  part.name = printable_line(section.text("name"));
+  part.points = section.number("points", 0, 0, 1e6);
+  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization"}));
+  part.traces = section.words("traces");
+  part.relative = section.flag("relative", false);
+  part.over_mean = section.choice("over", {"each", "mean"}) == 1;
+  part.zero_at = section.number("zero_at", 0, 0, 100);
+  part.full_at = section.number("full_at", 1, 0, 100);
+  if (part.full_at <= part.zero_at) section.refuse("full_at", "must be above zero_at");
+  section.refuse_unknown_keys();
+  return part;
+}
+
+Recipe read_recipe(Section section) {
+  Recipe recipe;
+  const auto read = [&](const char* key, uint64_t& value) {
+    value = static_cast<uint64_t>(section.integer(key, static_cast<int64_t>(value), 0, INT64_MAX));
+  };
+  recipe.pattern = section.text("pattern", recipe.pattern);
+  read("ops", recipe.ops);
+  read("min_size", recipe.min_size);
+  read("max_size", recipe.max_size);
+  read("size_step", recipe.size_step);
+  read("live", recipe.live);
+  read("realloc_percent", recipe.realloc_percent);
+  read("calloc_percent", recipe.calloc_percent);
+  section.refuse_unknown_keys();
+  check_recipe(recipe);
+  return recipe;
+}
+
+TracePlan read_trace_plan(Section section, const Lab& lab) {
+  TracePlan plan;
+  plan.file = section.text("file", "");
+  if (plan.file.empty() != section.has("generate"))
+    section.refuse("file", "or generate must be given, but not both");
+  if (!plan.file.empty() && !lab.files.contains(plan.file))
+    section.refuse("file", "names " + plan.file + ", which is not in the lab's folder");
+  plan.name = printable_line(section.text("name", std::filesystem::path(plan.file).filename()));
+  if (plan.name.empty() || plan.name.find('/') != std::string::npos)
+    section.refuse("name", "must be a file name");
+  if (std::ranges::count(lab.traces, plan.name, &TracePlan::name) != 0)
+    section.refuse("name", "repeats " + plan.name);
+  plan.recipe = read_recipe(section.section("generate"));
+  plan.settings = section.settings("set");
+  for (const auto& [name, value] : plan.settings) check_setting(lab.settings, name, value);
+  plan.hidden = section.flag("hidden", false);
+  plan.weight = section.number("weight", 1, 0, 1000);
+  section.refuse_unknown_keys();
+  return plan;
+}
+
+}  // namespace
+
+Lab load_lab(FileSet files) {
+  Lab lab;
+  lab.files = std::move(files);
+  lab.version = Digest().add(lab.files).hex().substr(0, 16);
+  const toml::table table = parse_toml(lab.files["lab.toml"], "lab.toml");
+  Section top(table, "");
+  const int64_t format = top.integer("format", 0, 1, INT32_MAX);
+  if (format == 0) top.refuse("format", fmt::format("is missing; write format = {}", kLabFormat));
+  if (format > kLabFormat)
+    top.refuse("format",
+               fmt::format("is {}, but this heapgrade reads up to {}; upgrade it", format, kLabFormat));
+
+  lab.name = printable_line(top.text("name"));
+  lab.title = printable_line(top.text("title", lab.name));
+  lab.syntax =
+      static_cast<TraceSyntax>(top.choice("trace_syntax", {"rep", "weighted-rep", "cells", "numbered"}));
+  lab.submission = read_submission(top.section("submission"));
+  lab.build = read_build(top.section("build"));
+  lab.heap = read_heap(top.section("heap"), lab.build.bits);
+  lab.limits = read_limits(top.section("limits"));
+  if (Section dump = top.section("dump"); top.has("dump")) lab.dump = read_dump(dump);
+  lab.settings = read_settings(top.section("settings"));
+  for (const Section& part : top.sections("part")) lab.parts.push_back(read_part(part));
+  for (const Section& trace : top.sections("trace")) lab.traces.push_back(read_trace_plan(trace, lab));
+  top.refuse_unknown_keys();
+
+  if (lab.max_score() <= 0) top.refuse("part", "must give some points");
+  if (!lab.dump && !lab.heap.payloads)
+    top.refuse("heap.payloads", "can be false only in a lab with a [dump] table");
+  if (!lab.files.contains("adapter.c"))
+    throw InputError(fmt::format("The lab {} has no adapter.c.", lab.name));
+  return lab;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,142 @@
+// A lab's folder, its base and the caller's overrides, folded into one self-contained set of files.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/lab/section.hpp"
+
+namespace heapgrade {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kMaxLabBytes = size_t{64} << 20;
+constexpr int kMaxBases = 4;
+
+struct Draft {
+  toml::table table;
+  FileSet files;
+};
+
+// A bare name is a built-in lab first, so that a student's folder of the same name cannot stand in for it.
+fs::path find_folder(const std::string& name, const fs::path& relative_to) {
+  std::error_code ignored;
+  if (name.find('/') == std::string::npos &&
+      fs::exists(labs_folder() / lowercase(name) / "lab.toml", ignored)) {
+    return labs_folder() / lowercase(name);
+  }
+  const fs::path path = relative_to / name;
+  if (fs::exists(path / "lab.toml", ignored)) return path;
+  if (path.filename() == "lab.toml" && fs::exists(path, ignored)) return fs::absolute(path).parent_path();
+  throw InputError(fmt::format("There is no lab \"{}\". Name a folder that holds a lab.toml, or one of: {}.",
+                               name, join(built_in_labs())));
+}
+
+void add_files(const fs::path& folder, const std::string& prefix, FileSet& files) {
+  size_t total = 0;
+  for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::end(entry); ++entry) {
+    if (entry->path().filename().string().starts_with('.')) {
+      entry.disable_recursion_pending();
+    } else if (entry->is_regular_file()) {
+      total += entry->file_size();
+      if (total > kMaxLabBytes)
+        throw InputError(fmt::format("The lab in {} is larger than the limit of {}.", folder.string(),
+                                     byte_count(kMaxLabBytes)));
+      files[prefix + entry->path().lexically_relative(folder).string()] =
+          read_file(entry->path(), kMaxLabBytes);
+    }
+  }
+}
+
+// Tables merge key by key. Anything else, lists of parts and traces included, is replaced whole.
+void overlay(toml::table& base, const toml::table& changes) {
+  for (const auto& [key, value] : changes) {
+    if (toml::table* inner = base[key].as_table(); inner != nullptr && value.is_table()) {
+      overlay(*inner, *value.as_table());
+    } else {
+      base.insert_or_assign(key, value);
+    }
+  }
+}
+
+Draft read_draft(const fs::path& folder, int depth) {
+  if (depth > kMaxBases)
+    throw InputError(fmt::format("lab.toml: base goes round in a circle, or more than {} deep.", kMaxBases));
+  const fs::path path = folder / "lab.toml";
+  toml::table own = parse_toml(read_file(path, kMaxLabBytes), path.string());
+  const std::string base = Section(own, "").text("base", "");
+  own.erase("base");
+
+  Draft draft = base.empty() ? Draft{} : read_draft(find_folder(base, folder), depth + 1);
+  overlay(draft.table, own);
+  add_files(folder, "", draft.files);
+  return draft;
+}
+
+// The key of lab.toml that a short name stands for.
+std::string full_key(const toml::table& table, const std::string& key) {
+  static const std::map<std::string, std::string> short_names{
+      {"accept", "submission.accept"}, {"bits", "build.bits"},    {"cflags", "build.extra_flags"},
+      {"compiler", "build.compiler"},  {"poison", "heap.poison"}, {"exact", "dump.exact"}};
+  std::vector<std::string> names;
+  if (const toml::table* settings = table["settings"].as_table()) names = Section(*settings, "").keys();
+  if (std::ranges::count(names, key) != 0) return "settings." + key + ".value";
+  if (key.find('.') != std::string::npos) return key;
+  for (const auto& [name, full] : short_names) {
+    if (full.starts_with("dump.") && !table.contains("dump")) continue;
+    if (name == key) return full;
+    names.push_back(name);
+  }
+  throw InputError(fmt::format(
+      "This lab has no setting called \"{}\". It has {}, and any key of lab.toml such as heap.limit.", key,
+      join(names)));
+}
+
+// A value is TOML if it reads as that, and otherwise a string, so that few values need quotes.
+void apply_override(toml::table& table, std::string_view assignment) {
+  if (assignment.find('=') == std::string_view::npos) {
+    throw InputError(fmt::format("--set takes KEY=VALUE, not \"{}\".", assignment));
+  }
+  const std::string key = full_key(table, lowercase(trim(take_until(assignment, '='))));
+  toml::table holder{{"value", std::string(assignment)}};
+  try {
+    holder = toml::parse("value = " + std::string(assignment));
+  } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it stays a string
+  }
+
+  toml::table* place = &table;
+  std::string_view rest = key;
+  while (rest.find('.') != std::string_view::npos) {
+    place = place->insert(take_until(rest, '.'), toml::table{}).first->second.as_table();
+    if (place == nullptr)
+      throw InputError(fmt::format("{} cannot be changed with --set; change it in a lab of your own.", key));
+  }
+  place->insert_or_assign(rest, *holder.get("value"));
+}
+
+}  // namespace
+
+std::vector<std::string> built_in_labs() {
+  std::vector<std::string> names;
+  for (const auto& entry : fs::directory_iterator(labs_folder())) {
+    if (fs::exists(entry.path() / "lab.toml")) names.push_back(entry.path().filename());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+Lab open_lab(const std::string& name, const std::vector<std::string>& overrides) {
+  Draft draft = read_draft(find_folder(name, ""), 0);
+  add_files(labs_folder() / "adapter-kit", "adapter-kit/", draft.files);
+  for (const std::string& assignment : overrides) apply_override(draft.table, assignment);
+  std::ostringstream text;
+  text << draft.table << "\n";
+  draft.files["lab.toml"] = text.str();
+  return load_lab(std::move(draft.files));
+}
+
+}  // namespace heapgrade

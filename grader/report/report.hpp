@@ -1,0 +1,128 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace heapgrade {
+
+// docs/reports.md describes every field. Text that came from a submission is already `printable`.
+constexpr int kReportSchema = 1;
+
+enum class Verdict : uint8_t {
+  pass,
+  init_failed,
+  misaligned,
+  out_of_heap,
+  overlap,
+  payload_corrupted,
+  realloc_lost_data,
+  calloc_not_zeroed,
+  out_of_memory,
+  dump_mismatch,
+  heap_inconsistent,
+  crash,
+  timeout,
+  exited,
+  forbidden_call,
+  skipped,
+};
+constexpr std::array<std::string_view, 16> kVerdictNames{"pass",
+                                                         "init_failed",
+                                                         "misaligned",
+                                                         "out_of_heap",
+                                                         "overlap",
+                                                         "payload_corrupted",
+                                                         "realloc_lost_data",
+                                                         "calloc_not_zeroed",
+                                                         "out_of_memory",
+                                                         "dump_mismatch",
+                                                         "heap_inconsistent",
+                                                         "crash",
+                                                         "timeout",
+                                                         "exited",
+                                                         "forbidden_call",
+                                                         "skipped"};
+
+enum class Status : uint8_t { queued, running, graded, compile_error, rejected, internal_error };
+constexpr std::array<std::string_view, 6> kStatusNames{"queued",        "running",  "graded",
+                                                       "compile_error", "rejected", "internal_error"};
+
+inline std::string_view name_of(Verdict verdict) {
+  return kVerdictNames.at(static_cast<size_t>(verdict));
+}
+inline std::string_view name_of(Status status) {
+  return kStatusNames.at(static_cast<size_t>(status));
+}
+
+struct SourceLocation {
+  std::string file;  // empty, with line 0, for a plugin without debug information
+  uint64_t line = 0;
+  std::string function;
+};
+
+// One aspect of two heaps, drawn as text.
+struct DiffRow {
+  std::string what;
+  std::string expected;
+  std::string actual;
+};
+
+struct Failure {
+  uint64_t op = 0;  // from 1; 0 is loading and initialisation
+  std::string operation;
+  std::string message;
+  std::optional<SourceLocation> location;
+  std::vector<DiffRow> diff;
+};
+
+struct TraceResult {
+  std::string name;
+  bool hidden = false;
+  Verdict verdict = Verdict::pass;
+  double points = 0;
+  double max_points = 0;
+
+  std::optional<uint64_t> ops;
+  std::optional<double> utilization;
+  std::optional<double> reference_utilization;
+  std::optional<uint64_t> heap_bytes;
+  std::optional<Failure> failure;
+  std::string output;
+  std::vector<std::string> notes;
+
+  bool failed() const { return verdict != Verdict::pass && verdict != Verdict::skipped; }
+};
+
+struct PartScore {
+  std::string name;
+  double points = 0;
+  double max_points = 0;
+};
+
+struct Report {
+  std::string id;
+  std::string lab;
+  std::string lab_version;
+  std::string toolchain;
+  Status status = Status::graded;
+  double score = 0;
+  double max_score = 0;
+  std::string message;  // why there are no traces
+  std::string compiler_output;
+  std::vector<PartScore> parts;
+  std::vector<TraceResult> traces;
+};
+
+// The report as its student may see it. Every student-facing output is made from the result of this function.
+Report redact(Report report);
+
+std::string to_json(const Report& report);
+Report report_from_json(std::string_view json);
+
+std::string to_text(const Report& report, bool colour);
+
+}  // namespace heapgrade

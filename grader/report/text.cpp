@@ -1,0 +1,169 @@
+// The report for a terminal: failures in full, then a table of traces, then the score.
+#include "grader/base/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "grader/report/report.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kFailuresInFull = 3;
+constexpr size_t kOutputLines = 8;
+constexpr size_t kCompilerLines = 60;
+constexpr size_t kWidth = 100;
+
+class Page {
+ public:
+  explicit Page(bool colour) : colour_(colour) {}
+
+  std::string paint(const char* code, std::string_view text) const {
+    return colour_ ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
+  }
+
+  void line(std::string_view text = {}) {
+    text_.append(text.substr(0, text.find_last_not_of(' ') + 1)).append("\n");
+  }
+
+  // A wrapped line never starts with "::", which a CI runner would obey.
+  void paragraph(std::string_view indent, std::string_view text) {
+    std::string current(indent);
+    for (const std::string& word : split_words(text)) {
+      if (current.size() > indent.size() && current.size() + word.size() > kWidth &&
+          !word.starts_with("::")) {
+        line(std::exchange(current, indent));
+      }
+      current += word + " ";
+    }
+    line(current);
+  }
+
+  // The bar keeps a submission's lines from passing for ours, or for a CI runner's commands.
+  void quote(std::string_view text, size_t most_lines) {
+    for (size_t count = 0; !text.empty(); ++count) {
+      if (count == most_lines) return line("  | ...");
+      line(fmt::format("  | {}", take_until(text, '\n')));
+    }
+  }
+
+  std::string take() { return std::move(text_); }
+
+ private:
+  bool colour_;
+  std::string text_;
+};
+
+std::string describe(const SourceLocation& location) {
+  if (location.file.empty()) return "in " + location.function;
+  return fmt::format("{}:{} in {}", location.file, location.line, location.function);
+}
+
+void write_failure(Page& page, const TraceResult& trace, const Failure& failure) {
+  const std::string when =
+      failure.op == 0 ? failure.operation : fmt::format("operation {}, {}", failure.op, failure.operation);
+  page.line(page.paint("1", fmt::format("{}: {}", trace.name, when)) +
+            (failure.location ? "   " + describe(*failure.location) : ""));
+  size_t width = 0;
+  for (const DiffRow& row : failure.diff) width = std::max(width, row.what.size());
+  for (const DiffRow& row : failure.diff) {
+    page.line(fmt::format("  {:<{}}  expected  {}", row.what, width, row.expected));
+    page.line(fmt::format("  {:<{}}  yours     {}", "", width, row.actual));
+  }
+  page.paragraph("  ", failure.message);
+  if (!trace.output.empty()) {
+    page.line("  Your code printed:");
+    page.quote(trace.output, kOutputLines);
+  }
+  page.line();
+}
+
+// One bug usually fails many traces, so only the first failure of each kind and place is told in full.
+void write_failures(Page& page, const Report& report) {
+  std::set<std::string> told;
+  for (const TraceResult& trace : report.traces) {
+    if (!trace.failure || told.size() == kFailuresInFull) continue;
+    const Failure& failure = *trace.failure;
+    std::string kind =
+        fmt::format("{} {}", name_of(trace.verdict), failure.location ? describe(*failure.location) : "");
+    if (told.insert(std::move(kind)).second) write_failure(page, trace, failure);
+  }
+}
+
+std::string remarks(const TraceResult& trace) {
+  std::vector<std::string> remarks;
+  if (trace.hidden) remarks.emplace_back("hidden");
+  if (trace.failure) {
+    const Failure& failure = *trace.failure;
+    remarks.push_back(failure.op == 0 ? "in " + failure.operation
+                                      : fmt::format("at operation {}", failure.op));
+  }
+  if (trace.utilization) remarks.push_back(fmt::format("utilisation {:.1f}%", *trace.utilization * 100));
+  if (trace.reference_utilization)
+    remarks.back() += fmt::format(" (reference {:.1f}%)", *trace.reference_utilization * 100);
+  return join(remarks);
+}
+
+void write_traces(Page& page, const Report& report) {
+  size_t name_width = 0;
+  size_t verdict_width = 0;
+  for (const TraceResult& trace : report.traces) {
+    name_width = std::max(name_width, trace.name.size());
+    verdict_width = std::max(verdict_width, name_of(trace.verdict).size());
+  }
+  for (const TraceResult& trace : report.traces) {
+    const char* colour = trace.failed() ? "31" : trace.verdict == Verdict::pass ? "32" : "33";
+    const std::string verdict =
+        page.paint(colour, fmt::format("{:<{}}", name_of(trace.verdict), verdict_width));
+    page.line(fmt::format("{}  {:<{}}  {:5.1f} / {:<5.1f} {}", verdict, trace.name, name_width, trace.points,
+                          trace.max_points, remarks(trace)));
+  }
+  page.line();
+  bool noted = false;
+  for (const TraceResult& trace : report.traces) {
+    for (const std::string& note : trace.notes)
+      page.paragraph("", fmt::format("Note on {}: {}", trace.name, note));
+    noted = noted || !trace.notes.empty();
+  }
+  if (noted) page.line();
+}
+
+void write_score(Page& page, const Report& report) {
+  size_t width = 0;
+  for (const PartScore& part : report.parts) width = std::max(width, part.name.size());
+  for (const PartScore& part : report.parts) {
+    page.line(fmt::format("{:<{}}  {:5.1f} / {:.1f}", part.name, width, part.points, part.max_points));
+  }
+  const auto passed = std::ranges::count(report.traces, Verdict::pass, &TraceResult::verdict);
+  const std::string outcome =
+      report.status == Status::graded
+          ? fmt::format("{} of {} passed", passed, counted(report.traces.size(), "trace"))
+          : std::string(name_of(report.status));
+  page.line(page.paint("1", fmt::format("Score: {:g} / {:g}", report.score, report.max_score)) +
+            fmt::format("  ({}, {})", report.lab, outcome));
+}
+
+}  // namespace
+
+std::string to_text(const Report& report, bool colour) {
+  if (report.status == Status::queued || report.status == Status::running) {
+    return fmt::format("Submission {} is {}.\n", report.id, name_of(report.status));
+  }
+  Page page(colour);
+  if (report.status == Status::graded) {
+    write_failures(page, report);
+    write_traces(page, report);
+  } else {
+    page.paragraph("", report.message);
+    page.quote(report.compiler_output, kCompilerLines);
+    page.line();
+  }
+  write_score(page, report);
+  if (!report.id.empty()) page.line("Submission " + report.id);
+  return page.take();
+}
+
+}  // namespace heapgrade

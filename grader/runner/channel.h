@@ -1,0 +1,140 @@
+/*
+ * The memory that the judge and a runner share, laid out the same for i386 and x86-64.
+ *
+ *   runner: confines itself, rings 0              <- up to here it is trusted
+ *   judge:  rings 1
+ *   runner: loads the plugin, rings 1
+ *   judge:  writes a window of requests, rings n
+ *   runner: writes replies, rings n               <- for n = 2, 3, ...
+ *
+ * A ring is an 8-byte number on the bell socket. From the first ring on, the plugin can write any of this,
+ * at any moment: the judge copies a field once, and then checks its copy.
+ */
+#ifndef HEAPGRADE_CHANNEL_H
+#define HEAPGRADE_CHANNEL_H
+
+#include <linux/filter.h>
+#include <stdint.h>
+
+enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_HEAP_FD, HG_PLUGIN_FD };
+
+enum {
+  HG_WINDOW = 1024,
+  HG_MAX_FILTER = 160,
+  HG_SETTINGS_BYTES = 1024,
+  HG_MAX_FRAMES = 16,
+  HG_MAX_RECORDS = 32768,
+  HG_CELLS_PER_RECORD = 6,
+  /* Mapped on both sides of the heap, as mdriver's malloc does: a read there is harmless, a write is seen. */
+  HG_MARGIN = 4096
+};
+
+struct hg_setup {
+  uint64_t heap_address;
+  uint64_t heap_limit;
+  uint64_t libc_bytes;
+  uint32_t fill_payloads;
+  uint32_t free_null;   /* whether a free of NULL reaches the plugin */
+  uint32_t poison_heap; /* whether fresh heap holds junk instead of zeros */
+  uint32_t load_cxx;    /* whether the plugin needs the C++ library */
+  uint32_t load_math;
+  uint32_t dumps; /* whether records follow the channel */
+  uint32_t loading_filter_length;
+  uint32_t plugin_filter_length;
+  struct sock_filter loading_filter[HG_MAX_FILTER];
+  struct sock_filter plugin_filter[HG_MAX_FILTER];
+  char settings[HG_SETTINGS_BYTES]; /* name, value, name, value, ..., each ended by a NUL */
+};
+
+enum hg_request_kind {
+  HG_INIT,
+  HG_ALLOCATE,
+  HG_CALLOC,
+  HG_REALLOCATE,
+  HG_FREE,
+  HG_CHECK,
+  HG_DUMP,
+  HG_COUNTERS
+};
+
+struct hg_request {
+  uint16_t kind;
+  /* The block to free or resize is the reply to request `source` of this window, or `address` if that is
+     negative. So a runner keeps no table of blocks, which a plugin could use as free storage. */
+  int16_t source;
+  uint32_t pattern;
+  uint64_t address;
+  uint64_t old_size;
+  uint64_t size;
+};
+
+struct hg_reply {
+  uint64_t address;
+  uint64_t heap_size;
+};
+
+/* Why a runner gave up a window. After the first group it goes on serving; after the second it is gone. */
+enum hg_stop_kind {
+  HG_RUNNING,
+  HG_STOP_REFUSED,     /* init or check returned failure */
+  HG_STOP_BAD_BLOCK,   /* the block returned cannot be filled; its reply is written */
+  HG_STOP_DAMAGED,     /* the byte at `address` had changed before this request was made */
+  HG_STOP_STRAY_WRITE, /* this request changed the byte at `address`; its reply is written */
+  HG_STOP_LOST_DATA,   /* the byte at `address` was not carried over; its reply is written */
+  HG_STOP_NOT_ZEROED,  /* the byte at `address` is not zero; its reply is written */
+
+  HG_STOP_NOT_LOADED,  /* `text` says why */
+  HG_STOP_ABI_VERSION, /* `number` is the plugin's */
+  HG_STOP_SIGNAL,      /* signal `number`, at `address` */
+  HG_STOP_STACK_OVERFLOW,
+  HG_STOP_ASSERTION, /* `text` is the condition */
+  HG_STOP_SYSCALL,   /* system call `number` */
+  HG_STOP_EXIT,      /* with status `number` */
+  HG_STOP_LIBC_MEMORY,
+  HG_STOP_FAILED /* host->fail(`text`) */
+};
+
+struct hg_stop {
+  uint32_t kind;
+  int32_t number;
+  uint64_t address;
+  uint64_t frame_count;
+  uint64_t frames[HG_MAX_FRAMES]; /* code addresses within the plugin's file, innermost first */
+  char text[256];
+};
+
+enum hg_record_kind { HG_EXTENT, HG_BLOCK, HG_LIST, HG_NODE, HG_COUNTER, HG_CELLS };
+
+/* One line of a dump. */
+struct hg_record {
+  uint32_t kind;
+  uint32_t flags; /* a block's flags, or the number of cells */
+  union {
+    int64_t numbers[3];
+    int32_t cells[HG_CELLS_PER_RECORD];
+    char name[24];
+    struct {
+      char name[16];
+      int64_t value;
+    } counter;
+  };
+};
+
+struct hg_channel {
+  struct hg_setup setup;
+  struct hg_stop stop;
+  uint32_t request_count;
+  uint32_t done; /* requests completed in this window */
+  uint32_t record_count;
+  uint16_t has_dump; /* whether the plugin has these members */
+  uint16_t has_check;
+  struct hg_request requests[HG_WINDOW];
+  struct hg_reply replies[HG_WINDOW];
+  /* In a dump lab, HG_MAX_RECORDS records follow. */
+};
+
+#ifndef __cplusplus
+_Static_assert(sizeof(struct hg_channel) == 53216, "the layout must not depend on the word size");
+#endif
+
+#endif

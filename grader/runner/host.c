@@ -1,0 +1,57 @@
+/* The host table: the heap and the lab's settings. */
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "grader/runner/runner.h"
+
+static size_t heap_size;
+
+static void* grow_heap(intptr_t increment) {
+  if (increment < 0 || (size_t)increment > host.heap_limit - heap_size) {
+    errno = ENOMEM;
+    return (void*)-1;
+  }
+  unsigned char* fresh = (unsigned char*)host.heap_start + heap_size;
+  heap_size += (size_t)increment;
+  if (channel->setup.poison_heap) memset(fresh, 0xA5, increment < (1 << 24) ? (size_t)increment : 1 << 24);
+  return fresh;
+}
+
+static size_t current_heap_size(void) {
+  return heap_size;
+}
+
+static const char* find_setting(const char* name) {
+  for (const char* key = channel->setup.settings; *key != '\0';) {
+    const char* value = key + strlen(key) + 1;
+    if (strcmp(key, name) == 0) return value;
+    key = value + strlen(value) + 1;
+  }
+  return NULL;
+}
+
+static void fail(const char* message) {
+  stop_for_good(HG_STOP_FAILED, 0, message);
+}
+
+struct heapgrade_host host = {
+    .abi_version = HEAPGRADE_ABI_VERSION,
+    .size = sizeof host,
+    .sbrk = grow_heap,
+    .heap_size = current_heap_size,
+    .setting = find_setting,
+    .fail = fail,
+};
+
+void map_heap(void) {
+  host.heap_start = (void*)(uintptr_t)channel->setup.heap_address;
+  host.heap_limit = (size_t)channel->setup.heap_limit;
+  void* wanted = (char*)host.heap_start - HG_MARGIN;
+  const int flags = MAP_SHARED | MAP_NORESERVE | MAP_FIXED_NOREPLACE;
+  require(mmap(wanted, HG_MARGIN + host.heap_limit + HG_MARGIN, PROT_READ | PROT_WRITE, flags, HG_HEAP_FD,
+               0) == wanted,
+          "mapping the heap");
+  close(HG_HEAP_FD);
+}

@@ -1,0 +1,83 @@
+/*
+ * heapgrade-runner: loads one plugin and plays the judge's requests to it.
+ *
+ * The plugin owns this process from its first instruction. So the process holds nothing worth having, and
+ * its checks exist to find honest mistakes quickly: what it reports can lower a result, never raise it.
+ */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "grader/runner/runner.h"
+
+struct hg_channel* channel;
+
+void require(int succeeded, const char* step) {
+  if (succeeded) return;
+  fprintf(stderr, "%s: %m", step);
+  _exit(127);
+}
+
+static void map_channel(void) {
+  const off_t size = lseek(HG_CHANNEL_FD, 0, SEEK_END);
+  channel = mmap(NULL, (size_t)size, PROT_READ | PROT_WRITE, MAP_SHARED, HG_CHANNEL_FD, 0);
+  require(channel != MAP_FAILED, "mapping the channel");
+  close(HG_CHANNEL_FD);
+}
+
+/* No file can be opened once the filter is in place, so the plugin's libraries are loaded ahead of it. */
+static void load_libraries(void) {
+  if (channel->setup.load_math) require(dlopen("libm.so.6", RTLD_NOW) != NULL, "loading libm");
+  if (channel->setup.load_cxx) require(dlopen("libstdc++.so.6", RTLD_NOW) != NULL, "loading libstdc++");
+}
+
+static void ring(uint64_t number) {
+  fflush(stdout);
+  if (write(HG_BELL_FD, &number, sizeof number) != sizeof number) _exit(0);
+}
+
+static void load_plugin(struct heapgrade_plugin* plugin) {
+  /* The path is never opened: traps.c answers with HG_PLUGIN_FD. */
+  void* library = dlopen("/plugin.so", RTLD_NOW);
+  if (library == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, dlerror());
+  const struct heapgrade_plugin* (*entry)(void) = dlsym(library, "heapgrade_plugin_entry");
+  if (entry == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, "it does not export heapgrade_plugin_entry");
+  const struct heapgrade_plugin* table = entry();
+  if (table == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, "heapgrade_plugin_entry returned NULL");
+  if (table->abi_version != HEAPGRADE_ABI_VERSION)
+    stop_for_good(HG_STOP_ABI_VERSION, (int)table->abi_version, "");
+
+  const size_t size = table->size - table->size % sizeof(void*);
+  memcpy(plugin, table, size < sizeof *plugin ? size : sizeof *plugin);
+  if (plugin->init == NULL || plugin->allocate == NULL || plugin->free == NULL) {
+    stop_for_good(HG_STOP_NOT_LOADED, 0, "its table must set size, init, allocate and free");
+  }
+  channel->has_dump = plugin->dump != NULL;
+  channel->has_check = plugin->check != NULL;
+}
+
+int main(void) {
+  static char output_buffer[4096];
+  static char input_buffer[64];
+  static struct heapgrade_plugin plugin;
+
+  setvbuf(stdout, output_buffer, _IOFBF, sizeof output_buffer);
+  setvbuf(stdin, input_buffer, _IOFBF, sizeof input_buffer);
+  prctl(PR_SET_DUMPABLE, 0, 0, 0, 0); /* no core dump, even where the system pipes them to a collector */
+  map_channel();
+  map_heap();
+  load_libraries();
+  install_traps();
+  limit_libc_memory((size_t)channel->setup.libc_bytes);
+  install_filter(channel->setup.loading_filter, channel->setup.loading_filter_length);
+  ring(0);
+
+  for (uint64_t number; read(HG_BELL_FD, &number, sizeof number) == sizeof number; ring(number)) {
+    if (plugin.init == NULL) load_plugin(&plugin);
+    serve_window(&plugin);
+  }
+  _exit(0);
+}

@@ -1,0 +1,129 @@
+/* Plays one window of requests, as a program that uses every byte it is given would. */
+#include <string.h>
+
+#include "grader/runner/pattern.h"
+#include "grader/runner/runner.h"
+
+/* How far outside the heap to look after every request. The judge looks at the rest after every window. */
+enum { NEAR_BEFORE = 64, NEAR_AFTER = 256 };
+
+/* Each step returns whether the window may go on. */
+static int stop_at(enum hg_stop_kind kind, const unsigned char* address) {
+  channel->stop.kind = kind;
+  channel->stop.address = (uintptr_t)address;
+  return 0;
+}
+
+static size_t patterned(const unsigned char* block, uint64_t size) {
+  return block != NULL && channel->setup.fill_payloads ? hg_pattern_span(size) : 0;
+}
+
+static int expect_pattern(const unsigned char* block, uint32_t pattern, size_t from, size_t to,
+                          enum hg_stop_kind otherwise) {
+  const size_t at = hg_pattern_mismatch(block, pattern, from, to);
+  return at == to || stop_at(otherwise, block + at);
+}
+
+static int expect_zeros(const unsigned char* bytes, size_t count, enum hg_stop_kind otherwise) {
+  const size_t at = hg_first_nonzero(bytes, 0, count);
+  return at == count || stop_at(otherwise, bytes + at);
+}
+
+static int expect_usable(const unsigned char* block, uint64_t size) {
+  if (size == 0 || !channel->setup.fill_payloads) return 1;
+  /* In a dump lab a full heap is part of the exercise; the judge decides whether NULL was right. */
+  if (block == NULL && channel->setup.dumps) return 1;
+  const uintptr_t offset = (uintptr_t)block - (uintptr_t)host.heap_start;
+  return (offset <= host.heap_size() && size <= host.heap_size() - offset) ||
+         stop_at(HG_STOP_BAD_BLOCK, block);
+}
+
+static int expect_no_stray_write(void) {
+  const unsigned char* heap = host.heap_start;
+  return expect_zeros(heap - NEAR_BEFORE, NEAR_BEFORE, HG_STOP_STRAY_WRITE) &&
+         expect_zeros(heap + host.heap_size(), NEAR_AFTER, HG_STOP_STRAY_WRITE);
+}
+
+static int allocate(const struct heapgrade_plugin* plugin, const struct hg_request* request,
+                    unsigned char** result) {
+  const size_t size = (size_t)request->size;
+  const int zeroed = request->kind == HG_CALLOC && plugin->calloc != NULL;
+  const size_t element = size % 8 == 0 ? 8 : 1; /* so that both of calloc's arguments matter */
+  unsigned char* block = *result = zeroed ? plugin->calloc(size / element, element) : plugin->allocate(size);
+  if (!expect_usable(block, size)) return 0;
+  if (zeroed && !expect_zeros(block, patterned(block, size), HG_STOP_NOT_ZEROED)) return 0;
+  hg_pattern_fill(block, request->pattern, 0, patterned(block, size));
+  return 1;
+}
+
+static void* reallocate_by_copying(const struct heapgrade_plugin* plugin, void* old, size_t size,
+                                   size_t kept) {
+  void* block = size == 0 ? NULL : plugin->allocate(size);
+  if (size != 0 && (block == NULL || !expect_usable(block, size))) return block;
+  if (old == NULL) return block;
+  if (block != NULL) memmove(block, old, kept);
+  plugin->free(old);
+  return block;
+}
+
+static int reallocate(const struct heapgrade_plugin* plugin, const struct hg_request* request,
+                      unsigned char* old, unsigned char** result) {
+  const size_t size = (size_t)request->size;
+  const size_t old_span = patterned(old, request->old_size);
+  const size_t kept = old_span < hg_pattern_span(size) ? old_span : hg_pattern_span(size);
+  if (!expect_pattern(old, request->pattern, kept, old_span, HG_STOP_DAMAGED)) return 0;
+
+  unsigned char* block = *result = plugin->reallocate != NULL
+                                       ? plugin->reallocate(old, size)
+                                       : reallocate_by_copying(plugin, old, size, kept);
+  if (!expect_usable(block, size)) return 0;
+  if (patterned(block, size) == 0) return 1;
+  if (!expect_pattern(block, request->pattern, 0, kept, HG_STOP_LOST_DATA)) return 0;
+  hg_pattern_fill(block, request->pattern, kept, patterned(block, size));
+  return 1;
+}
+
+static int release(const struct heapgrade_plugin* plugin, const struct hg_request* request,
+                   unsigned char* block) {
+  if (!expect_pattern(block, request->pattern, 0, patterned(block, request->old_size), HG_STOP_DAMAGED))
+    return 0;
+  if (block != NULL || channel->setup.free_null) plugin->free(block);
+  return 1;
+}
+
+static int describe(void (*member)(const struct heapgrade_dump*)) {
+  const struct heapgrade_dump* writer = start_dump();
+  if (member != NULL) member(writer);
+  return 1;
+}
+
+static int serve(const struct heapgrade_plugin* plugin, const struct hg_request* request,
+                 unsigned char** result) {
+  const uint64_t address = request->source < 0 ? request->address : channel->replies[request->source].address;
+  unsigned char* block = (unsigned char*)(uintptr_t)address;
+  switch (request->kind) {
+    case HG_INIT:
+      return plugin->init(&host) == 0 || stop_at(HG_STOP_REFUSED, NULL);
+    case HG_ALLOCATE:
+    case HG_CALLOC:
+      return allocate(plugin, request, result);
+    case HG_REALLOCATE:
+      return reallocate(plugin, request, block, result);
+    case HG_FREE:
+      return release(plugin, request, block);
+    case HG_CHECK:
+      return plugin->check == NULL || plugin->check() == 0 || stop_at(HG_STOP_REFUSED, NULL);
+    default:
+      return describe(request->kind == HG_DUMP ? plugin->dump : plugin->counters);
+  }
+}
+
+void serve_window(const struct heapgrade_plugin* plugin) {
+  for (uint32_t i = 0; i < channel->request_count; i++) {
+    unsigned char* result = NULL;
+    const int served = serve(plugin, &channel->requests[i], &result);
+    channel->replies[i] = (struct hg_reply){(uintptr_t)result, host.heap_size()};
+    if (!served || (channel->requests[i].kind < HG_DUMP && !expect_no_stray_write())) return;
+    __atomic_store_n(&channel->done, i + 1, __ATOMIC_RELEASE);
+  }
+}

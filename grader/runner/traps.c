@@ -1,0 +1,141 @@
+/* Catches every way in which a plugin stops early, and notes where in its code that was. */
+#include <assert.h>
+#include <dlfcn.h>
+#include <errno.h>
+#include <link.h>
+#include <linux/seccomp.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <ucontext.h>
+#include <unistd.h>
+#include <unwind.h>
+
+#include "grader/runner/runner.h"
+
+#ifdef __x86_64__
+enum { RESULT = REG_RAX, ARG0 = REG_RDI, ARG1 = REG_RSI, ARG2 = REG_RDX, STACK = REG_RSP };
+enum { CALL_FSTATAT = SYS_newfstatat, CALL_FSTAT = SYS_fstat };
+#else
+enum { RESULT = REG_EAX, ARG0 = REG_EBX, ARG1 = REG_ECX, ARG2 = REG_EDX, STACK = REG_ESP };
+enum { CALL_FSTATAT = SYS_fstatat64, CALL_FSTAT = SYS_fstat64 };
+#endif
+
+static int plugin_mapped;
+
+static _Unwind_Reason_Code note_frame(struct _Unwind_Context* context, void* depth) {
+  int exact = 0; /* otherwise it is a return address, just past the call */
+  const uintptr_t address = _Unwind_GetIPInfo(context, &exact) - (exact ? 0 : 1);
+  struct hg_stop* stop = &channel->stop;
+  struct dl_find_object found;
+  if (_dl_find_object((void*)address, &found) == 0 &&
+      strcmp(found.dlfo_link_map->l_name, "/plugin.so") == 0) {
+    stop->frames[stop->frame_count++ % HG_MAX_FRAMES] = address - found.dlfo_link_map->l_addr;
+  }
+  return stop->frame_count < HG_MAX_FRAMES && ++*(int*)depth < 64 ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+static void note_frames(void) {
+  int depth = 0;
+  channel->stop.frame_count = 0;
+  _Unwind_Backtrace(note_frame, &depth);
+}
+
+/* The reason is written first: the later steps can themselves crash if the plugin has wrecked memory. */
+_Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* text) {
+  static volatile sig_atomic_t stopping;
+  if (!stopping) {
+    stopping = 1;
+    channel->stop.kind = kind;
+    channel->stop.number = number;
+    strncpy(channel->stop.text, text, sizeof channel->stop.text - 1);
+    note_frames();
+    fflush_unlocked(stdout);
+  }
+  _exit(1);
+}
+
+void install_filter(struct sock_filter* filter, uint32_t length) {
+  const struct sock_fprog program = {(unsigned short)length, filter};
+  require(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, &program) == 0, "installing the seccomp filter");
+}
+
+/*
+ * Plays the kernel for the dynamic loader, so that no filter has to allow a call that takes a path.
+ * The loader closes the file once it is mapped, before relocations and constructors: that is the last
+ * moment before the plugin's code can run, and the strict filter goes on then.
+ */
+static int answer_loader(int call, greg_t* registers) {
+  switch (call) {
+    case SYS_openat:
+      registers[RESULT] = HG_PLUGIN_FD;
+      return 1;
+    case SYS_statx:
+      registers[RESULT] = -ENOSYS;
+      return 1;
+    case CALL_FSTATAT:
+      registers[RESULT] = syscall(CALL_FSTAT, HG_PLUGIN_FD, registers[ARG2]);
+      return 1;
+    case SYS_close:
+      install_filter(channel->setup.plugin_filter, channel->setup.plugin_filter_length);
+      plugin_mapped = 1;
+      registers[RESULT] = 0;
+      return 1;
+    default:
+      return 0;
+  }
+}
+
+static void on_forbidden_call(int signal, siginfo_t* info, void* context) {
+  (void)signal;
+  greg_t* registers = ((ucontext_t*)context)->uc_mcontext.gregs;
+  if (!plugin_mapped && answer_loader(info->si_syscall, registers)) return;
+  if (info->si_syscall == SYS_tgkill && registers[ARG0] == getpid()) { /* raise or abort */
+    stop_for_good(HG_STOP_SIGNAL, (int)registers[ARG2], "");
+  }
+  stop_for_good(HG_STOP_SYSCALL, info->si_syscall, "");
+}
+
+static void on_signal(int signal, siginfo_t* info, void* context) {
+  const uintptr_t address = (uintptr_t)info->si_addr;
+  const uintptr_t stack = (uintptr_t)((ucontext_t*)context)->uc_mcontext.gregs[STACK];
+  const int near_stack = address + 4096 - stack < 65536;
+  if (channel->stop.kind == HG_RUNNING) {
+    /* The kernel gives no address for one that is not canonical. */
+    channel->stop.address = info->si_code == SI_KERNEL ? UINT64_MAX : address;
+  }
+  stop_for_good(signal == SIGSEGV && near_stack ? HG_STOP_STACK_OVERFLOW : HG_STOP_SIGNAL, signal, "");
+}
+
+void install_traps(void) {
+  static char handler_stack[49152];
+  const stack_t stack = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
+  require(sigaltstack(&stack, NULL) == 0, "setting the signal stack");
+
+  /* SIGALRM is how the judge asks where a plugin is stuck. */
+  static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGALRM};
+  struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+  for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) sigaction(fatal[i], &action, NULL);
+  action.sa_sigaction = on_forbidden_call;
+  require(sigaction(SIGSYS, &action, NULL) == 0, "catching SIGSYS");
+  signal(SIGXFSZ, SIG_IGN); /* output past the limit is dropped */
+}
+
+/* libc's versions of these make calls of their own, which would hide the real cause. */
+
+INTERPOSED void exit(int status) {
+  stop_for_good(HG_STOP_EXIT, status, "");
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier): these are libc's names
+INTERPOSED void __assert_fail(const char* assertion, const char* file, unsigned line, const char* function) {
+  (void)file, (void)line, (void)function;
+  stop_for_good(HG_STOP_ASSERTION, 0, assertion);
+}
+
+INTERPOSED _Noreturn void __stack_chk_fail(void) {
+  stop_for_good(HG_STOP_ASSERTION, 0, "the stack is intact");
+}
+// NOLINTEND(bugprone-reserved-identifier)

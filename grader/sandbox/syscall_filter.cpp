@@ -1,0 +1,139 @@
+#include "grader/sandbox/syscall_filter.hpp"
+
+#include <linux/futex.h>
+#include <linux/seccomp.h>
+#include <seccomp.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <memory>
+#include <system_error>
+
+#include "grader/base/descriptor.hpp"
+#include "grader/base/text.hpp"
+#include "grader/runner/channel.h"
+
+namespace heapgrade {
+namespace {
+
+uint32_t architecture(int bits) {
+  return bits == 32 ? SCMP_ARCH_X86 : SCMP_ARCH_X86_64;
+}
+
+class FilterBuilder {
+ public:
+  FilterBuilder(int bits, uint32_t otherwise) : context_(seccomp_init(otherwise), seccomp_release) {
+    require(context_ ? 0 : -ENOSYS);
+    require(seccomp_attr_set(context_.get(), SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_KILL_PROCESS));
+    if (architecture(bits) != seccomp_arch_native()) {
+      require(seccomp_arch_add(context_.get(), architecture(bits)));
+      require(seccomp_arch_remove(context_.get(), SCMP_ARCH_NATIVE));
+    }
+  }
+
+  // `calls` is a list of names. libseccomp passes over those that this architecture lacks.
+  void answer(uint32_t action, const char* calls) {
+    for (const std::string& call : split_words(calls)) {
+      require(seccomp_rule_add(context_.get(), action, seccomp_syscall_resolve_name(call.c_str()), 0));
+    }
+  }
+  void allow(const char* calls) { answer(SCMP_ACT_ALLOW, calls); }
+
+  void allow_if(const char* calls, unsigned argument, std::initializer_list<uint64_t> values) {
+    for (const std::string& call : split_words(calls)) {
+      for (const uint64_t value : values) {
+        const scmp_arg_cmp equal{argument, SCMP_CMP_EQ, value, 0};
+        require(seccomp_rule_add_array(context_.get(), SCMP_ACT_ALLOW,
+                                       seccomp_syscall_resolve_name(call.c_str()), 1, &equal));
+      }
+    }
+  }
+
+  SyscallFilter build() const {
+    const Descriptor file = memory_file("filter");
+    require(seccomp_export_bpf(context_.get(), file.get()));
+    lseek(file.get(), 0, SEEK_SET);
+    const std::string bytes = file.read_up_to(BPF_MAXINSNS * sizeof(sock_filter));
+    SyscallFilter filter(bytes.size() / sizeof(sock_filter));
+    std::memcpy(filter.data(), bytes.data(), filter.size() * sizeof(sock_filter));
+    return filter;
+  }
+
+ private:
+  static void require(int result) {
+    if (result < 0) throw std::system_error(-result, std::generic_category(), "building a seccomp filter");
+  }
+
+  std::unique_ptr<void, void (*)(scmp_filter_ctx)> context_;
+};
+
+SyscallFilter build_toolchain_filter() {
+  FilterBuilder filter(64, SCMP_ACT_ERRNO(ENOSYS));  // ENOSYS makes libc try an older call
+  filter.allow(
+      "read pread64 readv write pwrite64 writev lseek close dup dup2 dup3 pipe pipe2 fcntl ftruncate");
+  filter.allow(
+      "open openat stat lstat fstat newfstatat statx access faccessat faccessat2 readlink readlinkat");
+  filter.allow("getdents64 getcwd unlink unlinkat rename umask");
+  filter.allow("brk mmap munmap mremap mprotect madvise futex");
+  filter.allow(
+      "vfork fork clone execve wait4 exit exit_group arch_prctl set_tid_address set_robust_list rseq");
+  filter.allow("rt_sigaction rt_sigprocmask rt_sigreturn sigaltstack");
+  filter.allow("getpid gettid getuid geteuid getgid getegid getrusage times sysinfo uname getrandom");
+  filter.allow("clock_gettime gettimeofday time sched_getaffinity");
+  filter.allow_if("prlimit64", 0, {0});
+  // The linker marks its output executable. Landlock does not govern modes, so only pretend to.
+  filter.answer(SCMP_ACT_ERRNO(0), "chmod fchmod fchmodat");
+  return filter.build();
+}
+
+// Anything else raises SIGSYS, which the runner turns into a report that names the call and the line.
+SyscallFilter build_runner_filter(int bits, bool loading) {
+  FilterBuilder filter(bits, SCMP_ACT_TRAP);
+  filter.allow_if("write writev", 0, {STDOUT_FILENO, STDERR_FILENO, HG_BELL_FD});
+  filter.allow_if("read", 0, {STDIN_FILENO, HG_BELL_FD});
+  filter.allow("exit exit_group rt_sigreturn sigreturn rt_sigprocmask getpid gettid");
+  filter.allow("clock_gettime clock_gettime64 gettimeofday time");
+  filter.allow_if("futex", 1, {FUTEX_WAKE_PRIVATE});  // ends every pthread_once
+  filter.answer(SCMP_ACT_ERRNO(ENOTTY), "ioctl");     // isatty
+  if (loading) {
+    filter.allow_if("read pread64 fstat fstat64", 0, {HG_PLUGIN_FD});
+    filter.allow("mmap2 munmap mprotect");
+    if (bits == 64) filter.allow("mmap");
+    filter.allow_if("seccomp", 0, {SECCOMP_SET_MODE_FILTER});
+  } else {
+    filter.allow_if("mprotect", 2, {PROT_READ});  // the loader's last step
+  }
+  return filter.build();
+}
+
+template <int Bits, bool Loading>
+const SyscallFilter& runner_filter() {
+  static const SyscallFilter filter = build_runner_filter(Bits, Loading);
+  return filter;
+}
+
+}  // namespace
+
+const SyscallFilter& toolchain_filter() {
+  static const SyscallFilter filter = build_toolchain_filter();
+  return filter;
+}
+
+const SyscallFilter& loading_filter(int bits) {
+  return bits == 32 ? runner_filter<32, true>() : runner_filter<64, true>();
+}
+
+const SyscallFilter& plugin_filter(int bits) {
+  return bits == 32 ? runner_filter<32, false>() : runner_filter<64, false>();
+}
+
+std::string syscall_name(int bits, int number) {
+  const std::unique_ptr<char, void (*)(void*)> name(
+      seccomp_syscall_resolve_num_arch(architecture(bits), number), std::free);
+  return name ? name.get() : "number " + std::to_string(number);
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "grader/base/descriptor.hpp"
+
+namespace heapgrade {
+
+struct ToolLimits {
+  std::chrono::seconds cpu{10};
+  uint64_t memory_bytes = uint64_t{1} << 30;
+};
+
+struct ToolResult {
+  bool succeeded = false;
+  bool timed_out = false;
+  std::string output;  // the start of stdout and stderr
+};
+
+// A private scratch folder in which the compiler and its kin work on hostile input. A tool sees that folder
+// and the system's programs, headers and libraries, and nothing else. The folder goes with the object.
+class Workshop {
+ public:
+  explicit Workshop(std::stop_token stop = {});
+  Workshop(const Workshop&) = delete;
+  Workshop& operator=(const Workshop&) = delete;
+  ~Workshop();
+
+  const std::filesystem::path& folder() const { return folder_; }
+
+  // `name` is a relative path that the caller has checked.
+  void put(const std::string& name, std::string_view content) const;
+  // A regular file that a tool wrote.
+  std::string take(const std::string& name) const;
+
+  // command[0] is looked up with find_tool.
+  ToolResult run(std::vector<std::string> command, const ToolLimits& limits = {}) const;
+
+  // Removes the folders of processes that were killed before they could do so.
+  static void sweep_abandoned();
+
+ private:
+  std::filesystem::path folder_;
+  Descriptor lock_;
+  std::stop_token stop_;
+};
+
+// A program in the system's own folders. PATH is not used, since the sandbox could not reach the rest of it.
+std::optional<std::filesystem::path> find_tool(const std::string& name);
+
+// What a dynamically linked program needs in order to start.
+std::vector<std::filesystem::path> system_libraries();
+
+}  // namespace heapgrade

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string_view>
+
+#include "grader/base/files.hpp"
+
+namespace heapgrade {
+
+constexpr size_t kMaxUnpackedBytes = size_t{64} << 20;
+constexpr size_t kMaxArchiveEntries = 5000;
+constexpr int kMaxArchiveDepth = 3;
+
+bool is_archive(std::string_view content);
+
+// What tools leave behind and nobody means to send: __MACOSX, and anything whose name starts with a dot.
+bool is_clutter(const std::filesystem::path& path);
+
+// Replaces each archive among `files` with a folder of the same name. It all happens in memory, so no entry
+// ever touches the disk. Throws InputError for a path that escapes, a link, or an archive past the limits.
+FileSet unpack_archives(const FileSet& files);
+
+}  // namespace heapgrade

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "grader/base/files.hpp"
+#include "grader/lab/lab.hpp"
+
+namespace heapgrade {
+
+constexpr size_t kMaxUploadBytes = size_t{8} << 20;
+constexpr size_t kMaxSourceBytes = size_t{1} << 20;
+constexpr size_t kMaxSourceFiles = 64;
+
+struct Sources {
+  FileSet files;                   // UTF-8, under names that are safe to create
+  std::vector<std::string> units;  // those to compile
+};
+
+// Exactly one of the two is present.
+struct Submission {
+  std::optional<std::string> plugin;
+  std::optional<Sources> sources;
+};
+
+// Everything here throws InputError, saying what to send instead.
+
+// Reads the files that a person named on a command line.
+FileSet read_upload(const std::vector<std::filesystem::path>& paths);
+
+// Adds a file to an upload, under a tidied form of the name that it came with.
+void add_to_upload(FileSet& upload, std::string_view name, std::string content);
+
+// Finds what is to be graded among the files that were sent.
+Submission open_submission(const SubmissionRules& rules, const FileSet& upload);
+Sources select_sources(const SubmissionRules& rules, const FileSet& files);
+
+// "Send mm.c, or a plugin (.so)."
+std::string what_to_send(const SubmissionRules& rules);
+
+bool is_cxx_source(const std::string& name);
+
+}  // namespace heapgrade

@@ -1,0 +1,244 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <utility>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/trace/trace.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr uint32_t kNullId = UINT32_MAX;
+constexpr size_t kMaxTitleLines = 3;
+
+struct Fields {
+  std::array<std::string_view, 5> at;
+  size_t count = 0;
+};
+
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+// The length of the separator that `text` starts with. A trace that has been through a spreadsheet or a
+// web page has commas, semicolons, quotes or no-break spaces.
+size_t separator_length(std::string_view text) {
+  const char c = text.front();
+  if (c == ' ' || c == '\t' || c == ',' || c == ';' || c == '"') return 1;
+  return text.starts_with("\xC2\xA0") ? 2 : 0;
+}
+
+// Stops at a comment. "#3" after a command is a block's number, not a comment.
+Fields split_fields(std::string_view line) {
+  Fields fields;
+  while (!line.empty() && fields.count < fields.at.size()) {
+    if (const size_t skip = separator_length(line)) {
+      line.remove_prefix(skip);
+      continue;
+    }
+    const bool names_block = fields.count == 1 && line.size() > 1 && is_digit(line[1]);
+    if ((line.front() == '#' && !names_block) || line.starts_with("//")) break;
+    size_t length = 1;
+    while (length < line.size() && separator_length(line.substr(length)) == 0) ++length;
+    fields.at[fields.count++] = line.substr(0, length);
+    line.remove_prefix(length);
+  }
+  return fields;
+}
+
+class Parser {
+ public:
+  Parser(const std::string& name, TraceSyntax syntax) : syntax_(syntax) { trace_.name = name; }
+
+  Trace parse(std::string_view text) && {
+    trace_.ops.reserve(std::min(static_cast<size_t>(std::ranges::count(text, '\n')) + 1, kMaxTraceOps));
+    while (!text.empty() && !ended_) {
+      ++line_number_;
+      line_ = take_until(text, '\n');
+      read_line();
+    }
+    apply_header();
+    if (trace_.ops.empty())
+      throw InputError(fmt::format("{} holds no operations. {}", trace_.name, expected_form()));
+    link_blocks(trace_);
+    return std::move(trace_);
+  }
+
+ private:
+  std::string_view expected_form() const {
+    if (syntax_ == TraceSyntax::cells)
+      return "This lab's traces have lines like `a SIZE`, `f ADDRESS` and `q`.";
+    if (syntax_ == TraceSyntax::numbered)
+      return "This lab's traces have lines like `OP INDEX SIZE`, with OP from 0 to 5.";
+    return "This lab's traces have lines like `a ID SIZE`, `r ID SIZE` and `f ID`.";
+  }
+
+  [[noreturn]] void refuse(std::string_view why) const {
+    throw InputError(fmt::format("{}, line {}: {} in \"{}\". {}", trace_.name, line_number_, why,
+                                 printable_line(trim(line_), 60), expected_form()));
+  }
+
+  void warn(const std::string& guess) { trace_.warnings.push_back(guess); }
+
+  uint64_t number(std::string_view field, uint64_t limit, std::string_view what) const {
+    const auto value = parse_integer(field);
+    if (!value || *value < 0 || static_cast<uint64_t>(*value) > limit) {
+      refuse(fmt::format("{} must be a whole number from 0 to {}", what, limit));
+    }
+    return static_cast<uint64_t>(*value);
+  }
+
+  uint32_t id(std::string_view field) const {
+    return static_cast<uint32_t>(number(field, kNullId - 1, "the id"));
+  }
+
+  void add(OpKind kind, uint32_t block, uint64_t size) {
+    if (trace_.ops.size() == kMaxTraceOps) refuse_length();
+    trace_.ops.push_back({size & kMaxOpSize, kind, block});
+  }
+
+  [[noreturn]] void refuse_length() const {
+    throw InputError(
+        fmt::format("{} has more than {} operations, which is the limit.", trace_.name, kMaxTraceOps));
+  }
+
+  void read_line() {
+    Fields fields = split_fields(line_);
+    if (fields.count == 0) return read_setting();
+    const std::string_view first = fields.at[0];
+    if (is_digit(first.front()))
+      return syntax_ == TraceSyntax::numbered ? read_numbered(fields) : read_header(fields);
+
+    const char command = static_cast<char>(std::tolower(static_cast<unsigned char>(first.front())));
+    if (syntax_ == TraceSyntax::cells && first.size() > 1 && is_digit(first[1]) && fields.count == 1) {
+      return read_cells(command, {{first, first.substr(1)}, 2});  // the course's scanf takes "a5"
+    }
+    if (first.size() == 1)
+      return syntax_ == TraceSyntax::cells ? read_cells(command, fields) : read_rep(command, fields);
+    if (!trace_.ops.empty() || !header_.empty() || ++title_lines_ > kMaxTitleLines)
+      refuse("unknown operation");
+    warn(fmt::format("Line {} was taken for a title and passed over.", line_number_));
+  }
+
+  // "# set KEY=VALUE"
+  void read_setting() {
+    std::string_view rest = trim(line_);
+    if (!rest.starts_with('#')) return;
+    rest = trim(rest.substr(1));
+    if (lowercase(rest.substr(0, 4)) != "set " || rest.find('=') == std::string_view::npos) return;
+    rest.remove_prefix(4);
+    const std::string_view key = trim(take_until(rest, '='));
+    if (key.find(' ') == std::string_view::npos) trace_.settings[lowercase(key)] = trim(rest);
+  }
+
+  void read_header(const Fields& fields) {
+    if (syntax_ == TraceSyntax::cells || !trace_.ops.empty()) refuse("unknown operation");
+    for (size_t i = 0; i < fields.count; ++i) {
+      if (header_.size() == 4) refuse("a header has at most four numbers, but there is a fifth");
+      header_.push_back(number(fields.at[i], INT64_MAX, "a header field"));
+    }
+    if (header_.size() == 4 && header_[2] > kMaxTraceOps) refuse_length();
+  }
+
+  void read_rep(char command, const Fields& fields) {
+    const bool sized = command == 'a' || command == 'r' || command == 'c';
+    if (!sized && command != 'f') refuse("unknown operation");
+    if (fields.count < 2 || fields.count > (sized ? 3U : 2U)) refuse("wrong number of fields");
+    if (!sized) return add(OpKind::free, fields.at[1] == "-1" ? kNullId : id(fields.at[1]), 0);
+
+    if (fields.count == 3) {
+      last_size_ = number(fields.at[2], kMaxOpSize, "the size");
+    } else if (!last_size_ || header_.empty()) {
+      refuse("the size is missing");
+    } else if (!std::exchange(reused_size_, true)) {
+      warn(fmt::format(
+          "Line {} has no size. There, and wherever else one is missing, the previous size is used, "
+          "as the course's driver does.",
+          line_number_));
+    }
+    const OpKind kind = command == 'a'   ? OpKind::allocate
+                        : command == 'c' ? OpKind::calloc
+                                         : OpKind::reallocate;
+    add(kind, id(fields.at[1]), last_size_.value_or(0));
+  }
+
+  void read_cells(char command, const Fields& fields) {
+    ended_ = command == 'q';
+    if (ended_) return;
+    if (command != 'a' && command != 'f') refuse("unknown operation");
+    if (fields.count != 2) refuse("wrong number of fields");
+    if (command == 'a')
+      return add(OpKind::allocate, ++allocations_, number(fields.at[1], INT32_MAX, "the size"));
+    if (!fields.at[1].starts_with('#'))
+      return add(OpKind::free_at, 0, number(fields.at[1], INT32_MAX, "the address"));
+    const uint32_t block = id(fields.at[1].substr(1));
+    if (block == 0 || block > allocations_) refuse("no allocation has that number yet");
+    add(OpKind::free, block, 0);
+  }
+
+  void read_numbered(const Fields& fields) {
+    if (fields.count != 3) refuse("wrong number of fields");
+    const uint64_t code = number(fields.at[0], 5, "the operation");
+    ended_ = code == 0;
+    if (code == 1 || code == 3) {
+      add(code == 1 ? OpKind::allocate : OpKind::reallocate, id(fields.at[1]),
+          number(fields.at[2], INT32_MAX - 8, "the size"));
+    } else if (code == 2) {
+      add(OpKind::free, id(fields.at[1]), 0);
+    } else if (!ended_) {
+      add(OpKind::print, 0, 0);
+    }
+  }
+
+  // Every four-number header has the count of operations third. A shorter one is missing its first or last.
+  void apply_header() {
+    if (header_.empty()) return;
+    const size_t present = trace_.ops.size();
+    size_t declared = header_.size() == 4 ? header_[2] : present;
+    if (header_.size() < 4) {
+      const auto near = std::ranges::find_if(header_.rbegin(), header_.rend(),
+                                             [&](uint64_t n) { return n == present || n + 1 == present; });
+      if (near != header_.rend() && header_.size() == 3 && *near > 3) declared = *near;
+      warn(fmt::format("The header has {}, not four; reading {}.", counted(header_.size(), "number"),
+                       counted(declared, "operation")));
+    } else if (declared < present) {
+      warn(fmt::format(
+          "The header says {} but the file has {}; stopping at the count, as the course's driver does.",
+          counted(declared, "operation"), present));
+    } else if (declared > present) {
+      warn(fmt::format("The header says {} but the file has only {}.", counted(declared, "operation"),
+                       present));
+    }
+    trace_.ops.resize(std::min(declared, present));
+
+    if (syntax_ == TraceSyntax::weighted_rep && header_.size() == 4 && header_[0] <= 3) {
+      trace_.scores_utilization = header_[0] == 1 || header_[0] == 2;
+      trace_.scores_speed = header_[0] == 1 || header_[0] == 3;
+    }
+  }
+
+  TraceSyntax syntax_;
+  Trace trace_;
+  std::string_view line_;
+  size_t line_number_ = 0;
+  size_t title_lines_ = 0;
+  std::vector<uint64_t> header_;
+  std::optional<uint64_t> last_size_;
+  uint32_t allocations_ = 0;
+  bool reused_size_ = false;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax) {
+  const auto text = decode_text(std::move(bytes));
+  if (!text) throw InputError(name + " is not a text file, so it cannot be a trace.");
+  return Parser(name, syntax).parse(*text);
+}
+
+}  // namespace heapgrade

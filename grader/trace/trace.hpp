@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace heapgrade {
+
+constexpr size_t kMaxTraceOps = 12'000'000;
+constexpr size_t kMaxTraceBytes = size_t{256} << 20;
+constexpr uint64_t kMaxOpSize = (uint64_t{1} << 56) - 1;
+constexpr uint32_t kNoSlot = UINT32_MAX;
+
+enum class OpKind : uint8_t {
+  allocate,
+  calloc,
+  reallocate,
+  free,
+  free_at,  // frees the block at the address in `size`
+  print,    // asks a course's driver for a dump; changes nothing
+};
+
+struct Op {
+  uint64_t size : 56;
+  OpKind kind : 8;
+  uint32_t id;              // the block's name in the trace
+  uint32_t slot = kNoSlot;  // a small number that no other live block has; set by link_blocks
+
+  bool makes_block() const { return kind <= OpKind::reallocate; }
+};
+
+// docs/traces.md describes each.
+enum class TraceSyntax : uint8_t { rep, weighted_rep, cells, numbered };
+
+using Settings = std::map<std::string, std::string>;
+
+struct Trace {
+  std::string name;
+  bool hidden = false;
+  std::vector<Op> ops;
+  Settings settings;  // those of the lab's settings that this trace fixes
+  double weight = 1;
+  bool scores_utilization = true;
+  bool scores_speed = true;
+  std::vector<std::string> warnings;
+
+  // Set by link_blocks, on the assumption that every request succeeds.
+  uint32_t slot_count = 0;
+  uint64_t peak_bytes = 0;
+  size_t peak_op = 0;  // the first operation after which peak_bytes are live
+};
+
+// Works out which block each operation means. An id that names no live block stands for NULL, and
+// allocating under a live id leaks the older block.
+void link_blocks(Trace& trace);
+
+// Reads a trace file as its course's driver would. Throws InputError, naming the line.
+Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax);
+
+// Text that parse_trace reads back as the same operations and settings.
+std::string format_trace(const Trace& trace, TraceSyntax syntax);
+
+// "free(#2)"
+std::string describe(const Op& op);
+
+}  // namespace heapgrade

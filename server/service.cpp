@@ -1,0 +1,82 @@
+#include "server/service.hpp"
+
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+#include <sys/resource.h>
+
+#include <csignal>
+
+#include "grader/base/text.hpp"
+#include "grader/doctor.hpp"
+#include "grader/sandbox/workshop.hpp"
+#include "grader/submission/submission.hpp"
+#include "server/api/api.hpp"
+#include "server/http/server.hpp"
+#include "server/queue/worker_pool.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr std::chrono::seconds kGrace{5};
+constexpr size_t kFormOverhead = size_t{64} << 10;
+
+// Every thread started afterwards inherits the mask, so only sigwait sees these.
+sigset_t block_stop_signals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return signals;
+}
+
+// The usual soft limit of 1024 is fewer than a class's connections.
+void raise_descriptor_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return;
+  limit.rlim_cur = std::max<rlim_t>(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 16384));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+}  // namespace
+
+void run_service(const ServiceOptions& options) {
+  const sigset_t stop_signals = block_stop_signals();
+  std::signal(SIGPIPE, SIG_IGN);  // a closed log pipe must not end the service
+  raise_descriptor_limit();
+  spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
+
+  Course course(options.data);
+  Services services{course, {}};
+  std::optional<http::Server> server;
+  if (options.listen) {
+    server.emplace(http::ServerOptions{
+        *options.listen, kMaxUploadBytes + kFormOverhead,
+        fmt::format(
+            "An upload may be at most {}. Send only your source files, without traces or compiled programs.",
+            byte_count(kMaxUploadBytes))});
+  }
+  if (options.workers > 0) {
+    require_sandbox();
+    Workshop::sweep_abandoned();
+  }
+  WorkerPool workers(course, options.workers, [&](const std::string& id) {
+    if (server) server->wake(id);
+  });
+  services.job_added = [&] { workers.wake(); };
+  if (server) {
+    server->start(make_api(services));
+    spdlog::info("listening on http://{}", server->address());
+  }
+  spdlog::info("grading with {}", counted(options.workers, "worker"));
+
+  int signal = 0;
+  sigwait(&stop_signals, &signal);
+  spdlog::info("stopping; unfinished submissions stay in the queue");
+  if (server) server->stop_accepting();
+  workers.stop(kGrace);
+  if (server) server->stop();
+}
+
+}  // namespace heapgrade
