@@ -37,6 +37,7 @@ struct AssignmentOptions {
   std::vector<std::string> hidden_traces;
 };
 int run_assignment_add(const std::filesystem::path& data, const AssignmentOptions& options);
+int run_assignment_list(const std::filesystem::path& data);
 
 // terminal.cpp
 

@@ -51,4 +51,11 @@ int run_assignment_add(const fs::path& data, const AssignmentOptions& options) {
   return kSuccess;
 }
 
+int run_assignment_list(const fs::path& data) {
+  Course course(data);
+  for (const std::string& name : course.assignment_names())
+    print(fmt::format("{:<20} {}\n", name, course.find_assignment(name)->lab.name));
+  return kSuccess;
+}
+
 }  // namespace heapgrade::cli

@@ -102,9 +102,11 @@ class CommandLine {
     }
 
     constexpr const char* kExample = "assignment add lab5 --lab malloc-32 --data course";
-    CLI::App& assignment =
-        command(command(app_, "assignment", "Manage assignments", kExample), "add", "Add an assignment",
-                kExample, [this] { return run_assignment_add(data_, assignment_); });
+    CLI::App& assignments = command(app_, "assignment", "Manage assignments", kExample);
+    add_data(command(assignments, "list", "List the assignments and their labs",
+                     "assignment list --data course", [this] { return run_assignment_list(data_); }));
+    CLI::App& assignment = command(assignments, "add", "Add an assignment", kExample,
+                                   [this] { return run_assignment_add(data_, assignment_); });
     assignment.add_option("NAME", assignment_.name, "Its name in URLs")->required();
     assignment.add_option("--lab", assignment_.lab.name, "A built-in lab or a lab's folder")->required();
     repeated(assignment, "--hidden-trace", assignment_.hidden_traces, "FILE",

@@ -51,7 +51,9 @@ class Job {
 
   ObjectFile compile(const std::string& name, const std::vector<std::string>& flags) {
     // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
-    std::vector<std::string> command{"-fPIC", "-fvisibility=hidden", "-g1", "-pipe", "-I", kIncludeFolder};
+    // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
+    std::vector<std::string> command{"-fPIC", "-fvisibility=hidden", "-gdwarf-4", "-g1", "-pipe",
+                                     "-I",    kIncludeFolder};
     command.insert(command.end(), flags.begin(), flags.end());
     if (is_cxx_source(name)) command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
     // A bare name reads better in messages, but must not pass for an option or a response file.

@@ -101,7 +101,7 @@ static void on_forbidden_call(int signal, siginfo_t* info, void* context) {
 static void on_signal(int signal, siginfo_t* info, void* context) {
   const uintptr_t address = (uintptr_t)info->si_addr;
   const uintptr_t stack = (uintptr_t)((ucontext_t*)context)->uc_mcontext.gregs[STACK];
-  const int near_stack = address + 4096 - stack < 65536;
+  const int near_stack = address < stack ? stack - address <= 4096 : address - stack < 65536;
   if (channel->stop.kind == HG_RUNNING) {
     /* The kernel gives no address for one that is not canonical. */
     channel->stop.address = info->si_code == SI_KERNEL ? UINT64_MAX : address;

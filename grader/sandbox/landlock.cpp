@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "grader/base/error.hpp"
 
@@ -59,8 +58,6 @@ void allow(const Descriptor& ruleset, const std::filesystem::path& path, uint64_
 
 int landlock_abi() {
   static const int abi = [] {
-    const char* choice = secure_getenv("HEAPGRADE_SANDBOX");
-    if (choice != nullptr && std::string_view(choice) == "bubblewrap") return 0;
     const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
     return static_cast<int>(std::max(version, 0L));
   }();

@@ -7,7 +7,7 @@
 
 namespace heapgrade {
 
-// The kernel's Landlock ABI version; 0 if it has none or HEAPGRADE_SANDBOX=bubblewrap sets it aside.
+// The kernel's Landlock ABI version; 0 if it has none.
 int landlock_abi();
 
 // A ruleset that denies every kind of access the kernel can restrict, except reading and executing under

@@ -64,7 +64,10 @@ class FilterBuilder {
 
  private:
   static void require(int result) {
-    if (result < 0) throw std::system_error(-result, std::generic_category(), "building a seccomp filter");
+    if (result < 0) {
+      throw std::runtime_error("no seccomp filter could be built (" +
+                               std::generic_category().message(-result) + "); run `heapgrade doctor`");
+    }
   }
 
   std::unique_ptr<void, void (*)(scmp_filter_ctx)> context_;
@@ -97,10 +100,11 @@ SyscallFilter build_runner_filter(int bits, bool loading) {
   filter.allow("exit exit_group rt_sigreturn sigreturn rt_sigprocmask getpid gettid");
   filter.allow("clock_gettime clock_gettime64 gettimeofday time");
   filter.allow_if("futex", 1, {FUTEX_WAKE_PRIVATE});  // ends every pthread_once
+  filter.allow("munmap");                             // how the loader gives up on a plugin
   filter.answer(SCMP_ACT_ERRNO(ENOTTY), "ioctl");     // isatty
   if (loading) {
     filter.allow_if("read pread64 fstat fstat64", 0, {HG_PLUGIN_FD});
-    filter.allow("mmap2 munmap mprotect");
+    filter.allow("mmap2 mprotect");
     if (bits == 64) filter.allow("mmap");
     filter.allow_if("seccomp", 0, {SECCOMP_SET_MODE_FILTER});
   } else {

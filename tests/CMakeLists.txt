@@ -1,0 +1,10 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp grader/*.cpp server/*.cpp cli/*.cpp)
+add_executable(heapgrade-tests ${sources})
+target_link_libraries(heapgrade-tests PRIVATE server GTest::gmock GTest::gtest_main)
+target_compile_definitions(heapgrade-tests PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}")
+target_compile_options(heapgrade-tests PRIVATE -O0)
+add_dependencies(heapgrade-tests heapgrade)
+gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
