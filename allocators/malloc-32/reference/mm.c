@@ -31,9 +31,9 @@ enum {
   PRECEDING_USED = 2,
 
   CLASSES = 28,
-  CANDIDATES = 12,   /* how far along a list to look for a closer fit */
-  SMALL_BLOCK = 96,  /* up to this size, blocks are kept together, away from larger ones */
-  SMALL_BATCH = 5    /* the heap grows by this many small blocks at a time */
+  CANDIDATES = 12,  /* how far along a list to look for a closer fit */
+  SMALL_BLOCK = 96, /* up to this size, blocks are kept together, away from larger ones */
+  SMALL_BATCH = 5   /* the heap grows by this many small blocks at a time */
 };
 
 static block** lists;
