@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "grader/doctor.hpp"
+
 namespace heapgrade::cli {
 
 enum ExitStatus : uint8_t { kSuccess = 0, kSubmissionFailed = 1, kBadInput = 2, kOurFailure = 3 };
@@ -20,12 +22,19 @@ struct GradeOptions {
   std::vector<std::string> files;
   std::vector<std::string> traces;
   std::optional<std::string> seed;
+  std::optional<std::string> save_trace;
   std::string format = "text";
 };
 int run_grade(const GradeOptions& options);
 
 int run_labs();
+int run_starter(const LabChoice& choice, std::string folder);
+int run_lab_new(const std::filesystem::path& folder, const std::string& model);
+int run_lab_check(const LabChoice& choice);
+
 int run_doctor();
+// Returns whether none of them failed.
+bool print_checkups(const std::vector<Checkup>& checkups);
 
 int run_init(const std::filesystem::path& data);
 int run_user_add(const std::filesystem::path& data, const std::string& name, const std::string& role);

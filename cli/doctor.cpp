@@ -8,15 +8,20 @@
 
 namespace heapgrade::cli {
 
-int run_doctor() {
+bool print_checkups(const std::vector<Checkup>& checkups) {
   constexpr std::array kLabels{"ok", "note", "FAILED"};
-  bool ready = true;
-  for (const Checkup& checkup : examine_machine()) {
+  bool sound = true;
+  for (const Checkup& checkup : checkups) {
     print(fmt::format("{:<7} {:<13} {}\n", kLabels.at(static_cast<size_t>(checkup.state)), checkup.subject,
                       checkup.finding));
     if (!checkup.remedy.empty()) print(fmt::format("{:<21} To fix: {}\n", "", checkup.remedy));
-    ready = ready && checkup.state != Checkup::State::failed;
+    sound = sound && checkup.state != Checkup::State::failed;
   }
+  return sound;
+}
+
+int run_doctor() {
+  const bool ready = print_checkups(examine_machine());
   print(ready ? "\nThis machine can grade safely.\n"
               : "\nThis machine is not ready. heapgrade refuses whatever it cannot confine.\n");
   return ready ? kSuccess : kOurFailure;

@@ -1,6 +1,7 @@
 #include "grader/grade.hpp"
 
 #include <algorithm>
+#include <fstream>
 
 #include "cli/commands.hpp"
 #include "grader/base/error.hpp"
@@ -31,6 +32,13 @@ FileSet read_files(const Lab& lab, const std::vector<std::string>& files) {
   }
 }
 
+void save_minimal_trace(const Report& report, const std::string& path) {
+  if (report.minimal_traces.empty()) return tell("There is no minimal failing trace to save.");
+  std::ofstream file(path, std::ios::binary);
+  if (!(file << report.minimal_traces.front().text << std::flush))
+    throw InputError("Cannot write the trace to " + path + ".");
+}
+
 }  // namespace
 
 int run_grade(const GradeOptions& options) {
@@ -42,6 +50,7 @@ int run_grade(const GradeOptions& options) {
   if (options.format == "json") print(to_json(report));
   if (report.status == Status::rejected) throw InputError(report.message);
   if (options.format == "text") print(to_text(report, wants_colour()));
+  if (options.save_trace) save_minimal_trace(report, *options.save_trace);
   return report.status == Status::graded && std::ranges::none_of(report.traces, &TraceResult::failed)
              ? kSuccess
              : kSubmissionFailed;

@@ -19,6 +19,7 @@ class CommandLine {
     app_.footer("Example:\n  heapgrade grade malloc-32 mm.c");
     app_.require_subcommand(0, 1);
     add_grading();
+    add_labs();
     add_course();
     add_service();
   }
@@ -78,9 +79,35 @@ class CommandLine {
         ->check(CLI::IsMember({"text", "json"}))
         ->capture_default_str();
 
-    command(app_, "labs", "List the built-in labs", "labs", run_labs);
+    grade
+        .add_option("--save-trace", grade_.save_trace,
+                    "Write the minimal failing trace, if there is one, to this file")
+        ->type_name("FILE");
+
     command(app_, "doctor", "Test this machine's sandbox and compilers, and say how to fix them", "doctor",
             run_doctor);
+  }
+
+  void add_labs() {
+    command(app_, "labs", "List the built-in labs", "labs", run_labs);
+    CLI::App& starter =
+        command(app_, "starter", "Write a lab's student kit: starter code, specification and public traces",
+                "starter explicit-list lab4", [this] { return run_starter(lab_, folder_); });
+    CLI::App& lab =
+        command(app_, "lab", "Make and check labs of your own", "lab new ./my-lab --from explicit-list");
+    CLI::App& create =
+        command(lab, "new", "Start a lab as a copy of another", "lab new ./my-lab --from explicit-list",
+                [this] { return run_lab_new(folder_, model_); });
+    create.add_option("DIR", folder_, "The folder to make; the lab is named after it")->required();
+    create.add_option("--from", model_, "The lab to copy")->type_name("LAB")->capture_default_str();
+    CLI::App& check =
+        command(lab, "check", "Confirm that a lab's reference gets full marks and its starter does not",
+                "lab check ./my-lab", [this] { return run_lab_check(lab_); });
+    for (CLI::App* each : {&starter, &check}) {
+      each->add_option("LAB", lab_.name, "A built-in lab or a lab's folder")->required();
+      add_overrides(*each, lab_);
+    }
+    starter.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-starter");
   }
 
   void add_course() {
@@ -140,6 +167,9 @@ class CommandLine {
   std::map<const CLI::App*, std::function<int()>> actions_;
   GradeOptions grade_;
   AssignmentOptions assignment_;
+  LabChoice lab_;
+  std::string folder_;
+  std::string model_ = "block-info";
   std::string data_;
   std::string user_;
   std::string role_ = "student";

@@ -34,13 +34,14 @@ Report grade_starter(const std::string& lab_name, const std::string& extra, Cach
   const Lab lab = open_lab(lab_name);
   FileSet files = lab.folder("starter");
   files.begin()->second += extra;
-  Report report = grade(lab, {read_trace(lab, "probe", "a 0 8\nf 0\n")}, files, {cache, 2});
+  Report report = grade(lab, {read_trace(lab, "probe", "a 0 8\nf 0\n")}, files,
+                        {.cache = cache, .threads = 2, .shrink_time = {}});
   if (report.traces.empty()) throw std::runtime_error(report.message + " " + report.compiler_output);
   return report;
 }
 
-Checkup check_lab(const std::string& subject, const std::string& lab, const std::string& remedy,
-                  Cache& cache) {
+Checkup check_width(const std::string& subject, const std::string& lab, const std::string& remedy,
+                    Cache& cache) {
   return attempt(subject, remedy, [&] {
     const Report report = grade_starter(lab, "", cache);
     if (const auto& failure = report.traces[0].failure) throw std::runtime_error(failure->message);
@@ -103,9 +104,9 @@ std::vector<Checkup> examine_machine() {
   if (checkups.back().state == State::failed) return checkups;  // nothing is run without it
 
   Cache cache;
-  checkups.push_back(check_lab("64-bit labs", "malloc-64", "apt install gcc libc6-dev", cache));
+  checkups.push_back(check_width("64-bit labs", "malloc-64", "apt install gcc libc6-dev", cache));
   if (checkups.back().state == State::ok) checkups.push_back(check_system_calls(cache));
-  checkups.push_back(check_lab(
+  checkups.push_back(check_width(
       "32-bit labs", "malloc-32",
       "apt install gcc-multilib, and use a kernel with 32-bit emulation (ia32_emulation=1).", cache));
   checkups.push_back(check_user());

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
@@ -11,7 +10,8 @@
 #include "grader/base/text.hpp"
 #include "grader/compile/compile.hpp"
 #include "grader/compile/locate.hpp"
-#include "grader/judge/dump_judge.hpp"
+#include "grader/judge/exercise.hpp"
+#include "grader/judge/minimal.hpp"
 #include "grader/judge/runner.hpp"
 #include "grader/judge/validity.hpp"
 #include "grader/lab/score.hpp"
@@ -33,18 +33,16 @@ void check_abi(const Subject& subject) {
     throw InputError(finding.message + advice);
 }
 
-TraceResult to_result(const Trace& trace, Outcome outcome, std::optional<SourceLocation> location) {
+TraceResult to_result(const Trace& trace, const Outcome& outcome) {
   TraceResult result{.name = trace.name, .hidden = trace.hidden, .ops = trace.ops.size()};
   result.utilization = outcome.utilization;
   result.heap_bytes = outcome.heap_bytes;
-  result.output = std::move(outcome.output);
+  result.output = outcome.output;
   result.notes = trace.warnings;
-  if (auto& finding = outcome.finding) {
-    result.verdict = finding->verdict;
-    const std::string operation =
-        finding->op == 0 ? "initialisation" : describe(trace.ops.at(finding->op - 1));
-    result.failure = {finding->op, operation, std::move(finding->message), std::move(location),
-                      std::move(finding->diff)};
+  result.notes.insert(result.notes.end(), outcome.notes.begin(), outcome.notes.end());
+  if (outcome.finding) {
+    result.verdict = outcome.finding->verdict;
+    result.failure = to_failure(*outcome.finding, trace);
   }
   return result;
 }
@@ -59,9 +57,11 @@ class Grading {
   }
 
   Report run(const FileSet& upload, const SubmissionRules& rules) && {
+    Submission submission;
     std::optional<Plugin> plugin;
     try {
-      plugin = make_plugin(open_submission(rules, upload));
+      submission = open_submission(rules, upload);
+      plugin = make_plugin(submission);
     } catch (const InputError& error) {
       report_.status = Status::rejected;
       report_.message = error.what();
@@ -69,9 +69,15 @@ class Grading {
     if (!plugin) return std::move(report_);
 
     const Subject subject{lab_, *plugin, resources_.stop};
-    add_results(*plugin, lab_.dump ? judge_dumps(subject) : judge_validities(subject));
+    Judge judge(subject, reference_);
+    const std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
+    const std::vector<Minimal> minimals = find_minimal_traces(
+        subject, reference_, judge.way(), traces_, outcomes, resources_.shrink_time, resources_.threads);
+    add_results(outcomes, minimals);
+    add_locations(*plugin, outcomes, minimals);
     add_reference_measures();
-    score_report(lab_, traces_, report_);
+    add_exercises(submission.answers);
+    score_report(lab_, standings_, report_);
     return std::move(report_);
   }
 
@@ -83,7 +89,7 @@ class Grading {
     // With a cold cache, the lab's own parts compile beside the submission.
     for_each_index(2, resources_.threads, [&](size_t job) {
       if (job == 0) {
-        build = submission.sources ? compiler_.build(*submission.sources)
+        build = submission.sources ? compiler_.build(*submission.sources, resources_.threads)
                                    : Build{.plugin = accept_prebuilt(lab_, submission.plugin.value_or("")),
                                            .has_own_entry = true};
         return;
@@ -103,40 +109,51 @@ class Grading {
     return std::move(build.plugin);
   }
 
-  std::vector<Outcome> judge_dumps(const Subject& subject) const {
-    std::vector<const Trace*> traces;
-    traces.reserve(traces_.size());
-    for (const Trace& trace : traces_) traces.push_back(&trace);
-    return DumpJudge(subject, reference_).judge(traces, resources_.threads);
-  }
-
-  // The longest go first, so that the cores finish together.
-  std::vector<Outcome> judge_validities(const Subject& subject) const {
-    std::vector<size_t> order(traces_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return traces_[i].ops.size(); });
-    std::vector<Outcome> outcomes(traces_.size());
-    for_each_index(order.size(), resources_.threads,
-                   [&](size_t i) { outcomes[order[i]] = judge_validity(subject, traces_[order[i]]); });
-    return outcomes;
-  }
-
-  void add_results(const Plugin& plugin, std::vector<Outcome> outcomes) {
-    // Each kind is looked up alone, or a hidden trace could crowd a public one's location out of the answer.
-    std::vector<std::optional<SourceLocation>> locations(traces_.size());
-    for (const bool hidden : {false, true}) {
-      std::vector<Backtrace> backtraces(traces_.size());
-      for (size_t i = 0; i < traces_.size(); ++i) {
-        if (const auto& finding = outcomes[i].finding; finding && traces_[i].hidden == hidden)
-          backtraces[i] = finding->frames;
-      }
-      auto found = locate(plugin, backtraces, own_files_, resources_.stop);
-      for (size_t i = 0; i < traces_.size(); ++i) {
-        if (found[i]) locations[i] = std::move(found[i]);
-      }
+  void add_results(const std::vector<Outcome>& outcomes, const std::vector<Minimal>& minimals) {
+    for (size_t i = 0; i < traces_.size(); ++i) {
+      const Trace& trace = traces_[i];
+      report_.traces.push_back(to_result(trace, outcomes[i]));
+      standings_.push_back(
+          {trace.weight, trace.scores_utilization && trace.peak_bytes > 0, outcomes[i].features});
     }
-    for (size_t i = 0; i < traces_.size(); ++i)
-      report_.traces.push_back(to_result(traces_[i], std::move(outcomes[i]), locations[i]));
+    for (const auto& [source, trace, finding] : minimals) {
+      const std::string name =
+          fmt::format("minimal-{}.{}", report_.minimal_traces.size() + 1, trace_extension(lab_.syntax));
+      report_.minimal_traces.push_back({name, source, finding.verdict, trace.ops.size(),
+                                        format_trace(trace, lab_.syntax), to_failure(finding, trace)});
+    }
+  }
+
+  // Hidden traces are looked up apart, or they could crowd a public one's location out of the answer.
+  void add_locations(const Plugin& plugin, const std::vector<Outcome>& outcomes,
+                     const std::vector<Minimal>& minimals) {
+    for (const bool hidden : {false, true}) {
+      std::vector<Backtrace> backtraces;
+      std::vector<Failure*> failures;
+      for (size_t i = 0; i < traces_.size(); ++i) {
+        const auto& finding = outcomes[i].finding;
+        auto& failure = report_.traces[i].failure;
+        if (!finding || !failure || traces_[i].hidden != hidden) continue;
+        backtraces.push_back(finding->frames);
+        failures.push_back(&*failure);
+      }
+      for (size_t i = 0; i < minimals.size() && !hidden; ++i) {
+        backtraces.push_back(minimals[i].finding.frames);
+        failures.push_back(&report_.minimal_traces[i].failure);
+      }
+      const auto locations = locate(plugin, backtraces, own_files_, resources_.stop);
+      for (size_t i = 0; i < failures.size(); ++i) failures[i]->location = locations[i];
+    }
+  }
+
+  void add_exercises(const FileSet& answers) {
+    for (const Exercise& exercise : lab_.exercises) {
+      const auto answer =
+          answers.contains(exercise.file) ? std::optional(answers.at(exercise.file)) : std::nullopt;
+      if (!answer && !lab_.submission.answers_required) continue;
+      report_.traces.push_back(judge_exercise({lab_, reference_, resources_.stop}, exercise, answer));
+      standings_.push_back({.scores_utilization = false});
+    }
   }
 
   // Where the reference cannot serve a trace, there is no mark to fall short of.
@@ -166,6 +183,7 @@ class Grading {
   Plugin reference_;
   std::set<std::string> own_files_;
   Report report_;
+  std::vector<Standing> standings_;  // parallel to report_.traces
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <stop_token>
 #include <vector>
 
@@ -13,6 +14,8 @@ struct Resources {
   Cache& cache;
   unsigned threads = 1;
   std::stop_token stop;
+  // The most that finding minimal failing traces may add.
+  std::chrono::milliseconds shrink_time{800};
 };
 
 // Files in, report out: the one path that every submission takes. The report is not redacted.

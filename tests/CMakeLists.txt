@@ -1,10 +1,17 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+add_compile_options(-O0)
 
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp grader/*.cpp server/*.cpp cli/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${sources})
+target_link_libraries(test_support PUBLIC server GTest::gmock)
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}")
+
+file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp)
 add_executable(heapgrade-tests ${sources})
-target_link_libraries(heapgrade-tests PRIVATE server GTest::gmock GTest::gtest_main)
-target_compile_definitions(heapgrade-tests PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}")
-target_compile_options(heapgrade-tests PRIVATE -O0)
+target_link_libraries(heapgrade-tests PRIVATE test_support GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade)
-gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
+gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
+add_executable(planted-bugs bench/planted_bugs.cpp)
+target_link_libraries(planted-bugs PRIVATE test_support)

@@ -96,6 +96,10 @@ struct heapgrade_plugin {
 
   /* Reports totals through out->counter. Dump labs call it once, after the last operation. */
   void (*counters)(const struct heapgrade_dump* out);
+
+  /* Relinks a free list in this order; the offsets are exactly its members. Only a reference is asked, and
+     only where the lab leaves list order open, so that it can go on from a submission's own order. */
+  void (*arrange)(size_t list, const int64_t* offsets, size_t count);
 };
 
 __attribute__((visibility("default"))) const struct heapgrade_plugin* heapgrade_plugin_entry(void);

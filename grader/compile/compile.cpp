@@ -7,6 +7,7 @@
 
 #include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
 #include "grader/sandbox/workshop.hpp"
 
@@ -15,7 +16,6 @@ namespace {
 
 // Names in a submission never start with a dot, so ours cannot clash with them.
 constexpr const char* kIncludeFolder = ".include/";
-constexpr const char* kObject = ".object.o";
 constexpr const char* kPlugin = ".plugin.so";
 // The dynamic loader's tables, and the padding after them.
 constexpr uint64_t kLoaderBytes = 8192;
@@ -37,7 +37,7 @@ std::string too_much_static_data(const Lab& lab, uint64_t used) {
       byte_count(used), byte_count(lab.limits.static_bytes));
 }
 
-// One run of the toolchain over one set of files.
+// One run of the toolchain over one set of files. Several can be compiled at once.
 class Job {
  public:
   Job(const Lab& lab, const FileSet& files, const std::stop_token& stop) : lab_(lab), workshop_(stop) {
@@ -58,9 +58,10 @@ class Job {
     if (is_cxx_source(name)) command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
     // A bare name reads better in messages, but must not pass for an option or a response file.
     const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
-    command.insert(command.end(), {"-c", plain ? name : "./" + name, "-o", kObject});
-    run(command, name + " did not compile.");
-    return inspect_object(workshop_.take(kObject));
+    const std::string object = "." + name + ".o";
+    command.insert(command.end(), {"-c", plain ? name : "./" + name, "-o", object});
+    run(name, command, name + " did not compile.");
+    return inspect_object(workshop_.take(object));
   }
 
   Plugin link(const std::vector<ObjectFile>& objects, bool with_cxx) {
@@ -72,18 +73,25 @@ class Job {
     }
     if (with_cxx) command.emplace_back("-lstdc++");
     command.emplace_back("-lm");
-    run(command, "The code compiled but did not link.");
+    run("~", command, "The code compiled but did not link.");
     return inspect_plugin(workshop_.take(kPlugin));
   }
 
-  std::string output() const { return printable(output_); }
+  std::string output() const {
+    std::string all;
+    for (const auto& [step, output] : outputs_) all += output;
+    return printable(all.substr(0, size_t{32} << 10));
+  }
 
  private:
-  void run(std::vector<std::string> arguments, const std::string& on_failure) {
+  void run(const std::string& step, std::vector<std::string> arguments, const std::string& on_failure) {
     arguments.insert(arguments.begin(), {lab_.build.compiler, fmt::format("-m{}", lab_.build.bits)});
     const ToolLimits limits{.cpu = lab_.limits.compile_time};
     const ToolResult result = workshop_.run(std::move(arguments), limits);
-    output_ = (output_ + result.output).substr(0, size_t{32} << 10);
+    {
+      const std::scoped_lock lock(mutex_);
+      outputs_[step] = result.output;
+    }
     if (result.timed_out) {
       throw BuildFailure(fmt::format(
           "The compiler was stopped after {}. Look for a macro or an #include that expands without end.",
@@ -106,12 +114,50 @@ class Job {
 
   const Lab& lab_;
   Workshop workshop_;
-  std::string output_;
+  std::mutex mutex_;
+  std::map<std::string, std::string> outputs_;  // by file, so that their order is the same every time
 };
 
 bool any_defines(const std::vector<ObjectFile>& objects, const std::string& symbol) {
   return std::ranges::any_of(objects,
                              [&](const ObjectFile& object) { return object.defined.contains(symbol); });
+}
+
+// Takes helpers as a linker takes a library's members, so that a stale copy or a test program does no harm.
+void add_needed(std::vector<ObjectFile>& objects, std::vector<ObjectFile> helpers) {
+  const auto is_needed = [&](const ObjectFile& helper) {
+    return std::ranges::any_of(helper.defined, [&](const std::string& symbol) {
+      return !any_defines(objects, symbol) && std::ranges::any_of(objects, [&](const ObjectFile& object) {
+        return object.undefined.contains(symbol);
+      });
+    });
+  };
+  for (auto helper = helpers.end(); (helper = std::ranges::find_if(helpers, is_needed)) != helpers.end();
+       helpers.erase(helper)) {
+    objects.push_back(std::move(*helper));
+  }
+}
+
+std::vector<ObjectFile> compile_all(Job& job, const Lab& lab, const Sources& sources, unsigned threads) {
+  std::vector<std::string> names = sources.units;
+  names.insert(names.end(), sources.helpers.begin(), sources.helpers.end());
+  std::vector<ObjectFile> objects(names.size());
+  std::vector<std::string> problems(names.size());
+  for_each_index(names.size(), threads, [&](size_t i) {
+    try {
+      objects[i] = job.compile(names[i], lab.build.flags);
+    } catch (const BuildFailure& failure) {
+      problems[i] = failure.what();
+    }
+  });
+  // A helper that does not compile matters only if the link then misses it; its errors are in the output.
+  for (size_t i = 0; i < sources.units.size(); ++i) {
+    if (!problems[i].empty()) throw BuildFailure(problems[i]);
+  }
+  std::vector<ObjectFile> helpers(objects.begin() + std::ssize(sources.units), objects.end());
+  objects.resize(sources.units.size());
+  add_needed(objects, std::move(helpers));
+  return objects;
 }
 
 void check_definitions(const Lab& lab, const Sources& sources, const std::vector<ObjectFile>& objects) {
@@ -139,13 +185,11 @@ std::string Compiler::cache_key(std::string_view what) const {
   return Digest().add(lab_.version).add(identity_).add(what).hex();
 }
 
-Build Compiler::build(const Sources& sources) const {
+Build Compiler::build(const Sources& sources, unsigned threads) const {
   Job job(lab_, sources.files, stop_);
   Build build;
   try {
-    std::vector<ObjectFile> objects;
-    objects.reserve(sources.units.size() + 1);
-    for (const std::string& name : sources.units) objects.push_back(job.compile(name, lab_.build.flags));
+    std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
     check_statics(lab_, objects);
 
     // Source that speaks the ABI itself is a plugin in all but name, and needs no adapter.
@@ -171,7 +215,9 @@ Build Compiler::build(const Sources& sources) const {
 
 ObjectFile Compiler::adapter() const {
   return inspect_object(cache_.fetch(cache_key("adapter"), [&] {
-    Job job(lab_, {{"adapter.c", lab_.files.at("adapter.c")}}, stop_);
+    FileSet files{{"adapter.c", lab_.files.at("adapter.c")}};
+    for (const auto& [name, content] : lab_.folder("adapter")) files["adapter/" + name] = content;
+    Job job(lab_, files, stop_);
     try {
       return job.compile("adapter.c", {"-O2", "-D_GNU_SOURCE"}).image;
     } catch (const BuildFailure&) {
@@ -189,7 +235,7 @@ Plugin Compiler::reference() const {
     };
     Build result;
     try {
-      result = build(select_sources(lab_.submission, lab_.folder("reference")));
+      result = build(select_sources(lab_.submission, lab_.folder("reference")), 1);
     } catch (const InputError& error) {
       throw broken(error.what());
     }

@@ -24,7 +24,7 @@ class Compiler {
  public:
   Compiler(const Lab& lab, Cache& cache, std::stop_token stop);
 
-  Build build(const Sources& sources) const;
+  Build build(const Sources& sources, unsigned threads) const;
 
   // These come from the cache when they can, and throw if the lab itself does not compile.
   ObjectFile adapter() const;

@@ -88,6 +88,17 @@ bool Dump::has_cycle() const {
   return std::ranges::any_of(lists, [](const List& list) { return list.loops_to.has_value(); });
 }
 
+std::optional<std::string> Dump::flaw() const {
+  for (const Block& block : blocks) {
+    const std::string name = "the block at " + std::to_string(block.offset);
+    if (block.footer && block.footer != Footer{block.size, block.used})
+      return name + " disagrees with its footer";
+    if (!lists.empty() && block.used == (list_holding(block.offset) != nullptr))
+      return name + (block.used ? " is used, but on a list" : " is free, but on no list");
+  }
+  return std::nullopt;
+}
+
 size_t Dump::entry_count() const {
   size_t count = 8 + blocks.size() + 4 * counters.size() + cells.size() / 8;
   for (const List& list : lists) count += 2 + list.nodes.size();

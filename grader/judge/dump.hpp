@@ -55,6 +55,8 @@ struct Dump {
   const Block* block_over(int64_t offset, int64_t overhead) const;
   const List* list_holding(int64_t offset) const;
   bool has_cycle() const;
+  // What is wrong with it on its face, if anything: no correct allocator's heap has such a flaw.
+  std::optional<std::string> flaw() const;
   size_t entry_count() const;
 };
 
@@ -65,6 +67,7 @@ Dump read_dump(std::span<const hg_record> records);
 struct Step {
   std::optional<int64_t> address;  // what the operation returned, unless NULL or nothing
   Dump dump;
+  std::optional<int64_t> operand;  // the address that it freed or resized
 };
 
 }  // namespace heapgrade

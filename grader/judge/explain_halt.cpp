@@ -21,11 +21,11 @@ std::string bad_address(uint64_t address, const Lab& lab) {
     return "It followed a pointer that is not an address at all. Was it read from a payload, or never set?";
   if (address < 4096 || ~address << (64 - lab.build.bits) >> (64 - lab.build.bits) < 4096) {
     return fmt::format("It used address {:#x}: a NULL pointer, or an offset from one.{}", address,
-                       lab.build.bits == 64 && address > 0 && address < 4096
+                       lab.build.bits == 64 && !lab.dump && address > 0 && address < 4096
                            ? " (A pointer kept in 4 bytes looks like this too: this lab is 64-bit.)"
                            : "");
   }
-  if (lab.build.bits == 64 && address < std::min<uint64_t>(heap.limit, UINT32_MAX)) {
+  if (heap.address > UINT32_MAX && heap.payloads && address < std::min<uint64_t>(heap.limit, UINT32_MAX)) {
     return fmt::format(
         "It used address {:#x}, which looks like a heap pointer cut to 4 bytes. This lab is 64-bit.",
         address);

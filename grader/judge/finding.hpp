@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -24,7 +25,11 @@ struct Finding {
   size_t op = 0;  // from 1; 0 is loading and initialisation
   std::vector<uint64_t> frames;
   std::vector<DiffRow> diff;
+  std::string diagnosis;  // the name of the mistake, where one fits
 };
+
+// Without its location, which takes a look at the plugin's debug information.
+Failure to_failure(const Finding& finding, const Trace& trace);
 
 // What came of one trace.
 struct Outcome {
@@ -32,6 +37,8 @@ struct Outcome {
   std::optional<double> utilization;
   std::optional<uint64_t> heap_bytes;
   std::string output;
+  std::vector<std::string> notes;
+  std::set<Feature> features;
 };
 
 }  // namespace heapgrade

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "grader/judge/dump.hpp"
 #include "grader/judge/finding.hpp"
 
@@ -10,10 +12,26 @@ struct Recording {
   std::vector<Step> steps;  // steps[n] is the heap after operation n
   // What ended it early. The step of that operation is there too if the plugin could still give it.
   std::optional<Finding> finding;
+  std::map<std::string, int64_t> totals;  // the final counters, if the whole trace was played
   std::string output;
+
+  // Whether every request for memory was granted.
+  bool served_all(const Trace& trace) const;
 };
 
-// Plays the first `op_count` operations.
-Recording record(const Subject& subject, const Trace& trace, const Settings& settings, size_t op_count);
+// Steers a recording of the reference by a submission's.
+struct Guide {
+  const Recording& recording;
+  bool copy_list_order = false;
+  // Sees each step, and says whether to go on.
+  std::function<bool(size_t op, const Step&)> follow;
+};
+
+Recording record(const Subject& subject, const Trace& trace, const Settings& settings,
+                 const Guide* guide = nullptr);
+
+// The recorded trace, with each free of an address turned into a free of its block, and the other way round.
+Trace with_frees_by_id(Trace trace, const Recording& recording);
+Trace with_frees_by_address(Trace trace, const Recording& recording);
 
 }  // namespace heapgrade

@@ -32,14 +32,19 @@ std::optional<Finding> Replay::start() {
   return ledger_.check_surroundings();
 }
 
-std::optional<Finding> Replay::ask(hg_request_kind kind) {
-  const hg_request request{.kind = static_cast<uint16_t>(kind), .source = -1};
+std::optional<Finding> Replay::arrange(size_t list, std::span<const int64_t> offsets) {
+  runner_.write_offsets(offsets);
+  return ask({.kind = HG_ARRANGE, .old_size = list, .size = offsets.size()});
+}
+
+std::optional<Finding> Replay::ask(hg_request request) {
   const auto halt = runner_.execute({&request, 1});
   ledger_.note_heap_size(runner_.reply(0).heap_size);
   if (!halt) return std::nullopt;
   if (!runner_.is_alive()) return at(position_, explain_halt(*halt, subject_));
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
-  if (kind == HG_INIT) return Finding{Verdict::init_failed, "Your initialisation function reported failure."};
+  if (request.kind == HG_INIT)
+    return Finding{Verdict::init_failed, "Your initialisation function reported failure."};
   return at(position_, Finding{Verdict::heap_inconsistent,
                                "Your own heap checker reported a fault after this operation."});
 }
@@ -64,7 +69,8 @@ std::optional<Finding> Replay::advance(size_t count) {
   // A bad block often leads to an endless loop later in the window; there is no need to wait that out.
   std::optional<Finding> finding;
   const auto halt = runner_.execute(requests, [&] { return !(finding = enter_completed()); });
-  if (finding || (finding = enter_completed())) return finding;
+  if (!finding) finding = enter_completed();
+  if (finding) return finding;
   if (halt) return explain(*halt);
   // The runner said that it had finished, and has since taken that back.
   if (position_ != window_start_ + count)
@@ -100,6 +106,7 @@ std::optional<Finding> Replay::enter_completed() {
 std::optional<Finding> Replay::enter_next() {
   const size_t index = position_++ - window_start_;
   const hg_reply reply = runner_.reply(index);
+  last_operand_ = window_[index].slot == kNoSlot ? 0 : ledger_.block(window_[index].slot).address;
   last_address_ = reply.address;
   return at(position_, ledger_.enter(window_[index], reply, dumps_));
 }

@@ -22,14 +22,18 @@ class Replay {
   // Reads every live payload, then asks the plugin's own checker.
   std::optional<Finding> check_heap();
   // Makes one request of the plugin that is not an operation. Its answer is in runner().records().
-  std::optional<Finding> ask(hg_request_kind kind);
+  std::optional<Finding> ask(hg_request_kind kind) { return ask({.kind = static_cast<uint16_t>(kind)}); }
+  std::optional<Finding> arrange(size_t list, std::span<const int64_t> offsets);
 
   size_t position() const { return position_; }
+  // What the last operation was given and returned; 0 for NULL or nothing.
+  uint64_t last_operand() const { return last_operand_; }
   uint64_t last_address() const { return last_address_; }
   const Ledger& ledger() const { return ledger_; }
   const Runner& runner() const { return runner_; }
 
  private:
+  std::optional<Finding> ask(hg_request request);
   hg_request plan(size_t index);
   std::optional<Finding> enter_completed();
   std::optional<Finding> enter_next();
@@ -44,6 +48,7 @@ class Replay {
   size_t window_start_ = 0;
   std::vector<Op> window_;
   std::vector<uint32_t> last_op_of_slot_;  // from 1
+  uint64_t last_operand_ = 0;
   uint64_t last_address_ = 0;
 };
 

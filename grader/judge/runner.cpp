@@ -186,6 +186,12 @@ std::vector<hg_record> Runner::records() const {
   return {first, first + count};
 }
 
+void Runner::write_offsets(std::span<const int64_t> offsets) {
+  if (offsets.size_bytes() > channel_memory_.size() - sizeof(hg_channel))
+    throw std::logic_error("a list does not fit the channel");
+  std::ranges::copy(offsets, reinterpret_cast<int64_t*>(channel_ + 1));
+}
+
 std::string Runner::output() const {
   std::string text(kOutputShown + 1, '\0');
   text.resize(static_cast<size_t>(std::max<ssize_t>(0, pread(output_.get(), text.data(), text.size(), 0))));

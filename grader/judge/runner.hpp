@@ -48,6 +48,8 @@ class Runner {
   size_t done() const;
   hg_reply reply(size_t index) const { return channel_->replies[index]; }
   std::vector<hg_record> records() const;
+  // For HG_ARRANGE.
+  void write_offsets(std::span<const int64_t> offsets);
 
   // The heap with its margins: heap offset 0 is at HG_MARGIN.
   const SharedMemory& memory() const { return memory_; }

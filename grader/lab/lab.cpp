@@ -26,7 +26,7 @@ Settings Lab::settings_for(const Trace& trace) const {
 
 double Lab::max_score() const {
   double total = 0;
-  for (const Part& part : parts) total += part.points;
+  for (const Part& part : parts) total += part.extra_credit ? 0 : part.points;
   return total;
 }
 

@@ -18,6 +18,9 @@ struct SubmissionRules {
   std::vector<std::string> sources;  // the files that a student must send
   std::vector<std::string> defines;  // the symbols that they must define
   std::vector<std::string> ignored;  // the course's own files, which are never compiled
+  bool helpers = false;              // whether other source files are linked in as they are needed
+  std::vector<std::string> answers;  // the files that hold answers to exercises
+  bool answers_required = false;
   bool accepts_source = true;
   bool accepts_plugin = true;
 };
@@ -47,7 +50,20 @@ struct Limits {
   std::chrono::milliseconds trace_time{};
 };
 
+// What it means when one of a dump's counters differs from the reference's.
+struct CounterRule {
+  std::string name;
+  std::string diagnosis;
+  std::string too_low;
+  std::string too_high;
+  bool fails = true;  // false: a final counter that costs only the parts that ask for Feature::counters
+};
+
 struct DumpRules {
+  bool by_rules = false;      // check the rules of a binned heap, instead of comparing with the reference
+  size_t max_ops = SIZE_MAX;  // a longer trace is judged on validity alone
+  Settings any_order_if;      // if these hold (and there are some), a list may be in any order
+  std::vector<CounterRule> counters;
   int64_t unit_bytes = 1;
   std::string unit = "byte";
   int64_t overhead = 0;        // what a block takes beyond its dumped size
@@ -63,7 +79,14 @@ struct Setting {
   Settings only_if;  // the choice makes no difference unless these hold
 };
 
-enum class Measure : uint8_t { pass, utilization };
+enum class Measure : uint8_t { pass, utilization, feature };
+
+// Behaviour that earns points but is not needed to pass.
+enum class Feature : uint8_t {
+  counters,    // every final counter equals the reference's
+  served_all,  // no request failed
+  next_fit,
+};
 
 struct Part {
   std::string name;
@@ -71,6 +94,9 @@ struct Part {
   Measure measure = Measure::pass;
   std::vector<std::string> traces;  // name patterns; none: every trace that no part of this measure names
   bool relative = false;            // to the reference on the same trace
+  std::vector<std::string> except;
+  Feature feature = Feature::counters;
+  bool extra_credit = false;
   bool over_mean = false;
   double zero_at = 0;
   double full_at = 1;
@@ -83,6 +109,14 @@ struct TracePlan {
   Settings settings;
   bool hidden = false;
   double weight = 1;
+};
+
+// A question whose answer is a trace, which is played on the reference.
+struct Exercise {
+  std::string file;
+  Settings served_with;
+  Settings not_served_with;
+  bool same_heap = false;  // whether it must leave the heap that the reference's answer leaves
 };
 
 struct Lab {
@@ -101,6 +135,7 @@ struct Lab {
   std::vector<Setting> settings;
   std::vector<Part> parts;
   std::vector<TracePlan> traces;
+  std::vector<Exercise> exercises;
 
   // The files under a folder such as "reference", by their paths within it.
   FileSet folder(const std::string& name) const;
@@ -114,6 +149,7 @@ struct Lab {
 // `name` is a built-in lab or a folder. Each override is KEY=VALUE.
 Lab open_lab(const std::string& name, const std::vector<std::string>& overrides = {});
 Lab load_lab(FileSet files);
+std::filesystem::path lab_folder(const std::string& name);
 std::vector<std::string> built_in_labs();
 
 void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value);

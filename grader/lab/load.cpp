@@ -24,6 +24,8 @@ SubmissionRules read_submission(Section section) {
   if (rules.sources.empty()) section.refuse("sources", "must name the files that students send");
   rules.defines = section.words("defines");
   rules.ignored = section.words("ignored");
+  rules.helpers = section.flag("helpers", false);
+  rules.answers_required = section.choice("exercises", {"optional", "required"}) == 1;
   const size_t accepted = section.choice("accept", {"both", "source", "plugin"});
   rules.accepts_source = accepted != 2;
   rules.accepts_plugin = accepted != 1;
@@ -44,8 +46,9 @@ BuildRules read_build(Section section) {
 // A 64-bit heap lies above 4 GiB, as it does under a course's driver, so that a truncated pointer fails.
 HeapRules read_heap(Section section, int bits) {
   HeapRules rules;
-  rules.address = bits == 32 ? 0x10000000 : 0x800000000;
-  rules.limit = section.bytes("limit", 20 * kMiB, 4 * kKiB, bits == 32 ? kGiB : kTiB);
+  const bool low = section.flag("low", false) || bits == 32;
+  rules.address = low ? 0x10000000 : 0x800000000;
+  rules.limit = section.bytes("limit", 20 * kMiB, 4 * kKiB, low ? kGiB : kTiB);
   rules.alignment = static_cast<uint64_t>(section.integer("alignment", 8, 1, 4096));
   if (!std::has_single_bit(rules.alignment)) section.refuse("alignment", "must be a power of two");
   rules.payloads = section.flag("payloads", true);
@@ -68,13 +71,25 @@ Limits read_limits(Section section) {
   return limits;
 }
 
+CounterRule read_counter(Section section) {
+  CounterRule rule{section.text("name"), section.text("diagnosis"), section.text("too_low")};
+  rule.too_high = section.text("too_high", rule.too_low);
+  rule.fails = section.flag("fails", true);
+  section.refuse_unknown_keys();
+  return rule;
+}
+
 DumpRules read_dump(Section section) {
   DumpRules rules;
+  rules.max_ops = static_cast<size_t>(section.integer("max_ops", INT64_MAX, 1, INT64_MAX));
+  rules.any_order_if = section.settings("any_order_if");
+  for (const Section& counter : section.sections("counter")) rules.counters.push_back(read_counter(counter));
   rules.unit_bytes = section.integer("unit_bytes", 1, 1, 8);
   rules.unit = section.text("unit", "byte");
   rules.overhead = section.integer("overhead", 0, 0, 4096);
   rules.payload_offset = section.integer("payload_offset", 0, 0, 4096);
   rules.exact = section.flag("exact", false);
+  rules.by_rules = section.choice("check", {"reference", "bin-rules"}) == 1 && !rules.exact;
   section.refuse_unknown_keys();
   return rules;
 }
@@ -101,7 +116,11 @@ Part read_part(Section section) {
   Part part;
   part.name = printable_line(section.text("name"));
   part.points = section.number("points", 0, 0, 1e6);
-  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization"}));
+  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization", "feature"}));
+  if (part.measure == Measure::feature && !section.has("feature")) section.refuse("feature", "is missing");
+  part.feature = static_cast<Feature>(section.choice("feature", {"counters", "served-all", "next-fit"}));
+  part.extra_credit = section.flag("extra_credit", false);
+  part.except = section.words("except");
   part.traces = section.words("traces");
   part.relative = section.flag("relative", false);
   part.over_mean = section.choice("over", {"each", "mean"}) == 1;
@@ -151,6 +170,19 @@ TracePlan read_trace_plan(Section section, const Lab& lab) {
   return plan;
 }
 
+Exercise read_exercise(Section section, const Lab& lab) {
+  Exercise exercise{section.text("file"), section.settings("served_with"),
+                    section.settings("not_served_with"), section.flag("same_heap", false)};
+  if (!lab.dump) section.refuse("file", "needs a lab with a [dump] table");
+  if (!lab.files.contains("reference/" + exercise.file))
+    section.refuse("file", "needs a model answer in reference/" + exercise.file);
+  for (const Settings* settings : {&exercise.served_with, &exercise.not_served_with}) {
+    for (const auto& [name, value] : *settings) check_setting(lab.settings, name, value);
+  }
+  section.refuse_unknown_keys();
+  return exercise;
+}
+
 }  // namespace
 
 Lab load_lab(FileSet files) {
@@ -177,6 +209,10 @@ Lab load_lab(FileSet files) {
   lab.settings = read_settings(top.section("settings"));
   for (const Section& part : top.sections("part")) lab.parts.push_back(read_part(part));
   for (const Section& trace : top.sections("trace")) lab.traces.push_back(read_trace_plan(trace, lab));
+  for (const Section& exercise : top.sections("exercise")) {
+    lab.exercises.push_back(read_exercise(exercise, lab));
+    lab.submission.answers.push_back(lab.exercises.back().file);
+  }
   top.refuse_unknown_keys();
 
   if (lab.max_score() <= 0) top.refuse("part", "must give some points");

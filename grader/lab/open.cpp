@@ -29,7 +29,7 @@ fs::path find_folder(const std::string& name, const fs::path& relative_to) {
       fs::exists(labs_folder() / lowercase(name) / "lab.toml", ignored)) {
     return labs_folder() / lowercase(name);
   }
-  const fs::path path = relative_to / name;
+  fs::path path = relative_to / name;
   if (fs::exists(path / "lab.toml", ignored)) return path;
   if (path.filename() == "lab.toml" && fs::exists(path, ignored)) return fs::absolute(path).parent_path();
   throw InputError(fmt::format("There is no lab \"{}\". Name a folder that holds a lab.toml, or one of: {}.",
@@ -80,14 +80,16 @@ Draft read_draft(const fs::path& folder, int depth) {
 // The key of lab.toml that a short name stands for.
 std::string full_key(const toml::table& table, const std::string& key) {
   static const std::map<std::string, std::string> short_names{
-      {"accept", "submission.accept"}, {"bits", "build.bits"},    {"cflags", "build.extra_flags"},
-      {"compiler", "build.compiler"},  {"poison", "heap.poison"}, {"exact", "dump.exact"}};
+      {"accept", "submission.accept"},      {"bits", "build.bits"},    {"cflags", "build.extra_flags"},
+      {"compiler", "build.compiler"},       {"poison", "heap.poison"}, {"exact", "dump.exact"},
+      {"exercises", "submission.exercises"}};
   std::vector<std::string> names;
   if (const toml::table* settings = table["settings"].as_table()) names = Section(*settings, "").keys();
   if (std::ranges::count(names, key) != 0) return "settings." + key + ".value";
-  if (key.find('.') != std::string::npos) return key;
+  if (key.find('.') != std::string::npos || table[key].is_value()) return key;
   for (const auto& [name, full] : short_names) {
-    if (full.starts_with("dump.") && !table.contains("dump")) continue;
+    if ((name == "exact" && !table.contains("dump")) || (name == "exercises" && !table.contains("exercise")))
+      continue;
     if (name == key) return full;
     names.push_back(name);
   }
@@ -129,8 +131,12 @@ std::vector<std::string> built_in_labs() {
   return names;
 }
 
+fs::path lab_folder(const std::string& name) {
+  return find_folder(name, "");
+}
+
 Lab open_lab(const std::string& name, const std::vector<std::string>& overrides) {
-  Draft draft = read_draft(find_folder(name, ""), 0);
+  Draft draft = read_draft(lab_folder(name), 0);
   add_files(labs_folder() / "adapter-kit", "adapter-kit/", draft.files);
   for (const std::string& assignment : overrides) apply_override(draft.table, assignment);
   std::ostringstream text;

@@ -13,48 +13,50 @@ double to_tenths(double points) {
   return std::round(points * 10) / 10;
 }
 
-bool names(const Part& part, const Trace& trace) {
-  return std::ranges::any_of(part.traces, [&](const std::string& pattern) {
-    return fnmatch(pattern.c_str(), trace.name.c_str(), 0) == 0;
+bool matches(const std::vector<std::string>& patterns, const std::string& name) {
+  return std::ranges::any_of(
+      patterns, [&](const std::string& pattern) { return fnmatch(pattern.c_str(), name.c_str(), 0) == 0; });
+}
+
+bool feeds(const Lab& lab, const Part& part, const std::string& trace) {
+  if (matches(part.except, trace)) return false;
+  if (!part.traces.empty()) return matches(part.traces, trace);
+  return std::ranges::none_of(lab.parts, [&](const Part& other) {
+    return other.measure == part.measure && matches(other.traces, trace);
   });
 }
 
-bool feeds(const Lab& lab, const Part& part, const Trace& trace) {
-  if (!part.traces.empty()) return names(part, trace);
-  return std::ranges::none_of(
-      lab.parts, [&](const Part& other) { return other.measure == part.measure && names(other, trace); });
-}
-
-bool is_scored_for(Measure measure, const Trace& trace) {
-  return measure == Measure::pass || (trace.scores_utilization && trace.peak_bytes > 0);
-}
+struct Share {
+  TraceResult* result;
+  const Standing* standing;
+  double weight;  // of the part's whole
+};
 
 // A failed trace measures 0, so that failing a hard trace on purpose cannot raise a mean.
-double measured(const Part& part, const TraceResult& result) {
+double measured(const Part& part, const Share& share) {
+  const TraceResult& result = *share.result;
   if (result.verdict != Verdict::pass) return 0;
   if (part.measure == Measure::pass) return 1;
+  if (part.measure == Measure::feature) return share.standing->features.contains(part.feature) ? 1 : 0;
   const double value = result.utilization.value_or(0);
-  return part.relative ? value / result.reference_utilization.value_or(value) : value;
+  return part.relative && value > 0 ? value / result.reference_utilization.value_or(value) : value;
 }
 
 double fraction_earned(const Part& part, double value) {
   return std::clamp((value - part.zero_at) / (part.full_at - part.zero_at), 0.0, 1.0);
 }
 
-struct Share {
-  TraceResult* result;
-  double weight;  // of the part's whole
-};
-
-std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<Trace>& traces,
+std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<Standing>& standings,
                              Report& report, bool heed_weights) {
   std::vector<Share> shares;
   double total = 0;
-  for (size_t i = 0; i < traces.size(); ++i) {
-    const Trace& trace = traces[i];
-    if (report.traces[i].verdict == Verdict::skipped || !feeds(lab, part, trace)) continue;
-    if (heed_weights && (trace.weight == 0 || !is_scored_for(part.measure, trace))) continue;
-    shares.push_back({&report.traces[i], heed_weights ? trace.weight : 1});
+  for (size_t i = 0; i < standings.size(); ++i) {
+    const Standing& standing = standings[i];
+    if (report.traces[i].verdict == Verdict::skipped || !feeds(lab, part, report.traces[i].name)) continue;
+    const bool counts =
+        standing.weight > 0 && (part.measure != Measure::utilization || standing.scores_utilization);
+    if (heed_weights && !counts) continue;
+    shares.push_back({&report.traces[i], &standing, heed_weights ? standing.weight : 1});
     total += shares.back().weight;
   }
   for (Share& share : shares) share.weight /= total;
@@ -63,16 +65,16 @@ std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector
 
 double award(const Part& part, const std::vector<Share>& shares, double points) {
   double mean = 0;
-  for (const Share& share : shares) mean += share.weight * measured(part, *share.result);
+  for (const Share& share : shares) mean += share.weight * measured(part, share);
   double earned = 0;
   for (const Share& share : shares) {
-    const double value = measured(part, *share.result);
+    const double value = measured(part, share);
     // Points for a mean are credited to the traces in proportion to what each added to it.
     const double fraction = !part.over_mean ? fraction_earned(part, value)
                             : mean > 0      ? fraction_earned(part, mean) * value / mean
                                             : 0;
     share.result->points += points * share.weight * fraction;
-    share.result->max_points += points * share.weight;
+    share.result->max_points += part.extra_credit ? 0 : points * share.weight;
     earned += points * share.weight * fraction;
   }
   return earned;
@@ -80,15 +82,15 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
 
 }  // namespace
 
-void score_report(const Lab& lab, const std::vector<Trace>& traces, Report& report) {
+void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
   // If the weights leave nothing to score, they are set aside.
   for (const bool heed_weights : {true, false}) {
     shares.clear();
     for (const Part& part : lab.parts) {
-      shares.push_back(shares_of(lab, part, traces, report, heed_weights));
-      if (!shares.back().empty()) points_in_play += part.points;
+      shares.push_back(shares_of(lab, part, standings, report, heed_weights));
+      if (!shares.back().empty() && !part.extra_credit) points_in_play += part.points;
     }
     if (points_in_play > 0) break;
   }
@@ -97,9 +99,10 @@ void score_report(const Lab& lab, const std::vector<Trace>& traces, Report& repo
   for (size_t i = 0; i < lab.parts.size(); ++i) {
     const Part& part = lab.parts[i];
     if (shares[i].empty() || part.points == 0) continue;
-    const double points = part.points * lab.max_score() / points_in_play;
+    const double points = part.extra_credit ? part.points : part.points * lab.max_score() / points_in_play;
     const double earned = award(part, shares[i], points);
     report.parts.push_back({part.name, to_tenths(earned), to_tenths(points)});
+    if (part.extra_credit) report.parts.back().extra_credit = true;
     total += earned;
   }
   for (TraceResult& result : report.traces) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "grader/lab/lab.hpp"
@@ -7,8 +8,15 @@
 
 namespace heapgrade {
 
-// Fills in the points of report.traces, which are the results of `traces`, then the parts and the score.
+// What scoring needs to know of a trace, beyond its result.
+struct Standing {
+  double weight = 1;
+  bool scores_utilization = true;
+  std::set<Feature> features;
+};
+
+// Fills in the points of report.traces, which `standings` parallels, then the parts and the score.
 // A part that none of the traces feeds is left out, and the rest are scaled up to the lab's total.
-void score_report(const Lab& lab, const std::vector<Trace>& traces, Report& report);
+void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report);
 
 }  // namespace heapgrade

@@ -27,6 +27,7 @@ void fields(auto& visit, Failure& failure) {
   visit("op", failure.op);
   visit("operation", failure.operation);
   visit("message", failure.message);
+  visit("diagnosis", failure.diagnosis);
   visit("location", failure.location);
   visit("diff", failure.diff);
 }
@@ -46,10 +47,20 @@ void fields(auto& visit, TraceResult& trace) {
   visit("notes", trace.notes);
 }
 
+void fields(auto& visit, MinimalTrace& minimal) {
+  visit("name", minimal.name);
+  visit("source", minimal.source);
+  visit("verdict", minimal.verdict);
+  visit("ops", minimal.ops);
+  visit("text", minimal.text);
+  visit("failure", minimal.failure);
+}
+
 void fields(auto& visit, PartScore& part) {
   visit("name", part.name);
   visit("points", part.points);
   visit("max_points", part.max_points);
+  visit("extra_credit", part.extra_credit);
 }
 
 void fields(auto& visit, Report& report) {
@@ -64,6 +75,7 @@ void fields(auto& visit, Report& report) {
   visit("compiler_output", report.compiler_output);
   visit("parts", report.parts);
   visit("traces", report.traces);
+  visit("minimal_traces", report.minimal_traces);
 }
 
 template <class T>

@@ -7,7 +7,8 @@ namespace heapgrade {
 // A plugin can write a hidden trace into anything that it influences: output, addresses, the operation at
 // which it fails, its exit status, its heap size. So a hidden result is rebuilt from the few fields that may
 // be shown, and a field added to TraceResult is withheld until it is named here. Part and total scores are
-// already rounded as coarsely, and the rest of a report is settled before any hidden trace runs.
+// already rounded as coarsely, minimal traces come from public and throwaway traces, and the rest of a report
+// is settled before any hidden trace runs.
 Report redact(Report report) {
   for (TraceResult& trace : report.traces) {
     if (!trace.hidden) continue;

@@ -75,6 +75,7 @@ struct Failure {
   uint64_t op = 0;  // from 1; 0 is loading and initialisation
   std::string operation;
   std::string message;
+  std::string diagnosis;
   std::optional<SourceLocation> location;
   std::vector<DiffRow> diff;
 };
@@ -97,10 +98,21 @@ struct TraceResult {
   bool failed() const { return verdict != Verdict::pass && verdict != Verdict::skipped; }
 };
 
+// A short trace on which the submission fails. It is never derived from a hidden trace.
+struct MinimalTrace {
+  std::string name;
+  std::string source;  // the public trace that it was cut down from; empty if it was found by search
+  Verdict verdict = Verdict::crash;
+  uint64_t ops = 0;
+  std::string text;
+  Failure failure;
+};
+
 struct PartScore {
   std::string name;
   double points = 0;
   double max_points = 0;
+  std::optional<bool> extra_credit;  // set only if it is
 };
 
 struct Report {
@@ -115,6 +127,7 @@ struct Report {
   std::string compiler_output;
   std::vector<PartScore> parts;
   std::vector<TraceResult> traces;
+  std::vector<MinimalTrace> minimal_traces;
 };
 
 // The report as its student may see it. Every student-facing output is made from the result of this function.

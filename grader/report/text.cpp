@@ -14,6 +14,7 @@ namespace {
 
 constexpr size_t kFailuresInFull = 3;
 constexpr size_t kOutputLines = 8;
+constexpr size_t kTraceLines = 40;
 constexpr size_t kCompilerLines = 60;
 constexpr size_t kWidth = 100;
 
@@ -62,10 +63,10 @@ std::string describe(const SourceLocation& location) {
   return fmt::format("{}:{} in {}", location.file, location.line, location.function);
 }
 
-void write_failure(Page& page, const TraceResult& trace, const Failure& failure) {
+void write_failure(Page& page, const std::string& trace, const Failure& failure) {
   const std::string when =
       failure.op == 0 ? failure.operation : fmt::format("operation {}, {}", failure.op, failure.operation);
-  page.line(page.paint("1", fmt::format("{}: {}", trace.name, when)) +
+  page.line(page.paint("1", fmt::format("{}: {}", trace, when)) +
             (failure.location ? "   " + describe(*failure.location) : ""));
   size_t width = 0;
   for (const DiffRow& row : failure.diff) width = std::max(width, row.what.size());
@@ -74,22 +75,44 @@ void write_failure(Page& page, const TraceResult& trace, const Failure& failure)
     page.line(fmt::format("  {:<{}}  yours     {}", "", width, row.actual));
   }
   page.paragraph("  ", failure.message);
-  if (!trace.output.empty()) {
-    page.line("  Your code printed:");
-    page.quote(trace.output, kOutputLines);
-  }
-  page.line();
 }
 
-// One bug usually fails many traces, so only the first failure of each kind and place is told in full.
+void write_minimal_trace(Page& page, const MinimalTrace& minimal) {
+  page.line(fmt::format("  A trace of {} that fails the same way; save it, and rerun it with --trace:",
+                        counted(minimal.ops, "operation")));
+  page.quote(minimal.text, kTraceLines);
+}
+
+// One bug usually fails many traces, so only one failure of each kind and place is told in full.
 void write_failures(Page& page, const Report& report) {
+  const auto minimal_from = [&](const TraceResult& trace) {
+    return std::ranges::find(report.minimal_traces, trace.name, &MinimalTrace::source);
+  };
+  std::vector<TraceResult> traces = report.traces;
+  std::ranges::stable_partition(
+      traces, [&](const TraceResult& trace) { return minimal_from(trace) != report.minimal_traces.end(); });
   std::set<std::string> told;
-  for (const TraceResult& trace : report.traces) {
+  for (const TraceResult& trace : traces) {
     if (!trace.failure || told.size() == kFailuresInFull) continue;
     const Failure& failure = *trace.failure;
-    std::string kind =
-        fmt::format("{} {}", name_of(trace.verdict), failure.location ? describe(*failure.location) : "");
-    if (told.insert(std::move(kind)).second) write_failure(page, trace, failure);
+    const std::string place = failure.location ? describe(*failure.location) : "";
+    if (!told.insert(fmt::format("{} {} {}", name_of(trace.verdict), failure.diagnosis, place)).second)
+      continue;
+    write_failure(page, trace.name, failure);
+    if (!trace.output.empty()) {
+      page.line("  Your code printed:");
+      page.quote(trace.output, kOutputLines);
+    }
+    if (const auto minimal = minimal_from(trace);
+        minimal != report.minimal_traces.end() && minimal->ops < failure.op)
+      write_minimal_trace(page, *minimal);
+    page.line();
+  }
+  for (const MinimalTrace& minimal : report.minimal_traces) {
+    if (!minimal.source.empty()) continue;
+    write_failure(page, "A trace made to show a hidden failure", minimal.failure);
+    write_minimal_trace(page, minimal);
+    page.line();
   }
 }
 
@@ -135,7 +158,8 @@ void write_score(Page& page, const Report& report) {
   size_t width = 0;
   for (const PartScore& part : report.parts) width = std::max(width, part.name.size());
   for (const PartScore& part : report.parts) {
-    page.line(fmt::format("{:<{}}  {:5.1f} / {:.1f}", part.name, width, part.points, part.max_points));
+    page.line(fmt::format("{:<{}}  {:5.1f} / {:.1f}{}", part.name, width, part.points, part.max_points,
+                          part.extra_credit ? " extra credit" : ""));
   }
   const auto passed = std::ranges::count(report.traces, Verdict::pass, &TraceResult::verdict);
   const std::string outcome =

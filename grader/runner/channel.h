@@ -54,7 +54,8 @@ enum hg_request_kind {
   HG_FREE,
   HG_CHECK,
   HG_DUMP,
-  HG_COUNTERS
+  HG_COUNTERS,
+  HG_ARRANGE /* list `old_size`, with `size` offsets in place of the records */
 };
 
 struct hg_request {

@@ -44,6 +44,23 @@ static int expect_no_stray_write(void) {
          expect_zeros(heap + host.heap_size(), NEAR_AFTER, HG_STOP_STRAY_WRITE);
 }
 
+/* In a dump lab a payload is filled after the dump, or a block that is too small would hide its own cause. */
+static struct fill {
+  unsigned char* block;
+  uint32_t pattern;
+  size_t from, to;
+} pending;
+
+static void fill_pending(void) {
+  hg_pattern_fill(pending.block, pending.pattern, pending.from, pending.to);
+  pending.to = 0;
+}
+
+static void fill(struct fill payload) {
+  pending = payload;
+  if (!channel->setup.dumps) fill_pending();
+}
+
 static int allocate(const struct heapgrade_plugin* plugin, const struct hg_request* request,
                     unsigned char** result) {
   const size_t size = (size_t)request->size;
@@ -52,7 +69,7 @@ static int allocate(const struct heapgrade_plugin* plugin, const struct hg_reque
   unsigned char* block = *result = zeroed ? plugin->calloc(size / element, element) : plugin->allocate(size);
   if (!expect_usable(block, size)) return 0;
   if (zeroed && !expect_zeros(block, patterned(block, size), HG_STOP_NOT_ZEROED)) return 0;
-  hg_pattern_fill(block, request->pattern, 0, patterned(block, size));
+  fill((struct fill){block, request->pattern, 0, patterned(block, size)});
   return 1;
 }
 
@@ -79,7 +96,7 @@ static int reallocate(const struct heapgrade_plugin* plugin, const struct hg_req
   if (!expect_usable(block, size)) return 0;
   if (patterned(block, size) == 0) return 1;
   if (!expect_pattern(block, request->pattern, 0, kept, HG_STOP_LOST_DATA)) return 0;
-  hg_pattern_fill(block, request->pattern, kept, patterned(block, size));
+  fill((struct fill){block, request->pattern, kept, patterned(block, size)});
   return 1;
 }
 
@@ -94,6 +111,7 @@ static int release(const struct heapgrade_plugin* plugin, const struct hg_reques
 static int describe(void (*member)(const struct heapgrade_dump*)) {
   const struct heapgrade_dump* writer = start_dump();
   if (member != NULL) member(writer);
+  fill_pending();
   return 1;
 }
 
@@ -113,6 +131,12 @@ static int serve(const struct heapgrade_plugin* plugin, const struct hg_request*
       return release(plugin, request, block);
     case HG_CHECK:
       return plugin->check == NULL || plugin->check() == 0 || stop_at(HG_STOP_REFUSED, NULL);
+    case HG_ARRANGE:
+      if (plugin->arrange == NULL)
+        host.fail("This lab leaves list order open, so its adapter needs `arrange`.");
+      else
+        plugin->arrange((size_t)request->old_size, (const int64_t*)(channel + 1), (size_t)request->size);
+      return 1;
     default:
       return describe(request->kind == HG_DUMP ? plugin->dump : plugin->counters);
   }

@@ -43,11 +43,16 @@ class FilterBuilder {
   void allow(const char* calls) { answer(SCMP_ACT_ALLOW, calls); }
 
   void allow_if(const char* calls, unsigned argument, std::initializer_list<uint64_t> values) {
+    answer_if(SCMP_ACT_ALLOW, calls, argument, values);
+  }
+
+  void answer_if(uint32_t action, const char* calls, unsigned argument,
+                 std::initializer_list<uint64_t> values) {
     for (const std::string& call : split_words(calls)) {
       for (const uint64_t value : values) {
         const scmp_arg_cmp equal{argument, SCMP_CMP_EQ, value, 0};
-        require(seccomp_rule_add_array(context_.get(), SCMP_ACT_ALLOW,
-                                       seccomp_syscall_resolve_name(call.c_str()), 1, &equal));
+        require(seccomp_rule_add_array(context_.get(), action, seccomp_syscall_resolve_name(call.c_str()), 1,
+                                       &equal));
       }
     }
   }
@@ -101,7 +106,10 @@ SyscallFilter build_runner_filter(int bits, bool loading) {
   filter.allow("clock_gettime clock_gettime64 gettimeofday time");
   filter.allow_if("futex", 1, {FUTEX_WAKE_PRIVATE});  // ends every pthread_once
   filter.allow("munmap");                             // how the loader gives up on a plugin
-  filter.answer(SCMP_ACT_ERRNO(ENOTTY), "ioctl");     // isatty
+  filter.allow("sysinfo");                            // qsort
+  // stdio asks about its descriptors, and does without an answer.
+  filter.answer_if(SCMP_ACT_ERRNO(ENOTTY), "ioctl lseek _llseek newfstatat fstatat64 statx", 0,
+                   {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO});
   if (loading) {
     filter.allow_if("read pread64 fstat fstat64", 0, {HG_PLUGIN_FD});
     filter.allow("mmap2 mprotect");

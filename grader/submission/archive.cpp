@@ -79,13 +79,15 @@ class Reader {
   }
 
   // Every byte counts against `budget`, wanted or not: passing over compressed data costs as much as reading.
-  std::string read(size_t& budget) {
+  std::string read(archive_entry* entry, size_t& budget) {
+    const auto too_large = [&] { refuse("unpacks to more than " + byte_count(kMaxUnpackedBytes)); };
+    if (archive_entry_size(entry) > static_cast<int64_t>(budget))
+      too_large();  // a claim, so it is checked below too
     std::string content;
     std::array<char, 65536> chunk;
     while (const la_ssize_t count = archive_read_data(archive_.get(), chunk.data(), chunk.size())) {
       if (count < 0) check(ARCHIVE_FATAL);
-      if (static_cast<size_t>(count) > budget)
-        refuse("unpacks to more than " + byte_count(kMaxUnpackedBytes));
+      if (static_cast<size_t>(count) > budget) too_large();
       budget -= static_cast<size_t>(count);
       content.append(chunk.data(), static_cast<size_t>(count));
     }
@@ -124,7 +126,7 @@ class Unpacker {
         reader.refuse(fmt::format("holds more than {} files", kMaxArchiveEntries));
       const fs::path path = reader.path_of(entry);
       if (archive_entry_is_encrypted(entry) != 0) reader.refuse("is protected by a password");
-      std::string data = reader.read(budget_);
+      std::string data = reader.read(entry, budget_);
       if (is_clutter(path) || archive_entry_filetype(entry) == AE_IFDIR) continue;
       if (archive_entry_hardlink(entry) != nullptr || archive_entry_filetype(entry) != AE_IFREG) {
         // Naming a file twice to tar stores the second as a link to itself.

@@ -68,13 +68,24 @@ class Selector {
   Sources gather(const std::string& main_file) {
     root_ = fs::path(main_file).parent_path();
     const std::string main_name = fs::path(main_file).filename();
-    add_unit(main_file, is_source(main_name) ? main_name : rules_.sources.front());
+    sources_.units.push_back(add_unit(main_file, is_source(main_name) ? main_name : rules_.sources.front()));
     for (size_t i = 1; i < rules_.sources.size(); ++i) {
       const auto path = beside_main_file(rules_.sources[i]);
       if (!path) refuse(fmt::format("{} is missing.", rules_.sources[i]));
-      add_unit(*path, fs::path(*path).filename());
+      sources_.units.push_back(add_unit(*path, fs::path(*path).filename()));
     }
+    if (rules_.helpers) add_helpers();
     return std::move(sources_);
+  }
+
+  FileSet find_answers() const {
+    FileSet answers;
+    for (const std::string& name : rules_.answers) {
+      const auto path = shallowest(
+          paths_where([&](const std::string& other) { return base_name(other) == lowercase(name); }));
+      if (path) answers[name] = files_.at(*path);
+    }
+    return answers;
   }
 
   [[noreturn]] void refuse_as_missing() const {
@@ -102,7 +113,7 @@ class Selector {
   std::optional<std::string> shallowest(std::vector<std::string> paths) const {
     if (paths.empty()) return std::nullopt;
     const auto depth = [](const std::string& path) { return std::ranges::count(path, '/'); };
-    const std::string best = std::ranges::min(paths, {}, depth);
+    std::string best = std::ranges::min(paths, {}, depth);
     std::erase_if(paths, [&](const std::string& path) {
       return depth(path) > depth(best) || (path != best && files_.at(path) == files_.at(best));
     });
@@ -119,7 +130,7 @@ class Selector {
 
   // Letter case is ignored, as it was on the machine where the code was written.
   std::optional<std::string> beside_main_file(const fs::path& name) const {
-    const std::string path = (root_ / name).lexically_normal();
+    std::string path = (root_ / name).lexically_normal();
     if (files_.contains(path)) return path;
     const auto matches = paths_where([&](const std::string& other) {
       return other.size() == path.size() && lowercase(other) == lowercase(path);
@@ -139,11 +150,22 @@ class Selector {
     return std::move(*text);
   }
 
-  void add_unit(const std::string& path, const std::string& name) {
+  std::string add_unit(const std::string& path, const std::string& name) {
     // To a compiler, MM.C would be C++.
-    const std::string unit = fs::path(name).replace_extension(extension(name));
-    sources_.units.push_back(unit);
+    std::string unit = fs::path(name).replace_extension(extension(name));
     add_file(path, unit);
+    return unit;
+  }
+
+  void add_helpers() {
+    for (const auto& [path, content] : files_) {
+      const bool beside = fs::path(path).parent_path() == root_ && extension(path) == ".c";
+      if (!beside || is_listed(rules_.sources, path) || is_listed(rules_.ignored, path)) continue;
+      if (content.size() > kMaxSourceBytes || trim(decode_text(content).value_or("")).empty()) continue;
+      if (sources_.helpers.size() == kMaxHelperFiles)
+        refuse(fmt::format("There are more than {} further source files.", kMaxHelperFiles));
+      sources_.helpers.push_back(add_unit(path, fs::path(path).filename()));
+    }
   }
 
   // Only what is included comes along, so that a stray file can do no harm.
@@ -209,12 +231,12 @@ Submission open_submission(const SubmissionRules& rules, const FileSet& upload) 
   const bool source_wins = rules.accepts_source && files.size() > 1 && selector.find_main_file();
   if (plugins.empty() || source_wins) {
     if (!rules.accepts_source) selector.refuse("This assignment does not take source.");
-    return {.sources = select_sources(rules, files)};
+    return {.sources = select_sources(rules, files), .answers = selector.find_answers()};
   }
   if (!rules.accepts_plugin) selector.refuse("This assignment does not take compiled code.");
   if (plugins.size() > 1)
     selector.refuse(fmt::format("It is not clear which file to grade: {}.", some_of(plugins)));
-  return {.plugin = files.at(plugins.front())};
+  return {.plugin = files.at(plugins.front()), .answers = selector.find_answers()};
 }
 
 }  // namespace heapgrade

@@ -12,16 +12,19 @@ namespace heapgrade {
 constexpr size_t kMaxUploadBytes = size_t{8} << 20;
 constexpr size_t kMaxSourceBytes = size_t{1} << 20;
 constexpr size_t kMaxSourceFiles = 64;
+constexpr size_t kMaxHelperFiles = 16;
 
 struct Sources {
-  FileSet files;                   // UTF-8, under names that are safe to create
-  std::vector<std::string> units;  // those to compile
+  FileSet files;                     // UTF-8, under names that are safe to create
+  std::vector<std::string> units;    // those to compile
+  std::vector<std::string> helpers;  // those to link only if they are needed
 };
 
-// Exactly one of the two is present.
 struct Submission {
+  // Exactly one of these two is present.
   std::optional<std::string> plugin;
   std::optional<Sources> sources;
+  FileSet answers;  // to exercises, by the names that the lab gives them
 };
 
 // Everything here throws InputError, saying what to send instead.

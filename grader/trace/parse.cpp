@@ -32,22 +32,27 @@ size_t separator_length(std::string_view text) {
   return text.starts_with("\xC2\xA0") ? 2 : 0;
 }
 
-// Stops at a comment. "#3" after a command is a block's number, not a comment.
+// Empty at the end of the line or at a comment. With `may_name_block`, "#3" is a field, not a comment.
+std::string_view take_field(std::string_view& line, bool may_name_block = false) {
+  while (!line.empty() && separator_length(line) != 0) line.remove_prefix(separator_length(line));
+  const bool names_block = may_name_block && line.size() > 1 && is_digit(line[1]);
+  if (line.empty() || (line.front() == '#' && !names_block) || line.starts_with("//")) return {};
+  size_t length = 1;
+  while (length < line.size() && separator_length(line.substr(length)) == 0) ++length;
+  const std::string_view field = line.substr(0, length);
+  line.remove_prefix(length);
+  return field;
+}
+
 Fields split_fields(std::string_view line) {
   Fields fields;
-  while (!line.empty() && fields.count < fields.at.size()) {
-    if (const size_t skip = separator_length(line)) {
-      line.remove_prefix(skip);
-      continue;
-    }
-    const bool names_block = fields.count == 1 && line.size() > 1 && is_digit(line[1]);
-    if ((line.front() == '#' && !names_block) || line.starts_with("//")) break;
-    size_t length = 1;
-    while (length < line.size() && separator_length(line.substr(length)) == 0) ++length;
-    fields.at[fields.count++] = line.substr(0, length);
-    line.remove_prefix(length);
-  }
+  while (fields.count < fields.at.size() && !(fields.at[fields.count] = take_field(line)).empty())
+    ++fields.count;
   return fields;
+}
+
+char letter_of(std::string_view field) {
+  return static_cast<char>(std::tolower(static_cast<unsigned char>(field.front())));
 }
 
 class Parser {
@@ -107,18 +112,14 @@ class Parser {
   }
 
   void read_line() {
-    Fields fields = split_fields(line_);
+    const Fields fields = split_fields(line_);
     if (fields.count == 0) return read_setting();
     const std::string_view first = fields.at[0];
     if (is_digit(first.front()))
       return syntax_ == TraceSyntax::numbered ? read_numbered(fields) : read_header(fields);
 
-    const char command = static_cast<char>(std::tolower(static_cast<unsigned char>(first.front())));
-    if (syntax_ == TraceSyntax::cells && first.size() > 1 && is_digit(first[1]) && fields.count == 1) {
-      return read_cells(command, {{first, first.substr(1)}, 2});  // the course's scanf takes "a5"
-    }
-    if (first.size() == 1)
-      return syntax_ == TraceSyntax::cells ? read_cells(command, fields) : read_rep(command, fields);
+    if (syntax_ == TraceSyntax::cells && (first.size() == 1 || is_digit(first[1]))) return read_cells();
+    if (first.size() == 1) return read_rep(letter_of(first), fields);
     if (!trace_.ops.empty() || !header_.empty() || ++title_lines_ > kMaxTitleLines)
       refuse("unknown operation");
     warn(fmt::format("Line {} was taken for a title and passed over.", line_number_));
@@ -166,18 +167,25 @@ class Parser {
     add(kind, id(fields.at[1]), last_size_.value_or(0));
   }
 
-  void read_cells(char command, const Fields& fields) {
-    ended_ = command == 'q';
-    if (ended_) return;
-    if (command != 'a' && command != 'f') refuse("unknown operation");
-    if (fields.count != 2) refuse("wrong number of fields");
-    if (command == 'a')
-      return add(OpKind::allocate, ++allocations_, number(fields.at[1], INT32_MAX, "the size"));
-    if (!fields.at[1].starts_with('#'))
-      return add(OpKind::free_at, 0, number(fields.at[1], INT32_MAX, "the address"));
-    const uint32_t block = id(fields.at[1].substr(1));
-    if (block == 0 || block > allocations_) refuse("no allocation has that number yet");
-    add(OpKind::free, block, 0);
+  // Like the course's scanf, this takes several commands on a line, and "a5" for "a 5".
+  void read_cells() {
+    std::string_view rest = line_;
+    for (std::string_view field; !(field = take_field(rest)).empty();) {
+      const char command = letter_of(field);
+      ended_ = command == 'q';
+      if (ended_) return;
+      if (command != 'a' && command != 'f') refuse("unknown operation");
+      const std::string_view operand = field.size() > 1 ? field.substr(1) : take_field(rest, true);
+      if (command == 'a') {
+        add(OpKind::allocate, ++allocations_, number(operand, INT32_MAX, "the size"));
+      } else if (!operand.starts_with('#')) {
+        add(OpKind::free_at, 0, number(operand, INT32_MAX, "the address"));
+      } else {
+        const uint32_t block = id(operand.substr(1));
+        if (block == 0 || block > allocations_) refuse("no allocation has that number yet");
+        add(OpKind::free, block, 0);
+      }
+    }
   }
 
   void read_numbered(const Fields& fields) {

@@ -62,6 +62,10 @@ Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax
 // Text that parse_trace reads back as the same operations and settings.
 std::string format_trace(const Trace& trace, TraceSyntax syntax);
 
+inline const char* trace_extension(TraceSyntax syntax) {
+  return syntax == TraceSyntax::rep || syntax == TraceSyntax::weighted_rep ? "rep" : "txt";
+}
+
 // "free(#2)"
 std::string describe(const Op& op);
 

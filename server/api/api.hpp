@@ -34,5 +34,6 @@ http::Handler make_api(const Services& services);
 // submissions.cpp
 http::Reply post_submission(const Call& call);
 http::Reply get_submission(const Call& call);
+http::Reply get_minimal_trace(const Call& call);
 
 }  // namespace heapgrade

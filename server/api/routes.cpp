@@ -26,6 +26,7 @@ constexpr std::array kRoutes{
     Route{"GET", "healthz", std::nullopt, get_health},
     Route{"POST", "api/v1/assignments/*/submissions", Role::student, post_submission},
     Route{"GET", "api/v1/submissions/*", Role::student, get_submission},
+    Route{"GET", "api/v1/submissions/*/minimal-traces/*", Role::student, get_minimal_trace},
 };
 
 // The segments that stand where the pattern has "*".

@@ -62,6 +62,15 @@ FileSet raw_upload(const http::Request& request, const Lab& lab) {
   return upload;
 }
 
+// Someone else's submission looks the same as none.
+Report visible_report(Course& course, const User& user, const std::string& id) {
+  auto report = view_report(course, user, id);
+  if (!report)
+    throw Refusal(
+        http::problem(404, "You have no submission with that id. Use the id that your upload was given."));
+  return std::move(*report);
+}
+
 bool is_pending(const Report& report) {
   return report.status == Status::queued || report.status == Status::running;
 }
@@ -113,17 +122,26 @@ http::Reply post_submission(const Call& call) {
 http::Reply get_submission(const Call& call) {
   const auto poll = [&course = call.services.course, user = call.user, id = call.arguments[0],
                      as_text = text_asked(call.request)](bool last) -> std::optional<http::Response> {
-    const auto report = view_report(course, user, id);
-    // Someone else's submission looks the same as none.
-    if (!report)
-      return http::problem(404,
-                           "You have no submission with that id. Use the id that your upload was given.");
-    if (is_pending(*report) && !last) return std::nullopt;
-    return respond_with(*report, 200, as_text);
+    const Report report = visible_report(course, user, id);
+    if (is_pending(report) && !last) return std::nullopt;
+    return respond_with(report, 200, as_text);
   };
   const auto patience = wait_asked(call.request, 0);
   if (auto response = poll(patience.count() == 0)) return std::move(*response);
   return http::Wait{call.arguments[0], patience, poll};
+}
+
+http::Reply get_minimal_trace(const Call& call) {
+  for (const MinimalTrace& minimal :
+       visible_report(call.services.course, call.user, call.arguments[0]).minimal_traces) {
+    if (minimal.name != call.arguments[1]) continue;
+    return http::Response{200,
+                          "text/plain; charset=utf-8",
+                          minimal.text,
+                          {{"Content-Disposition", "attachment; filename=" + minimal.name}}};
+  }
+  return http::problem(
+      404, "That submission has no minimal trace of that name. Its report lists them under minimal_traces.");
 }
 
 }  // namespace heapgrade

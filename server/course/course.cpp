@@ -60,9 +60,9 @@ std::vector<std::string> Course::add_assignment(const std::string& name, const L
   for (const TraceResult& result :
        grade_reference(lab, traces_for(name, lab, hidden_files), {cache_, core_count()}).traces) {
     for (const std::string& note : result.notes) warnings.push_back(fmt::format("{}: {}", result.name, note));
-    if (result.failure)
+    if (const auto& failure = result.failure)
       warnings.push_back(fmt::format("The reference gets {} on {}: {}", name_of(result.verdict), result.name,
-                                     result.failure->message));
+                                     failure->message));
   }
 
   database_.write([&](Connection& connection) {

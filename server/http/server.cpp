@@ -170,7 +170,7 @@ class Server::Impl {
 
   awaitable<void> serve(tcp::socket socket) {
     beast::error_code ignored;
-    socket.set_option(tcp::no_delay(true), ignored);
+    std::ignore = socket.set_option(tcp::no_delay(true), ignored);
     Connection connection(std::move(socket));
     const auto forget = [this](Connection* closed) { connections_.erase(closed); };
     const std::unique_ptr<Connection, decltype(forget)> on_exit(*connections_.insert(&connection).first,
@@ -288,7 +288,7 @@ class Server::Impl {
   // Closing with unread input resets the connection, and the client would lose the response.
   static awaitable<void> linger(Connection& connection) {
     beast::error_code error;
-    connection.stream.socket().shutdown(tcp::socket::shutdown_send, error);
+    std::ignore = connection.stream.socket().shutdown(tcp::socket::shutdown_send, error);
     connection.stream.expires_after(kLingerTime);
     connection.buffer.clear();
     while (!error)

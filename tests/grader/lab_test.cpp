@@ -23,11 +23,8 @@ TEST_P(BuiltInLab, LoadsAgainFromItsOwnFiles) {
   EXPECT_NE(open_lab(GetParam(), {"cflags=-DCHANGED"}).version, lab.version);
 }
 
-INSTANTIATE_TEST_SUITE_P(All, BuiltInLab, testing::ValuesIn(built_in_labs()), [](const auto& each) {
-  std::string name = each.param;
-  std::ranges::replace(name, '-', '_');
-  return name;
-});
+INSTANTIATE_TEST_SUITE_P(All, BuiltInLab, testing::ValuesIn(built_in_labs()),
+                         [](const auto& each) { return test_name(each.param); });
 
 Lab lab_from(const std::string& toml) {
   const Scratch folder;
@@ -62,15 +59,15 @@ TEST(Lab, MistakesAreNamed) {
 
 // Scores traces with these utilisations; 0 stands for a crash.
 Report scored(const std::string& parts, const std::vector<double>& utilizations) {
-  std::vector<Trace> traces;
   Report report;
   for (const double utilization : utilizations) {
-    traces.push_back(parse_trace("t" + std::to_string(traces.size()), "a 0 8\n", TraceSyntax::rep));
-    report.traces.push_back({.verdict = utilization > 0 ? Verdict::pass : Verdict::crash,
+    report.traces.push_back({.name = "t" + std::to_string(report.traces.size()),
+                             .verdict = utilization > 0 ? Verdict::pass : Verdict::crash,
                              .utilization = utilization,
                              .reference_utilization = 0.8});
   }
-  score_report(lab_from(kDerived + "part = [" + parts + "]"), traces, report);
+  score_report(lab_from(kDerived + "part = [" + parts + "]"), std::vector<Standing>(utilizations.size()),
+               report);
   return report;
 }
 

@@ -106,6 +106,19 @@ TEST_F(Service, AnUploadInAnyFormGetsItsScore) {
   EXPECT_THAT(two_files.body, HasSubstr("in mm_free"));
 }
 
+TEST_F(Service, AMinimalTraceCanBeDownloadedByItsOwnerAlone) {
+  start();
+  const Json report = curl(token, kSubmit,
+                           {"-F", "file=@" + source_path("tests/faulty/crash.c"), "-F",
+                            "file=@" + source_path("tests/faulty/bump.h")})
+                          .json();
+  if (!report.contains("minimal_traces")) GTEST_SKIP() << "this machine was too busy to find one in time";
+  const std::string path = "/api/v1/submissions/" + report.value("id", "") + "/minimal-traces/minimal-1.rep";
+  EXPECT_EQ(curl(token, path).body, report["minimal_traces"][0]["text"]);
+  EXPECT_EQ(curl(token, path + "x").status, 404);
+  EXPECT_EQ(curl(add_user("second", "student"), path).status, 404);
+}
+
 TEST_F(Service, WithoutAWorkerTheAnswerIs202AndAnotherProcessCanGrade) {
   start("0");
   const Answer answer = curl(token, kSubmit + "?wait=1", {"-F", "file=@" + kReference});

@@ -24,9 +24,9 @@ FileSet bump_with(const std::string& own, const std::string& code) {
           {"bump.h", source_file("tests/faulty/bump.h")}};
 }
 
-Report grade_on(const Lab& lab, const FileSet& upload, const std::vector<Trace>& traces) {
+Report grade_on(const Lab& lab, const FileSet& upload, const std::vector<Trace>& traces, bool shrink) {
   static Cache cache(BUILD_DIR "/test-cache/heapgrade");
-  return grade(lab, traces, upload, {cache, 2});
+  return grade(lab, traces, upload, {cache, 2, {}, std::chrono::minutes(shrink ? 2 : 0)});
 }
 
 TraceResult grade_one(const Lab& lab, const FileSet& upload, const std::string& trace) {
@@ -50,6 +50,11 @@ std::string replace_once(std::string text, const std::string& from, const std::s
   if (at == std::string::npos || text.find(from, at + 1) != std::string::npos)
     throw std::runtime_error("not there exactly once: " + from);
   return text.replace(at, from.size(), to);
+}
+
+std::string test_name(std::string text) {
+  std::ranges::replace_if(text, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  return text;
 }
 
 std::string refusal(const std::function<void()>& action) {

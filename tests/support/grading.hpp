@@ -38,7 +38,8 @@ FileSet faulty(const std::string& name);
 // The correct allocator of tests/faulty, with `code` in place of the function that `own` names.
 FileSet bump_with(const std::string& own, const std::string& code);
 
-Report grade_on(const Lab& lab, const FileSet& upload, const std::vector<Trace>& traces);
+// With `shrink`, minimal traces get all the time that they need, so that load cannot change the result.
+Report grade_on(const Lab& lab, const FileSet& upload, const std::vector<Trace>& traces, bool shrink = false);
 // On one trace, given as text. Throws if the submission was not graded.
 TraceResult grade_one(const Lab& lab, const FileSet& upload, const std::string& trace);
 // The lab's public traces, and its hidden ones for a fixed seed.
@@ -49,6 +50,9 @@ Failure failure_of(const TraceResult& result);
 
 // Throws unless `from` occurs exactly once.
 std::string replace_once(std::string text, const std::string& from, const std::string& to);
+
+// With everything but letters and digits as underscores.
+std::string test_name(std::string text);
 
 // The message of the InputError that `action` throws.
 std::string refusal(const std::function<void()>& action);

@@ -58,11 +58,11 @@ TEST(BoundaryTags, TheReferenceReproducesTheTranscript) {
   Cache cache;
   const Plugin reference = Compiler(lab, cache, {}).reference();
   const Trace trace = read_trace(lab, "transcript", shared_file("traces/boundary-tags/transcript.in"));
-  const Recording recording = record({lab, reference}, trace, lab.settings_for(trace), trace.ops.size());
+  const Recording recording = record({lab, reference}, trace, lab.settings_for(trace));
 
   std::string printed;
   for (size_t op = 0; op < recording.steps.size(); ++op) {
-    const auto& [address, dump] = recording.steps[op];
+    const auto& [address, dump, operand] = recording.steps[op];
     if (op > 0 && trace.ops[op - 1].makes_block() && !address) {
       printed += "Can't allocate!\nCommand? ";
       continue;

@@ -1,0 +1,97 @@
+/* Makes a plugin of alloc.c. The dump is what alloc_print prints, with its pointers turned into offsets. */
+#include <setjmp.h>
+#include <stdlib.h>
+
+#include "alloc.h"
+#include "heapgrade_adapter.h"
+#include "heapgrade_capture.h"
+
+enum { BINS = 8, GRANULE = 16, MAX_NODES = 8192 };
+
+/* The heap. The one large malloc during alloc_init gets the host's, where the judge can read it. */
+
+static size_t heap_size;
+static int heap_freed;
+
+void* malloc(size_t size) {
+  if (host == NULL || host->heap_size() != 0 || size < heap_size / 2) return aligned_alloc(GRANULE, size);
+  void* heap = host->sbrk((intptr_t)size);
+  return heap == (void*)-1 ? NULL : heap;
+}
+
+void* calloc(size_t nmemb, size_t size) {
+  return malloc(nmemb * size);
+}
+
+void free(void* ptr) {
+  if (host != NULL && ptr == host->heap_start) heap_freed = 1;
+}
+
+/* Student code may end the program once it has complained, and a printout may never end. */
+
+static jmp_buf escape;
+static int may_escape;
+
+void exit(int status) {
+  if (may_escape) longjmp(escape, 1);
+  _exit(status);
+}
+
+void abort(void) {
+  if (may_escape) longjmp(escape, 1);
+  __builtin_trap();
+}
+
+#include "adapter/printout.h"
+
+static int init(const struct heapgrade_host* given) {
+  host = given;
+  heap_size = strtoul(host->setting("heap"), NULL, 10);
+  stdout = capture_open(&output);
+  stderr = capture_open(&complaints);
+  alloc_init((unsigned)heap_size);
+  if (host->heap_size() == 0) host->fail("alloc_init must take its heap from one call of malloc.");
+  return 0;
+}
+
+static void* allocate(size_t size) {
+  return size > INT32_MAX ? NULL : alloc_malloc((unsigned)size);
+}
+
+static void dump(const struct heapgrade_dump* out) {
+  const int ended = look();
+  out->extent(0, (int64_t)host->heap_size());
+  /* In address order, by picking the lowest that is left. */
+  for (int64_t above = INT64_MIN; ended;) {
+    const struct node* lowest = NULL;
+    for (const struct node* node = nodes; node < nodes + node_count; node++) {
+      if (node->offset > above && (lowest == NULL || node->offset < lowest->offset)) lowest = node;
+    }
+    if (lowest == NULL) break;
+    out->block(above = lowest->offset, lowest->size, 0, 0);
+  }
+  for (int list = 0; list <= BINS; list++) {
+    char name[32] = "large list";
+    if (list < BINS) snprintf(name, sizeof name, "%d-byte bin", (list + 1) * GRANULE);
+    out->list(name);
+    for (int i = 0; i < node_count; i++) {
+      if (nodes[i].list == list) out->node(nodes[i].offset, HEAPGRADE_LINK_ABSENT);
+    }
+  }
+  if (!ended) return;
+  if (printed_available >= 0) out->counter("AVAILABLE", printed_available);
+  out->counter("available", alloc_available());
+}
+
+#include "adapter/magic.h"
+
+static void counters(const struct heapgrade_dump* out) {
+  if (!heapgrade_setting_is("damage", "nothing")) {
+    out->counter("complaint", complains_of_damage());
+    return;
+  }
+  alloc_done();
+  out->counter("heap freed", heap_freed);
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = allocate, .free = alloc_free, .dump = dump, .counters = counters)

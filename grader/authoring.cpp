@@ -1,0 +1,152 @@
+#include "grader/authoring.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/compile/compile.hpp"
+#include "grader/judge/judge.hpp"
+#include "grader/lab/traces.hpp"
+
+namespace heapgrade {
+namespace {
+
+using State = Checkup::State;
+
+// A file keeps its comments. Settings that lab.toml makes for it go on top, so that it runs the same alone.
+std::string trace_text(const Lab& lab, const Trace& trace) {
+  const auto plan = std::ranges::find(lab.traces, trace.name, &TracePlan::name);
+  if (plan->file.empty()) return format_trace(trace, lab.syntax);
+  std::string text;
+  for (const auto& [key, value] : plan->settings) text += fmt::format("# set {}={}\n", key, value);
+  return text + decode_text(lab.files.at(plan->file)).value_or("");
+}
+
+std::vector<Trace> every_trace(const Lab& lab, const std::string& seed) {
+  std::vector<Trace> traces = public_traces(lab);
+  std::ranges::move(hidden_traces(lab, seed), std::back_inserter(traces));
+  return traces;
+}
+
+Checkup check_reference(const Report& report) {
+  const bool all_pass = std::ranges::all_of(
+      report.traces, [](const TraceResult& trace) { return trace.verdict == Verdict::pass; });
+  if (report.status == Status::graded && all_pass && report.score >= report.max_score) {
+    return {State::ok,
+            "reference",
+            fmt::format("scores {:g} of {:g}, on public traces and on hidden ones from three seeds",
+                        report.score, report.max_score),
+            {}};
+  }
+  return {State::failed, "reference", "does not get full marks:\n\n" + to_text(report, false),
+          "correct reference/, or the traces or parts in lab.toml"};
+}
+
+// In a dump lab the reference always agrees with itself, so its dumps are held to common sense as well.
+std::optional<Checkup> find_flawed_dump(const Lab& lab, const Resources& resources) {
+  if (!lab.dump) return std::nullopt;
+  const Plugin reference = Compiler(lab, resources.cache, resources.stop).reference();
+  const Judge judge({lab, reference, resources.stop}, reference);
+  for (const Trace& trace : every_trace(lab, "check")) {
+    if (trace.ops.size() > lab.dump->max_ops) continue;
+    const Recording recording = judge.play_reference(trace);
+    for (size_t op = 0; op < recording.steps.size(); ++op) {
+      if (const auto flaw = recording.steps[op].dump.flaw()) {
+        return Checkup{State::failed, "reference",
+                       fmt::format("after operation {} of {}, {}", op, trace.name, *flaw),
+                       "correct reference/ or adapter.c"};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+Checkup check_parts(const Lab& lab, const Report& report) {
+  std::vector<std::string> unfed;
+  for (const Part& part : lab.parts) {
+    if (part.points > 0 && std::ranges::count(report.parts, part.name, &PartScore::name) == 0)
+      unfed.push_back(part.name);
+  }
+  if (unfed.empty()) return {State::ok, "parts", "each has traces", {}};
+  return {State::failed, "parts", "no trace counts towards: " + join(unfed),
+          "make each part's `traces` match the name of a trace"};
+}
+
+Checkup check_starter(const Lab& lab, const Resources& resources) {
+  const Report report = grade(lab, every_trace(lab, "check"), lab.folder("starter"), resources);
+  if (report.status != Status::graded)
+    return {State::failed, "starter", "does not compile:\n\n" + to_text(report, false), "correct starter/"};
+  const std::string score = fmt::format("compiles, and scores {:g} of {:g}", report.score, report.max_score);
+  if (report.score >= report.max_score)
+    return {State::failed, "starter", score,
+            "take the solution out of starter/, or add traces that it fails"};
+  return {State::ok, "starter", score, {}};
+}
+
+Checkup check_material(const Lab& lab) {
+  const auto hidden = static_cast<size_t>(std::ranges::count_if(lab.traces, &TracePlan::hidden));
+  const std::string counts =
+      fmt::format("{} public and {} hidden traces", lab.traces.size() - hidden, hidden);
+  if (!lab.files.contains("spec.md"))
+    return {State::note, "material", counts + ", but no specification", "write spec.md"};
+  if (hidden == 0)
+    return {State::note, "material", counts, "add a trace with hidden = true, or answers can be hard-coded"};
+  return {State::ok, "material", counts + ", and a specification", {}};
+}
+
+}  // namespace
+
+FileSet starter_kit(const Lab& lab) {
+  FileSet kit = lab.folder("starter");
+  kit.merge(lab.folder("include"));
+  for (const Trace& trace : public_traces(lab)) kit["traces/" + trace.name] = trace_text(lab, trace);
+  const auto spec = lab.files.find("spec.md");
+  kit["README.md"] =
+      (spec == lab.files.end() ? "# " + lab.title + "\n" : decode_text(spec->second).value_or("")) +
+      fmt::format(
+          "\n## Trying your code\n\n```sh\nheapgrade grade {0} .\nheapgrade grade {0} . --trace "
+          "traces/FILE\n```\n",
+          lab.name);
+  return kit;
+}
+
+FileSet copy_lab(const std::string& model, const std::string& name) {
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
+  };
+  if (name.empty() || !std::ranges::all_of(name, is_plain))
+    throw InputError("A lab's folder must be named with letters, digits, dots, dashes and underscores.");
+  FileSet files = open_lab(model, {fmt::format("name=\"{}\"", name)}).files;
+  std::erase_if(files, [](const auto& file) { return file.first.starts_with("adapter-kit/"); });
+  // A lab with no base can keep its own lab.toml, comments and all.
+  const std::string original =
+      decode_text(read_file(lab_folder(model) / "lab.toml", size_t{1} << 20)).value_or("");
+  const size_t line = original.find("\nname = ");
+  if (original.find("base = ") == std::string::npos && line < original.find("\n[")) {
+    files["lab.toml"] = fmt::format("{}\nname = \"{}\"{}", original.substr(0, line), name,
+                                    original.substr(original.find('\n', line + 1)));
+  }
+  return files;
+}
+
+std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources) {
+  Report reference;
+  Checkup verdict;
+  try {
+    for (const char* seed : {"check", "check again", "and again"}) {
+      reference = grade_reference(lab, every_trace(lab, seed), resources);
+      verdict = check_reference(reference);
+      if (verdict.state == State::failed) return {verdict};
+    }
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    return {{State::failed, "reference", printable(error.what()), "correct reference/ or adapter.c"}};
+  }
+  if (auto flawed = find_flawed_dump(lab, resources)) return {std::move(*flawed)};
+  return {verdict, check_parts(lab, reference), check_starter(lab, resources), check_material(lab)};
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+
+#include "grader/judge/finding.hpp"
+#include "grader/judge/recording.hpp"
+
+namespace heapgrade {
+
+// Judges one plugin on any of a lab's traces: for validity, and in a dump lab by its dumps.
+//
+// Where a lab leaves choices open, a submission is judged by the one permitted way that it matches best
+// over all traces. So it may choose freely, but must be consistent.
+class Judge {
+ public:
+  // `reference` is needed only in a dump lab. `way` is the one to try first.
+  Judge(const Subject& submission, const Plugin& reference, size_t way = 0);
+
+  // Settles on a way. Throws InputError for a trace that makes no sense to the reference.
+  std::vector<Outcome> judge_all(std::span<const Trace> traces, unsigned threads);
+  // By the way settled on, alone.
+  Outcome judge_again(const Trace& trace) const;
+
+  size_t way() const { return way_; }
+  bool leaves_choices() const { return ways_.size() > 1; }
+  Recording play_reference(const Trace& trace) const;
+
+ private:
+  bool is_dumped(const Trace& trace) const;
+  Outcome judge_first(const Trace& trace, Recording& recording) const;
+  Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t way) const;
+  std::optional<Finding> compare(const Trace& trace, const Recording& actual, const Settings& settings,
+                                 Recording& expected) const;
+  void check_playable(const Trace& trace) const;
+
+  Subject submission_;
+  Subject reference_;
+  DumpRules rules_;
+  std::vector<Settings> ways_;
+  size_t way_;
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,205 @@
+#include "grader/judge/minimal.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <thread>
+
+#include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
+#include "grader/trace/shrink.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kMaxKinds = 2;
+constexpr size_t kShortFailure = 20;
+constexpr size_t kMaxThrowaways = 48;
+constexpr size_t kMaxTries = 600;
+// Waiting out the real limit on each try of an endless loop would use up all the time.
+constexpr std::chrono::milliseconds kBriefOperationTime{20};
+
+// A token that fires after `time`, or when `outer` does.
+class Deadline {
+ public:
+  Deadline(std::chrono::milliseconds time, const std::stop_token& outer)
+      : relay_(outer, [this] { source_.request_stop(); }), timer_([this, time](const std::stop_token& done) {
+          std::mutex mutex;
+          std::unique_lock lock(mutex);
+          std::condition_variable_any().wait_for(lock, done, time, [] { return false; });
+          source_.request_stop();
+        }) {}
+
+  std::stop_token token() const { return source_.get_token(); }
+
+ private:
+  std::stop_source source_;
+  std::stop_callback<std::function<void()>> relay_;
+  std::jthread timer_;
+};
+
+bool same_kind(const Finding& one, const Finding& other) {
+  return one.verdict == other.verdict && one.diagnosis == other.diagnosis;
+}
+
+Trace up_to(const Trace& trace, size_t op) {
+  Trace prefix{.name = trace.name, .settings = trace.settings};
+  prefix.ops.assign(trace.ops.begin(), trace.ops.begin() + static_cast<ptrdiff_t>(std::max<size_t>(op, 1)));
+  link_blocks(prefix);
+  return prefix;
+}
+
+// One public failure of each kind. Labs list their most basic traces first, so among short failures the first
+// is taken; among long ones, the shortest.
+std::vector<Minimal> public_failures(std::span<const Trace> traces, const std::vector<Outcome>& outcomes) {
+  std::vector<std::pair<size_t, size_t>> by_op;
+  for (size_t i = 0; i < traces.size(); ++i) {
+    const auto& finding = outcomes[i].finding;
+    if (finding && !traces[i].hidden && finding->verdict != Verdict::skipped)
+      by_op.emplace_back(std::max(finding->op, kShortFailure), i);
+  }
+  std::ranges::sort(by_op);
+  std::vector<Minimal> failures;
+  for (const auto& [rank, i] : by_op) {
+    const Finding finding = outcomes[i].finding.value_or(Finding{});
+    const bool known = std::ranges::any_of(
+        failures, [&](const Minimal& other) { return same_kind(other.finding, finding); });
+    if (!known && failures.size() < kMaxKinds)
+      failures.push_back({traces[i].name, up_to(traces[i], finding.op), finding});
+  }
+  return failures;
+}
+
+std::set<Verdict> unexplained_hidden_verdicts(std::span<const Trace> traces,
+                                              const std::vector<Outcome>& outcomes) {
+  std::set<Verdict> verdicts;
+  for (size_t i = 0; i < traces.size(); ++i) {
+    if (const auto& finding = outcomes[i].finding; finding && traces[i].hidden)
+      verdicts.insert(finding->verdict);
+  }
+  for (size_t i = 0; i < traces.size(); ++i) {
+    if (const auto& finding = outcomes[i].finding; finding && !traces[i].hidden)
+      verdicts.erase(finding->verdict);
+  }
+  verdicts.erase(Verdict::skipped);
+  return verdicts;
+}
+
+std::optional<Minimal> search(const Lab& lab, const Judge& judge, const std::set<Verdict>& verdicts) {
+  std::vector<TracePlan> plans = lab.traces;
+  std::erase_if(plans, [](const TracePlan& plan) { return !plan.file.empty(); });
+  std::ranges::stable_partition(plans, &TracePlan::hidden);
+  for (size_t n = 0; n < kMaxThrowaways && !plans.empty(); ++n) {
+    const TracePlan& plan = plans[n % plans.size()];
+    Trace trace = generate_trace("throwaway", plan.recipe, fmt::format("throwaway {}", n));
+    trace.settings = plan.settings;
+    const auto finding = judge.judge_again(trace).finding;
+    if (finding && verdicts.contains(finding->verdict))
+      return Minimal{"", up_to(trace, finding->op), *finding};
+  }
+  return std::nullopt;
+}
+
+class Minimiser {
+ public:
+  Minimiser(const Subject& submission, const Plugin& reference, size_t way)
+      : submission_(submission), reference_(reference), way_(way) {}
+
+  // Improves `minimal` step by step. Run alone it may match another permitted way, so quick tries by the
+  // settled way are confirmed against all of them, and if that fails they are made the slow way.
+  void improve(Minimal& minimal) const {
+    const Judge judge(submission_, reference_, way_);
+    if (submission_.lab.syntax == TraceSyntax::cells)
+      minimal.trace = with_frees_by_id(minimal.trace, judge.play_reference(minimal.trace));
+    if (judge.leaves_choices()) {
+      Minimal quick = minimal;
+      shrink_with(quick, [&](const Trace& trace) { return judge.judge_again(trace).finding; });
+      if (const auto alone = judge_alone(quick.trace); alone && same_kind(*alone, quick.finding)) {
+        minimal = {minimal.source, up_to(quick.trace, alone->op), *alone};
+        return;
+      }
+    }
+    shrink_with(minimal, [&](const Trace& trace) { return judge_alone(trace); });
+  }
+
+  // Puts it in the form that a student will rerun, and confirms that it fails in that form.
+  bool finish(Minimal& minimal) const {
+    const Lab& lab = submission_.lab;
+    renumber(minimal.trace);
+    if (const Judge judge(submission_, reference_);
+        lab.syntax == TraceSyntax::cells && !judge.leaves_choices()) {
+      minimal.trace = with_frees_by_address(minimal.trace, judge.play_reference(minimal.trace));
+    }
+    minimal.trace = parse_trace(minimal.trace.name, format_trace(minimal.trace, lab.syntax), lab.syntax);
+    const auto finding = judge_alone(minimal.trace);
+    if (!finding || finding->verdict != minimal.finding.verdict) return false;
+    // The brief limit is not the one to tell the student of.
+    const std::string message = finding->verdict == Verdict::timeout
+                                    ? "Your code does not return from this operation."
+                                    : finding->message;
+    minimal.finding = *finding;
+    minimal.finding.message = message;
+    return true;
+  }
+
+ private:
+  std::optional<Finding> judge_alone(const Trace& trace) const {
+    return Judge(submission_, reference_, way_).judge_all({&trace, 1}, 1)[0].finding;
+  }
+
+  static void shrink_with(Minimal& minimal,
+                          const std::function<std::optional<Finding>(const Trace&)>& judge) {
+    size_t tries = 0;
+    shrink(minimal.trace, [&](const Trace& candidate) -> std::optional<size_t> {
+      const auto finding = ++tries > kMaxTries ? std::nullopt : judge(candidate);
+      return finding && same_kind(*finding, minimal.finding) ? std::optional(finding->op) : std::nullopt;
+    });
+  }
+
+  Subject submission_;
+  const Plugin& reference_;
+  size_t way_;
+};
+
+}  // namespace
+
+std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin& reference, size_t way,
+                                         std::span<const Trace> traces, const std::vector<Outcome>& outcomes,
+                                         std::chrono::milliseconds time, unsigned threads) {
+  std::vector<Minimal> failures = public_failures(traces, outcomes);
+  const std::set<Verdict> unexplained = unexplained_hidden_verdicts(traces, outcomes);
+  if (time.count() == 0 || (failures.empty() && unexplained.empty())) return {};
+
+  Lab lab = submission.lab;
+  lab.limits.operation_time = kBriefOperationTime;
+  const Deadline to_improve(time * 3 / 4, submission.stop);
+  const Deadline to_finish(time, submission.stop);
+  const Subject improving{lab, submission.plugin, to_improve.token()};
+
+  std::vector<std::optional<Minimal>> results(failures.begin(), failures.end());
+  if (!unexplained.empty()) results.emplace_back();
+  for_each_index(results.size(), threads, [&](size_t i) {
+    std::optional<Minimal>& minimal = results[i];
+    try {
+      if (!minimal) minimal = search(lab, Judge(improving, reference, way), unexplained);
+      if (minimal) Minimiser(improving, reference, way).improve(*minimal);
+    } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch): the best so far will do
+    }
+    try {
+      if (minimal && !Minimiser({lab, submission.plugin, to_finish.token()}, reference, way).finish(*minimal))
+        minimal.reset();
+    } catch (const Cancelled&) {
+      minimal.reset();
+    }
+  });
+  if (submission.stop.stop_requested()) throw Cancelled();
+
+  failures.clear();
+  for (auto& minimal : results) {
+    if (minimal) failures.push_back(std::move(*minimal));
+  }
+  return failures;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,82 @@
+// Archives made by the real tools.
+#include "grader/submission/archive.hpp"
+
+#include "grader/submission/submission.hpp"
+#include "tests/support/grading.hpp"
+#include "tests/support/process.hpp"
+
+namespace heapgrade::test {
+namespace {
+
+class Archive : public testing::Test {
+ protected:
+  // The script runs in the scratch folder, and leaves a file called `out`.
+  FileSet made_by(const std::string& script) const {
+    const Finished made =
+        run({"sh", "-ec", "cd \"$0\"; rm -f out out.zip; " + script + "; [ -e out ] || mv out.zip out",
+             scratch.path()});
+    if (made.status != 0) throw std::runtime_error(made.err);
+    return read_upload({scratch.path("out")});
+  }
+  std::string why_not(const std::string& script) const {
+    return refusal([&] { unpack_archives(made_by(script)); });
+  }
+
+  Scratch scratch;
+};
+
+TEST_F(Archive, AnUntidyOneGradesLikeItsSources) {
+  const Lab lab = open_lab("segregated-lists");
+  for (const auto& [name, content] : lab.folder("reference")) {
+    scratch.write("lab3 é/code/" + std::string(name == "memory.h"    ? "Memory.h"
+                                               : name == "mm_free.c" ? "MM_Free.C"
+                                                                     : name),
+                  content);
+  }
+  scratch.write("__MACOSX/lab3 é/code/._mdriver.c", "\5\26junk");
+  scratch.write("__MACOSX/mdriver.c", "junk");
+  scratch.write("lab3 é/code/mdriver.o", "\177ELF stale");
+  scratch.write("lab3 é/code/Makefile", "all:\n\ttouch ran\n");
+  scratch.write("lab3 é/code/backup/mdriver.c", "old");
+  scratch.write("lab3 é/report.pdf", "%PDF-1.4");
+  const std::vector<Trace> traces{read_trace(lab, "t", "1 1 8\n2 1 0\n")};
+  EXPECT_EQ(grade_on(lab, read_upload({scratch.path()}), traces).score, 100);
+  for (const std::string script :
+       {"tar cf out lab3* __MACOSX", "tar czf out ./lab3* __MACOSX", "tar cJf out lab3*",
+        "zip -qr out.zip lab3* __MACOSX", "zip -qr - lab3* | cat > out",
+        "tar czf inner.tgz lab3*; zip -q out.zip inner.tgz"}) {
+    const Report report = grade_on(lab, made_by(script), traces);
+    EXPECT_EQ(report.score, 100) << script << ": " << report.message;
+  }
+}
+
+TEST_F(Archive, ALoneCompressedFileIsThatFile) {
+  scratch.write("mm.c", "int mm_init() {}");
+  EXPECT_EQ(unpack_archives({{"mm.c.gz", made_by("gzip -c mm.c > out").at("out")}}),
+            (FileSet{{"mm.c.gz/mm.c", "int mm_init() {}"}}));
+}
+
+TEST_F(Archive, EscapesLinksAndBombsAreRefused) {
+  scratch.write("sub/mm.c", "int x;");
+  EXPECT_THAT(why_not("tar cPf out sub/../sub/mm.c"), HasSubstr("leads outside it"));
+  EXPECT_THAT(why_not("tar cPf out \"$PWD/sub/mm.c\""), HasSubstr("leads outside it"));
+  EXPECT_THAT(why_not("cp sub/mm.c '..\\mm.c'; zip -q out.zip ..?mm.c"), HasSubstr("leads outside it"));
+  EXPECT_THAT(why_not("ln -s sub/mm.c soft.c; tar cf out soft.c"), HasSubstr("soft.c, which is a link"));
+  EXPECT_THAT(why_not("zip -qy out.zip soft.c"), HasSubstr("soft.c, which is a link"));
+  EXPECT_THAT(why_not("ln sub/mm.c hard.c; tar cf out sub/mm.c hard.c"),
+              HasSubstr("hard.c, which is a link"));
+  EXPECT_THAT(refusal([&] { read_upload({scratch.path()}); }), HasSubstr("soft.c is a link"));
+  EXPECT_THAT(why_not("zip -q -P word out.zip sub/mm.c"), HasSubstr("password"));
+  EXPECT_THAT(why_not("zip -q - sub/mm.c | head -c 60 > out"), HasSubstr("cannot be read"));
+  EXPECT_THAT(why_not("zip -q 1.zip sub/mm.c; zip -q 2.zip 1.zip; zip -q 3.zip 2.zip; zip -q out.zip 3.zip"),
+              HasSubstr("inside 3 other archives"));
+  EXPECT_EQ(why_not("cp 3.zip out"), "(accepted)");
+  EXPECT_EQ(why_not("truncate -s 64M big; zip -q out.zip big"), "(accepted)");
+  EXPECT_THAT(why_not("zip -q out.zip big sub/mm.c"), HasSubstr("unpacks to more than 64 MiB"));
+  EXPECT_THAT(why_not("truncate -s 100G big; tar cSf out big"), HasSubstr("unpacks to more than 64 MiB"));
+  EXPECT_THAT(why_not("mkdir many; (cd many; seq 5000 | xargs touch); tar czf out many"),
+              HasSubstr("more than 5000 files"));
+}
+
+}  // namespace
+}  // namespace heapgrade::test

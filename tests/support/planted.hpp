@@ -1,0 +1,25 @@
+#pragma once
+
+#include "grader/grade.hpp"
+
+namespace heapgrade::test {
+
+// The labs that have a tests/labs/LAB/bugs.toml.
+inline const std::vector<std::string> kHandoutLabs{"boundary-tags", "explicit-list", "block-info",
+                                                   "segregated-lists", "binned-heap"};
+
+struct PlantedBug {
+  std::string name;
+  std::string expect;
+  FileSet upload;
+};
+
+std::vector<PlantedBug> planted_bugs(const Lab& lab);
+
+// A solution under tests/labs/LAB: a folder, or one file with the headers beside it.
+FileSet solution(const std::string& lab, const std::string& name);
+
+// What a student is told first: the first minimal trace's diagnosis, or else its verdict.
+std::string headline(const Report& report);
+
+}  // namespace heapgrade::test
