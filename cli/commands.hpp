@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "grader/doctor.hpp"
+#include "grader/trace/generate.hpp"
 
 namespace heapgrade::cli {
 
@@ -32,6 +33,18 @@ int run_starter(const LabChoice& choice, std::string folder);
 int run_lab_new(const std::filesystem::path& folder, const std::string& model);
 int run_lab_check(const LabChoice& choice);
 
+struct TraceOptions {
+  std::string lab;     // whose syntax to use
+  std::string output;  // empty: stdout
+  Recipe recipe;
+  std::string seed = "1";
+  bool keep_calloc = false;
+  std::vector<std::string> words;  // the files to check, or the command to record
+};
+int run_trace_generate(const TraceOptions& options);
+int run_trace_check(const TraceOptions& options);
+int run_trace_record(const TraceOptions& options);
+
 int run_doctor();
 // Returns whether none of them failed.
 bool print_checkups(const std::vector<Checkup>& checkups);
@@ -52,6 +65,8 @@ int run_assignment_list(const std::filesystem::path& data);
 
 // Results go to stdout; this throws if they cannot be written.
 void print(std::string_view text);
+// Writes a result to the file that the user named for it.
+void save(const std::string& path, std::string_view text);
 // Everything else goes to stderr, made safe for a terminal.
 void tell(std::string_view line);
 bool wants_colour();

@@ -1,7 +1,6 @@
 #include "grader/grade.hpp"
 
 #include <algorithm>
-#include <fstream>
 
 #include "cli/commands.hpp"
 #include "grader/base/error.hpp"
@@ -34,9 +33,7 @@ FileSet read_files(const Lab& lab, const std::vector<std::string>& files) {
 
 void save_minimal_trace(const Report& report, const std::string& path) {
   if (report.minimal_traces.empty()) return tell("There is no minimal failing trace to save.");
-  std::ofstream file(path, std::ios::binary);
-  if (!(file << report.minimal_traces.front().text << std::flush))
-    throw InputError("Cannot write the trace to " + path + ".");
+  save(path, report.minimal_traces.front().text);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 // The command line's grammar. The only file that knows CLI11.
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <csignal>
 #include <functional>
 #include <map>
@@ -20,13 +21,20 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     add_grading();
     add_labs();
+    add_traces();
     add_course();
     add_service();
   }
 
   int run(int argc, char** argv) {
     try {
-      app_.parse(argc, argv);
+      // What follows "--" is another program's command line, which CLI11 would try to make sense of.
+      char** const end = argv + argc;
+      char** const dashes = argc > 2 && std::string_view(argv[2]) == "record"
+                                ? std::find(argv, end, std::string_view("--"))
+                                : end;
+      app_.parse(static_cast<int>(dashes - argv), argv);
+      if (dashes != end) trace_.words.insert(trace_.words.end(), dashes + 1, end);
     } catch (const CLI::ParseError& error) {
       if (error.get_exit_code() == 0) return app_.exit(error);
       throw InputError(std::string(error.what()) + "\nRun with --help to see the usage.");
@@ -110,6 +118,42 @@ class CommandLine {
     starter.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-starter");
   }
 
+  void add_traces() {
+    CLI::App& trace =
+        command(app_, "trace", "Generate, check and record traces", "trace record -o ls.rep -- ls -l");
+    CLI::App& generate = command(trace, "generate", "Write a trace from a recipe and a seed",
+                                 "trace generate --pattern program --ops 20000 --live 2000 -o program.rep",
+                                 [this] { return run_trace_generate(trace_); });
+    Recipe& recipe = trace_.recipe;
+    generate.option_defaults()->always_capture_default();
+    generate.add_option("--pattern", recipe.pattern, "The shape of the workload")
+        ->check(CLI::IsMember(pattern_names()));
+    generate.add_option("--seed", trace_.seed, "The same seed gives the same trace");
+    generate.add_option("--ops", recipe.ops, "Roughly how many operations");
+    generate.add_option("--min-size", recipe.min_size, "The smallest request");
+    generate.add_option("--max-size", recipe.max_size, "The largest request");
+    generate.add_option("--size-step", recipe.size_step, "Sizes are multiples of this");
+    generate.add_option("--live", recipe.live, "Roughly the most blocks alive at once");
+    generate.add_option("--realloc-percent", recipe.realloc_percent, "The share of operations that resize");
+    generate.add_option("--calloc-percent", recipe.calloc_percent,
+                        "The share of allocations that are calloc");
+
+    CLI::App& check = command(trace, "check", "Read traces, and say what is in them and what was guessed",
+                              "trace check short.rep", [this] { return run_trace_check(trace_); });
+    check.add_option("FILE", trace_.words, "Trace files")->required();
+    CLI::App& record =
+        command(trace, "record", "Run a program, and write its allocations as a trace",
+                "trace record -o ls.rep -- ls -l", [this] { return run_trace_record(trace_); });
+    record.add_option("COMMAND", trace_.words, "The program and its arguments, after --");
+    record.add_flag("--calloc", trace_.keep_calloc,
+                    "Write calloc as `c`, which a course's own driver cannot read");
+    for (CLI::App* each : {&generate, &check, &record})
+      each->add_option("--lab", trace_.lab, "Use this lab's trace syntax")->type_name("LAB");
+    for (CLI::App* each : {&generate, &record})
+      each->add_option("-o,--output", trace_.output, "Where to write it; by default stdout")
+          ->type_name("FILE");
+  }
+
   void add_course() {
     add_data(command(app_, "init", "Make a data folder for a course", "init --data course",
                      [this] { return run_init(data_); }));
@@ -167,6 +211,7 @@ class CommandLine {
   std::map<const CLI::App*, std::function<int()>> actions_;
   GradeOptions grade_;
   AssignmentOptions assignment_;
+  TraceOptions trace_;
   LabChoice lab_;
   std::string folder_;
   std::string model_ = "block-info";

@@ -14,7 +14,8 @@ grader_layer(sandbox base)
 grader_layer(trace base)
 grader_layer(lab trace report)
 grader_layer(submission lab)
-grader_layer(compile submission sandbox)
+grader_layer(meter base)
+grader_layer(compile submission sandbox meter)
 grader_layer(judge compile)
 target_sources(grader_judge PRIVATE runner/pattern.c)
 
@@ -38,6 +39,19 @@ foreach(bits 32 64)
   sandboxed_program(heapgrade-runner-${bits} ${runner_sources})
   target_compile_options(heapgrade-runner-${bits} PRIVATE -m${bits} -msse2 -fvisibility=hidden -fno-builtin-malloc)
   target_link_options(heapgrade-runner-${bits} PRIVATE -m${bits} -rdynamic -static-libgcc -Wl,-z,now)
+
+  # An object file, which the grader links into metered plugins.
+  add_library(charged-libc-${bits} OBJECT meter/charged_libc.c)
+  target_compile_options(charged-libc-${bits} PRIVATE -m${bits} -g0 -fPIC -fvisibility=hidden -fno-builtin -U_FORTIFY_SOURCE)
+  set(object ${CMAKE_BINARY_DIR}/helpers/charged-libc-${bits}.o)
+  add_custom_command(OUTPUT ${object} COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_OBJECTS:charged-libc-${bits}> ${object}
+                     DEPENDS charged-libc-${bits} $<TARGET_OBJECTS:charged-libc-${bits}>)
+  add_custom_target(charged-libc-${bits}-copy DEPENDS ${object})
+  add_dependencies(grader charged-libc-${bits}-copy)
 endforeach()
+
+add_library(heapgrade-recorder MODULE recorder/recorder.c)
+set_target_properties(heapgrade-recorder PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/helpers)
+add_dependencies(grader heapgrade-recorder)
 
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/allocators ${CMAKE_BINARY_DIR}/labs SYMBOLIC)

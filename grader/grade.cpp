@@ -3,14 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 
-#include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
 #include "grader/compile/compile.hpp"
 #include "grader/compile/locate.hpp"
 #include "grader/judge/exercise.hpp"
+#include "grader/judge/mark.hpp"
 #include "grader/judge/minimal.hpp"
 #include "grader/judge/runner.hpp"
 #include "grader/judge/validity.hpp"
@@ -37,6 +38,9 @@ TraceResult to_result(const Trace& trace, const Outcome& outcome) {
   TraceResult result{.name = trace.name, .hidden = trace.hidden, .ops = trace.ops.size()};
   result.utilization = outcome.utilization;
   result.heap_bytes = outcome.heap_bytes;
+  result.work = outcome.work;
+  result.cpu_ms = outcome.cpu_ms;
+  result.flags = outcome.flags;
   result.output = outcome.output;
   result.notes = trace.warnings;
   result.notes.insert(result.notes.end(), outcome.notes.begin(), outcome.notes.end());
@@ -86,17 +90,21 @@ class Grading {
 
   std::optional<Plugin> make_plugin(const Submission& submission) {
     Build build;
+    std::atomic<bool> built = false;
     // With a cold cache, the lab's own parts compile beside the submission.
     for_each_index(2, resources_.threads, [&](size_t job) {
       if (job == 0) {
         build = submission.sources ? compiler_.build(*submission.sources, resources_.threads)
                                    : Build{.plugin = accept_prebuilt(lab_, submission.plugin.value_or("")),
                                            .has_own_entry = true};
+        built = true;
         return;
       }
       report_.toolchain = compiler_.toolchain();
       compiler_.adapter();
       if (lab_.dump || is_scored_against_reference()) reference_ = compiler_.reference();
+      // So do the reference's marks, for as long as the submission takes.
+      for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !built; ++i) mark_for(i);
     });
     if (submission.sources) {
       for (const auto& [name, content] : submission.sources->files)
@@ -104,6 +112,13 @@ class Grading {
     }
     report_.compiler_output = build.output;
     report_.message = build.problem;
+    if (build.plugin) report_.repeatable = build.plugin->speed != SpeedMeasure::time;
+    if (build.plugin && !build.unmeterable.empty()) {
+      report_.flags.push_back(
+          fmt::format("This code's work cannot be counted, because it uses {}. It earns no points for speed "
+                      "until that is taken out.",
+                      build.unmeterable));
+    }
     if (!build.plugin) report_.status = Status::compile_error;
     if (build.plugin && build.has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
     return std::move(build.plugin);
@@ -113,8 +128,8 @@ class Grading {
     for (size_t i = 0; i < traces_.size(); ++i) {
       const Trace& trace = traces_[i];
       report_.traces.push_back(to_result(trace, outcomes[i]));
-      standings_.push_back(
-          {trace.weight, trace.scores_utilization && trace.peak_bytes > 0, outcomes[i].features});
+      standings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0,
+                            trace.scores_speed, outcomes[i].features});
     }
     for (const auto& [source, trace, finding] : minimals) {
       const std::string name =
@@ -152,27 +167,33 @@ class Grading {
           answers.contains(exercise.file) ? std::optional(answers.at(exercise.file)) : std::nullopt;
       if (!answer && !lab_.submission.answers_required) continue;
       report_.traces.push_back(judge_exercise({lab_, reference_, resources_.stop}, exercise, answer));
-      standings_.push_back({.scores_utilization = false});
+      standings_.push_back({.scores_utilization = false, .scores_speed = false});
     }
+  }
+
+  const Mark& mark_for(size_t i) {
+    std::optional<Mark>& mark = marks_[i];
+    if (!mark)
+      mark = reference_mark({lab_, reference_, resources_.stop}, traces_[i], resources_.cache,
+                            compiler_.cache_key("mark"));
+    return *mark;
   }
 
   // Where the reference cannot serve a trace, there is no mark to fall short of.
   void add_reference_measures() {
     if (!is_scored_against_reference()) return;
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
-      const Trace& trace = traces_[i];
       TraceResult& result = report_.traces[i];
-      if (!result.utilization || trace.peak_bytes == 0) return;
-      const std::string_view ops(reinterpret_cast<const char*>(trace.ops.data()),
-                                 trace.ops.size() * sizeof(Op));
-      const std::string heap =
-          resources_.cache.fetch(compiler_.cache_key(Digest().add(ops).add(trace.settings).hex()), [&] {
-            return std::to_string(
-                judge_validity({lab_, reference_, resources_.stop}, trace).heap_bytes.value_or(0));
-          });
-      if (const int64_t bytes = parse_integer(heap).value_or(0); bytes > 0) {
-        result.reference_utilization = static_cast<double>(trace.peak_bytes) / static_cast<double>(bytes);
-      }
+      if (!result.heap_bytes || mark_for(i).heap_bytes == 0) return;
+      if (result.utilization)
+        result.reference_utilization =
+            static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(mark_for(i).heap_bytes);
+      if (result.work) result.reference_work = mark_for(i).work;
+      if (!result.cpu_ms) return;
+      // Times compare only within one run, and with the same checking on both sides.
+      Plugin timed = reference_;
+      timed.speed = SpeedMeasure::time;
+      result.reference_cpu_ms = judge_validity({lab_, timed, resources_.stop}, traces_[i]).cpu_ms;
     });
   }
 
@@ -181,6 +202,7 @@ class Grading {
   const Resources& resources_;
   Compiler compiler_;
   Plugin reference_;
+  std::vector<std::optional<Mark>> marks_{traces_.size()};
   std::set<std::string> own_files_;
   Report report_;
   std::vector<Standing> standings_;  // parallel to report_.traces

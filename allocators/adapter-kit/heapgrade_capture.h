@@ -2,6 +2,7 @@
 #ifndef HEAPGRADE_CAPTURE_H
 #define HEAPGRADE_CAPTURE_H
 
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -41,7 +42,7 @@ static inline void pass_on(const char* line) {
   static size_t passed;
   if (passed > 4096) return;
   passed += strlen(line) + 1;
-  dprintf(STDOUT_FILENO, "%s\n", line);
+  if (write(STDOUT_FILENO, line, strlen(line)) < 0 || write(STDOUT_FILENO, "\n", 1) < 0) passed = SIZE_MAX;
 }
 
 #endif

@@ -86,10 +86,13 @@ static void dump(const struct heapgrade_dump* out) {
 #include "adapter/magic.h"
 
 static void counters(const struct heapgrade_dump* out) {
-  if (!heapgrade_setting_is("damage", "nothing")) {
-    out->counter("complaint", complains_of_damage());
-    return;
-  }
+  const int in_bins = heapgrade_setting_is("damaged", "bins");
+  if (heapgrade_setting_is("finish", "malloc"))
+    out->counter("malloc errors", complains_of_damage(MALLOC, in_bins));
+  if (heapgrade_setting_is("finish", "free")) out->counter("free errors", complains_of_damage(FREE, in_bins));
+  if (heapgrade_setting_is("finish", "check"))
+    out->counter("check errors", complains_of_damage(CHECK, in_bins));
+  if (!heapgrade_setting_is("finish", "done")) return;
   alloc_done();
   out->counter("heap freed", heap_freed);
 }

@@ -26,6 +26,9 @@ std::string_view take_until(std::string_view& text, char separator);
 std::vector<std::string> split_words(std::string_view text);
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
 
+// As exec takes them.
+std::vector<char*> null_terminated(std::vector<std::string>& strings);
+
 // The whole of `text` as a decimal number.
 std::optional<int64_t> parse_integer(std::string_view text);
 

@@ -4,26 +4,20 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <span>
 
 #include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
-#include "grader/sandbox/workshop.hpp"
+#include "grader/compile/job.hpp"
+#include "grader/meter/instrument.hpp"
 
 namespace heapgrade {
 namespace {
 
-// Names in a submission never start with a dot, so ours cannot clash with them.
-constexpr const char* kIncludeFolder = ".include/";
-constexpr const char* kPlugin = ".plugin.so";
 // The dynamic loader's tables, and the padding after them.
 constexpr uint64_t kLoaderBytes = 8192;
-
-// Ends a build, for a reason that is the submission's.
-struct BuildFailure : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 std::string file_identity(const std::filesystem::path& path) {
   struct stat status{};
@@ -36,87 +30,6 @@ std::string too_much_static_data(const Lab& lab, uint64_t used) {
       "Global and static variables take {}, but this lab allows {}. Keep the allocator's data in the heap.",
       byte_count(used), byte_count(lab.limits.static_bytes));
 }
-
-// One run of the toolchain over one set of files. Several can be compiled at once.
-class Job {
- public:
-  Job(const Lab& lab, const FileSet& files, const std::stop_token& stop) : lab_(lab), workshop_(stop) {
-    FileSet headers;
-    for (const char* folder : {"include", "adapter-kit"}) {
-      for (const auto& [name, content] : lab.folder(folder)) headers[kIncludeFolder + name] = content;
-    }
-    for (const auto& [name, content] : headers) workshop_.put(name, content);
-    for (const auto& [name, content] : files) workshop_.put(name, content);
-  }
-
-  ObjectFile compile(const std::string& name, const std::vector<std::string>& flags) {
-    // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
-    // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
-    std::vector<std::string> command{"-fPIC", "-fvisibility=hidden", "-gdwarf-4", "-g1", "-pipe",
-                                     "-I",    kIncludeFolder};
-    command.insert(command.end(), flags.begin(), flags.end());
-    if (is_cxx_source(name)) command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
-    // A bare name reads better in messages, but must not pass for an option or a response file.
-    const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
-    const std::string object = "." + name + ".o";
-    command.insert(command.end(), {"-c", plain ? name : "./" + name, "-o", object});
-    run(name, command, name + " did not compile.");
-    return inspect_object(workshop_.take(object));
-  }
-
-  Plugin link(const std::vector<ObjectFile>& objects, bool with_cxx) {
-    std::vector<std::string> command{"-shared", "-o", kPlugin, "-Wl,-z,defs,-z,now,-z,text,--as-needed"};
-    if (lab_.build.compiler.find("gcc") != std::string::npos) command.emplace_back("-fno-use-linker-plugin");
-    for (size_t i = 0; i < objects.size(); ++i) {
-      command.push_back(fmt::format(".{}.o", i));
-      workshop_.put(command.back(), objects[i].image);
-    }
-    if (with_cxx) command.emplace_back("-lstdc++");
-    command.emplace_back("-lm");
-    run("~", command, "The code compiled but did not link.");
-    return inspect_plugin(workshop_.take(kPlugin));
-  }
-
-  std::string output() const {
-    std::string all;
-    for (const auto& [step, output] : outputs_) all += output;
-    return printable(all.substr(0, size_t{32} << 10));
-  }
-
- private:
-  void run(const std::string& step, std::vector<std::string> arguments, const std::string& on_failure) {
-    arguments.insert(arguments.begin(), {lab_.build.compiler, fmt::format("-m{}", lab_.build.bits)});
-    const ToolLimits limits{.cpu = lab_.limits.compile_time};
-    const ToolResult result = workshop_.run(std::move(arguments), limits);
-    {
-      const std::scoped_lock lock(mutex_);
-      outputs_[step] = result.output;
-    }
-    if (result.timed_out) {
-      throw BuildFailure(fmt::format(
-          "The compiler was stopped after {}. Look for a macro or an #include that expands without end.",
-          counted(static_cast<uint64_t>(limits.cpu.count()), "second")));
-    }
-    if (result.succeeded) return;
-    throw BuildFailure(on_failure + advice(result.output));
-  }
-
-  static std::string advice(const std::string& output) {
-    const auto says = [&](const char* words) { return output.find(words) != std::string::npos; };
-    if (says("version control conflict marker")) return " It still has merge-conflict markers (<<<<<<<).";
-    if (says("out of memory") || says("memory exhausted"))
-      return " The compiler ran out of memory; look for a macro or an #include that expands without end.";
-    if (says("Permission denied") || says("No such file") || says("file not found")) {
-      return " It can include only the files that you sent, the lab's headers and the system's.";
-    }
-    return {};
-  }
-
-  const Lab& lab_;
-  Workshop workshop_;
-  std::mutex mutex_;
-  std::map<std::string, std::string> outputs_;  // by file, so that their order is the same every time
-};
 
 bool any_defines(const std::vector<ObjectFile>& objects, const std::string& symbol) {
   return std::ranges::any_of(objects,
@@ -145,7 +58,8 @@ std::vector<ObjectFile> compile_all(Job& job, const Lab& lab, const Sources& sou
   std::vector<std::string> problems(names.size());
   for_each_index(names.size(), threads, [&](size_t i) {
     try {
-      objects[i] = job.compile(names[i], lab.build.flags);
+      objects[i] = lab.measures(Measure::speed) ? job.compile_metered(names[i], lab.build.flags)
+                                                : job.compile(names[i], lab.build.flags);
     } catch (const BuildFailure& failure) {
       problems[i] = failure.what();
     }
@@ -174,6 +88,29 @@ void check_statics(const Lab& lab, const std::vector<ObjectFile>& objects) {
   if (used > lab.limits.static_bytes) throw BuildFailure(too_much_static_data(lab, used));
 }
 
+// What keeps the work of the first `own` objects from being counted; empty if nothing does.
+std::string find_unmeterable(const std::vector<ObjectFile>& objects, size_t own) {
+  for (const ObjectFile& object : std::span(objects).first(own)) {
+    if (!object.unmeterable.empty()) return object.unmeterable;
+    for (const std::string& symbol : object.undefined) {
+      if (!is_charged(symbol) && !any_defines(objects, symbol))
+        return "the library function " + printable_line(symbol, 60);
+    }
+  }
+  return {};
+}
+
+// A lab may add a few lines to the end of the main source file, to learn what only the compiler knows.
+FileSet with_epilogue(const Lab& lab, const Sources& sources) {
+  FileSet files = sources.files;
+  std::string& main_file = files.at(sources.units.front());
+  if (const auto epilogue = lab.files.find("epilogue.h");
+      epilogue != lab.files.end() && main_file.find(kPluginEntry) == std::string::npos) {
+    main_file += "\n\n#line 1 \"epilogue.h\"\n" + epilogue->second;
+  }
+  return files;
+}
+
 }  // namespace
 
 Compiler::Compiler(const Lab& lab, Cache& cache, std::stop_token stop)
@@ -186,10 +123,11 @@ std::string Compiler::cache_key(std::string_view what) const {
 }
 
 Build Compiler::build(const Sources& sources, unsigned threads) const {
-  Job job(lab_, sources.files, stop_);
+  Job job(lab_, with_epilogue(lab_, sources), stop_);
   Build build;
   try {
     std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
+    const size_t own = objects.size();
     check_statics(lab_, objects);
 
     // Source that speaks the ABI itself is a plugin in all but name, and needs no adapter.
@@ -200,7 +138,17 @@ Build Compiler::build(const Sources& sources, unsigned threads) const {
       objects.push_back(adapter());
       allowance += objects.back().static_bytes;
     }
-    Plugin plugin = job.link(objects, std::ranges::any_of(sources.units, is_cxx_source));
+    std::vector<std::string> options{"-lm"};
+    if (std::ranges::any_of(sources.units, is_cxx_source)) options.emplace_back("-lstdc++");
+    const bool metered = lab_.measures(Measure::speed);
+    if (metered) {
+      build.unmeterable = find_unmeterable(objects, own);
+      objects.push_back(
+          {read_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab_.build.bits), kMaxSourceBytes)});
+      options.push_back(wrap_option());
+    }
+    Plugin plugin = job.link(objects, options);
+    if (metered && build.unmeterable.empty()) plugin.speed = SpeedMeasure::work;
     if (plugin.writable_bytes > allowance)
       throw BuildFailure(too_much_static_data(lab_, plugin.writable_bytes));
     build.plugin = std::move(plugin);
@@ -229,7 +177,7 @@ ObjectFile Compiler::adapter() const {
 }
 
 Plugin Compiler::reference() const {
-  return inspect_plugin(cache_.fetch(cache_key("reference"), [&] {
+  Plugin plugin = inspect_plugin(cache_.fetch(cache_key("reference"), [&] {
     const auto broken = [&](const std::string& why) {
       return std::runtime_error(fmt::format("the reference of the lab {} did not build: {}", lab_.name, why));
     };
@@ -240,8 +188,12 @@ Plugin Compiler::reference() const {
       throw broken(error.what());
     }
     if (!result.plugin) throw broken(result.problem + "\n" + result.output);
+    if (!result.unmeterable.empty())
+      throw broken("its work cannot be counted, since it uses " + result.unmeterable);
     return result.plugin->image;
   }));
+  if (lab_.measures(Measure::speed)) plugin.speed = SpeedMeasure::work;
+  return plugin;
 }
 
 std::string Compiler::toolchain() const {
@@ -263,6 +215,7 @@ Plugin accept_prebuilt(const Lab& lab, std::string image) {
   }
   if (plugin.writable_bytes > lab.limits.static_bytes + kLoaderBytes)
     throw InputError(too_much_static_data(lab, plugin.writable_bytes));
+  if (lab.measures(Measure::speed)) plugin.speed = SpeedMeasure::time;
   return plugin;
 }
 

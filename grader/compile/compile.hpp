@@ -13,8 +13,9 @@ namespace heapgrade {
 
 struct Build {
   std::optional<Plugin> plugin;
-  std::string problem;  // why there is none
-  std::string output;   // the compiler's, warnings included
+  std::string problem;      // why there is none
+  std::string output;       // the compiler's, warnings included
+  std::string unmeterable;  // what it uses that keeps its work from being counted
   bool has_own_entry = false;
 };
 

@@ -115,14 +115,16 @@ class LayoutDoctor {
       return mistake("wrong_address", "The right block was allocated, but its payload is at {}, not {}.",
                      *wanted, given.value_or(0));
     }
-    if (!given)
-      return mistake("wrong_fit", "The request failed, but it should have been served from {}.", right_place);
+    if (!given) return mistake("wrong_fit", "The request failed, but there was room for it at {}.", *wanted);
     const Block* taken = over(before_, *given - c_.rules.payload_offset);
     const bool both_grew = expected_.end > before_.end && actual_.end > before_.end;
     if (both_grew && right != nullptr && *given - c_.rules.payload_offset == before_.end)
       return unmerged_growth(*right);
     if (taken == right || both_grew) return std::nullopt;
     if (taken == nullptr && actual_.end == before_.end) return std::nullopt;
+    if (op_.kind == OpKind::reallocate)
+      return mistake("wrong_fit", "Your code moved the block to {}, but it should have gone to {}.", *given,
+                     *wanted);
     return mistake(
         "wrong_fit", "Your code used {}, but the lab's fit policy chooses {}.",
         taken == nullptr ? "new space" : fmt::format("the block at {} (size {})", taken->offset, taken->size),
@@ -136,6 +138,12 @@ class LayoutDoctor {
     if (!made->used)
       return mistake("wrong_state", "The block at {} was returned, but is still marked free.", made->offset);
     if (made->size == wanted->size) return std::nullopt;
+
+    if (made->size % c_.rules.size_step != 0) {
+      return mistake("wrong_size",
+                     "The block at {} has size {}, which has not been rounded up to a multiple of {}.",
+                     made->offset, made->size, c_.rules.size_step);
+    }
 
     const Block* rest = expected_.block_at(end_of(*wanted));
     const Block* old = block_for(before_, c_.actual.operand);
@@ -222,7 +230,11 @@ Diagnosis diagnose_tags(const Dump& expected, const Dump& actual) {
 
 Diagnosis diagnose_membership(const Dump& expected, const Dump& actual) {
   for (const Dump::List& list : actual.lists) {
-    if (list.loops_to) {
+    // Once a list has left the blocks, it can lead anywhere.
+    const auto is_block = [&](const Dump::Node& node) {
+      return actual.blocks.empty() || actual.block_at(node.offset) != nullptr;
+    };
+    if (list.loops_to && std::ranges::all_of(list.nodes, is_block)) {
       Finding cycle = mistake("cycle", "The {} has a cycle: the block at {} links back to {}.", list.name,
                               list.nodes.back().offset, *list.loops_to);
       cycle.verdict = Verdict::heap_inconsistent;

@@ -36,7 +36,10 @@ struct Outcome {
   std::optional<Finding> finding;
   std::optional<double> utilization;
   std::optional<uint64_t> heap_bytes;
+  std::optional<uint64_t> work;
+  std::optional<double> cpu_ms;
   std::string output;
+  std::vector<std::string> flags;
   std::vector<std::string> notes;
   std::set<Feature> features;
 };

@@ -33,7 +33,8 @@ std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool n
     }
     if (rules_.payloads) return std::nullopt;  // a failed realloc leaves the block as it was
   }
-  const uint64_t old_span = hg_pattern_span(blocks_[op.slot].size);
+  const Block old = blocks_[op.slot];
+  const uint64_t old_span = hg_pattern_span(old.size);
   forget(op.slot);
   if (!op.makes_block() || reply.address == 0) return std::nullopt;
 
@@ -42,7 +43,11 @@ std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool n
   if (op.size > 0) slots_by_address_[reply.address] = op.slot;
   const uint64_t span = hg_pattern_span(op.size);
   live_bytes_ += span;
-  cost_so_far_ += span - std::min(span, old_span);
+  const uint64_t kept = std::min(span, old_span);
+  cost_so_far_ += span - kept;
+  bytes_kept_ += kept;
+  bytes_moved_ += old.address == reply.address ? 0 : kept;
+  highest_end_ = std::max<uint64_t>(highest_end_, reply.address - rules_.address + op.size);
   return std::nullopt;
 }
 

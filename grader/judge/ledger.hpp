@@ -38,7 +38,11 @@ class Ledger {
 
   const Block& block(uint32_t slot) const { return blocks_[slot]; }
   std::optional<uint32_t> slot_at(uint64_t address) const;
-  uint64_t heap_size() const { return heap_size_; }
+  // The size that utilisation goes by.
+  uint64_t heap_used() const { return rules_.sized_by_payload ? highest_end_ : heap_size_; }
+  // The bytes that resizing has had to keep, and those of them that it has had to move.
+  uint64_t bytes_kept() const { return bytes_kept_; }
+  uint64_t bytes_moved() const { return bytes_moved_; }
   // In bytes' worth of time: what check_payloads would cost now, and what all operations so far have cost.
   uint64_t cost_of_check() const { return live_bytes_ + kBlockCost * slots_by_address_.size(); }
   uint64_t cost_so_far() const { return cost_so_far_; }
@@ -59,6 +63,9 @@ class Ledger {
   std::vector<Block> blocks_;
   std::map<uint64_t, uint32_t> slots_by_address_;
   uint64_t heap_size_ = 0;
+  uint64_t highest_end_ = 0;
+  uint64_t bytes_kept_ = 0;
+  uint64_t bytes_moved_ = 0;
   uint64_t live_bytes_ = 0;
   uint64_t cost_so_far_ = 0;
 };

@@ -72,7 +72,7 @@ class Recorder {
     if (entries_ > kMaxEntries)
       return Finding{Verdict::skipped,
                      "the dumps up to here hold two million blocks in all, which is the limit", op};
-    return replay_.check_heap();
+    return replay_.check_heap(true);
   }
 
   std::optional<int64_t> in_units(uint64_t address) const {

@@ -145,9 +145,9 @@ Finding Replay::explain(const Halt& halt) {
   }
 }
 
-std::optional<Finding> Replay::check_heap() {
+std::optional<Finding> Replay::check_heap(bool ask_checker) {
   if (auto finding = ledger_.check_payloads()) return at(position_, std::move(finding));
-  return runner_.has_check() ? ask(HG_CHECK) : std::nullopt;
+  return ask_checker && runner_.has_check() ? ask(HG_CHECK) : std::nullopt;
 }
 
 }  // namespace heapgrade

@@ -19,8 +19,8 @@ class Replay {
   // Plays up to HG_WINDOW further operations in one round trip, and enters them in the ledger.
   // A trace with free_at must be played singly.
   std::optional<Finding> advance(size_t count);
-  // Reads every live payload, then asks the plugin's own checker.
-  std::optional<Finding> check_heap();
+  // Reads every live payload, and may then ask the plugin's own checker.
+  std::optional<Finding> check_heap(bool ask_checker);
   // Makes one request of the plugin that is not an operation. Its answer is in runner().records().
   std::optional<Finding> ask(hg_request_kind kind) { return ask({.kind = static_cast<uint16_t>(kind)}); }
   std::optional<Finding> arrange(size_t list, std::span<const int64_t> offsets);

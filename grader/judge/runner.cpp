@@ -14,6 +14,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/meter/counters.h"
 #include "grader/sandbox/landlock.hpp"
 #include "grader/sandbox/workshop.hpp"
 
@@ -47,12 +48,14 @@ Runner::Runner(const Subject& subject, const Settings& settings, bool dumps)
       channel_memory_("channel", sizeof(hg_channel) + (dumps ? HG_MAX_RECORDS * sizeof(hg_record) : 0)),
       channel_(reinterpret_cast<hg_channel*>(channel_memory_.data())),
       memory_("heap", HG_MARGIN + subject.lab.heap.limit + HG_MARGIN),
+      meter_("meter", 4096),
       output_(memory_file("output")),
       time_limit_(subject.lab.limits.trace_time) {
   write_setup(settings, dumps);
   start();
   if (await_ring({}))
     throw std::runtime_error("a runner did not start (" + output() + "); run `heapgrade doctor`");
+  start_up_time_ = child_->cpu_time();
 }
 
 void Runner::write_setup(const Settings& settings, bool dumps) {
@@ -88,8 +91,8 @@ void Runner::start() {
   Confinement confinement;
   confinement.arguments = {"heapgrade-runner"};
   confinement.program = helpers_folder() / fmt::format("heapgrade-runner-{}", subject_.plugin.bits);
-  confinement.descriptors = {output_.get(),        output_.get(), far_end.get(),
-                             channel_memory_.fd(), memory_.fd(),  plugin.get()};
+  confinement.descriptors = {output_.get(), output_.get(), far_end.get(), channel_memory_.fd(),
+                             memory_.fd(),  plugin.get(),  meter_.fd()};
   confinement.limits = {{RLIMIT_AS, memory_.size() + kAddressSpaceBesideHeap},
                         {RLIMIT_STACK, subject_.lab.limits.stack_bytes},
                         {RLIMIT_FSIZE, kOutputLimit},
@@ -190,6 +193,14 @@ void Runner::write_offsets(std::span<const int64_t> offsets) {
   if (offsets.size_bytes() > channel_memory_.size() - sizeof(hg_channel))
     throw std::logic_error("a list does not fit the channel");
   std::ranges::copy(offsets, reinterpret_cast<int64_t*>(channel_ + 1));
+}
+
+uint64_t Runner::work() const {
+  std::array<uint64_t, HG_METER_SLOTS> counters{};
+  std::memcpy(counters.data(), meter_.data(), sizeof counters);
+  uint64_t total = 0;
+  for (const uint64_t counter : counters) total += std::min(counter, uint64_t{1} << 48);
+  return total;
 }
 
 std::string Runner::output() const {

@@ -56,6 +56,10 @@ class Runner {
   // The start of what the plugin printed.
   std::string output() const;
 
+  // What metered code has counted, and the processor time used since the runner was ready.
+  uint64_t work() const;
+  std::chrono::nanoseconds cpu_time() const { return child_->cpu_time() - start_up_time_; }
+
   // Lets the whole run take this much longer.
   void extend_time(std::chrono::nanoseconds more) { time_limit_ += more; }
 
@@ -70,10 +74,12 @@ class Runner {
   SharedMemory channel_memory_;
   hg_channel* channel_;
   SharedMemory memory_;
+  SharedMemory meter_;
   Descriptor output_;
   Descriptor bell_;
   std::unique_ptr<Child> child_;
   std::chrono::nanoseconds time_limit_;
+  std::chrono::nanoseconds start_up_time_{};
   uint64_t ring_ = 0;
   size_t request_count_ = 0;
   bool alive_ = true;

@@ -6,6 +6,7 @@
 
 #include "grader/base/text.hpp"
 #include "grader/judge/replay.hpp"
+#include "grader/meter/counters.h"
 
 namespace heapgrade {
 namespace {
@@ -20,6 +21,7 @@ constexpr size_t kPieces = 32;
 // Operations up to `end` are played. From `fine_from` on, the whole heap is checked every `fine_stride`.
 struct Schedule {
   size_t end = 0;
+  bool ask_checker = false;
   size_t fine_from = SIZE_MAX;
   size_t fine_stride = 1;
 
@@ -31,6 +33,7 @@ struct Schedule {
 struct Pass {
   Outcome outcome;
   size_t sound_through = 0;  // the last operation after which the whole heap was found sound
+  bool has_checker = false;
 };
 
 // The runner checks a payload when it is freed or resized, but the runner is not to be trusted. So the judge
@@ -39,8 +42,9 @@ struct Pass {
 std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& schedule,
                             size_t& sound_through) {
   if (auto finding = replay.start()) return finding;
-  if (auto finding = replay.check_heap()) return finding;
-  const size_t window = std::clamp<size_t>(trace.ops.size() / kFewestWindows, 1, HG_WINDOW);
+  if (auto finding = replay.check_heap(schedule.ask_checker)) return finding;
+  const size_t window = std::clamp<size_t>(
+      (schedule.ask_checker ? schedule.end : trace.ops.size()) / kFewestWindows, 1, HG_WINDOW);
   const Ledger& ledger = replay.ledger();
   uint64_t cost_at_last_check = 0;
   while (replay.position() < schedule.end) {
@@ -51,32 +55,58 @@ std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& 
 
     const uint64_t earned = (ledger.cost_so_far() - cost_at_last_check) / 2 + kCheapCheck;
     if (replay.position() != due && ledger.cost_of_check() > earned) continue;
-    if (auto finding = replay.check_heap()) return finding;
+    if (auto finding = replay.check_heap(schedule.ask_checker)) return finding;
     sound_through = replay.position();
     cost_at_last_check = ledger.cost_so_far();
   }
   return std::nullopt;
 }
 
+// The counters are in the plugin's process, so the judge holds them to what it knows for itself: moved
+// blocks were copied, and processor time went somewhere. The allowances are several times what is usual.
+void measure_speed(const Subject& subject, const Replay& replay, Outcome& outcome) {
+  const Ledger& ledger = replay.ledger();
+  const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
+  if (subject.plugin.speed == SpeedMeasure::time)
+    outcome.cpu_ms =
+        static_cast<double>(cpu_ns / 1000) / 1000;  // NOLINT(bugprone-integer-division): whole microseconds
+  if (subject.plugin.speed != SpeedMeasure::work) return;
+  const uint64_t work =
+      std::max(replay.runner().work(), replay.position() + ledger.bytes_moved() / HG_BYTES_PER_WORK);
+  outcome.work = work;
+  const uint64_t explained_ns = 30'000'000 + 25 * work + 4 * ledger.cost_so_far() + ledger.bytes_kept() +
+                                10 * replay.runner().memory().resident_bytes();
+  if (cpu_ns > explained_ns)
+    outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
+}
+
 Pass run_pass(const Subject& subject, const Trace& trace, const Schedule& schedule) {
   Replay replay(subject, trace, subject.lab.settings_for(trace), false);
   Pass pass;
-  pass.outcome.finding = play(replay, trace, schedule, pass.sound_through);
-  pass.outcome.heap_bytes = replay.ledger().heap_size();
-  pass.outcome.output = replay.runner().output();
+  Outcome& outcome = pass.outcome;
+  outcome.finding = play(replay, trace, schedule, pass.sound_through);
+  outcome.output = replay.runner().output();
+  pass.has_checker = replay.runner().has_check();
+  if (outcome.finding) return pass;
+  const uint64_t heap = replay.ledger().heap_used();
+  outcome.heap_bytes = heap;
+  if (heap > 0) outcome.utilization = static_cast<double>(trace.peak_bytes) / static_cast<double>(heap);
+  measure_speed(subject, replay, outcome);
   return pass;
 }
 
 // A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
 // unproven stretch more finely, until the heap is known to have been sound one operation earlier.
-Pass narrow_down(const Subject& subject, const Trace& trace, Pass pass) {
+Pass judge_up_to(const Subject& subject, const Trace& trace, size_t last_op, bool ask_checker) {
+  Pass pass = run_pass(subject, trace, {last_op, ask_checker});
   const auto is_timeout = [](const Pass& p) {
     return p.outcome.finding && p.outcome.finding->verdict == Verdict::timeout;
   };
   while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !is_timeout(pass)) {
     const size_t end = pass.outcome.finding->op - 1;
-    Pass finer = run_pass(subject, trace,
-                          {end, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
+    Pass finer =
+        run_pass(subject, trace,
+                 {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
     // A plugin that behaves differently each time could otherwise keep this going.
     if (!finer.outcome.finding || is_timeout(finer) || finer.sound_through < pass.sound_through) break;
     pass = std::move(finer);
@@ -94,13 +124,16 @@ Outcome judge_validity(const Subject& subject, const Trace& trace) {
                                 byte_count(trace.peak_bytes), byte_count(subject.lab.heap.limit)),
                     trace.peak_op}};
   }
-  Outcome outcome = narrow_down(subject, trace, run_pass(subject, trace, {trace.ops.size()})).outcome;
-  if (outcome.finding) {
-    outcome.heap_bytes.reset();
-  } else if (const uint64_t heap = outcome.heap_bytes.value_or(0); heap > 0) {
-    outcome.utilization = static_cast<double>(trace.peak_bytes) / static_cast<double>(heap);
-  }
-  return outcome;
+  const Pass scored = judge_up_to(subject, trace, trace.ops.size(), false);
+  if (!scored.has_checker || subject.lab.limits.checked_ops == 0 ||
+      (scored.outcome.finding && scored.outcome.finding->op == 0))
+    return scored.outcome;
+
+  // The plugin's own checker gets a pass of its own. In the scored pass it would either be charged for, or
+  // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
+  const size_t sound = scored.outcome.finding ? scored.outcome.finding->op - 1 : trace.ops.size();
+  const Pass checked = judge_up_to(subject, trace, std::min(sound, subject.lab.limits.checked_ops), true);
+  return checked.outcome.finding ? checked.outcome : scored.outcome;
 }
 
 }  // namespace heapgrade

@@ -30,6 +30,10 @@ double Lab::max_score() const {
   return total;
 }
 
+bool Lab::measures(Measure measure) const {
+  return std::ranges::count(parts, measure, &Part::measure) != 0;
+}
+
 void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value) {
   const auto setting = std::ranges::find(settings, name, &Setting::name);
   if (setting == settings.end())

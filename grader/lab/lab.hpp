@@ -17,7 +17,7 @@ constexpr int kLabFormat = 1;
 struct SubmissionRules {
   std::vector<std::string> sources;  // the files that a student must send
   std::vector<std::string> defines;  // the symbols that they must define
-  std::vector<std::string> ignored;  // the course's own files, which are never compiled
+  std::vector<std::string> ignored;  // the course's own files, which are never used
   bool helpers = false;              // whether other source files are linked in as they are needed
   std::vector<std::string> answers;  // the files that hold answers to exercises
   bool answers_required = false;
@@ -38,6 +38,7 @@ struct HeapRules {
   bool payloads = true;  // false for a simulation, whose addresses are only numbers
   bool free_null = true;
   bool poison = false;
+  bool sized_by_payload = false;  // its size is the highest payload end, not what sbrk gave
 };
 
 struct Limits {
@@ -45,6 +46,7 @@ struct Limits {
   uint64_t stack_bytes = 0;
   uint64_t libc_bytes = 0;
   uint64_t resident_bytes = 0;
+  size_t checked_ops = 0;  // how far into a trace the student's own checker is called
   std::chrono::seconds compile_time{};
   std::chrono::milliseconds operation_time{};
   std::chrono::milliseconds trace_time{};
@@ -66,6 +68,7 @@ struct DumpRules {
   std::vector<CounterRule> counters;
   int64_t unit_bytes = 1;
   std::string unit = "byte";
+  int64_t size_step = 1;       // what sizes are multiples of
   int64_t overhead = 0;        // what a block takes beyond its dumped size
   int64_t payload_offset = 0;  // from a block to the address that is returned for it
   bool exact = false;          // whether stale cells are compared
@@ -79,7 +82,7 @@ struct Setting {
   Settings only_if;  // the choice makes no difference unless these hold
 };
 
-enum class Measure : uint8_t { pass, utilization, feature };
+enum class Measure : uint8_t { pass, utilization, speed, feature };
 
 // Behaviour that earns points but is not needed to pass.
 enum class Feature : uint8_t {
@@ -142,6 +145,7 @@ struct Lab {
   // The lab's settings, overlaid with a trace's.
   Settings settings_for(const Trace& trace) const;
   double max_score() const;
+  bool measures(Measure measure) const;
 };
 
 // These throw InputError, naming the key that is wrong.

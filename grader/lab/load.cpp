@@ -53,6 +53,7 @@ HeapRules read_heap(Section section, int bits) {
   if (!std::has_single_bit(rules.alignment)) section.refuse("alignment", "must be a power of two");
   rules.payloads = section.flag("payloads", true);
   rules.free_null = section.flag("free_null", true);
+  rules.sized_by_payload = section.choice("size", {"break", "payload"}) == 1;
   rules.poison = section.flag("poison", false);
   section.refuse_unknown_keys();
   return rules;
@@ -64,6 +65,7 @@ Limits read_limits(Section section) {
   limits.stack_bytes = section.bytes("stack", 512 * kKiB, 128 * kKiB, 64 * kMiB);
   limits.libc_bytes = section.bytes("libc", 0, 0, 128 * kMiB);
   limits.resident_bytes = section.bytes("resident", kGiB, kMiB, kTiB);
+  limits.checked_ops = static_cast<size_t>(section.integer("checked_ops", 1000, 0, kMaxTraceOps));
   limits.compile_time = std::chrono::seconds(section.integer("compile_seconds", 10, 1, 120));
   limits.operation_time = std::chrono::milliseconds(section.integer("operation_ms", 500, 20, 60'000));
   limits.trace_time = std::chrono::milliseconds(section.integer("trace_ms", 10'000, 20, 600'000));
@@ -86,6 +88,7 @@ DumpRules read_dump(Section section) {
   for (const Section& counter : section.sections("counter")) rules.counters.push_back(read_counter(counter));
   rules.unit_bytes = section.integer("unit_bytes", 1, 1, 8);
   rules.unit = section.text("unit", "byte");
+  rules.size_step = section.integer("size_step", 1, 1, 4096);
   rules.overhead = section.integer("overhead", 0, 0, 4096);
   rules.payload_offset = section.integer("payload_offset", 0, 0, 4096);
   rules.exact = section.flag("exact", false);
@@ -116,13 +119,13 @@ Part read_part(Section section) {
   Part part;
   part.name = printable_line(section.text("name"));
   part.points = section.number("points", 0, 0, 1e6);
-  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization", "feature"}));
+  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization", "speed", "feature"}));
   if (part.measure == Measure::feature && !section.has("feature")) section.refuse("feature", "is missing");
   part.feature = static_cast<Feature>(section.choice("feature", {"counters", "served-all", "next-fit"}));
   part.extra_credit = section.flag("extra_credit", false);
   part.except = section.words("except");
   part.traces = section.words("traces");
-  part.relative = section.flag("relative", false);
+  part.relative = section.flag("relative", false) || part.measure == Measure::speed;
   part.over_mean = section.choice("over", {"each", "mean"}) == 1;
   part.zero_at = section.number("zero_at", 0, 0, 100);
   part.full_at = section.number("full_at", 1, 0, 100);

@@ -32,12 +32,23 @@ struct Share {
   double weight;  // of the part's whole
 };
 
+// As a fraction of the reference's. Times are too coarse to tell apart below about a millisecond.
+double speed_of(const TraceResult& result) {
+  if (result.work)
+    return static_cast<double>(result.reference_work.value_or(*result.work)) /
+           static_cast<double>(*result.work);
+  if (result.cpu_ms) return (result.reference_cpu_ms.value_or(*result.cpu_ms) + 1) / (*result.cpu_ms + 1);
+  return 0;
+}
+
 // A failed trace measures 0, so that failing a hard trace on purpose cannot raise a mean.
 double measured(const Part& part, const Share& share) {
   const TraceResult& result = *share.result;
   if (result.verdict != Verdict::pass) return 0;
   if (part.measure == Measure::pass) return 1;
   if (part.measure == Measure::feature) return share.standing->features.contains(part.feature) ? 1 : 0;
+  // Beating the reference on one trace does not make up for another.
+  if (part.measure == Measure::speed) return std::min(speed_of(result), std::max(1.0, part.full_at));
   const double value = result.utilization.value_or(0);
   return part.relative && value > 0 ? value / result.reference_utilization.value_or(value) : value;
 }
@@ -53,8 +64,9 @@ std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector
   for (size_t i = 0; i < standings.size(); ++i) {
     const Standing& standing = standings[i];
     if (report.traces[i].verdict == Verdict::skipped || !feeds(lab, part, report.traces[i].name)) continue;
-    const bool counts =
-        standing.weight > 0 && (part.measure != Measure::utilization || standing.scores_utilization);
+    const bool counts = standing.weight > 0 &&
+                        (part.measure != Measure::utilization || standing.scores_utilization) &&
+                        (part.measure != Measure::speed || standing.scores_speed);
     if (heed_weights && !counts) continue;
     shares.push_back({&report.traces[i], &standing, heed_weights ? standing.weight : 1});
     total += shares.back().weight;
@@ -65,13 +77,17 @@ std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector
 
 double award(const Part& part, const std::vector<Share>& shares, double points) {
   double mean = 0;
-  for (const Share& share : shares) mean += share.weight * measured(part, share);
+  double passing = 0;
+  for (const Share& share : shares) {
+    mean += share.weight * measured(part, share);
+    passing += share.result->verdict == Verdict::pass ? share.weight : 0;
+  }
   double earned = 0;
   for (const Share& share : shares) {
-    const double value = measured(part, share);
-    // Points for a mean are credited to the traces in proportion to what each added to it.
-    const double fraction = !part.over_mean ? fraction_earned(part, value)
-                            : mean > 0      ? fraction_earned(part, mean) * value / mean
+    // Points for a mean are shared among the traces that passed.
+    const bool passed = share.result->verdict == Verdict::pass;
+    const double fraction = !part.over_mean ? fraction_earned(part, measured(part, share))
+                            : passed        ? fraction_earned(part, mean) / passing
                                             : 0;
     share.result->points += points * share.weight * fraction;
     share.result->max_points += part.extra_credit ? 0 : points * share.weight;

@@ -12,6 +12,7 @@ namespace heapgrade {
 struct Standing {
   double weight = 1;
   bool scores_utilization = true;
+  bool scores_speed = true;
   std::set<Feature> features;
 };
 

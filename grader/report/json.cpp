@@ -42,9 +42,14 @@ void fields(auto& visit, TraceResult& trace) {
   visit("utilization", trace.utilization);
   visit("reference_utilization", trace.reference_utilization);
   visit("heap_bytes", trace.heap_bytes);
+  visit("work", trace.work);
+  visit("reference_work", trace.reference_work);
+  visit("cpu_ms", trace.cpu_ms);
+  visit("reference_cpu_ms", trace.reference_cpu_ms);
   visit("failure", trace.failure);
   visit("output", trace.output);
   visit("notes", trace.notes);
+  visit("flags", trace.flags);
 }
 
 void fields(auto& visit, MinimalTrace& minimal) {
@@ -71,6 +76,8 @@ void fields(auto& visit, Report& report) {
   visit("status", report.status);
   visit("score", report.score);
   visit("max_score", report.max_score);
+  visit("repeatable", report.repeatable);
+  visit("flags", report.flags);
   visit("message", report.message);
   visit("compiler_output", report.compiler_output);
   visit("parts", report.parts);

@@ -91,9 +91,14 @@ struct TraceResult {
   std::optional<double> utilization;
   std::optional<double> reference_utilization;
   std::optional<uint64_t> heap_bytes;
+  std::optional<uint64_t> work;
+  std::optional<uint64_t> reference_work;
+  std::optional<double> cpu_ms;  // for a prebuilt plugin, which has no count of work
+  std::optional<double> reference_cpu_ms;
   std::optional<Failure> failure;
   std::string output;
   std::vector<std::string> notes;
+  std::vector<std::string> flags;  // reasons for staff to look at the code
 
   bool failed() const { return verdict != Verdict::pass && verdict != Verdict::skipped; }
 };
@@ -125,6 +130,8 @@ struct Report {
   double max_score = 0;
   std::string message;  // why there are no traces
   std::string compiler_output;
+  std::optional<bool> repeatable;  // whether the same submission always gets the same score
+  std::vector<std::string> flags;
   std::vector<PartScore> parts;
   std::vector<TraceResult> traces;
   std::vector<MinimalTrace> minimal_traces;

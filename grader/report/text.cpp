@@ -13,6 +13,7 @@ namespace heapgrade {
 namespace {
 
 constexpr size_t kFailuresInFull = 3;
+constexpr size_t kNotesShown = 4;
 constexpr size_t kOutputLines = 8;
 constexpr size_t kTraceLines = 40;
 constexpr size_t kCompilerLines = 60;
@@ -126,7 +127,14 @@ std::string remarks(const TraceResult& trace) {
   }
   if (trace.utilization) remarks.push_back(fmt::format("utilisation {:.1f}%", *trace.utilization * 100));
   if (trace.reference_utilization)
-    remarks.back() += fmt::format(" (reference {:.1f}%)", *trace.reference_utilization * 100);
+    remarks.back() += fmt::format(" ({:.1f}%)", *trace.reference_utilization * 100);
+  const auto per_op = [&](uint64_t work) {
+    return static_cast<double>(work) / static_cast<double>(trace.ops.value_or(1));
+  };
+  if (trace.work) remarks.push_back(fmt::format("work {:.0f}/op", per_op(*trace.work)));
+  if (trace.reference_work) remarks.back() += fmt::format(" ({:.0f})", per_op(*trace.reference_work));
+  if (trace.cpu_ms) remarks.push_back(fmt::format("time {:.1f} ms", *trace.cpu_ms));
+  if (trace.reference_cpu_ms) remarks.back() += fmt::format(" ({:.1f})", *trace.reference_cpu_ms);
   return join(remarks);
 }
 
@@ -144,14 +152,32 @@ void write_traces(Page& page, const Report& report) {
     page.line(fmt::format("{}  {:<{}}  {:5.1f} / {:<5.1f} {}", verdict, trace.name, name_width, trace.points,
                           trace.max_points, remarks(trace)));
   }
+  if (std::ranges::any_of(report.traces,
+                          [](const TraceResult& trace) { return trace.reference_utilization.has_value(); })) {
+    page.line("The reference's figures are in brackets.");
+  }
   page.line();
-  bool noted = false;
+}
+
+void write_notes(Page& page, const Report& report) {
+  std::vector<std::string> notes;
   for (const TraceResult& trace : report.traces) {
     for (const std::string& note : trace.notes)
-      page.paragraph("", fmt::format("Note on {}: {}", trace.name, note));
-    noted = noted || !trace.notes.empty();
+      notes.push_back(fmt::format("Note on {}: {}", trace.name, note));
   }
-  if (noted) page.line();
+  if (notes.size() > kNotesShown + 1) {
+    notes[kNotesShown] = fmt::format("The JSON report has {} more notes.", notes.size() - kNotesShown);
+    notes.resize(kNotesShown + 1);
+  }
+  for (const TraceResult& trace : report.traces) {
+    for (const std::string& flag : trace.flags)
+      notes.push_back(fmt::format("Flagged for staff, on {}: {}", trace.name, flag));
+  }
+  for (const std::string& flag : report.flags) notes.push_back("Flagged for staff: " + flag);
+  if (!report.repeatable.value_or(true))
+    notes.emplace_back("A prebuilt plugin's speed is timed, not counted, so this score is not repeatable.");
+  for (const std::string& note : notes) page.paragraph("", note);
+  if (!notes.empty()) page.line();
 }
 
 void write_score(Page& page, const Report& report) {
@@ -180,6 +206,7 @@ std::string to_text(const Report& report, bool colour) {
   if (report.status == Status::graded) {
     write_failures(page, report);
     write_traces(page, report);
+    write_notes(page, report);
   } else {
     page.paragraph("", report.message);
     page.quote(report.compiler_output, kCompilerLines);

@@ -16,7 +16,7 @@
 #include <linux/filter.h>
 #include <stdint.h>
 
-enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_HEAP_FD, HG_PLUGIN_FD };
+enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_HEAP_FD, HG_PLUGIN_FD, HG_METER_FD };
 
 enum {
   HG_WINDOW = 1024,

@@ -69,6 +69,7 @@ int main(void) {
   prctl(PR_SET_DUMPABLE, 0, 0, 0, 0); /* no core dump, even where the system pipes them to a collector */
   map_channel();
   map_heap();
+  attach_meter();
   load_libraries();
   install_traps();
   limit_libc_memory((size_t)channel->setup.libc_bytes);

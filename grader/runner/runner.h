@@ -19,6 +19,9 @@ void map_heap(void);
 /* libc_arena.c: from now on, malloc and its kin have `bytes` between them. */
 void limit_libc_memory(size_t bytes);
 
+/* meter.c */
+void attach_meter(void);
+
 /* traps.c */
 void install_traps(void);
 void install_filter(struct sock_filter* filter, uint32_t length);

@@ -14,6 +14,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/files.hpp"
+#include "grader/base/text.hpp"
 
 namespace heapgrade {
 namespace {
@@ -38,14 +39,6 @@ Descriptor plan_file(const Confinement& confinement) {
   std::ranges::copy(confinement.limits, plan.limits);
   std::ranges::copy(confinement.filter, plan.filter);
   return memory_file("plan", {reinterpret_cast<const char*>(&plan), sizeof plan});
-}
-
-std::vector<char*> null_terminated(std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (std::string& string : strings) pointers.push_back(string.data());
-  pointers.push_back(nullptr);
-  return pointers;
 }
 
 class Spawner {

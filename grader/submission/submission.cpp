@@ -184,7 +184,9 @@ class Selector {
       if (!line.starts_with('#') || !trim(line.substr(1)).starts_with("include")) continue;
       take_until(line, '"');
       const fs::path included = (fs::path(name).parent_path() / take_until(line, '"')).lexically_normal();
-      if (included.is_absolute() || is_clutter(included) || !included.has_filename()) continue;
+      if (included.is_absolute() || is_clutter(included) || !included.has_filename() ||
+          is_listed(rules_.ignored, included))
+        continue;
       if (const auto found = beside_main_file(included)) add_file(*found, included);
     }
   }

@@ -243,6 +243,22 @@ class Parser {
 
 }  // namespace
 
+TraceSyntax guess_syntax(std::string_view bytes) {
+  const std::string start = decode_text(std::string(bytes.substr(0, 4096))).value_or("");
+  bool has_header = false;
+  for (std::string_view text = start; !text.empty();) {
+    const Fields fields = split_fields(take_until(text, '\n'));
+    if (fields.count == 0) continue;
+    const bool numeric = is_digit(fields.at[0].front());
+    if (numeric && fields.count == 3 && !has_header) return TraceSyntax::numbered;
+    has_header = has_header || numeric;
+    if (numeric || fields.at[0].size() != 1) continue;
+    const bool has_id = fields.count > 2 && is_digit(fields.at[2].front());
+    return has_header || has_id || letter_of(fields.at[0]) != 'a' ? TraceSyntax::rep : TraceSyntax::cells;
+  }
+  return TraceSyntax::rep;
+}
+
 Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax) {
   const auto text = decode_text(std::move(bytes));
   if (!text) throw InputError(name + " is not a text file, so it cannot be a trace.");

@@ -59,6 +59,9 @@ void link_blocks(Trace& trace);
 // Reads a trace file as its course's driver would. Throws InputError, naming the line.
 Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax);
 
+// The syntax that a file's first operation is in.
+TraceSyntax guess_syntax(std::string_view bytes);
+
 // Text that parse_trace reads back as the same operations and settings.
 std::string format_trace(const Trace& trace, TraceSyntax syntax);
 

@@ -84,6 +84,17 @@ TEST(Score, FollowsTheLabsFormula) {
       << "crashing on a hard trace must not pay";
 }
 
+TEST(Score, SpeedIsTheReferencesWorkOverTheSubmissions) {
+  Report report;
+  for (const uint64_t work : {10, 125, 200, 400})
+    report.traces.push_back({.work = work, .reference_work = 100});
+  score_report(
+      lab_from(kDerived +
+               R"(part = [{name = "speed", points = 40, measure = "speed", zero_at = 0.5, full_at = 0.9}])"),
+      {{}, {.weight = 2}, {}, {.scores_speed = false}}, report);
+  EXPECT_EQ(report.score, 10 + 15);
+}
+
 TEST(Score, PartsWithNoTracesAreLeftOutAndTheRestScaledUp) {
   const Report report = scored(
       R"({name = "first", points = 10, traces = ["t0"]}, {name = "absent", points = 50, traces = ["x*"]}, {name = "rest", points = 40})",

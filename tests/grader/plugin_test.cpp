@@ -56,6 +56,16 @@ TEST(Plugin, SourceThatSpeaksTheAbiGradesLikeItsPlugin) {
             Verdict::pass);
 }
 
+TEST(Plugin, IsTimedAndMarkedAsNotRepeatable) {
+  const Lab lab = open_lab("malloc-64");
+  const Report report = grade_on(lab, prebuilt(example(), {"-shared"}), {read_trace(lab, "t", kTrace)});
+  EXPECT_EQ(report.repeatable, false);
+  EXPECT_FALSE(report.traces.at(0).work);
+  EXPECT_GT(report.traces[0].cpu_ms, 0);
+  EXPECT_GT(report.traces[0].reference_cpu_ms, 0);
+  EXPECT_THAT(to_text(report, false), HasSubstr("not repeatable"));
+}
+
 TEST(Plugin, MayUseTheCxxLibraryAndExceptions) {
   const std::string source =
       "#include <stdexcept>\n" + replace_once(source_file("examples/size_classes.cpp"), "heap.attach(host);",

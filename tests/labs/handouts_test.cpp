@@ -120,8 +120,16 @@ TEST(BinnedHeap, EachFunctionMustNoticeDamage) {
         reference_with(lab, "alloc.c", "if (magic != MAGIC) fprintf",
                        "if (magic != MAGIC && function[6] != '" + function.substr(0, 1) + "') fprintf");
     for (const TraceResult& trace : grade_on(lab, quiet, public_traces(lab)).traces)
-      EXPECT_EQ(trace.failed(), trace.name == "magic-" + function + ".rep") << trace.name;
+      EXPECT_EQ(trace.failed(), trace.name.starts_with("magic-" + function)) << trace.name;
   }
+}
+
+TEST(BinnedHeap, DebuggingOutputCostsNothing) {
+  const Lab lab = open_lab("binned-heap");
+  const FileSet chatty =
+      reference_with(lab, "alloc.c", "  header* block = take_block",
+                     "  puts(\"a\"); fputs(\"b\\n\", stderr);\n  header* block = take_block");
+  EXPECT_EQ(grade_on(lab, chatty, all_traces(lab)).score, 100);
 }
 
 TraceResult marked(const std::string& file, const std::string& answer) {

@@ -26,6 +26,8 @@ const std::vector<Case> kCases{
     {"explicit-list", "address_order.c", "order=address", 100},
     {"explicit-list", "address_order.c", "order=lifo", 0},
     {"explicit-list", "address_order.c", "surplus_32=split", 0},
+    {"explicit-list", "address_order.c", "cflags=-DFUSSY", 100},
+    {"explicit-list", "address_order.c", "cflags=-DFUSSY unsplittable=used", 0},
     {"explicit-list", "lifo.c", "", 100},
     {"explicit-list", "lifo.c", "cflags=-DBY_LIST", 100},
     {"explicit-list", "lifo.c", "fit=list", 0},

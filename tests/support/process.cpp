@@ -11,6 +11,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/files.hpp"
+#include "grader/base/text.hpp"
 
 namespace heapgrade::test {
 namespace {
@@ -39,9 +40,7 @@ std::string Scratch::write(const std::string& name, const std::string& content) 
 }
 
 Process::Process(Command command) : out_(memory_file("out")), err_(memory_file("err")) {
-  std::vector<char*> arguments;
-  for (std::string& word : command) arguments.push_back(word.data());
-  arguments.push_back(nullptr);
+  const std::vector<char*> arguments = null_terminated(command);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);

@@ -1,4 +1,5 @@
-/* After a trace, damages a magic number and sees whether the function named by the setting `damage` notices.
+/* After a trace, damages a magic number and sees whether the function that the setting `finish` names
+ * notices.
  */
 #include <assert.h>
 
@@ -18,34 +19,52 @@ static void damage_magic_in(int64_t from, int64_t to) {
 }
 
 /* A printed pointer is to a node or just past its header, so its magic number is within a granule. */
-static void damage_free_lists(void) {
-  for (int i = 0; i < node_count; i++)
+static int damage_free_blocks(int in_bins, int only_last) {
+  int damaged = 0;
+  for (int i = node_count - 1; i >= 0 && !(only_last && damaged); i--) {
+    if ((nodes[i].list < BINS) != in_bins) continue;
     damage_magic_in(nodes[i].offset - GRANULE / 2, nodes[i].offset + GRANULE);
+    damaged = 1;
+  }
+  return damaged;
 }
 
+enum call { MALLOC, FREE, CHECK };
+
 /* How much the call prints on stderr. */
-static size_t complaint_of_call(void* block) {
+static size_t complaint_of(enum call call, unsigned size, void* block) {
   capture_flush(&complaints);
   complaint_bytes = 0;
   may_escape = 1;
   if (setjmp(escape) == 0) {
-    if (heapgrade_setting_is("damage", "free")) alloc_free(block);
-    if (heapgrade_setting_is("damage", "malloc")) alloc_malloc(BINS * GRANULE * 2);
-    if (heapgrade_setting_is("damage", "check")) alloc_check();
+    if (call == MALLOC) alloc_malloc(size);
+    if (call == FREE) alloc_free(block);
+    if (call == CHECK) alloc_check();
   }
   may_escape = 0;
   capture_flush(&complaints);
   return complaint_bytes;
 }
 
+/* Returns a block in use, having left several free ones of its size between others in use. */
+static char* make_holes(unsigned size) {
+  char* blocks[12];
+  for (int i = 0; i < 12; i++) blocks[i] = alloc_malloc(size);
+  for (int i = 1; i < 11; i += 3) alloc_free(blocks[i]);
+  return blocks[11];
+}
+
 /* Debugging output goes to stderr too, so the same call is made on the sound heap first, for comparison. */
-static int complains_of_damage(void) {
-  const size_t when_sound = complaint_of_call(alloc_malloc(BINS * GRANULE * 2));
-  char* block = alloc_malloc(BINS * GRANULE * 2);
-  if (heapgrade_setting_is("damage", "free")) {
+static int complains_of_damage(enum call call, int in_bins) {
+  const unsigned size = in_bins ? 2 * GRANULE : 2 * BINS * GRANULE;
+  char* sound = alloc_malloc(size);
+  char* block = make_holes(size);
+  const size_t when_sound = complaint_of(call, size, sound);
+  if (call == CHECK && when_sound != 0) return 2;
+  if (call == FREE) {
     damage_magic_in(block - (char*)host->heap_start - GRANULE, block - (char*)host->heap_start);
-  } else if (look()) {
-    damage_free_lists();
+  } else if (look() && !damage_free_blocks(in_bins, call == CHECK)) {
+    return 1; /* they have all been merged, so there is nothing to notice */
   }
-  return complaint_of_call(block) > when_sound;
+  return complaint_of(call, size, block) > when_sound;
 }

@@ -71,10 +71,16 @@ static int place_for(int block) {
   return previous;
 }
 
+static int can_split(int surplus) {
+  return surplus > TAGS || (surplus == TAGS && !heapgrade_setting_is("surplus_32", "kept"));
+}
+
 static int find_fit(int payload) {
   int found = NONE;
   for (int block = anchor.succesr; block != heapsize; block = tag(block)->succesr) {
     if (tag(block)->payload < payload) continue;
+    const int surplus = tag(block)->payload - payload;
+    if (surplus != 0 && !can_split(surplus) && heapgrade_setting_is("unsplittable", "skipped")) continue;
     if (!heapgrade_setting_is("fit", "address")) return block;
     if (found == NONE || block < found) found = block;
   }
@@ -132,7 +138,7 @@ int lalloc(int size) {
   const int previous = tag(block)->previus;
   const int surplus = tag(block)->payload - payload;
   take_off_list(block);
-  if (surplus < TAGS || (surplus == TAGS && heapgrade_setting_is("surplus_32", "kept"))) {
+  if (!can_split(surplus)) {
     write_tags(block, tag(block)->payload, ALLOCATED);
   } else {
     write_tags(block, payload, ALLOCATED);

@@ -1,5 +1,6 @@
 /*
- * A segregated-fit allocator with immediate coalescing. It works at 32 and 64 bits.
+ * A segregated-fit allocator with immediate coalescing. It works at 32 and 64 bits, and config.h gives it
+ * each lab's alignment, heap limit and way of reporting success.
  *
  *   used block   | header | payload ...                      |
  *   free block   | header | next | previous | ...   | footer |
@@ -15,6 +16,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "config.h"
 #include "memlib.h"
 
 typedef struct block {
@@ -25,12 +27,14 @@ typedef struct block {
 
 enum {
   WORD = sizeof(size_t),
-  ALIGN_TO = 8,
   MIN_BLOCK = sizeof(block) + WORD,
   USED = 1,
   PRECEDING_USED = 2,
 
   CLASSES = 28,
+  /* Room for the lists' heads, and then a header one word short of an aligned address. */
+  LISTS_SIZE = (CLASSES * sizeof(block*) + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT,
+
   CANDIDATES = 12,  /* how far along a list to look for a closer fit */
   SMALL_BLOCK = 96, /* up to this size, blocks are kept together, away from larger ones */
   SMALL_BATCH = 5   /* the heap grows by this many small blocks at a time */
@@ -72,7 +76,7 @@ static block* block_of(void* payload) {
 }
 
 static size_t block_size_for(size_t payload) {
-  const size_t size = (payload + WORD + ALIGN_TO - 1) & ~(size_t)(ALIGN_TO - 1);
+  const size_t size = (payload + WORD + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
   return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
@@ -88,16 +92,16 @@ static unsigned class_of(size_t size) {
 
 /* Makes a free block of `size` bytes at `b`, whose neighbours are both used. */
 static void add_free_block(block* b, size_t size) {
-  const unsigned class = class_of(size);
+  const unsigned bin = class_of(size);
   b->header = size | PRECEDING_USED;
   ((size_t*)at(b, size))[-1] = size;
   at(b, size)->header &= ~(size_t)PRECEDING_USED;
 
-  b->next = lists[class];
+  b->next = lists[bin];
   b->previous = NULL;
   if (b->next != NULL) b->next->previous = b;
-  lists[class] = b;
-  occupied |= 1U << class;
+  lists[bin] = b;
+  occupied |= 1U << bin;
 }
 
 static void take_off_list(block* b) {
@@ -106,9 +110,9 @@ static void take_off_list(block* b) {
     b->previous->next = b->next;
     return;
   }
-  const unsigned class = class_of(size_of(b));
-  lists[class] = b->next;
-  if (b->next == NULL) occupied &= ~(1U << class);
+  const unsigned bin = class_of(size_of(b));
+  lists[bin] = b->next;
+  if (b->next == NULL) occupied &= ~(1U << bin);
 }
 
 static block* closest_fit(block* list, size_t size) {
@@ -132,7 +136,7 @@ static block* find_fit(size_t size) {
 /* The heap */
 
 static int grow_heap(size_t bytes) {
-  if (bytes > INT32_MAX || mem_sbrk((int)bytes) == (void*)-1) return 0;
+  if (bytes > MAX_HEAP || mem_sbrk((MEM_INCREMENT)bytes) == (void*)-1) return 0;
   end_marker = at(end_marker, bytes);
   end_marker->header = USED;
   return 1;
@@ -167,16 +171,14 @@ static void* allocate_at_end(size_t size) {
 
 /* The interface */
 
-int mm_init(void) {
-  /* The first header goes one word short of an aligned address. */
-  const size_t size = (CLASSES * sizeof(block*) + WORD + ALIGN_TO - 1) & ~(size_t)(ALIGN_TO - 1);
-  lists = mem_sbrk((int)size);
-  if (lists == (void*)-1) return -1;
-  for (int class = 0; class < CLASSES; class++) lists[class] = NULL;
+MM_STATUS mm_init(void) {
+  lists = mem_sbrk(LISTS_SIZE);
+  if (lists == (void*)-1) return MM_FAILURE;
+  for (int bin = 0; bin < CLASSES; bin++) lists[bin] = NULL;
   occupied = 0;
-  end_marker = at(lists, size - WORD);
+  end_marker = at(lists, LISTS_SIZE - WORD);
   end_marker->header = USED | PRECEDING_USED;
-  return 0;
+  return MM_SUCCESS;
 }
 
 void* mm_malloc(size_t size) {
@@ -232,4 +234,27 @@ void* mm_realloc(void* ptr, size_t size) {
     memmove(payload_of(b), ptr, old_payload);
   }
   return use_front(b, room, wanted);
+}
+
+void* mm_calloc(size_t count, size_t size) {
+  if (size != 0 && count > SIZE_MAX / size) return NULL;
+  void* payload = mm_malloc(count * size);
+  return payload == NULL ? NULL : memset(payload, 0, count * size);
+}
+
+/* Checks the invariants. */
+MM_STATUS mm_checkheap(int line) {
+  (void)line;
+  size_t unlisted = 0;
+  for (block* b = at(lists, LISTS_SIZE - WORD); b != end_marker; b = following(b)) {
+    if (b->header & USED) continue;
+    if (free_before(b) != 0 || free_before(following(b)) != size_of(b)) return MM_FAILURE;
+    unlisted++;
+  }
+  for (unsigned bin = 0; bin < CLASSES; bin++) {
+    for (const block* b = lists[bin]; b != NULL; b = b->next) {
+      if (b->header & USED || class_of(size_of(b)) != bin || unlisted-- == 0) return MM_FAILURE;
+    }
+  }
+  return unlisted == 0 ? MM_SUCCESS : MM_FAILURE;
 }

@@ -25,6 +25,17 @@ static int list_for(int size) {
   return list;
 }
 
+/* The list of a free block that this one has been split or merged from, or -1. */
+static int former_list(struct block block) {
+  for (int i = 0; i < before.free_count; i++) {
+    const struct block old = before.free[i];
+    const int overlaps =
+        old.address < (long)block.address + block.size && block.address < (long)old.address + old.size;
+    if (overlaps && list_for(old.size) != list_for(block.size)) return list_for(old.size);
+  }
+  return -1;
+}
+
 /*
  * In address order, a printout says nothing about lists. Otherwise it goes list by list. Blocks that have not
  * changed were on the right lists last time, so they show which list a new block between them is on.
@@ -35,6 +46,14 @@ static void infer_lists(int* lists) {
   for (int i = 0; i < now.free_count; i++) {
     lists[i] = list_for(now.free[i].size);
     if (in_address_order || holds(&before, now.free[i])) continue;
+    /* Out of order at either end of its list, it may just as well have stayed on its former one. */
+    const int former = former_list(now.free[i]);
+    const int neighbour = former > lists[i] ? i - 1 : i + 1;
+    if (former >= 0 && neighbour >= 0 && neighbour < now.free_count &&
+        list_for(now.free[neighbour].size) == lists[i] &&
+        (now.free[neighbour].address > now.free[i].address) == (neighbour < i)) {
+      lists[i] = former;
+    }
     int next = i + 1;
     while (next < now.free_count && !holds(&before, now.free[next])) next++;
     if (next < now.free_count && lists[i] > list_for(now.free[next].size))

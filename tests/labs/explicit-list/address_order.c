@@ -14,6 +14,12 @@ int heapsize;
 #define AT(offset) ((struct HDR*)(heap + (offset)))
 #define END(block) ((block) + AT(block)->payload + 32)
 
+#ifdef FUSSY /* passes over a block that it can neither split nor fill */
+#define FITS(surplus) ((surplus) == 0 || (surplus) > 32)
+#else
+#define FITS(surplus) ((surplus) >= 0)
+#endif
+
 static void mark(int block, int payload, char used) {
   *AT(block) = *AT(block + 16 + payload) = (struct HDR){payload, used, 12345, -777};
 }
@@ -40,7 +46,7 @@ void init_heap(void) {
 int lalloc(int amount) {
   amount = (amount + 15) & ~15;
   int block = anchor.succesr;
-  while (block != heapsize && AT(block)->payload < amount) block = AT(block)->succesr;
+  while (block != heapsize && !FITS(AT(block)->payload - amount)) block = AT(block)->succesr;
   if (block == heapsize) {
     heapsize += 32768;
     heap =

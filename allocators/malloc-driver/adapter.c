@@ -1,0 +1,21 @@
+/* Makes a plugin of an mm.c written for the 64-bit handout that is built with -DDRIVER. */
+#define MEMLIB_INCREMENT int
+#include "heapgrade_memlib.h"
+#include "mm.h"
+
+__attribute__((weak, visibility("hidden"))) int mm_checkheap(int verbose);
+__attribute__((weak, visibility("hidden"))) extern const int heapgrade_checker_answers; /* see epilogue.h */
+
+static int init(const struct heapgrade_host* given) {
+  host = given;
+  return mm_init() < 0;
+}
+
+/* A checker that returns nothing can still fail an assertion, exit or print. */
+static int check(void) {
+  const int answer = mm_checkheap == NULL ? 0 : mm_checkheap(0);
+  return &heapgrade_checker_answers != NULL && heapgrade_checker_answers && answer != 0;
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,
+                 .calloc = mm_calloc, .check = check)

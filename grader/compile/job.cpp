@@ -1,0 +1,132 @@
+// Names in a submission never start with a dot, so the names made here cannot clash with them.
+#include "grader/compile/job.hpp"
+
+#include <fmt/core.h>
+
+#include "grader/base/text.hpp"
+#include "grader/meter/assembly.hpp"
+#include "grader/meter/instrument.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr const char* kIncludeFolder = ".include/";
+constexpr const char* kPlugin = ".plugin.so";
+constexpr size_t kMaxAssemblyBytes = size_t{4} << 20;
+
+std::string advice(const std::string& output) {
+  const auto says = [&](const char* words) { return output.find(words) != std::string::npos; };
+  if (says("version control conflict marker")) return " It still has merge-conflict markers (<<<<<<<).";
+  if (says("out of memory") || says("memory exhausted"))
+    return " The compiler ran out of memory; look for a macro or an #include that expands without end.";
+  if (says("Permission denied") || says("No such file") || says("file not found")) {
+    return " It can include only the files that you sent, the lab's headers and the system's.";
+  }
+  return {};
+}
+
+bool is_gcc(const Lab& lab) {
+  return lab.build.compiler.find("clang") == std::string::npos;
+}
+
+}  // namespace
+
+Job::Job(const Lab& lab, const FileSet& files, const std::stop_token& stop) : lab_(lab), workshop_(stop) {
+  FileSet headers = lab.folder("include");
+  headers.merge(lab.folder("adapter-kit"));
+  for (const auto& [name, content] : headers) workshop_.put(kIncludeFolder + name, content);
+  for (const auto& [name, content] : files) workshop_.put(name, content);
+}
+
+std::string Job::translate(const std::string& name, const std::vector<std::string>& flags, const char* stage,
+                           const char* suffix) {
+  // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
+  // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
+  std::vector<std::string> command{lab_.build.compiler,
+                                   fmt::format("-m{}", lab_.build.bits),
+                                   "-fPIC",
+                                   "-fvisibility=hidden",
+                                   "-gdwarf-4",
+                                   "-g1",
+                                   "-pipe",
+                                   "-I",
+                                   kIncludeFolder};
+  command.insert(command.end(), flags.begin(), flags.end());
+  if (!is_gcc(lab_)) command.emplace_back("-fno-addrsig");
+  if (is_cxx_source(name)) {
+    std::erase_if(command, [](const std::string& flag) {
+      return flag.starts_with("-std=") || flag == "-fgnu89-inline" || flag.starts_with("-Wno-");
+    });
+    command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
+  }
+  // A bare name reads better in messages, but must not pass for an option or a response file.
+  const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
+  const std::string product = "." + name + suffix;
+  command.insert(command.end(), {stage, plain ? name : "./" + name, "-o", product});
+  run(name, command, name + " did not compile.");
+  return workshop_.take(product);
+}
+
+ObjectFile Job::compile(const std::string& name, const std::vector<std::string>& flags) {
+  return inspect_object(translate(name, flags, "-c", ".o"));
+}
+
+ObjectFile Job::compile_metered(const std::string& name, const std::vector<std::string>& flags) {
+  const std::string assembly = translate(name, flags, "-S", ".s");
+  std::string source = "." + name + ".s";
+  std::string unmeterable;
+  try {
+    if (assembly.size() > kMaxAssemblyBytes)
+      throw Unmeterable("over " + byte_count(kMaxAssemblyBytes) + " of assembly");
+    workshop_.put("." + name + ".metered.s", instrument(assembly, lab_.build.bits));
+    source = "." + name + ".metered.s";
+  } catch (const Unmeterable& reason) {
+    unmeterable = reason.what();
+  }
+  run(name + " assembly", {"as", fmt::format("--{}", lab_.build.bits), source, "-o", "." + name + ".o"},
+      name + " did not compile.");
+  ObjectFile object = inspect_object(workshop_.take("." + name + ".o"));
+  object.unmeterable = unmeterable;
+  return object;
+}
+
+Plugin Job::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
+  std::vector<std::string> command{lab_.build.compiler,
+                                   fmt::format("-m{}", lab_.build.bits),
+                                   "-shared",
+                                   "-o",
+                                   kPlugin,
+                                   "-Wl,-z,defs,-z,now,-z,text,-z,noexecstack,-z,separate-code,--as-needed"};
+  if (is_gcc(lab_)) command.emplace_back("-fno-use-linker-plugin");
+  for (size_t i = 0; i < objects.size(); ++i) {
+    command.push_back(fmt::format(".{}.o", i));
+    workshop_.put(command.back(), objects[i].image);
+  }
+  command.insert(command.end(), options.begin(), options.end());
+  run("~link", command, "The code compiled but did not link.");
+  return inspect_plugin(workshop_.take(kPlugin));
+}
+
+std::string Job::output() const {
+  std::string all;
+  for (const auto& [step, output] : outputs_) all += output;
+  return printable(all.substr(0, size_t{32} << 10));
+}
+
+void Job::run(const std::string& step, std::vector<std::string> command, const std::string& on_failure) {
+  const ToolLimits limits{.cpu = lab_.limits.compile_time};
+  const ToolResult result = workshop_.run(std::move(command), limits);
+  {
+    const std::scoped_lock lock(mutex_);
+    outputs_[step] = result.output;
+  }
+  if (result.timed_out) {
+    throw BuildFailure(fmt::format(
+        "The compiler was stopped after {}. Look for a macro or an #include that expands without end.",
+        counted(static_cast<uint64_t>(limits.cpu.count()), "second")));
+  }
+  if (!result.succeeded) throw BuildFailure(on_failure + advice(result.output));
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <mutex>
+
+#include "grader/compile/elf.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/sandbox/workshop.hpp"
+
+namespace heapgrade {
+
+// Ends a build, for a reason that is the submission's.
+struct BuildFailure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// One run of the toolchain over one set of files. Several of them can be compiled at once.
+class Job {
+ public:
+  Job(const Lab& lab, const FileSet& files, const std::stop_token& stop);
+
+  ObjectFile compile(const std::string& name, const std::vector<std::string>& flags);
+  // With the work meter in it. If that cannot be done it is compiled without, and `unmeterable` says why.
+  ObjectFile compile_metered(const std::string& name, const std::vector<std::string>& flags);
+  Plugin link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options);
+
+  std::string output() const;
+
+ private:
+  std::string translate(const std::string& name, const std::vector<std::string>& flags, const char* stage,
+                        const char* suffix);
+  void run(const std::string& step, std::vector<std::string> command, const std::string& on_failure);
+
+  const Lab& lab_;
+  Workshop workshop_;
+  std::mutex mutex_;
+  std::map<std::string, std::string> outputs_;  // by step, so that their order is the same every time
+};
+
+}  // namespace heapgrade

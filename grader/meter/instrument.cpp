@@ -1,0 +1,223 @@
+#include "grader/meter/instrument.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "grader/base/text.hpp"
+#include "grader/meter/assembly.hpp"
+#include "grader/meter/counters.h"
+
+namespace heapgrade {
+namespace {
+
+using Kind = Statement::Kind;
+
+constexpr std::string_view kWrapped =
+    "memcpy memmove memset memcmp memchr strlen strcpy strncpy strcat strcmp strncmp bzero bcopy sprintf "
+    "snprintf";
+
+// What is charged at the call, for functions whose time is about the same whatever they are given.
+const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
+  static const auto charges = [] {
+    std::map<std::string, uint64_t, std::less<>> table;
+    const auto add = [&](uint64_t work, std::string_view names) {
+      for (const std::string& name : split_words(names)) table[name] = work;
+    };
+    add(0, kWrapped);
+    add(0,
+        "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __stack_chk_fail "
+        "__stack_chk_fail_local __gxx_personality_v0 _Unwind_Resume");
+    add(4, "abs labs llabs ffs ffsl ffsll getpagesize __errno_location");
+    add(25,
+        "rand srand random srandom time clock sysconf strerror __udivdi3 __umoddi3 __divdi3 __moddi3 "
+        "__udivmoddi4 __popcountsi2 __popcountdi2 __ctzdi2 __ffsdi2");
+    add(60,
+        "pow powf log logf log2 log2f log10 exp exp2 sqrt sqrtf ceil ceilf floor floorf round fmax fmin "
+        "ldexp frexp");
+    add(60, "putchar putc fputc fflush");
+    add(400, "printf fprintf vprintf vfprintf dprintf puts fputs fwrite perror sprintf snprintf");
+    return table;
+  }();
+  return charges;
+}
+
+bool is_one_of(const std::string& name, std::initializer_list<std::string_view> stems) {
+  const std::string_view unsized =
+      name.ends_with('b') || name.ends_with('w') || name.ends_with('l') || name.ends_with('q')
+          ? std::string_view(name).substr(0, name.size() - 1)
+          : name;
+  return std::ranges::any_of(stems, [&](std::string_view stem) { return name == stem || unsized == stem; });
+}
+
+bool ends_block(const Statement& instruction) {
+  return instruction.name.front() == 'j' || instruction.name.starts_with("loop") ||
+         is_one_of(instruction.name, {"call", "ret"});
+}
+
+bool reads_flags(const std::string& name) {
+  const bool conditional = name.starts_with("set") || name.starts_with("cmov") || name.starts_with("fcmov") ||
+                           name.starts_with("loop") || name.front() == 'j';
+  return conditional || is_one_of(name, {"adc", "sbb", "adcx", "adox", "rcl", "rcr", "pushf", "lahf", "cmc"});
+}
+
+bool replaces_flags(const std::string& name) {
+  return is_one_of(name, {"cmp", "test", "add", "sub", "and", "or", "xor", "neg", "imul", "mul", "div",
+                          "idiv", "call", "ret"}) ||
+         name.starts_with("ucomis") || name.starts_with("comis");
+}
+
+uint64_t cost_of(const Statement& instruction) {
+  if (is_one_of(instruction.name, {"div", "idiv"})) return 20;
+  if (!is_one_of(instruction.name, {"call", "jmp"})) return 1;
+  std::string_view target = instruction.operands;
+  const auto charge = flat_charges().find(take_until(target, '@'));
+  return 1 + (charge == flat_charges().end() ? 0 : charge->second);
+}
+
+class Instrumenter {
+ public:
+  Instrumenter(std::vector<Statement> statements, int bits)
+      : statements_(std::move(statements)), bits_(bits), additions_(statements_.size()) {
+    for (size_t i = 0; i < statements_.size(); ++i) {
+      const Statement& statement = statements_[i];
+      if (statement.kind == Kind::label) labels_[statement.name] = i;
+      if (statement.is_debug || statement.name == ".loc") continue;
+      for (const std::string_view symbol : symbols_in(statement.operands)) mentioned_.insert(symbol);
+    }
+  }
+
+  std::string run() {
+    for (size_t i = 0; i < statements_.size(); ++i) {
+      const Statement& statement = statements_[i];
+      if (statement.kind == Kind::section ||
+          (statement.kind == Kind::label && can_be_reached(statement.name))) {
+        close_block();
+        previous_count_.reset();
+      } else if (statement.kind == Kind::instruction) {
+        block_.push_back(i);
+        if (ends_block(statement)) close_block();
+      }
+    }
+    close_block();
+    return write();
+  }
+
+ private:
+  // Labels that only debug information mentions do not start blocks.
+  bool can_be_reached(const std::string& label) const {
+    return !label.starts_with(".L") || mentioned_.contains(label);
+  }
+
+  // Whether an addition before statement `at` could change nothing that the code goes on to test.
+  bool flags_are_dead(size_t at) const {
+    for (int looked = 0; at < statements_.size() && looked < 200; ++at, ++looked) {
+      const Statement& statement = statements_[at];
+      if (statement.kind == Kind::section) return false;
+      if (statement.kind != Kind::instruction) continue;
+      if (is_one_of(statement.name, {"jmp"})) {
+        const auto label = labels_.find(statement.operands);
+        // A tail call or a jump table carries no flags; inline assembly's "1f" may.
+        if (label == labels_.end()) return statement.operands.find_first_of("0123456789") != 0;
+        at = label->second;
+      } else if (reads_flags(statement.name) || replaces_flags(statement.name)) {
+        return !reads_flags(statement.name);
+      }
+    }
+    return false;
+  }
+
+  // The count goes as late in the block as it can, so that entering a block partway does not avoid it.
+  void close_block() {
+    if (block_.empty()) return;
+    uint64_t work = 0;
+    for (const size_t i : block_) work += cost_of(statements_[i]);
+    const auto place =
+        std::find_if(block_.rbegin(), block_.rend(), [&](size_t i) { return flags_are_dead(i); });
+    if (place == block_.rend() && previous_count_) {
+      // A second branch on the same comparison: the block that it follows pays for it.
+      additions_[*previous_count_].work += work;
+    } else {
+      previous_count_ = place == block_.rend() ? block_.back() : *place;
+      additions_[*previous_count_] = {work, place == block_.rend()};
+    }
+    block_.clear();
+  }
+
+  std::string add(const std::string& amount, bool keep_flags) {
+    const size_t offset = 8 * (++slot_ % HG_METER_SLOTS);
+    if (bits_ == 32) {
+      const std::string addition =
+          fmt::format("addl {}, %fs:{}\nadcl $0, %fs:{}\n", amount, offset, offset + 4);
+      return keep_flags ? "pushfl\n" + addition + "popfl\n" : addition;
+    }
+    const std::string addition = fmt::format("addq {}, %gs:{}\n", amount, offset);
+    // The 128 bytes below the stack pointer may be in use.
+    return keep_flags ? "leaq -128(%rsp), %rsp\npushfq\n" + addition + "popfq\nleaq 128(%rsp), %rsp\n"
+                      : addition;
+  }
+
+  // A repeated string instruction costs one for each element.
+  std::string charge_repeats(const Statement& instruction, size_t index) {
+    if (!instruction.repeated || is_one_of(instruction.name, {"ret", "nop", "bsf", "bsr"})) return {};
+    // With a 32-bit address, it would count by half of the register that is charged for.
+    const bool plain = (instruction.name.starts_with("movs") || instruction.name.starts_with("stos")) &&
+                       (bits_ == 32 || instruction.operands.find("(%e") == std::string::npos);
+    if (!plain)
+      throw Unmeterable("assembly that cannot be counted (" + printable_line(instruction.text, 60) + ")");
+    return add(bits_ == 32 ? "%ecx" : "%rcx", !flags_are_dead(index));
+  }
+
+  std::string write() {
+    std::string text;
+    for (size_t i = 0; i < statements_.size(); ++i) {
+      const Statement& statement = statements_[i];
+      const std::string count = additions_[i].work == 0
+                                    ? ""
+                                    : add(fmt::format("${}", additions_[i].work), additions_[i].keeps_flags);
+      // On i386 this addition finds the GOT from its own address, so it must stay right behind what precedes
+      // it.
+      const bool pinned =
+          statement.name == "addl" && statement.operands.starts_with("$_GLOBAL_OFFSET_TABLE_");
+      text.append(pinned ? "" : count)
+          .append(charge_repeats(statement, i))
+          .append(statement.text)
+          .append("\n")
+          .append(pinned ? count : "");
+    }
+    return text;
+  }
+
+  struct Addition {
+    uint64_t work = 0;
+    bool keeps_flags = false;
+  };
+
+  std::vector<Statement> statements_;
+  int bits_;
+  std::vector<Addition> additions_;  // before each statement
+  std::map<std::string_view, size_t> labels_;
+  std::set<std::string_view> mentioned_;
+  std::vector<size_t> block_;
+  std::optional<size_t> previous_count_;  // of a block that is the only way into the current one
+  size_t slot_ = 0;
+};
+
+}  // namespace
+
+std::string instrument(std::string_view assembly, int bits) {
+  return Instrumenter(read_assembly(assembly, bits), bits).run();
+}
+
+bool is_charged(const std::string& symbol) {
+  return flat_charges().contains(symbol);
+}
+
+std::string wrap_option() {
+  return "-Wl,--wrap=" + join(split_words(kWrapped), ",--wrap=");
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,20 @@
+// The work meter. Work is the number of instructions that a submission's own code executes, plus a charge
+// for the library calls that it makes. It is counted by adding to a counter in every basic block of the
+// compiler's output, which no attribute or pragma can switch off.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace heapgrade {
+
+// Throws Unmeterable.
+std::string instrument(std::string_view assembly, int bits);
+
+// Whether a call of this library function is charged for. Code that imports any other cannot be metered.
+bool is_charged(const std::string& symbol);
+
+// The linker option that sends calls through charged_libc.c.
+std::string wrap_option();
+
+}  // namespace heapgrade

@@ -1,0 +1,27 @@
+/* The log that the recorder library fills, in memory that it shares with `heapgrade trace record`. */
+#ifndef HEAPGRADE_EVENTS_H
+#define HEAPGRADE_EVENTS_H
+
+#include <stdint.h>
+
+/* Holds the path of the log. */
+#define HG_LOG_VARIABLE "HEAPGRADE_RECORD_TO"
+
+enum hg_event_kind { HG_EVENT_MALLOC, HG_EVENT_CALLOC, HG_EVENT_REALLOC, HG_EVENT_FREE };
+
+struct hg_event {
+  uint64_t kind;
+  uint64_t old_address;
+  uint64_t address;
+  uint64_t size;
+};
+
+/* Followed by `capacity` events. */
+struct hg_log {
+  uint64_t parent; /* only this process's own child is recorded */
+  uint64_t capacity;
+  uint64_t count; /* goes on past the capacity */
+  uint64_t attached;
+};
+
+#endif

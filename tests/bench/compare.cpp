@@ -1,0 +1,155 @@
+// Times heapgrade against the floor and against any other grader, and holds counted work against native time.
+// docs/performance.md has the method.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "tests/bench/timing.hpp"
+#include "tests/support/grading.hpp"
+
+namespace heapgrade::test {
+namespace {
+
+constexpr int kRounds = 5;
+constexpr const char* kUsage =
+    "Usage: bench-compare [--baseline COMMAND] FILE...\n"
+    "Each FILE is an allocator for malloc-32 (.c), or a trace. COMMAND is run by sh, with the allocator as "
+    "$1.\n";
+
+struct Figures {
+  double graded, graded_cold, floor, baseline, native, work;
+};
+
+class Bench {
+ public:
+  Bench(Command traces, std::string baseline) : traces_(std::move(traces)), baseline_(std::move(baseline)) {
+    succeed({"gcc", "-m32", "-O2", "-D_GNU_SOURCE", "-I", include_, "-I",
+             source_path("allocators/adapter-kit"), "-c", source_path("tests/bench/bare_replay.c"), "-o",
+             scratch_.path("bare.o")});
+  }
+
+  // The contenders take turns, so that a change in load falls on all alike.
+  Figures measure(const std::string& source) const {
+    Figures figures{};
+    for (const TraceResult& trace : report_from_json(succeed(grade(source, "warm")).out).traces)
+      figures.work += static_cast<double>(trace.work.value_or(0));
+    Command floor{"sh",
+                  "-c",
+                  R"(gcc -m32 -O2 -w -I "$1" "$2" "$0/bare.o" -lm -o "$0/bare" && shift 2 && "$0/bare" "$@")",
+                  scratch_.path(),
+                  include_,
+                  source};
+    floor.insert(floor.end(), traces_.begin(), traces_.end());
+    std::vector<double> graded, cold, floors, baselines;
+    for (int round = 0; round < kRounds; ++round) {
+      graded.push_back(time_of(grade(source, "warm")));
+      std::filesystem::remove_all(scratch_.path("cold"));
+      cold.push_back(time_of(grade(source, "cold")));
+      floors.push_back(time_of(floor));
+      if (!baseline_.empty() && round < 3)
+        baselines.push_back(time_of({"sh", "-c", baseline_, "baseline", source}));
+    }
+    Command native{"env", "REPEATS=5", scratch_.path("bare")};
+    native.insert(native.end(), traces_.begin(), traces_.end());
+    return {median(graded),
+            median(cold),
+            median(floors),
+            median(baselines),
+            std::stod(split_words(succeed(native).err).back()),
+            figures.work};
+  }
+
+ private:
+  Command grade(const std::string& source, const std::string& cache) const {
+    Command command{"env",
+                    "XDG_CACHE_HOME=" + scratch_.path(cache),
+                    BUILD_DIR "/heapgrade",
+                    "grade",
+                    "malloc-32",
+                    source,
+                    "--format",
+                    "json"};
+    for (const std::string& trace : traces_) command.insert(command.end(), {"--trace", trace});
+    return command;
+  }
+
+  Scratch scratch_;
+  std::string include_ = source_path("allocators/malloc-32/include");
+  Command traces_;
+  std::string baseline_;
+};
+
+// Equal values share the mean of their ranks.
+std::vector<double> ranks(const std::vector<Figures>& all, double Figures::* field) {
+  std::vector<double> result;
+  for (const Figures& one : all) {
+    const auto below =
+        std::ranges::count_if(all, [&](const Figures& other) { return other.*field < one.*field; });
+    const auto above =
+        std::ranges::count_if(all, [&](const Figures& other) { return other.*field > one.*field; });
+    result.push_back(static_cast<double>(below - above));
+  }
+  return result;
+}
+
+double spearman(const std::vector<Figures>& all) {
+  const auto work = ranks(all, &Figures::work);
+  const auto time = ranks(all, &Figures::native);
+  const auto dot = [](const auto& one, const auto& other) {
+    return std::inner_product(one.begin(), one.end(), other.begin(), 0.0);
+  };
+  return dot(work, time) / std::sqrt(dot(work, work) * dot(time, time));
+}
+
+void summarise(const std::vector<Figures>& all) {
+  const auto typical = [&](double Figures::* top, double Figures::* bottom = nullptr) {
+    std::vector<double> values;
+    values.reserve(all.size());
+    for (const Figures& figures : all)
+      values.push_back(figures.*top / (bottom == nullptr ? 1 : figures.*bottom));
+    return median(values);
+  };
+  fmt::print("\nMedians of {}: heapgrade {:.3f} s, cold {:.3f} s, floor {:.3f} s, baseline {:.3f} s\n",
+             counted(all.size(), "allocator"), typical(&Figures::graded), typical(&Figures::graded_cold),
+             typical(&Figures::floor), typical(&Figures::baseline));
+  fmt::print("Times the floor: {:.2f}, cold {:.2f}\n", typical(&Figures::graded, &Figures::floor),
+             typical(&Figures::graded_cold, &Figures::floor));
+  if (all.front().baseline > 0)
+    fmt::print("Times faster than the baseline: {:.2f}, cold {:.2f}\n",
+               typical(&Figures::baseline, &Figures::graded),
+               typical(&Figures::baseline, &Figures::graded_cold));
+  if (all.size() > 2) fmt::print("Spearman of work against native time: {:.3f}\n", spearman(all));
+}
+
+int compare(Command arguments) {
+  std::string baseline;
+  if (arguments.size() > 1 && arguments[0] == "--baseline") {
+    baseline = arguments[1];
+    arguments.erase(arguments.begin(), arguments.begin() + 2);
+  }
+  Command sources, traces;
+  for (const std::string& file : arguments) (file.ends_with(".c") ? sources : traces).push_back(file);
+  if (sources.empty() || traces.empty()) throw std::runtime_error(kUsage);
+
+  const Bench bench(traces, baseline);
+  std::vector<Figures> all;
+  fmt::print("heapgrade     cold    floor baseline   native         work  allocator\n");
+  for (const std::string& source : sources) {
+    const Figures& f = all.emplace_back(bench.measure(source));
+    fmt::print("{:9.3f} {:8.3f} {:8.3f} {:8.3f} {:8.4f} {:12.0f}  {}\n", f.graded, f.graded_cold, f.floor,
+               f.baseline, f.native, f.work, source);
+  }
+  summarise(all);
+  return 0;
+}
+
+}  // namespace
+}  // namespace heapgrade::test
+
+int main(int argc, char** argv) try {
+  return heapgrade::test::compare({argv + 1, argv + argc});
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
+}
