@@ -3,6 +3,8 @@
 #include "heapgrade_memlib.h"
 #include "mm.h"
 
+#pragma weak mm_calloc
+
 __attribute__((weak, visibility("hidden"))) int mm_checkheap(int verbose);
 __attribute__((weak, visibility("hidden"))) extern const int heapgrade_checker_answers; /* see epilogue.h */
 

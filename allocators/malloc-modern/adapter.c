@@ -3,6 +3,7 @@
 #include "heapgrade_memlib.h"
 #include "mm.h"
 
+#pragma weak mm_calloc
 #pragma weak mm_checkheap
 
 /* The course's own copy is a forward loop, on which code that slides a block down relies. */

@@ -53,7 +53,6 @@ std::string Job::translate(const std::string& name, const std::vector<std::strin
                                    "-I",
                                    kIncludeFolder};
   command.insert(command.end(), flags.begin(), flags.end());
-  if (!is_gcc(lab_)) command.emplace_back("-fno-addrsig");
   if (is_cxx_source(name)) {
     std::erase_if(command, [](const std::string& flag) {
       return flag.starts_with("-std=") || flag == "-fgnu89-inline" || flag.starts_with("-Wno-");
@@ -84,8 +83,12 @@ ObjectFile Job::compile_metered(const std::string& name, const std::vector<std::
   } catch (const Unmeterable& reason) {
     unmeterable = reason.what();
   }
-  run(name + " assembly", {"as", fmt::format("--{}", lab_.build.bits), source, "-o", "." + name + ".o"},
-      name + " did not compile.");
+  std::vector<std::string> assemble{"as", fmt::format("--{}", lab_.build.bits), source, "-o",
+                                    "." + name + ".o"};
+  if (!is_gcc(lab_))
+    assemble = {lab_.build.compiler, fmt::format("-m{}", lab_.build.bits), "-c", source, "-o",
+                assemble.back()};
+  run(name + " assembly", assemble, name + " did not compile.");
   ObjectFile object = inspect_object(workshop_.take("." + name + ".o"));
   object.unmeterable = unmeterable;
   return object;

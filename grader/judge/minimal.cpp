@@ -15,6 +15,7 @@ namespace {
 
 constexpr size_t kMaxKinds = 2;
 constexpr size_t kShortFailure = 20;
+constexpr size_t kLongest = 200;  // anything longer is no help
 constexpr size_t kMaxThrowaways = 48;
 constexpr size_t kMaxTries = 600;
 // Waiting out the real limit on each try of an endless loop would use up all the time.
@@ -43,6 +44,12 @@ bool same_kind(const Finding& one, const Finding& other) {
   return one.verdict == other.verdict && one.diagnosis == other.diagnosis;
 }
 
+// Wasting a whole heap takes many operations, however they are chosen.
+bool can_be_short(const Finding& finding) {
+  return finding.verdict != Verdict::skipped &&
+         (finding.verdict != Verdict::out_of_memory || finding.op <= kLongest);
+}
+
 Trace up_to(const Trace& trace, size_t op) {
   Trace prefix{.name = trace.name, .settings = trace.settings};
   prefix.ops.assign(trace.ops.begin(), trace.ops.begin() + static_cast<ptrdiff_t>(std::max<size_t>(op, 1)));
@@ -56,7 +63,7 @@ std::vector<Minimal> public_failures(std::span<const Trace> traces, const std::v
   std::vector<std::pair<size_t, size_t>> by_op;
   for (size_t i = 0; i < traces.size(); ++i) {
     const auto& finding = outcomes[i].finding;
-    if (finding && !traces[i].hidden && finding->verdict != Verdict::skipped)
+    if (finding && !traces[i].hidden && can_be_short(*finding))
       by_op.emplace_back(std::max(finding->op, kShortFailure), i);
   }
   std::ranges::sort(by_op);
@@ -95,8 +102,9 @@ std::optional<Minimal> search(const Lab& lab, const Judge& judge, const std::set
     Trace trace = generate_trace("throwaway", plan.recipe, fmt::format("throwaway {}", n));
     trace.settings = plan.settings;
     const auto finding = judge.judge_again(trace).finding;
-    if (finding && verdicts.contains(finding->verdict))
-      return Minimal{"", up_to(trace, finding->op), *finding};
+    if (!finding || !verdicts.contains(finding->verdict)) continue;
+    return can_be_short(*finding) ? std::optional(Minimal{"", up_to(trace, finding->op), *finding})
+                                  : std::nullopt;
   }
   return std::nullopt;
 }
@@ -126,6 +134,7 @@ class Minimiser {
   // Puts it in the form that a student will rerun, and confirms that it fails in that form.
   bool finish(Minimal& minimal) const {
     const Lab& lab = submission_.lab;
+    if (minimal.trace.ops.size() > kLongest) return false;
     renumber(minimal.trace);
     if (const Judge judge(submission_, reference_);
         lab.syntax == TraceSyntax::cells && !judge.leaves_choices()) {

@@ -41,7 +41,12 @@ std::optional<Finding> Replay::ask(hg_request request) {
   const auto halt = runner_.execute({&request, 1});
   ledger_.note_heap_size(runner_.reply(0).heap_size);
   if (!halt) return std::nullopt;
-  if (!runner_.is_alive()) return at(position_, explain_halt(*halt, subject_));
+  if (!runner_.is_alive()) {
+    Finding finding = explain_halt(*halt, subject_);
+    if (request.kind == HG_CHECK)
+      finding.message += " This was in your heap checker, called after this operation.";
+    return at(position_, std::move(finding));
+  }
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
   if (request.kind == HG_INIT)
     return Finding{Verdict::init_failed, "Your initialisation function reported failure."};
