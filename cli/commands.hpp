@@ -29,6 +29,7 @@ struct GradeOptions {
 int run_grade(const GradeOptions& options);
 
 int run_labs();
+int run_lab_prepare();
 int run_starter(const LabChoice& choice, std::string folder);
 int run_lab_new(const std::filesystem::path& folder, const std::string& model);
 int run_lab_check(const LabChoice& choice);

@@ -6,6 +6,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
+#include "grader/compile/compile.hpp"
 
 namespace heapgrade::cli {
 namespace {
@@ -31,6 +32,19 @@ int run_labs() {
     const Lab lab = open_lab(name);
     print(fmt::format("{:<17} {} ({})\n", name, lab.title, join(lab.submission.sources)));
   }
+  return kSuccess;
+}
+
+int run_lab_prepare() {
+  fs::remove_all(Cache::prepared_folder());
+  Cache cache(Cache::prepared_folder());
+  const std::vector<std::string> names = built_in_labs();
+  for_each_index(names.size(), core_count(), [&](size_t i) {
+    const Lab lab = open_lab(names[i]);
+    const Compiler compiler(lab, cache, {});
+    compiler.toolchain();
+    compiler.reference();
+  });
   return kSuccess;
 }
 

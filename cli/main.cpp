@@ -111,6 +111,8 @@ class CommandLine {
     CLI::App& check =
         command(lab, "check", "Confirm that a lab's reference gets full marks and its starter does not",
                 "lab check ./my-lab", [this] { return run_lab_check(lab_); });
+    command(lab, "prepare", "Compile the built-in labs' references ahead of time, as the build does",
+            "lab prepare", run_lab_prepare);
     for (CLI::App* each : {&starter, &check}) {
       each->add_option("LAB", lab_.name, "A built-in lab or a lab's folder")->required();
       add_overrides(*each, lab_);

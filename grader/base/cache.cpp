@@ -19,7 +19,24 @@ std::string seal(const std::string& key, std::string_view value) {
   return Digest().add(key).add(value).hex();
 }
 
+std::optional<std::string> read_entry(const fs::path& folder, const std::string& key) {
+  if (folder.empty()) return std::nullopt;
+  try {
+    const std::string entry = read_file(folder / key, kMemoryLimit);
+    if (entry.size() < kSealLength) return std::nullopt;
+    std::string value = entry.substr(kSealLength);
+    if (!entry.starts_with(seal(key, value))) return std::nullopt;
+    return value;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace
+
+fs::path Cache::prepared_folder() {
+  return helpers_folder() / "prepared";
+}
 
 fs::path Cache::user_folder() {
   if (const char* folder = secure_getenv("XDG_CACHE_HOME"); folder != nullptr && *folder == '/') {
@@ -34,7 +51,8 @@ std::string Cache::fetch(const std::string& key, const std::function<std::string
     const std::scoped_lock lock(mutex_);
     if (const auto found = memory_.find(key); found != memory_.end()) return found->second;
   }
-  auto value = read_entry(key);
+  auto value = read_entry(prepared_folder(), key);
+  if (!value) value = read_entry(folder_, key);
   if (!value) {
     value = make();
     write_entry(key, *value);
@@ -46,19 +64,6 @@ std::string Cache::fetch(const std::string& key, const std::function<std::string
   }
   if (memory_.emplace(key, *value).second) memory_bytes_ += key.size() + value->size();
   return *value;
-}
-
-std::optional<std::string> Cache::read_entry(const std::string& key) const {
-  if (folder_.empty()) return std::nullopt;
-  try {
-    const std::string entry = read_file(folder_ / key, kMemoryLimit);
-    if (entry.size() < kSealLength) return std::nullopt;
-    std::string value = entry.substr(kSealLength);
-    if (!entry.starts_with(seal(key, value))) return std::nullopt;
-    return value;
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
 }
 
 void Cache::write_entry(const std::string& key, const std::string& value) const {

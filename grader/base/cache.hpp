@@ -19,10 +19,12 @@ class Cache {
   // $XDG_CACHE_HOME/heapgrade or ~/.cache/heapgrade; empty if there is no home.
   static std::filesystem::path user_folder();
 
+  // What the build prepared for the built-in labs. Every cache looks there first.
+  static std::filesystem::path prepared_folder();
+
   std::string fetch(const std::string& key, const std::function<std::string()>& make);
 
  private:
-  std::optional<std::string> read_entry(const std::string& key) const;
   void write_entry(const std::string& key, const std::string& value) const;
 
   std::filesystem::path folder_;

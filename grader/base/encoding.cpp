@@ -18,6 +18,7 @@ bool is_malformed(utf::code_point point) {
 }
 
 bool is_utf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](char c) { return c >= 0; })) return true;
   for (const char* at = text.begin(); at != text.end();) {
     if (is_malformed(utf::utf_traits<char>::decode(at, text.end()))) return false;
   }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "grader/base/text.hpp"
@@ -40,7 +41,10 @@ std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool n
 
   if (auto finding = rules_.payloads ? check_placement(op, reply.address) : std::nullopt) return finding;
   blocks_[op.slot] = {reply.address, op.size, op.id};
-  if (op.size > 0) slots_by_address_[reply.address] = op.slot;
+  if (op.size > 0 && rules_.payloads) {
+    const auto [first, last] = granules(blocks_[op.slot]);
+    occupied_.add(first, last);
+  }
   const uint64_t span = hg_pattern_span(op.size);
   live_bytes_ += span;
   const uint64_t kept = std::min(span, old_span);
@@ -53,8 +57,24 @@ std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool n
 
 void Ledger::forget(uint32_t slot) {
   const Block old = std::exchange(blocks_[slot], {});
-  if (old.size > 0) slots_by_address_.erase(old.address);
   live_bytes_ -= hg_pattern_span(old.size);
+  if (old.size == 0 || !rules_.payloads) return;
+  const auto [first, last] = granules(old);
+  occupied_.remove(first, last);
+}
+
+// Blocks start on granules, so two share a granule only if they share a byte.
+std::pair<uint64_t, uint64_t> Ledger::granules(const Block& block) const {
+  const uint64_t offset = block.address - rules_.address;
+  const int shift = std::countr_zero(rules_.alignment);
+  return {offset >> shift, (offset + block.size - 1) >> shift};
+}
+
+const Ledger::Block* Ledger::live_block_within(uint64_t from, uint64_t to) const {
+  const auto found = std::ranges::find_if(blocks_, [&](const Block& block) {
+    return block.size > 0 && block.address < to && from < block.address + block.size;
+  });
+  return found == blocks_.end() ? nullptr : &*found;
 }
 
 std::optional<Finding> Ledger::check_placement(const Op& op, uint64_t address) const {
@@ -68,7 +88,7 @@ std::optional<Finding> Ledger::check_placement(const Op& op, uint64_t address) c
             ? "It returned (void *)-1, which is how sbrk fails. Check for that, and return NULL."
             : fmt::format("It returned {}, which is outside the {}-byte heap.", place(address), heap_size_)};
   }
-  if (address % rules_.alignment != 0) {
+  if ((address & (rules_.alignment - 1)) != 0) {
     return Finding{Verdict::misaligned, fmt::format("It returned {}, which is not a multiple of {}.",
                                                     place(address), rules_.alignment)};
   }
@@ -77,11 +97,9 @@ std::optional<Finding> Ledger::check_placement(const Op& op, uint64_t address) c
                    fmt::format("The new block {} runs {} past the end of the heap.", describe(block),
                                counted(offset + block.size - heap_size_, "byte"))};
   }
-  // Live blocks are disjoint, so only the last one that starts before this one ends can reach into it.
-  const auto after = slots_by_address_.lower_bound(address + block.size);
-  if (block.size == 0 || after == slots_by_address_.begin()) return std::nullopt;
-  const Block& other = blocks_[std::prev(after)->second];
-  if (other.address + other.size <= address) return std::nullopt;
+  const auto [first, last] = granules(block);
+  if (block.size == 0 || !occupied_.intersects(first, last)) return std::nullopt;
+  const Block& other = *live_block_within(address, address + block.size);
   return Finding{Verdict::overlap, fmt::format("The new block {} overlaps block {}, which is still in use.",
                                                describe(block), describe(other))};
 }
@@ -90,6 +108,10 @@ std::optional<Finding> Ledger::check_payloads() const {
   if (!rules_.payloads) return std::nullopt;
   for (uint32_t slot = 0; slot < blocks_.size(); ++slot) {
     const Block& block = blocks_[slot];
+    if (const Block& soon = blocks_[std::min<size_t>(slot + 12, blocks_.size() - 1)]; soon.size != 0) {
+      for (uint64_t at = 0; at < std::min<uint64_t>(soon.size + 63, 256); at += 64)
+        __builtin_prefetch(bytes_at(soon.address + at));
+    }
     if (block.size == 0) continue;
     const size_t span = hg_pattern_span(block.size);
     const size_t at = hg_pattern_mismatch(bytes_at(block.address), pattern(block.id, slot), 0, span);
@@ -124,19 +146,19 @@ Finding Ledger::damaged(uint64_t address) const {
     return {Verdict::out_of_heap, fmt::format("Your code wrote to {}, past the end of the {}-byte heap.",
                                               place(address), heap_size_)};
   }
-  const auto after = slots_by_address_.upper_bound(address);
-  if (after == slots_by_address_.begin())
+  const Block* block = live_block_within(address, address + 1);
+  if (block == nullptr)
     return {Verdict::payload_corrupted, "Your code overwrote a block that is still in use."};
-  const Block& block = blocks_[std::prev(after)->second];
   return {Verdict::payload_corrupted,
           fmt::format("Your code overwrote byte {} of block {}, which is still in use. Look for a header, "
                       "footer or link written at the wrong offset, or a block that is too small.",
-                      address - block.address, describe(block))};
+                      address - block->address, describe(*block))};
 }
 
 std::optional<uint32_t> Ledger::slot_at(uint64_t address) const {
-  const auto found = slots_by_address_.find(address);
-  return found == slots_by_address_.end() ? std::nullopt : std::optional(found->second);
+  const auto found = std::ranges::find(blocks_, address, &Block::address);
+  return found == blocks_.end() ? std::nullopt
+                                : std::optional(static_cast<uint32_t>(found - blocks_.begin()));
 }
 
 std::string Ledger::place(uint64_t address) const {

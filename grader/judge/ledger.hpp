@@ -1,11 +1,11 @@
 #pragma once
 
-#include <map>
 #include <optional>
 #include <vector>
 
 #include "grader/base/descriptor.hpp"
 #include "grader/judge/finding.hpp"
+#include "grader/judge/occupancy.hpp"
 #include "grader/runner/channel.h"
 
 namespace heapgrade {
@@ -44,7 +44,7 @@ class Ledger {
   uint64_t bytes_kept() const { return bytes_kept_; }
   uint64_t bytes_moved() const { return bytes_moved_; }
   // In bytes' worth of time: what check_payloads would cost now, and what all operations so far have cost.
-  uint64_t cost_of_check() const { return live_bytes_ + kBlockCost * slots_by_address_.size(); }
+  uint64_t cost_of_check() const { return live_bytes_ + kBlockCost * blocks_.size(); }
   uint64_t cost_so_far() const { return cost_so_far_; }
 
  private:
@@ -52,6 +52,9 @@ class Ledger {
 
   std::optional<Finding> check_placement(const Op& op, uint64_t address) const;
   void forget(uint32_t slot);
+  std::pair<uint64_t, uint64_t> granules(const Block& block) const;
+  // Slow: only for wording a finding.
+  const Block* live_block_within(uint64_t from, uint64_t to) const;
   const unsigned char* bytes_at(uint64_t address) const {
     return memory_.data() + HG_MARGIN + (address - rules_.address);
   }
@@ -61,7 +64,7 @@ class Ledger {
   const HeapRules& rules_;
   const SharedMemory& memory_;
   std::vector<Block> blocks_;
-  std::map<uint64_t, uint32_t> slots_by_address_;
+  Occupancy occupied_;  // kept only where there are payloads
   uint64_t heap_size_ = 0;
   uint64_t highest_end_ = 0;
   uint64_t bytes_kept_ = 0;

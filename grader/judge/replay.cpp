@@ -67,6 +67,12 @@ std::optional<Finding> Replay::advance(size_t count) {
                         fmt::format("it frees address {}, where no block is allocated", uint64_t{op.size})});
     op = {0, OpKind::free, ledger_.block(*slot).id, *slot};
   }
+  // With many live blocks each of these is a cache miss, and this lets the misses overlap.
+  for (const Op& op : window_) {
+    if (op.slot == kNoSlot) continue;
+    __builtin_prefetch(&last_op_of_slot_[op.slot]);
+    __builtin_prefetch(&ledger_.block(op.slot));
+  }
   std::vector<hg_request> requests;
   requests.reserve(count);
   for (size_t i = 0; i < count; ++i) requests.push_back(plan(i));

@@ -8,7 +8,7 @@
 
 enum {
   HG_METER_SLOTS = 16,
-  HG_BYTES_PER_WORK = 8 /* what libc copies, fills or compares in about the time of one instruction */
+  HG_BYTES_PER_WORK = 4 /* what libc copies, fills or compares in about the time of one instruction */
 };
 
 #endif

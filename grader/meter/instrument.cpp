@@ -70,9 +70,19 @@ bool replaces_flags(const std::string& name) {
          name.starts_with("ucomis") || name.starts_with("comis");
 }
 
+// Whether it reads memory other than the stack and globals. An allocator spends its time waiting for such
+// reads.
+bool follows_pointer(const Statement& instruction) {
+  const std::string& operands = instruction.operands;
+  const auto has = [&](std::string_view text) { return operands.find(text) != std::string::npos; };
+  const bool only_stores = instruction.name.starts_with("mov") && operands.ends_with(')');
+  return has("(%") && !only_stores && !instruction.name.starts_with("lea") && !has("(%esp") &&
+         !has("(%rsp") && !has("(%rip") && !has("@GOT");
+}
+
 uint64_t cost_of(const Statement& instruction) {
   if (is_one_of(instruction.name, {"div", "idiv"})) return 20;
-  if (!is_one_of(instruction.name, {"call", "jmp"})) return 1;
+  if (!is_one_of(instruction.name, {"call", "jmp"})) return follows_pointer(instruction) ? 7 : 1;
   std::string_view target = instruction.operands;
   const auto charge = flat_charges().find(take_until(target, '@'));
   return 1 + (charge == flat_charges().end() ? 0 : charge->second);

@@ -142,9 +142,17 @@ static int serve(const struct heapgrade_plugin* plugin, const struct hg_request*
   }
 }
 
+/* In a large heap, a block that is about to be freed is rarely in the cache. */
+static void fetch_ahead(const struct hg_request* request) {
+  if (request->address == 0) return;
+  const char* block = (const char*)(uintptr_t)request->address;
+  for (uint64_t at = 0; at < request->old_size + 80 && at < 384; at += 64) __builtin_prefetch(block - 8 + at);
+}
+
 void serve_window(const struct heapgrade_plugin* plugin) {
   for (uint32_t i = 0; i < channel->request_count; i++) {
     unsigned char* result = NULL;
+    fetch_ahead(&channel->requests[(i + 6) % HG_WINDOW]);
     const int served = serve(plugin, &channel->requests[i], &result);
     channel->replies[i] = (struct hg_reply){(uintptr_t)result, host.heap_size()};
     if (!served || (channel->requests[i].kind < HG_DUMP && !expect_no_stray_write())) return;

@@ -8,47 +8,67 @@
 
 namespace heapgrade {
 
+namespace {
+
+// The live block that each id names. Real traces number their blocks from 0, so a table serves for those.
+class Names {
+ public:
+  struct Block {
+    uint64_t size = 0;
+    uint32_t slot = kNoSlot;
+  };
+
+  explicit Names(const std::vector<Op>& ops) {
+    size_t count = 0;
+    for (const Op& op : ops) count = op.id < ops.size() ? std::max<size_t>(count, op.id + 1) : count;
+    small_.resize(count);
+  }
+
+  Block& operator[](uint32_t id) { return id < small_.size() ? small_[id] : large_[id]; }
+  void prefetch(uint32_t id) const {
+    if (id < small_.size()) __builtin_prefetch(&small_[id]);
+  }
+
+ private:
+  std::vector<Block> small_;
+  boost::unordered_flat_map<uint32_t, Block> large_;
+};
+
+}  // namespace
+
 void link_blocks(Trace& trace) {
-  boost::unordered_flat_map<uint32_t, uint32_t> slot_of_id;
-  std::vector<uint64_t> sizes;
+  Names names(trace.ops);
   std::vector<uint32_t> vacant;
   uint64_t live = 0;
+  trace.slot_count = 0;
   trace.peak_bytes = 0;
   trace.peak_op = 0;
 
   const auto take_slot = [&] {
-    if (vacant.empty()) {
-      sizes.push_back(0);
-      return static_cast<uint32_t>(sizes.size() - 1);
-    }
+    if (vacant.empty()) return trace.slot_count++;
     const uint32_t slot = vacant.back();
     vacant.pop_back();
     return slot;
   };
 
   for (size_t i = 0; i < trace.ops.size(); ++i) {
+    names.prefetch(trace.ops[std::min(i + 16, trace.ops.size() - 1)].id);
     Op& op = trace.ops[i];
     op.slot = kNoSlot;
-    if (op.makes_block()) {
-      const auto [entry, is_new] = slot_of_id.try_emplace(op.id);
-      if (is_new || op.kind != OpKind::reallocate) entry->second = take_slot();
-      op.slot = entry->second;
-      // Saturates, since a few giant requests add up to more than 64 bits.
-      live = std::min<uint64_t>(live - std::min(live, sizes[op.slot]) + op.size, INT64_MAX);
-      sizes[op.slot] = op.size;
-    } else if (const auto entry = slot_of_id.find(op.id);
-               op.kind == OpKind::free && entry != slot_of_id.end()) {
-      op.slot = entry->second;
-      live -= std::min(live, std::exchange(sizes[op.slot], 0));
-      vacant.push_back(op.slot);
-      slot_of_id.erase(entry);
-    }
+    if (op.kind > OpKind::free) continue;
+    Names::Block& block = names[op.id];
+    if (op.makes_block() && (op.kind != OpKind::reallocate || block.slot == kNoSlot))
+      block = {0, take_slot()};
+    op.slot = block.slot;
+    // Saturates, since a few giant requests add up to more than 64 bits.
+    live = std::min<uint64_t>(live - std::min(live, block.size) + op.size, INT64_MAX);
+    block.size = op.size;
+    if (op.kind == OpKind::free && op.slot != kNoSlot) vacant.push_back(std::exchange(block, {}).slot);
     if (live > trace.peak_bytes) {
       trace.peak_bytes = live;
       trace.peak_op = i + 1;
     }
   }
-  trace.slot_count = static_cast<uint32_t>(sizes.size());
 }
 
 std::string describe(const Op& op) {

@@ -34,12 +34,14 @@ class Bench {
     Figures figures{};
     for (const TraceResult& trace : report_from_json(succeed(grade(source, "warm")).out).traces)
       figures.work += static_cast<double>(trace.work.value_or(0));
-    Command floor{"sh",
-                  "-c",
-                  R"(gcc -m32 -O2 -w -I "$1" "$2" "$0/bare.o" -lm -o "$0/bare" && shift 2 && "$0/bare" "$@")",
-                  scratch_.path(),
-                  include_,
-                  source};
+    Command floor{
+        "sh",
+        "-c",
+        R"(gcc -m32 -O2 -w -I "$1" "$2" "$0/bare.o" -lm -o "$3" && bare=$3 && shift 3 && "$bare" "$@")",
+        scratch_.path(),
+        include_,
+        source,
+        bare_path(source)};
     floor.insert(floor.end(), traces_.begin(), traces_.end());
     std::vector<double> graded, cold, floors, baselines;
     for (int round = 0; round < kRounds; ++round) {
@@ -50,17 +52,19 @@ class Bench {
       if (!baseline_.empty() && round < 3)
         baselines.push_back(time_of({"sh", "-c", baseline_, "baseline", source}));
     }
-    Command native{"env", "REPEATS=5", scratch_.path("bare")};
+    return {median(graded), median(cold), median(floors), median(baselines), HUGE_VAL, figures.work};
+  }
+
+  // After `measure`.
+  double native_time(const std::string& source) const {
+    Command native{"env", "REPEATS=3", bare_path(source)};
     native.insert(native.end(), traces_.begin(), traces_.end());
-    return {median(graded),
-            median(cold),
-            median(floors),
-            median(baselines),
-            std::stod(split_words(succeed(native).err).back()),
-            figures.work};
+    return std::stod(split_words(succeed(native).err).back());
   }
 
  private:
+  std::string bare_path(const std::string& source) const { return scratch_.path(test_name(source)); }
+
   Command grade(const std::string& source, const std::string& cache) const {
     Command command{"env",
                     "XDG_CACHE_HOME=" + scratch_.path(cache),
@@ -134,11 +138,19 @@ int compare(Command arguments) {
 
   const Bench bench(traces, baseline);
   std::vector<Figures> all;
+  all.reserve(sources.size());
+  for (const std::string& source : sources) all.push_back(bench.measure(source));
+  // Rounds far apart, so that a busy spell cannot slow every run of one allocator.
+  for (int round = 0; round < kRounds; ++round) {
+    for (size_t i = 0; i < all.size(); ++i)
+      all[i].native = std::min(all[i].native, bench.native_time(sources[i]));
+  }
+
   fmt::print("heapgrade     cold    floor baseline   native         work  allocator\n");
-  for (const std::string& source : sources) {
-    const Figures& f = all.emplace_back(bench.measure(source));
+  for (size_t i = 0; i < all.size(); ++i) {
+    const Figures& f = all[i];
     fmt::print("{:9.3f} {:8.3f} {:8.3f} {:8.3f} {:8.4f} {:12.0f}  {}\n", f.graded, f.graded_cold, f.floor,
-               f.baseline, f.native, f.work, source);
+               f.baseline, f.native, f.work, sources[i]);
   }
   summarise(all);
   return 0;

@@ -57,7 +57,7 @@ TEST_P(Meter, ChargesForWorkMovedIntoLibcOrARepeatedInstruction) {
        {"memset(p, 0, n);", "memmove(p, (char*)p + 1, n - 1);",
         "void* (*volatile f)(void*, int, size_t) = memset; f(p, 0, n);",
         R"(__asm__ volatile("rep stosb" : "+D"(p), "+c"(n) : "a"(0) : "memory");)"}) {
-    EXPECT_GT(work_of(GetParam(), "void mm_free(void* p) { size_t n = *size_word(p); " + copy + " }"), 9990)
+    EXPECT_GT(work_of(GetParam(), "void mm_free(void* p) { size_t n = *size_word(p); " + copy + " }"), 19990)
         << copy;
   }
 }
@@ -161,7 +161,7 @@ TEST(Work, AMovedBlockCostsItsCopyHoweverItWasMade) {
     void* (*volatile real)(void*, const void*, size_t) = 0;
     __asm__("movq memcpy@GOTPCREL(%%rip), %0" : "=r"(real));
     return real(bump(n), p, *size_word(p)); })");
-  EXPECT_GE(grade_one(open_lab("malloc-64"), upload, "a 0 80000\nr 0 90000\n").work, 10000);
+  EXPECT_GE(grade_one(open_lab("malloc-64"), upload, "a 0 80000\nr 0 90000\n").work, 20000);
 }
 
 TEST(Work, TheCheckerIsNeitherChargedForNorAPlaceToWork) {
