@@ -9,6 +9,11 @@
 
 static const struct heapgrade_host* host;
 
+static inline _Noreturn void fail(const char* message) {
+  host->fail(message);
+  __builtin_unreachable();
+}
+
 int heapgrade_setting_is(const char* name, const char* value) {
   const char* actual = host->setting(name);
   return actual != NULL && strcmp(actual, value) == 0;

@@ -50,7 +50,7 @@ static int init(const struct heapgrade_host* given) {
   stdout = capture_open(&output);
   stderr = capture_open(&complaints);
   alloc_init((unsigned)heap_size);
-  if (host->heap_size() == 0) host->fail("alloc_init must take its heap from one call of malloc.");
+  if (host->heap_size() == 0) fail("alloc_init must take its heap from one call of malloc.");
   return 0;
 }
 

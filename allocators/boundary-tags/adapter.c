@@ -43,7 +43,7 @@ static int init(const struct heapgrade_host* given) {
   if (POOLSIZE != pool_size) POOLSIZE = pool_size;
   if (&DEBUGGING != NULL && DEBUGGING) DEBUGGING = 0;
   initMemory();
-  if (memory == NULL) host->fail("initMemory left `memory` NULL.");
+  if (memory == NULL) fail("initMemory left `memory` NULL.");
   return 0;
 }
 

@@ -46,13 +46,13 @@ void* realloc(void* ptr, size_t size) {
 }
 
 static void bring_heap_home(void) {
-  if (heap == NULL) host->fail("`heap` is NULL. It may grow to 4 MiB.");
+  if (heap == NULL) fail("`heap` is NULL. It may grow to 4 MiB.");
   const size_t size = capacity_of(heap);
   if (heapsize < 2 * TAG || (size_t)heapsize > size)
-    host->fail("`heapsize` is not the size that `heap` was given by calloc or realloc.");
+    fail("`heapsize` is not the size that `heap` was given by calloc or realloc.");
   if (heap == host->heap_start) return;
   if (size > host->heap_size() && host->sbrk((intptr_t)(size - host->heap_size())) == (void*)-1)
-    host->fail("The heap may grow to 4 MiB.");
+    fail("The heap may grow to 4 MiB.");
   heap = memcpy(host->heap_start, heap, size);
 }
 

@@ -52,7 +52,9 @@ void Occupancy::set(uint64_t mark) {
 
 void Occupancy::clear(uint64_t mark) {
   for (size_t level = 0; level < kLevels; ++level, mark /= 64) {
-    if ((word(level, mark / 64) &= ~bit(mark)) != 0) return;
+    uint64_t& bits = word(level, mark / 64);
+    bits &= ~bit(mark);
+    if (bits != 0) return;
   }
 }
 

@@ -68,7 +68,7 @@ class Bench {
   Command grade(const std::string& source, const std::string& cache) const {
     Command command{"env",
                     "XDG_CACHE_HOME=" + scratch_.path(cache),
-                    BUILD_DIR "/heapgrade",
+                    std::string(BUILD_DIR) + "/heapgrade",
                     "grade",
                     "malloc-32",
                     source,

@@ -71,9 +71,8 @@ TEST_P(Meter, WhatItCannotCountIsFlaggedAndEarnsNoSpeed) {
           R"(void mm_free(void* p) { __asm__("nop; nop"); })",
           R"(__asm__(".macro addq a, b\n.endm"); void mm_free(void* p) {})",
           R"(__attribute__((section(".text.x,\"ax\"#"))) const char code[] = "\303"; void mm_free(void* p) { ((void (*)(void))code)(); })",
-          "int less(const void* a, const void* b) { return 0; } void mm_free(void* p) { qsort(p, 9, 1, "
-          "less); }",
-          "void* __real_memset(void*, int, size_t); void mm_free(void* p) { __real_memset(p, 0, 80000); }"}) {
+          R"(int less(const void* a, const void* b) { return 0; } void mm_free(void* p) { qsort(p, 9, 1, less); })",
+          R"(void* __real_memset(void*, int, size_t); void mm_free(void* p) { __real_memset(p, 0, 80000); })"}) {
     const Report report = with_free(GetParam(), code);
     ASSERT_EQ(report.status, Status::graded) << code << report.compiler_output;
     EXPECT_EQ(report.traces[0].verdict, Verdict::pass) << code;

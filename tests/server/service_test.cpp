@@ -114,7 +114,7 @@ TEST_F(Service, AMinimalTraceCanBeDownloadedByItsOwnerAlone) {
                           .json();
   if (!report.contains("minimal_traces")) GTEST_SKIP() << "this machine was too busy to find one in time";
   const std::string path = "/api/v1/submissions/" + report.value("id", "") + "/minimal-traces/minimal-1.rep";
-  EXPECT_EQ(curl(token, path).body, report["minimal_traces"][0]["text"]);
+  EXPECT_EQ(curl(token, path).body, report["minimal_traces"][0].value("text", ""));
   EXPECT_EQ(curl(token, path + "x").status, 404);
   EXPECT_EQ(curl(add_user("second", "student"), path).status, 404);
 }

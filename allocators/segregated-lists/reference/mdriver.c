@@ -14,8 +14,10 @@ int probes;
 static mem_ptr allocs[MAX_INDEX];
 
 static int read_number(FILE* from, int* number) {
-  return fscanf(from, "%d", number) ==
-         1;  // NOLINT(bugprone-unchecked-string-to-number-conversion): callers check the range
+  char word[10];
+  char* end = word;
+  if (fscanf(from, "%9s", word) == 1) *number = (int)strtol(word, &end, 10);
+  return end != word && *end == '\0';
 }
 
 /* Reads "n min1 max1 ... minN 0". Returns whether that is what it found. */

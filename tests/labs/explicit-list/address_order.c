@@ -49,8 +49,9 @@ int lalloc(int amount) {
   while (block != heapsize && !FITS(AT(block)->payload - amount)) block = AT(block)->succesr;
   if (block == heapsize) {
     heapsize += 32768;
-    heap =
-        realloc(heap, (size_t)heapsize);  // NOLINT(bugprone-suspicious-realloc-usage): as students write it
+    char* grown = realloc(heap, (size_t)heapsize);
+    if (!grown) return 0;
+    heap = grown;
     mark(block, 32768 - 32, 0);
     merge_and_relink();
     return lalloc(amount);

@@ -70,8 +70,9 @@ int lalloc(int amount) {
   amount += -amount & 15;
   int block;
   while ((block = first_fit(amount)) == heapsize) {
-    heap = realloc(
-        heap, (size_t)heapsize + 32768);  // NOLINT(bugprone-suspicious-realloc-usage): as students write it
+    char* grown = realloc(heap, (size_t)heapsize + 32768);
+    if (!grown) return 0;
+    heap = grown;
     int* link = &anchor.succesr;
     while (*link != heapsize) link = &AT(*link)->succesr;
     *link = heapsize += 32768;
