@@ -72,7 +72,7 @@ static void* allocate(size_t size) {
         "realloc moved the heap, but `heap` still points to where it was. Assign realloc's result to "
         "`heap`.");
   bring_heap_home();
-  return offset <= 0 ? NULL : heap + offset;
+  return offset <= 0 ? NULL : (char*)host->heap_start + offset;
 }
 
 static void release(void* block) {

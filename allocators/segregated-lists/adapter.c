@@ -85,10 +85,10 @@ static void dump(const struct heapgrade_dump* out) {
   out->counter("bounds refused", refused);
   if (refused) return;
   out->extent(0, HEAP_SIZE);
-  if (state == PRINTING_FOR_EVER && now.free_count > 0) {
+  if (state == PRINTING_FOR_EVER) {
     out->list("free list");
-    for (int i = 0; i <= now.free_count; i++)
-      out->node(now.free[i < now.free_count ? i : i - 1].address, HEAPGRADE_LINK_ABSENT);
+    for (int i = 0; i < now.free_count; i++) out->node(now.free[i].address, HEAPGRADE_LINK_ABSENT);
+    out->node(now.last_repeated, HEAPGRADE_LINK_ABSENT);
     return;
   }
   dump_blocks(out);

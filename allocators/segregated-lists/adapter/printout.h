@@ -12,7 +12,7 @@ struct block {
 static struct view {
   struct block free[MAX_BLOCKS]; /* as printed */
   struct block used[MAX_BLOCKS];
-  int free_count, used_count, repeats;
+  int free_count, used_count, repeats, last_repeated;
 } now, before;
 
 static enum { OTHER, FREE_BLOCKS, USED_BLOCKS } section;
@@ -30,6 +30,7 @@ static int holds(const struct view* view, struct block block) {
 static void note_free_block(struct block block) {
   const int repeated = holds(&now, block);
   if (!repeated && now.free_count < MAX_BLOCKS) now.free[now.free_count++] = block;
+  if (repeated) now.last_repeated = block.address;
   if (repeated && ++now.repeats > MAX_REPEATS * now.free_count) end_program(PRINTING_FOR_EVER);
 }
 

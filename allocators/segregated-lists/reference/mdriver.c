@@ -22,8 +22,11 @@ static int read_number(FILE* from, int* number) {
 
 /* Reads "n min1 max1 ... minN 0". Returns whether that is what it found. */
 static int get_seglist_info(void) {
-  if (!read_number(stdin, &list_count) || list_count < 1 || list_count > HEAPSIZE) return 0;
-  lists = calloc((size_t)list_count, sizeof *lists);
+  int count;
+  if (!read_number(stdin, &count) || count < 1 || count > HEAPSIZE) return 0;
+  list_count = count;
+  // NOLINTNEXTLINE(clang-analyzer-optin.taint.TaintedAlloc): bounded just above
+  lists = calloc((size_t)count, sizeof *lists);
   int reached = 0;
   for (int i = 0; i < list_count; i++) {
     int min;
