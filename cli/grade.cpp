@@ -6,6 +6,8 @@
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/lab/traces.hpp"
+#include "grader/report/formats.hpp"
+#include "grader/sandbox/workshop.hpp"
 #include "grader/submission/submission.hpp"
 
 namespace heapgrade::cli {
@@ -41,12 +43,14 @@ void save_minimal_trace(const Report& report, const std::string& path) {
 int run_grade(const GradeOptions& options) {
   const Lab lab = open_lab(options.lab.name, options.lab.overrides);
   const FileSet upload = read_files(lab, options.files);
+  Workshop::sweep_abandoned();
   Cache cache(Cache::user_folder());
   const Report report = redact(grade(lab, choose_traces(lab, options), upload, {cache, core_count()}));
 
-  if (options.format == "json") print(to_json(report));
+  const bool as_text = options.format == "text";
+  if (!as_text) print(report_format(options.format).write(report));
   if (report.status == Status::rejected) throw InputError(report.message);
-  if (options.format == "text") print(to_text(report, wants_colour()));
+  if (as_text) print(to_text(report, wants_colour()));
   if (options.save_trace) save_minimal_trace(report, *options.save_trace);
   return report.status == Status::graded && std::ranges::none_of(report.traces, &TraceResult::failed)
              ? kSuccess

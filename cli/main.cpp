@@ -8,6 +8,7 @@
 #include "cli/commands.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
+#include "grader/report/formats.hpp"
 #include "server/service.hpp"
 
 namespace heapgrade::cli {
@@ -84,7 +85,7 @@ class CommandLine {
         ->type_name("TEXT")
         ->excludes(traces);
     grade.add_option("--format", grade_.format, "How to print the report")
-        ->check(CLI::IsMember({"text", "json"}))
+        ->check(CLI::IsMember(report_format_names()))
         ->capture_default_str();
 
     grade

@@ -82,7 +82,9 @@ static void release(void* block) {
 }
 
 static struct HDR* tag_at(int64_t offset) {
-  return offset >= 0 && offset % 4 == 0 && offset + TAG <= heapsize ? (struct HDR*)(heap + offset) : NULL;
+  return heap != NULL && offset >= 0 && offset % 4 == 0 && offset + TAG <= heapsize
+             ? (struct HDR*)(heap + offset)
+             : NULL;
 }
 
 static void dump_blocks(const struct heapgrade_dump* out) {

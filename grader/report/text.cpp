@@ -7,7 +7,7 @@
 #include <set>
 #include <utility>
 
-#include "grader/report/report.hpp"
+#include "grader/report/formats.hpp"
 
 namespace heapgrade {
 namespace {
@@ -27,18 +27,18 @@ class Page {
     return colour_ ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
   }
 
+  // A CI runner would obey a line that starts with "::", as a file's or a trace's name could make it.
   void line(std::string_view text = {}) {
-    text_.append(text.substr(0, text.find_last_not_of(' ') + 1)).append("\n");
+    text_.append(trim(text).starts_with("::") ? "|" : "")
+        .append(text.substr(0, text.find_last_not_of(' ') + 1))
+        .append("\n");
   }
 
-  // A wrapped line never starts with "::", which a CI runner would obey.
   void paragraph(std::string_view indent, std::string_view text) {
     std::string current(indent);
     for (const std::string& word : split_words(text)) {
-      if (current.size() > indent.size() && current.size() + word.size() > kWidth &&
-          !word.starts_with("::")) {
+      if (current.size() > indent.size() && current.size() + word.size() > kWidth)
         line(std::exchange(current, indent));
-      }
       current += word + " ";
     }
     line(current);
@@ -197,6 +197,16 @@ void write_score(Page& page, const Report& report) {
 }
 
 }  // namespace
+
+std::string describe(const TraceResult& trace) {
+  Page page(false);
+  if (trace.failure) {
+    write_failure(page, trace.name, *trace.failure);
+  } else {
+    page.line(fmt::format("{} {}", name_of(trace.verdict), remarks(trace)));
+  }
+  return page.take();
+}
 
 std::string to_text(const Report& report, bool colour) {
   if (report.status == Status::queued || report.status == Status::running) {

@@ -156,7 +156,7 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
 
 void Workshop::sweep_abandoned() {
   std::error_code ignored;
-  for (const auto& entry : fs::directory_iterator(fs::temp_directory_path(), ignored)) {
+  for (const auto& entry : fs::directory_iterator(fs::temp_directory_path(ignored), ignored)) {
     if (!entry.path().filename().string().starts_with(kFolderPrefix)) continue;
     const Descriptor folder(open(entry.path().c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
     struct stat status{};

@@ -4,6 +4,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/report/formats.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/file_kind.hpp"
 #include "grader/submission/submission.hpp"
@@ -22,11 +23,8 @@ std::chrono::seconds wait_asked(const http::Request& request, int64_t fallback) 
   return std::chrono::seconds(std::min(*seconds, kMaxWaitSeconds));
 }
 
-bool text_asked(const http::Request& request) {
-  const std::string format = request.parameter("format");
-  if (!format.empty() && format != "json" && format != "text")
-    throw InputError("format must be json or text.");
-  return format == "text";
+const ReportFormat* format_asked(const http::Request& request) {
+  return &report_format(request.query.contains("format") ? request.parameter("format") : "json");
 }
 
 FileSet form_upload(const http::Request& request, const Lab& lab) {
@@ -75,9 +73,10 @@ bool is_pending(const Report& report) {
   return report.status == Status::queued || report.status == Status::running;
 }
 
-http::Response respond_with(const Report& report, unsigned status, bool as_text) {
-  http::Response response{status, as_text ? "text/plain; charset=utf-8" : "application/json",
-                          as_text ? to_text(report, false) : to_json(report)};
+// Only JSON and text can say that there is no result yet.
+http::Response respond_with(const Report& report, unsigned status, const ReportFormat* format) {
+  if (is_pending(report) && format->name != "text") format = &report_format("json");
+  http::Response response{status, std::string(format->content_type), format->write(report)};
   if (status != 200) response.headers["Location"] = "/api/v1/submissions/" + report.id;
   return response;
 }
@@ -87,7 +86,7 @@ http::Response respond_with(const Report& report, unsigned status, bool as_text)
 http::Reply post_submission(const Call& call) {
   Course& course = call.services.course;
   const auto patience = wait_asked(call.request, kDefaultWaitSeconds);
-  const bool as_text = text_asked(call.request);
+  const ReportFormat* format = format_asked(call.request);
   const auto assignment = course.find_assignment(call.arguments[0]);
   if (!assignment) {
     const auto names = course.assignment_names();
@@ -105,9 +104,9 @@ http::Reply post_submission(const Call& call) {
   call.services.job_added();
 
   // It is stored now, so whatever happens the client must learn its id.
-  if (patience.count() == 0) return respond_with(queued, 202, as_text);
+  if (patience.count() == 0) return respond_with(queued, 202, format);
   return http::Wait{queued.id, patience,
-                    [&course, user = call.user, queued, as_text](bool last) -> std::optional<http::Response> {
+                    [&course, user = call.user, queued, format](bool last) -> std::optional<http::Response> {
                       Report report = queued;
                       try {
                         report = view_report(course, user, queued.id).value_or(queued);
@@ -115,16 +114,16 @@ http::Reply post_submission(const Call& call) {
                         spdlog::error("{}", error.what());
                       }
                       if (is_pending(report) && !last) return std::nullopt;
-                      return respond_with(report, is_pending(report) ? 202 : 201, as_text);
+                      return respond_with(report, is_pending(report) ? 202 : 201, format);
                     }};
 }
 
 http::Reply get_submission(const Call& call) {
   const auto poll = [&course = call.services.course, user = call.user, id = call.arguments[0],
-                     as_text = text_asked(call.request)](bool last) -> std::optional<http::Response> {
+                     format = format_asked(call.request)](bool last) -> std::optional<http::Response> {
     const Report report = visible_report(course, user, id);
     if (is_pending(report) && !last) return std::nullopt;
-    return respond_with(report, 200, as_text);
+    return respond_with(report, 200, format);
   };
   const auto patience = wait_asked(call.request, 0);
   if (auto response = poll(patience.count() == 0)) return std::move(*response);
