@@ -29,7 +29,13 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(date REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_library(CSV_LIBRARY csv REQUIRED)
+pkg_check_modules(LIBPQ REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(GRADER_LIBS REQUIRED IMPORTED_TARGET libarchive libelf libseccomp libsodium tomlplusplus)
+
+include(cmake/embed_folder.cmake)
 
 # Dependencies point one way: cli -> server -> grader.
 add_subdirectory(grader)

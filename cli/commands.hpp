@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "grader/doctor.hpp"
-#include "grader/trace/generate.hpp"
+#include "grader/lab/lab.hpp"
 
 namespace heapgrade::cli {
 
@@ -18,19 +18,39 @@ struct LabChoice {
   std::vector<std::string> overrides;
 };
 
+struct TraceChoice {
+  std::vector<std::string> files;
+  std::optional<std::string> seed;
+};
+std::vector<Trace> choose_traces(const Lab& lab, const TraceChoice& choice);
+
 struct GradeOptions {
   LabChoice lab;
+  TraceChoice traces;
   std::vector<std::string> files;
-  std::vector<std::string> traces;
-  std::optional<std::string> seed;
   std::optional<std::string> save_trace;
   std::string format = "text";
 };
 int run_grade(const GradeOptions& options);
 
+struct BatchOptions {
+  LabChoice lab;
+  TraceChoice traces;
+  std::string download;
+  std::string format = "text";
+  std::string output;
+  std::string gradebook;
+  std::string column;
+  std::string encoding;
+  unsigned jobs = 1;
+};
+int run_batch(const BatchOptions& options);
+
 int run_labs();
 int run_lab_prepare();
-int run_starter(const LabChoice& choice, std::string folder);
+int run_starter(const LabChoice& choice, std::string folder, const std::string& url);
+int run_export(const std::string& platform, const LabChoice& choice, const std::optional<std::string>& seed,
+               std::string folder);
 int run_lab_new(const std::filesystem::path& folder, const std::string& model);
 int run_lab_check(const LabChoice& choice);
 
@@ -68,6 +88,8 @@ int run_assignment_list(const std::filesystem::path& data);
 void print(std::string_view text);
 // Writes a result to the file that the user named for it.
 void save(const std::string& path, std::string_view text);
+// Someone's work may be there, so the folder must be new or empty.
+void write_folder(const std::filesystem::path& folder, const FileSet& files);
 // Everything else goes to stderr, made safe for a terminal.
 void tell(std::string_view line);
 bool wants_colour();

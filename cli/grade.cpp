@@ -13,18 +13,6 @@
 namespace heapgrade::cli {
 namespace {
 
-std::vector<Trace> choose_traces(const Lab& lab, const GradeOptions& options) {
-  std::vector<Trace> traces =
-      options.traces.empty() ? public_traces(lab) : std::vector<Trace>(options.traces.size());
-  for_each_index(options.traces.size(), core_count(), [&](size_t i) {
-    const std::filesystem::path path = options.traces[i];
-    traces[i] = read_trace(lab, path.filename(), read_file(path, kMaxTraceBytes));
-  });
-  if (options.seed) std::ranges::move(hidden_traces(lab, *options.seed), std::back_inserter(traces));
-  if (traces.empty()) throw InputError("This lab has no public traces. Name one with --trace.");
-  return traces;
-}
-
 FileSet read_files(const Lab& lab, const std::vector<std::string>& files) {
   try {
     return read_upload({files.begin(), files.end()});
@@ -40,21 +28,31 @@ void save_minimal_trace(const Report& report, const std::string& path) {
 
 }  // namespace
 
+std::vector<Trace> choose_traces(const Lab& lab, const TraceChoice& choice) {
+  std::vector<Trace> traces =
+      choice.files.empty() ? public_traces(lab) : std::vector<Trace>(choice.files.size());
+  for_each_index(choice.files.size(), core_count(), [&](size_t i) {
+    const std::filesystem::path path = choice.files[i];
+    traces[i] = read_trace(lab, path.filename(), read_file(path, kMaxTraceBytes));
+  });
+  if (choice.seed) std::ranges::move(hidden_traces(lab, *choice.seed), std::back_inserter(traces));
+  if (traces.empty()) throw InputError("This lab has no public traces. Name one with --trace.");
+  return traces;
+}
+
 int run_grade(const GradeOptions& options) {
   const Lab lab = open_lab(options.lab.name, options.lab.overrides);
   const FileSet upload = read_files(lab, options.files);
   Workshop::sweep_abandoned();
   Cache cache(Cache::user_folder());
-  const Report report = redact(grade(lab, choose_traces(lab, options), upload, {cache, core_count()}));
+  const Report report = redact(grade(lab, choose_traces(lab, options.traces), upload, {cache, core_count()}));
 
   const bool as_text = options.format == "text";
   if (!as_text) print(report_format(options.format).write(report));
   if (report.status == Status::rejected) throw InputError(report.message);
   if (as_text) print(to_text(report, wants_colour()));
   if (options.save_trace) save_minimal_trace(report, *options.save_trace);
-  return report.status == Status::graded && std::ranges::none_of(report.traces, &TraceResult::failed)
-             ? kSuccess
-             : kSubmissionFailed;
+  return report.passed() ? kSuccess : kSubmissionFailed;
 }
 
 }  // namespace heapgrade::cli

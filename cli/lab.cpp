@@ -3,29 +3,15 @@
 
 #include "cli/commands.hpp"
 #include "grader/authoring.hpp"
-#include "grader/base/error.hpp"
+#include "grader/base/digest.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
 #include "grader/compile/compile.hpp"
+#include "grader/kits.hpp"
 
 namespace heapgrade::cli {
-namespace {
 
 namespace fs = std::filesystem;
-
-// Someone's work may be there, so nothing is ever replaced.
-void write_folder(const fs::path& folder, const FileSet& files) {
-  try {
-    if (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder))) {
-      throw InputError(fmt::format("{} exists already. Name a new or empty folder.", folder.string()));
-    }
-    for (const auto& [name, content] : files) write_new_file(folder / name, content);
-  } catch (const std::system_error& error) {
-    throw InputError(fmt::format("Cannot write to {}: {}.", folder.string(), error.code().message()));
-  }
-}
-
-}  // namespace
 
 int run_labs() {
   for (const std::string& name : built_in_labs()) {
@@ -48,11 +34,25 @@ int run_lab_prepare() {
   return kSuccess;
 }
 
-int run_starter(const LabChoice& choice, std::string folder) {
+int run_starter(const LabChoice& choice, std::string folder, const std::string& url) {
   const Lab lab = open_lab(choice.name, choice.overrides);
   if (folder.empty()) folder = fs::path(lab.name).filename().string() + "-starter";
-  write_folder(folder, starter_kit(lab));
+  write_folder(folder, starter_kit(lab, url));
   tell(fmt::format("Wrote the student kit for {} to {}.", lab.name, folder));
+  return kSuccess;
+}
+
+int run_export(const std::string& platform, const LabChoice& choice, const std::optional<std::string>& seed,
+               std::string folder) {
+  const Lab lab = open_lab(choice.name, choice.overrides);
+  if (folder.empty()) folder = fs::path(lab.name).filename().string() + "-" + platform;
+  const bool is_gradescope = platform == "gradescope";
+  write_folder(folder, (is_gradescope ? gradescope_autograder : autolab_autograder)(
+                           lab, seed.value_or(random_hex(16))));
+  tell(fmt::format(
+      "Wrote {}. {} It holds the reference and the hidden traces' seed, so keep it from students.", folder,
+      is_gradescope ? "Upload autograder.zip under Configure Autograder."
+                    : "Upload both files under Autograder Settings, and add one problem called Score."));
   return kSuccess;
 }
 

@@ -21,6 +21,7 @@ class CommandLine {
     app_.footer("Example:\n  heapgrade grade malloc-32 mm.c");
     app_.require_subcommand(0, 1);
     add_grading();
+    add_batch();
     add_labs();
     add_traces();
     add_course();
@@ -71,19 +72,52 @@ class CommandLine {
     app.add_option("--data", data_, "The course's data folder")->type_name("DIR")->required();
   }
 
+  static void add_lab_and_traces(CLI::App& app, LabChoice& lab, TraceChoice& traces) {
+    app.add_option("LAB", lab.name, "A built-in lab (see `heapgrade labs`) or a lab's folder")->required();
+    auto* files = repeated(app, "--trace", traces.files, "FILE",
+                           "Use this trace instead of the lab's; may be repeated");
+    add_overrides(app, lab);
+    app.add_option("--seed", traces.seed, "Also run the lab's hidden traces, generated from this seed")
+        ->type_name("TEXT")
+        ->excludes(files);
+  }
+
+  void add_batch() {
+    CLI::App& batch = command(app_, "batch", "Grade a whole class from an LMS's download, with no server",
+                              "batch malloc-32 submissions.zip --output results --gradebook canvas.csv",
+                              [this] { return run_batch(batch_); });
+    add_lab_and_traces(batch, batch_.lab, batch_.traces);
+    batch
+        .add_option("ARCHIVE_OR_FOLDER", batch_.download,
+                    "A Canvas, Moodle, Blackboard or Gradescope download, or a folder for each student")
+        ->required();
+    batch.add_option("--format", batch_.format, "How to print the results")
+        ->check(CLI::IsMember({"text", "json", "csv"}))
+        ->capture_default_str();
+    auto* output = batch
+                       .add_option("-o,--output", batch_.output,
+                                   "Write reports, grades, a summary, and sources for JPlag or MOSS here")
+                       ->type_name("DIR");
+    auto* gradebook =
+        batch.add_option("--gradebook", batch_.gradebook, "Fill in a copy of this gradebook from the LMS")
+            ->type_name("CSV")
+            ->needs(output);
+    batch.add_option("--column", batch_.column, "The heading of the column to fill")->needs(gradebook);
+    batch
+        .add_option("--encoding", batch_.encoding,
+                    "The gradebook's code page, if it is not Unicode or Windows-1252")
+        ->needs(gradebook);
+    batch.add_option("--jobs", batch_.jobs, "How many submissions to grade at once")
+        ->check(CLI::Range(1, 256))
+        ->default_val(core_count());
+  }
+
   void add_grading() {
     CLI::App& grade = command(app_, "grade", "Grade one submission, with no server",
                               "grade malloc-32 mm.c --trace short.rep", [this] { return run_grade(grade_); });
-    grade.add_option("LAB", grade_.lab.name, "A built-in lab (see `heapgrade labs`) or a lab's folder")
-        ->required();
+    add_lab_and_traces(grade, grade_.lab, grade_.traces);
     grade.add_option("FILE", grade_.files, "Source files and headers, a plugin, a folder or an archive")
         ->required();
-    auto* traces = repeated(grade, "--trace", grade_.traces, "FILE",
-                            "Use this trace instead of the lab's; may be repeated");
-    add_overrides(grade, grade_.lab);
-    grade.add_option("--seed", grade_.seed, "Also run the lab's hidden traces, generated from this seed")
-        ->type_name("TEXT")
-        ->excludes(traces);
     grade.add_option("--format", grade_.format, "How to print the report")
         ->check(CLI::IsMember(report_format_names()))
         ->capture_default_str();
@@ -101,7 +135,7 @@ class CommandLine {
     command(app_, "labs", "List the built-in labs", "labs", run_labs);
     CLI::App& starter =
         command(app_, "starter", "Write a lab's student kit: starter code, specification and public traces",
-                "starter explicit-list lab4", [this] { return run_starter(lab_, folder_); });
+                "starter explicit-list lab4", [this] { return run_starter(lab_, folder_, url_); });
     CLI::App& lab =
         command(app_, "lab", "Make and check labs of your own", "lab new ./my-lab --from explicit-list");
     CLI::App& create =
@@ -114,11 +148,20 @@ class CommandLine {
                 "lab check ./my-lab", [this] { return run_lab_check(lab_); });
     command(lab, "prepare", "Compile the built-in labs' references ahead of time, as the build does",
             "lab prepare", run_lab_prepare);
-    for (CLI::App* each : {&starter, &check}) {
+    CLI::App& exported = command(app_, "export", "Make a drop-in autograder for Gradescope or Autolab",
+                                 "export gradescope malloc-32",
+                                 [this] { return run_export(platform_, lab_, seed_, folder_); });
+    exported.add_option("PLATFORM", platform_, "Where it is to run")
+        ->required()
+        ->check(CLI::IsMember({"gradescope", "autolab"}));
+    for (CLI::App* each : {&starter, &check, &exported}) {
       each->add_option("LAB", lab_.name, "A built-in lab or a lab's folder")->required();
       add_overrides(*each, lab_);
     }
     starter.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-starter");
+    starter.add_option("--url", url_, "The assignment's submission URL, for the kit's submit.sh");
+    exported.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-PLATFORM");
+    exported.add_option("--seed", seed_, "The seed of the hidden traces; by default a random one");
   }
 
   void add_traces() {
@@ -213,6 +256,10 @@ class CommandLine {
   CLI::App app_{"heapgrade grades memory allocators.", "heapgrade"};
   std::map<const CLI::App*, std::function<int()>> actions_;
   GradeOptions grade_;
+  BatchOptions batch_;
+  std::string url_;
+  std::string platform_;
+  std::optional<std::string> seed_;
   AssignmentOptions assignment_;
   TraceOptions trace_;
   LabChoice lab_;

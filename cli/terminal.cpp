@@ -7,6 +7,7 @@
 #include "cli/commands.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/submission/archive.hpp"
 
 namespace heapgrade::cli {
 
@@ -19,6 +20,22 @@ void save(const std::string& path, std::string_view text) {
   std::ofstream file(path, std::ios::binary);
   if (!(file << text << std::flush))
     throw InputError("Cannot write " + path + ": " + std::generic_category().message(errno) + ".");
+}
+
+void write_folder(const std::filesystem::path& folder, const FileSet& files) {
+  namespace fs = std::filesystem;
+  try {
+    if (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder)))
+      throw InputError(folder.string() + " exists already. Name a new or empty folder.");
+    for (const auto& [name, content] : files) {
+      write_new_file(folder / name, content);
+      if (is_program(content))
+        fs::permissions(folder / name, fs::perms::owner_exec | fs::perms::group_exec | fs::perms::others_exec,
+                        fs::perm_options::add);
+    }
+  } catch (const std::system_error& error) {
+    throw InputError("Cannot write to " + folder.string() + ": " + error.code().message() + ".");
+  }
 }
 
 void tell(std::string_view line) {

@@ -1,6 +1,6 @@
 # Builds text files into the program: writes OUTPUT, which defines heapgrade::FUNCTION(), a FileSet of
-# everything in FOLDER. Run with cmake -P.
-file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
+# everything under FOLDER. Run with cmake -P.
+file(GLOB_RECURSE names RELATIVE ${FOLDER} ${FOLDER}/*)
 set(code "#include \"grader/base/files.hpp\"\n\nnamespace heapgrade {\nconst FileSet& ${FUNCTION}() {\n")
 string(APPEND code "  static const FileSet files{\n")
 foreach(name IN LISTS names)

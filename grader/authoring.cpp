@@ -15,42 +15,6 @@ namespace {
 
 using State = Checkup::State;
 
-// A file keeps its comments. Settings that lab.toml makes for it go on top, so that it runs the same alone.
-std::string trace_text(const Lab& lab, const Trace& trace) {
-  const auto plan = std::ranges::find(lab.traces, trace.name, &TracePlan::name);
-  if (plan->file.empty()) return format_trace(trace, lab.syntax);
-  std::string text;
-  for (const auto& [key, value] : plan->settings) text += fmt::format("# set {}={}\n", key, value);
-  return text + decode_text(lab.files.at(plan->file)).value_or("");
-}
-
-std::string readme(const Lab& lab) {
-  std::string text = lab.files.contains("spec.md") ? decode_text(lab.files.at("spec.md")).value_or("")
-                                                   : "# " + lab.title + "\n";
-  std::vector<std::string> choices;
-  for (const Setting& setting : lab.settings) {
-    if (setting.value != "any" && setting.value != "nothing")
-      choices.push_back(fmt::format("`{}={}`", setting.name, setting.value));
-  }
-  if (!choices.empty())
-    text += "\nYour course's settings, where a trace does not make its own: " + join(choices) + ".\n";
-
-  std::string files;
-  for (const auto& [name, content] : lab.folder("starter")) files += " -F file=@" + name;
-  text += fmt::format(
-      "\n## Trying your code\n\nYour course gives you a token and a URL:\n\n```sh\ncurl -H \"Authorization: "
-      "Bearer $TOKEN\"{} \"$URL?format=text\"\n```\n",
-      files);
-  // Any other lab, or other settings, exist only where the course keeps them.
-  if (std::ranges::count(built_in_labs(), lab.name) != 0 && open_lab(lab.name).version == lab.version) {
-    text += fmt::format(
-        "\nOr, with heapgrade installed:\n\n```sh\nheapgrade grade {0} .\nheapgrade grade {0} . --trace "
-        "traces/FILE\n```\n",
-        lab.name);
-  }
-  return text;
-}
-
 std::vector<Trace> every_trace(const Lab& lab, const std::string& seed) {
   std::vector<Trace> traces = public_traces(lab);
   std::ranges::move(hidden_traces(lab, seed), std::back_inserter(traces));
@@ -124,14 +88,6 @@ Checkup check_material(const Lab& lab) {
 }
 
 }  // namespace
-
-FileSet starter_kit(const Lab& lab) {
-  FileSet kit = lab.folder("starter");
-  kit.merge(lab.folder("include"));
-  for (const Trace& trace : public_traces(lab)) kit["traces/" + trace.name] = trace_text(lab, trace);
-  kit["README.md"] = readme(lab);
-  return kit;
-}
 
 FileSet copy_lab(const std::string& model, const std::string& name) {
   const auto is_plain = [](unsigned char c) {

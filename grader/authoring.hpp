@@ -6,10 +6,6 @@
 
 namespace heapgrade {
 
-// What students are given: the starter, the headers, the specification and the public traces. It is put
-// together from those alone, so nothing else in the lab's folder can slip in.
-FileSet starter_kit(const Lab& lab);
-
 // The files of a new lab called `name`, to be edited: a whole copy of the lab `model`.
 FileSet copy_lab(const std::string& model, const std::string& name);
 

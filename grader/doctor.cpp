@@ -6,6 +6,7 @@
 
 #include "grader/base/text.hpp"
 #include "grader/grade.hpp"
+#include "grader/judge/emulation.hpp"
 #include "grader/lab/traces.hpp"
 #include "grader/sandbox/child.hpp"
 #include "grader/sandbox/landlock.hpp"
@@ -49,15 +50,15 @@ Checkup check_width(const std::string& subject, const std::string& lab, const st
   });
 }
 
-Checkup check_system_calls(Cache& cache) {
+Checkup check_system_calls(const std::string& lab, Cache& cache) {
   return attempt(
       "system calls",
       "Use a kernel built with CONFIG_SECCOMP_FILTER, and a container profile that allows seccomp.", [&] {
         const Report report = grade_starter(
-            "malloc-64", R"(__attribute__((constructor)) void probe(void) { fopen("probe", "r"); })", cache);
+            lab, R"(__attribute__((constructor)) void probe(void) { fopen("probe", "r"); })", cache);
         if (report.traces[0].verdict != Verdict::forbidden_call)
           throw std::runtime_error("a plugin's constructor was not stopped from opening a file");
-        return std::string("seccomp stopped a plugin's constructor from opening a file");
+        return "seccomp stopped a plugin's constructor from opening a file, in " + lab;
       });
 }
 
@@ -105,10 +106,16 @@ std::vector<Checkup> examine_machine() {
 
   Cache cache;
   checkups.push_back(check_width("64-bit labs", "malloc-64", "apt install gcc libc6-dev", cache));
-  if (checkups.back().state == State::ok) checkups.push_back(check_system_calls(cache));
+  if (checkups.back().state == State::ok) checkups.push_back(check_system_calls("malloc-64", cache));
   checkups.push_back(check_width(
       "32-bit labs", "malloc-32",
-      "apt install gcc-multilib, and use a kernel with 32-bit emulation (ia32_emulation=1).", cache));
+      needs_emulation(32) ? "apt install gcc-multilib qemu-user" : "apt install gcc-multilib", cache));
+  if (checkups.back().state == State::ok) checkups.push_back(check_system_calls("malloc-32", cache));
+  if (needs_emulation(32)) {
+    checkups.push_back({State::note, "32-bit speed",
+                        "32-bit labs run in qemu-i386 here: the same scores, several times slower",
+                        "Use a kernel that runs 32-bit code (ia32_emulation=1)."});
+  }
   checkups.push_back(check_user());
   checkups.push_back(check_tool("addr2line", State::failed, "the file and line of a crash", "binutils"));
   checkups.push_back(check_tool("g++", State::note, "submissions in C++", "g++-multilib"));

@@ -5,17 +5,6 @@ function(server_layer name)
   target_link_libraries(server_${name} PUBLIC ${ARGN})
 endfunction()
 
-function(embed_folder target folder function)
-  file(GLOB files CONFIGURE_DEPENDS ${folder}/*)
-  set(output ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
-  add_custom_command(
-    OUTPUT ${output}
-    COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/${folder} -DFUNCTION=${function}
-            -DOUTPUT=${output} -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
-    DEPENDS ${files} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
-  target_sources(${target} PRIVATE ${output})
-endfunction()
-
 server_layer(store grader_base SQLite::SQLite3)
 embed_folder(server_store store/sql sql_files)
 server_layer(course server_store grader)

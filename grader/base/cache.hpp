@@ -9,8 +9,8 @@
 
 namespace heapgrade {
 
-// Remembers what is made from a lab's own files, keyed by a digest of everything that went into it. Nothing
-// of a student's is ever put here. A folder that cannot be written, or a damaged entry, only costs time.
+// Remembers what is costly to make, keyed by a digest of everything that went into it. Grading puts only
+// what comes of a lab's own files here. A folder that cannot be written, or a damaged entry, only costs time.
 class Cache {
  public:
   // With an empty path, entries are kept in memory alone.

@@ -1,10 +1,13 @@
-// The parts of text.hpp that deal in character encodings.
+// This also holds the parts of text.hpp that deal in character encodings.
+#include "grader/base/encoding.hpp"
+
 #include <fmt/core.h>
 #include <iconv.h>
 
 #include <algorithm>
 #include <boost/locale/utf.hpp>
 
+#include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 
 namespace heapgrade {
@@ -17,16 +20,8 @@ bool is_malformed(utf::code_point point) {
   return point == utf::illegal || point == utf::incomplete;
 }
 
-bool is_utf8(std::string_view text) {
-  if (std::ranges::all_of(text, [](char c) { return c >= 0; })) return true;
-  for (const char* at = text.begin(); at != text.end();) {
-    if (is_malformed(utf::utf_traits<char>::decode(at, text.end()))) return false;
-  }
-  return true;
-}
-
-std::optional<std::string> convert(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
+std::optional<std::string> convert(std::string bytes, const char* from, const char* to = "UTF-8") {
+  iconv_t converter = iconv_open(to, from);
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
   std::string text(bytes.size() * 3, '\0');
   char* in = bytes.data();
@@ -84,7 +79,78 @@ bool steers_display(utf::code_point point) {
   return control || (point >= 0x2028 && point <= 0x202E) || (point >= 0x2066 && point <= 0x2069);
 }
 
+// In a Latin alphabet, letters beyond ASCII come one or two at a time, and symbols stay outside words.
+bool looks_latin(std::string_view bytes) {
+  const auto is_letter = [](unsigned char c) {
+    return (c >= 0xC0 && c != 0xD7 && c != 0xF7) ||
+           "\x8A\x8C\x8E\x9A\x9C\x9E\x9F"sv.find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  constexpr std::string_view kPunctuation =
+      "\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA3\xA7\xAA\xAB\xB0\xB4\xB7\xBA\xBB";
+  size_t run = 0;
+  return std::ranges::all_of(bytes, [&](char c) {
+    run = c < 0 ? run + 1 : 0;
+    return c >= 0 || (run <= 2 && (is_letter(static_cast<unsigned char>(c)) ||
+                                   kPunctuation.find(c) != std::string_view::npos));
+  });
+}
+
 }  // namespace
+
+bool is_utf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](char c) { return c >= 0; })) return true;
+  for (const char* at = text.begin(); at != text.end();) {
+    if (is_malformed(utf::utf_traits<char>::decode(at, text.end()))) return false;
+  }
+  return true;
+}
+
+Utf8Locale::Utf8Locale() {
+  static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  previous_ = uselocale(utf8);
+}
+
+std::string decode_exactly(const std::string& name, std::string bytes, const std::string& encoding) {
+  const bool is_marked = wide_encoding(bytes) != nullptr || is_utf8(bytes);
+  if (!is_marked && encoding.empty() && !looks_latin(bytes)) {
+    throw InputError(fmt::format(
+        "{} is not in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8, or name its encoding, such as "
+        "--encoding windows-1250 or --encoding gbk.",
+        name));
+  }
+  const std::string legacy = encoding.empty() ? "WINDOWS-1252" : encoding;
+  auto text = is_marked ? std::optional(std::move(bytes)) : convert(std::move(bytes), legacy.c_str());
+  if (!text)
+    throw InputError(fmt::format("{} cannot be read as {}. Check the name of the encoding.", name,
+                                 printable_line(legacy)));
+  text = decode_text(std::move(*text));
+  if (!text) throw InputError(fmt::format("{} is not a text file. Save it as CSV UTF-8.", name));
+  return std::move(*text);
+}
+
+std::string fold_name(std::string_view name) {
+  const Utf8Locale locale;
+  std::string folded;
+  for (const char* at = name.begin(); at != name.end();) {
+    const char* start = at;
+    const utf::code_point point = utf::utf_traits<char>::decode(at, name.end());
+    if (is_malformed(point)) continue;
+    std::string letters(start, at);
+    if (point >= 0x80) {
+      // Other alphabets have no plain spelling, and stay as they are.
+      const std::string plain = convert(letters, "UTF-8", "ASCII//TRANSLIT").value_or("?");
+      if (plain != "?") letters = plain;
+    }
+    for (const char c : lowercase(letters)) {
+      if (c < 0 || std::isalnum(c) != 0) {
+        folded += c;
+      } else if (c != '\'') {
+        folded += ' ';
+      }
+    }
+  }
+  return join(split_words(folded), " ");
+}
 
 std::optional<std::string> decode_text(std::string bytes) {
   auto text = to_utf8(std::move(bytes));

@@ -197,11 +197,16 @@ Plugin Compiler::reference() const {
 }
 
 std::string Compiler::toolchain() const {
-  return cache_.fetch(cache_key("toolchain"), [&] {
-    const ToolResult result = Workshop(stop_).run({lab_.build.compiler, "--version"});
+  return toolchain_of(lab_.build.compiler, cache_);
+}
+
+std::string toolchain_of(const std::string& compiler, Cache& cache) {
+  const std::string identity = file_identity(find_tool(compiler).value_or(""));
+  return cache.fetch(Digest().add("toolchain").add(compiler).add(identity).hex(), [&] {
+    const ToolResult result = Workshop().run({compiler, "--version"});
     if (!result.succeeded)
-      throw std::runtime_error(lab_.build.compiler +
-                               " does not run in the sandbox; run `heapgrade doctor`\n" + result.output);
+      throw std::runtime_error(compiler + " does not run in the sandbox; run `heapgrade doctor`\n" +
+                               result.output);
     return printable_line(result.output.substr(0, result.output.find('\n')));
   });
 }

@@ -30,7 +30,6 @@ class Compiler {
   // These come from the cache when they can, and throw if the lab itself does not compile.
   ObjectFile adapter() const;
   Plugin reference() const;
-  // "gcc (Debian 12.2.0-14) 12.2.0"
   std::string toolchain() const;
 
   // A cache key for something that depends on this lab, this compiler and this heapgrade.
@@ -42,6 +41,9 @@ class Compiler {
   std::stop_token stop_;
   std::string identity_;
 };
+
+// "gcc (Debian 12.2.0-14) 12.2.0". Throws if there is no such compiler here.
+std::string toolchain_of(const std::string& compiler, Cache& cache);
 
 // Checks a prebuilt plugin against the lab's rules. Throws InputError.
 Plugin accept_prebuilt(const Lab& lab, std::string image);

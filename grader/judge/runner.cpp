@@ -14,6 +14,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/judge/emulation.hpp"
 #include "grader/meter/counters.h"
 #include "grader/sandbox/landlock.hpp"
 #include "grader/sandbox/workshop.hpp"
@@ -70,6 +71,7 @@ void Runner::write_setup(const Settings& settings, bool dumps) {
   setup.load_cxx = subject_.plugin.needs_cxx;
   setup.load_math = subject_.plugin.needs_math;
   setup.dumps = dumps;
+  setup.emulated = needs_emulation(subject_.plugin.bits);
   copy_filter(loading_filter(subject_.plugin.bits), setup.loading_filter, setup.loading_filter_length);
   copy_filter(plugin_filter(subject_.plugin.bits), setup.plugin_filter, setup.plugin_filter_length);
 
@@ -98,6 +100,8 @@ void Runner::start() {
                         {RLIMIT_FSIZE, kOutputLimit},
                         {RLIMIT_NOFILE, 16},
                         {RLIMIT_CORE, 0}};
+  std::vector<Descriptor> emulators_files;
+  if (needs_emulation(subject_.plugin.bits)) emulators_files = emulate(confinement);
   // The runner's filter allows no call that takes a path, so here Landlock is a second line of defence.
   if (landlock_abi() > 0) {
     auto readable = system_libraries();
@@ -140,7 +144,8 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
     const uint64_t resident = memory_.resident_bytes();
     if (resident > limits.resident_bytes) return end(Halt::Cause::out_of_memory);
     const auto allowance = kTimePerMiB * static_cast<int64_t>(resident >> 20);
-    if (last_time > time_limit_ + allowance) return end(Halt::Cause::overran);
+    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance)
+      return end(Halt::Cause::overran);
     if (last_time - request_start > limits.operation_time + allowance) return end(Halt::Cause::stalled);
 
     pollfd bell{bell_.get(), POLLIN, 0};

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "grader/base/text.hpp"
+#include "grader/judge/emulation.hpp"
 #include "grader/judge/replay.hpp"
 #include "grader/meter/counters.h"
 
@@ -76,7 +77,7 @@ void measure_speed(const Subject& subject, const Replay& replay, Outcome& outcom
   outcome.work = work;
   const uint64_t explained_ns = 30'000'000 + 25 * work + 4 * ledger.cost_so_far() + ledger.bytes_kept() +
                                 10 * replay.runner().memory().resident_bytes();
-  if (cpu_ns > explained_ns)
+  if (cpu_ns / static_cast<uint64_t>(slowdown(subject.plugin.bits)) > explained_ns)
     outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
 }
 

@@ -63,18 +63,31 @@ void overlay(toml::table& base, const toml::table& changes) {
   }
 }
 
-Draft read_draft(const fs::path& folder, int depth) {
+Draft read_draft(const fs::path& folder, int depth);
+
+// `folder` is where a base that is not built in is looked for; without one, it must be built in.
+Draft on_its_base(FileSet files, const std::optional<fs::path>& folder, int depth) {
   if (depth > kMaxBases)
     throw InputError(fmt::format("lab.toml: base goes round in a circle, or more than {} deep.", kMaxBases));
-  const fs::path path = folder / "lab.toml";
-  toml::table own = parse_toml(read_file(path, kMaxLabBytes), path.string());
+  if (!files.contains("lab.toml")) throw InputError("There is no lab.toml among the lab's files.");
+  toml::table own = parse_toml(files.at("lab.toml"), (folder.value_or("") / "lab.toml").string());
   const std::string base = Section(own, "").text("base", "");
   own.erase("base");
+  if (!folder && !base.empty() && std::ranges::count(built_in_labs(), base) == 0)
+    throw InputError(
+        fmt::format("lab.toml: an uploaded lab's base must be one of: {}.", join(built_in_labs())));
 
-  Draft draft = base.empty() ? Draft{} : read_draft(find_folder(base, folder), depth + 1);
+  Draft draft = base.empty() ? Draft{} : read_draft(find_folder(base, folder.value_or("")), depth + 1);
   overlay(draft.table, own);
-  add_files(folder, "", draft.files);
+  files.merge(draft.files);
+  draft.files = std::move(files);
   return draft;
+}
+
+Draft read_draft(const fs::path& folder, int depth) {
+  FileSet files;
+  add_files(folder, "", files);
+  return on_its_base(std::move(files), folder, depth);
 }
 
 // The key of lab.toml that a short name stands for.
@@ -120,6 +133,15 @@ void apply_override(toml::table& table, std::string_view assignment) {
   place->insert_or_assign(rest, *holder.get("value"));
 }
 
+Lab finish(Draft draft, const std::vector<std::string>& overrides) {
+  add_files(labs_folder() / "adapter-kit", "adapter-kit/", draft.files);
+  for (const std::string& assignment : overrides) apply_override(draft.table, assignment);
+  std::ostringstream text;
+  text << draft.table << "\n";
+  draft.files["lab.toml"] = text.str();
+  return load_lab(std::move(draft.files));
+}
+
 }  // namespace
 
 std::vector<std::string> built_in_labs() {
@@ -136,13 +158,11 @@ fs::path lab_folder(const std::string& name) {
 }
 
 Lab open_lab(const std::string& name, const std::vector<std::string>& overrides) {
-  Draft draft = read_draft(lab_folder(name), 0);
-  add_files(labs_folder() / "adapter-kit", "adapter-kit/", draft.files);
-  for (const std::string& assignment : overrides) apply_override(draft.table, assignment);
-  std::ostringstream text;
-  text << draft.table << "\n";
-  draft.files["lab.toml"] = text.str();
-  return load_lab(std::move(draft.files));
+  return finish(read_draft(lab_folder(name), 0), overrides);
+}
+
+Lab open_lab_files(FileSet files, const std::vector<std::string>& overrides) {
+  return finish(on_its_base(std::move(files), std::nullopt, 0), overrides);
 }
 
 }  // namespace heapgrade

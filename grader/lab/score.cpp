@@ -96,9 +96,7 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
   return earned;
 }
 
-}  // namespace
-
-void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
+void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
   // If the weights leave nothing to score, they are set aside.
@@ -126,6 +124,30 @@ void score_report(const Lab& lab, const std::vector<Standing>& standings, Report
     result.max_points = std::round(result.max_points * 1000) / 1000;
   }
   report.score = to_tenths(total);
+}
+
+PublicScores score_public_traces(const Lab& lab, const std::vector<Standing>& standings,
+                                 const Report& unscored) {
+  Report report;
+  std::vector<Standing> kept;
+  for (size_t i = 0; i < standings.size(); ++i) {
+    if (unscored.traces[i].hidden) continue;
+    report.traces.push_back(unscored.traces[i]);
+    kept.push_back(standings[i]);
+  }
+  score_traces(lab, kept, report);
+  PublicScores scores{report.score, report.parts};
+  for (const TraceResult& trace : report.traces)
+    scores.traces.push_back({trace.name, trace.points, trace.max_points});
+  return scores;
+}
+
+}  // namespace
+
+void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
+  if (std::ranges::any_of(report.traces, &TraceResult::hidden))
+    report.public_only = score_public_traces(lab, standings, report);
+  score_traces(lab, standings, report);
 }
 
 }  // namespace heapgrade

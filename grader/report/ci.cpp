@@ -94,4 +94,10 @@ std::string to_github(const Report& report) {
   return text + fmt::format("::notice title=Score::{:g} of {:g}\n", report.score, report.max_score);
 }
 
+// Indented code has no closing mark that a submission's text could supply.
+std::string to_markdown(const Report& report) {
+  return fmt::format("### {}: {:g} of {:g}\n\n    {}\n", report.passed() ? "Passed" : "Failed", report.score,
+                     report.max_score, escaped(to_text(report, false), {{"\n", "\n    "}}));
+}
+
 }  // namespace heapgrade

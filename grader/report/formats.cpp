@@ -16,6 +16,7 @@ constexpr std::array kFormats{
     ReportFormat{"json", "application/json", to_json},
     ReportFormat{"junit", "application/xml", to_junit},
     ReportFormat{"github", kPlain, to_github},
+    ReportFormat{"markdown", "text/markdown; charset=utf-8", to_markdown},
     ReportFormat{"gradescope", "application/json", to_gradescope},
     ReportFormat{"autolab", kPlain, to_autolab},
 };

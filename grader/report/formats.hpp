@@ -7,6 +7,7 @@ namespace heapgrade {
 // Each of these shows whatever it is given: redact a report first if a student will see it.
 std::string to_junit(const Report& report);
 std::string to_github(const Report& report);
+std::string to_markdown(const Report& report);
 std::string to_gradescope(const Report& report);
 std::string to_autolab(const Report& report);
 

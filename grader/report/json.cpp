@@ -68,6 +68,12 @@ void fields(auto& visit, PartScore& part) {
   visit("extra_credit", part.extra_credit);
 }
 
+void fields(auto& visit, PublicScores& scores) {
+  visit("score", scores.score);
+  visit("parts", scores.parts);
+  visit("traces", scores.traces);
+}
+
 void fields(auto& visit, Report& report) {
   visit("id", report.id);
   visit("lab", report.lab);
@@ -77,12 +83,15 @@ void fields(auto& visit, Report& report) {
   visit("score", report.score);
   visit("max_score", report.max_score);
   visit("repeatable", report.repeatable);
+  visit("withheld", report.withheld);
+  visit("notes", report.notes);
   visit("flags", report.flags);
   visit("message", report.message);
   visit("compiler_output", report.compiler_output);
   visit("parts", report.parts);
   visit("traces", report.traces);
   visit("minimal_traces", report.minimal_traces);
+  visit("public_only", report.public_only);
 }
 
 template <class T>
@@ -167,7 +176,7 @@ std::string to_json(const Report& report) {
   Report copy = report;
   fields(writer, copy);
   if (!json.contains("traces")) json["traces"] = Json::array();
-  if (report.status == Status::queued || report.status == Status::running) {
+  if (report.is_pending()) {
     json.erase("score");
     json.erase("max_score");
   }

@@ -1,15 +1,37 @@
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "grader/report/report.hpp"
 
 namespace heapgrade {
+namespace {
+
+void withhold_hidden(Report& report, PublicScores scores) {
+  report.withheld = std::erase_if(report.traces, [](const TraceResult& trace) { return trace.hidden; });
+  std::erase_if(report.minimal_traces, [](const MinimalTrace& minimal) { return minimal.source.empty(); });
+  for (size_t i = 0; i < report.traces.size(); ++i) {
+    report.traces[i].points = scores.traces.at(i).points;
+    report.traces[i].max_points = scores.traces.at(i).max_points;
+  }
+  report.score = scores.score;
+  report.parts = std::move(scores.parts);
+}
+
+}  // namespace
+
+bool Report::passed() const {
+  return status == Status::graded && std::ranges::none_of(traces, &TraceResult::failed);
+}
 
 // A plugin can write a hidden trace into anything that it influences: output, addresses, the operation at
 // which it fails, its exit status, its heap size. So a hidden result is rebuilt from the few fields that may
 // be shown, and a field added to TraceResult is withheld until it is named here. Part and total scores are
 // already rounded as coarsely, minimal traces come from public and throwaway traces, and the rest of a report
 // is settled before any hidden trace runs.
-Report redact(Report report) {
+Report redact(Report report, bool released) {
+  if (auto scores = std::exchange(report.public_only, std::nullopt); scores && !released)
+    withhold_hidden(report, std::move(*scores));
   for (TraceResult& trace : report.traces) {
     if (!trace.hidden) continue;
     TraceResult shown;

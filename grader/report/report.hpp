@@ -120,6 +120,13 @@ struct PartScore {
   std::optional<bool> extra_credit;  // set only if it is
 };
 
+// The scores that the public traces alone would give.
+struct PublicScores {
+  double score = 0;
+  std::vector<PartScore> parts;
+  std::vector<PartScore> traces;
+};
+
 struct Report {
   std::string id;
   std::string lab;
@@ -135,10 +142,17 @@ struct Report {
   std::vector<PartScore> parts;
   std::vector<TraceResult> traces;
   std::vector<MinimalTrace> minimal_traces;
+  std::optional<PublicScores> public_only;  // if there are hidden traces
+  std::optional<uint64_t> withheld;         // how many of them redaction has left out
+  std::vector<std::string> notes;           // what the course has to say, such as that it was late
+
+  bool is_pending() const { return status == Status::queued || status == Status::running; }
+  bool passed() const;
 };
 
 // The report as its student may see it. Every student-facing output is made from the result of this function.
-Report redact(Report report);
+// Until hidden results are `released`, nothing in it depends on them, not even the score.
+Report redact(Report report, bool released = true);
 
 std::string to_json(const Report& report);
 Report report_from_json(std::string_view json);

@@ -209,7 +209,7 @@ std::string describe(const TraceResult& trace) {
 }
 
 std::string to_text(const Report& report, bool colour) {
-  if (report.status == Status::queued || report.status == Status::running) {
+  if (report.is_pending()) {
     return fmt::format("Submission {} is {}.\n", report.id, name_of(report.status));
   }
   Page page(colour);
@@ -223,6 +223,7 @@ std::string to_text(const Report& report, bool colour) {
     page.line();
   }
   write_score(page, report);
+  for (const std::string& note : report.notes) page.paragraph("", note);
   if (!report.id.empty()) page.line("Submission " + report.id);
   return page.take();
 }

@@ -17,6 +17,7 @@
 #include <stdint.h>
 
 enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_HEAP_FD, HG_PLUGIN_FD, HG_METER_FD };
+enum { HG_RUNNER_FD = HG_METER_FD + 1, HG_GUARD_FD }; /* under emulation */
 
 enum {
   HG_WINDOW = 1024,
@@ -38,7 +39,8 @@ struct hg_setup {
   uint32_t poison_heap; /* whether fresh heap holds junk instead of zeros */
   uint32_t load_cxx;    /* whether the plugin needs the C++ library */
   uint32_t load_math;
-  uint32_t dumps; /* whether records follow the channel */
+  uint16_t dumps; /* whether records follow the channel */
+  uint16_t emulated;
   uint32_t loading_filter_length;
   uint32_t plugin_filter_length;
   struct sock_filter loading_filter[HG_MAX_FILTER];

@@ -5,10 +5,12 @@
  * its checks exist to find honest mistakes quickly: what it reports can lower a result, never raise it.
  */
 #include <dlfcn.h>
+#include <linux/seccomp.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "grader/runner/runner.h"
@@ -59,11 +61,19 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
   channel->has_check = plugin->check != NULL;
 }
 
-int main(void) {
+/* With any argument, it only says whether this kernel runs it and can confine it. */
+static int probe(void) {
+  const uint32_t action = SECCOMP_RET_TRAP;
+  return syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) != 0;
+}
+
+int main(int argc, char** argv) {
   static char output_buffer[4096];
   static char input_buffer[64];
   static struct heapgrade_plugin plugin;
 
+  (void)argv;
+  if (argc > 1) return probe();
   setvbuf(stdout, output_buffer, _IOFBF, sizeof output_buffer);
   setvbuf(stdin, input_buffer, _IOFBF, sizeof input_buffer);
   prctl(PR_SET_DUMPABLE, 0, 0, 0, 0); /* no core dump, even where the system pipes them to a collector */

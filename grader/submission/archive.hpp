@@ -19,4 +19,10 @@ bool is_clutter(const std::filesystem::path& path);
 // ever touches the disk. Throws InputError for a path that escapes, a link, or an archive past the limits.
 FileSet unpack_archives(const FileSet& files);
 
+// Whether a file should be executable wherever we write it.
+bool is_program(std::string_view content);
+
+enum class ArchiveKind : uint8_t { zip, tar };
+std::string write_archive(const FileSet& files, ArchiveKind kind);
+
 }  // namespace heapgrade

@@ -43,5 +43,8 @@ Sources select_sources(const SubmissionRules& rules, const FileSet& files);
 std::string what_to_send(const SubmissionRules& rules);
 
 bool is_cxx_source(const std::string& name);
+// A working folder also holds traces, programs and reports, which are not worth reading.
+bool may_be_graded(const std::filesystem::path& path);
+bool has_archive_name(const std::filesystem::path& path);
 
 }  // namespace heapgrade

@@ -14,18 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A working folder also holds traces, programs and old archives, which are not worth reading.
-bool may_be_graded(const fs::path& path) {
-  const std::string extension = lowercase(path.extension().string());
-  return is_cxx_source(path) ||
-         std::ranges::count(std::array{".c", ".h", ".hpp", ".inc", ".so", ".txt"}, extension) != 0;
-}
-
-bool has_archive_name(const fs::path& path) {
-  const std::string extension = lowercase(path.extension().string());
-  return std::ranges::count(std::array{".zip", ".tar", ".tgz", ".gz"}, extension) != 0;
-}
-
 void add_folder(const fs::path& folder, FileSet& upload) {
   std::vector<fs::path> wanted;
   std::vector<fs::path> archives;
@@ -54,6 +42,17 @@ void add_folder(const fs::path& folder, FileSet& upload) {
 }
 
 }  // namespace
+
+bool may_be_graded(const fs::path& path) {
+  const std::string extension = lowercase(path.extension().string());
+  return is_cxx_source(path) ||
+         std::ranges::count(std::array{".c", ".h", ".hpp", ".inc", ".so", ".txt"}, extension) != 0;
+}
+
+bool has_archive_name(const fs::path& path) {
+  const std::string extension = lowercase(path.extension().string());
+  return std::ranges::count(std::array{".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz"}, extension) != 0;
+}
 
 FileSet read_upload(const std::vector<fs::path>& paths) {
   FileSet upload;

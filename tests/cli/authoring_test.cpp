@@ -1,5 +1,7 @@
 #include "grader/authoring.hpp"
 
+#include "grader/kits.hpp"
+
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

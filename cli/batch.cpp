@@ -1,0 +1,182 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.hpp"
+#include "grader/base/digest.hpp"
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/batch/class_folder.hpp"
+#include "grader/batch/gradebook.hpp"
+#include "grader/batch/summary.hpp"
+#include "grader/grade_class.hpp"
+#include "grader/sandbox/workshop.hpp"
+
+namespace heapgrade::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kJournal = ".progress";
+
+struct Batch {
+  Lab lab;
+  Download download;
+  std::vector<Report> reports;  // parallel to download.hand_ins
+};
+
+// An output folder keeps its journal, so that a second run, say to fill a gradebook, takes no time.
+fs::path journal_folder(const BatchOptions& options) {
+  if (options.output.empty()) {
+    const fs::path cache = Cache::user_folder();
+    return cache.empty() ? cache
+                         : cache / ("batch-" + Digest().add(fs::absolute(options.download).string()).hex());
+  }
+  if (!fs::exists(fs::path(options.output) / kJournal))
+    write_folder(options.output, {{kJournal + std::string("/keep"), ""}});
+  return fs::path(options.output) / kJournal;
+}
+
+void show_progress(size_t done, size_t total) {
+  if (isatty(STDERR_FILENO) != 0) {
+    fmt::print(stderr, "\rGraded {} of {}{}", done, total, done == total ? "\n" : "");
+  } else if (done == total || done % 10 == 0) {
+    tell(fmt::format("Graded {} of {}", done, total));
+  }
+}
+
+std::string as_csv(const Batch& batch) {
+  std::vector<Cells> rows{{"student", "status", "score", "max_score", "late", "flagged", "mistakes"}};
+  for (size_t i = 0; i < batch.reports.size(); ++i) {
+    const Report& report = batch.reports[i];
+    const HandIn& hand_in = batch.download.hand_ins[i];
+    rows.push_back({hand_in.student, std::string(name_of(report.status)),
+                    report.status == Status::internal_error ? "" : fmt::format("{:g}", report.score),
+                    fmt::format("{:g}", report.max_score), hand_in.late ? "yes" : "",
+                    is_flagged(report) ? "yes" : "", join(mistakes_of(report), " ")});
+  }
+  return write_csv(rows);
+}
+
+std::string as_json(const Batch& batch) {
+  using Json = nlohmann::ordered_json;
+  Json json{{"layout", batch.download.layout}, {"submissions", Json::array()}, {"unplaced", Json::array()}};
+  for (size_t i = 0; i < batch.reports.size(); ++i) {
+    const HandIn& hand_in = batch.download.hand_ins[i];
+    json["submissions"].push_back({{"student", hand_in.student},
+                                   {"late", hand_in.late},
+                                   {"report", Json::parse(to_json(batch.reports[i]))}});
+  }
+  for (const auto& [path, reason] : batch.download.unplaced)
+    json["unplaced"].push_back({{"path", path}, {"reason", reason}});
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string summary_of(const Batch& batch) {
+  std::vector<ClassSummary::Entry> entries;
+  for (const Report& report : batch.reports) {
+    if (report.status != Status::internal_error) entries.push_back({report.score, mistakes_of(report)});
+  }
+  return to_text(summarise(std::move(entries), batch.lab.max_score()));
+}
+
+std::string as_text(const Batch& batch) {
+  std::string text;
+  for (size_t i = 0; i < batch.reports.size(); ++i) {
+    const Report& report = batch.reports[i];
+    std::vector<std::string> remarks = mistakes_of(report);
+    if (is_flagged(report)) remarks.emplace_back("flagged");
+    if (batch.download.hand_ins[i].late) remarks.emplace_back("late");
+    text += fmt::format("{:5.1f}  {}{}\n", report.score, batch.download.hand_ins[i].student,
+                        remarks.empty() ? "" : "  (" + join(remarks) + ")");
+  }
+  return text + "\n" + summary_of(batch);
+}
+
+std::string unplaced_of(const Download& download) {
+  if (download.unplaced.empty()) return {};
+  std::string text = fmt::format("\n{} not graded:\n", counted(download.unplaced.size(), "file"));
+  for (const auto& [path, reason] : download.unplaced) text += fmt::format("  {}: {}\n", path, reason);
+  return text;
+}
+
+std::vector<Score> scores_of(const Batch& batch) {
+  std::vector<Score> scores;
+  for (size_t i = 0; i < batch.reports.size(); ++i) {
+    const Report& report = batch.reports[i];
+    if (report.status == Status::internal_error) continue;
+    for (const Person& person : batch.download.hand_ins[i].people)
+      scores.push_back({batch.download.hand_ins[i].student, person, report.score, report.max_score});
+  }
+  return scores;
+}
+
+void write_output(const Batch& batch, const BatchOptions& options,
+                  const std::optional<SheetFile>& gradebook) {
+  ClassFolder folder(batch.lab);
+  for (size_t i = 0; i < batch.reports.size(); ++i)
+    folder.add(batch.download.hand_ins[i].student, batch.reports[i], batch.download.hand_ins[i].files);
+  FileSet files = folder.take();
+  files["grades.csv"] = for_excel(as_csv(batch));
+  files["summary.txt"] = summary_of(batch) + unplaced_of(batch.download);
+  if (gradebook) {
+    FilledGradebook filled = fill_gradebook(*gradebook, options.column, scores_of(batch));
+    for (const std::string& remark : filled.remarks) tell(remark);
+    tell(fmt::format("Entered {} under \"{}\" in gradebook.csv.", counted(filled.filled, "score"),
+                     filled.column));
+    files["gradebook.csv"] = std::move(filled.csv);
+  }
+  for (const char* ours : {"reports", "sources", "base-code", "grades.csv", "summary.txt", "gradebook.csv"})
+    fs::remove_all(fs::path(options.output) / ours);
+  for (const auto& [name, content] : files) write_new_file(fs::path(options.output) / name, content);
+  tell(fmt::format("Wrote the reports, grades, summary and sources to {}.", options.output));
+}
+
+}  // namespace
+
+int run_batch(const BatchOptions& options) {
+  Batch batch{open_lab(options.lab.name, options.lab.overrides)};
+  const std::vector<Trace> traces = choose_traces(batch.lab, options.traces);
+  std::optional<SheetFile> gradebook;
+  if (!options.gradebook.empty()) {
+    gradebook = {options.gradebook, read_file(options.gradebook, kMaxSheetBytes), options.encoding};
+    fill_gradebook(*gradebook, options.column, {});  // any fault in it is found before the wait
+  }
+  batch.download = sort_pile(read_pile(options.download), batch.lab.submission);
+  const size_t total = batch.download.hand_ins.size();
+  if (total == 0) {
+    throw InputError(
+        fmt::format("There is no student's work in {}. Name an LMS's download, or a folder that holds a "
+                    "folder for each student.{}",
+                    options.download, unplaced_of(batch.download)));
+  }
+  tell(fmt::format("Found {} ({}).", counted(total, "submission"), batch.download.layout));
+
+  require_sandbox();
+  Workshop::sweep_abandoned();
+  Cache cache(Cache::user_folder());
+  const fs::path journal_path = journal_folder(options);
+  Cache journal(journal_path);
+  batch.reports = grade_class(batch.lab, traces, batch.download.hand_ins, {cache, options.jobs}, journal,
+                              [&](size_t done) { show_progress(done, total); });
+
+  if (!options.output.empty()) write_output(batch, options, gradebook);
+  if (options.format == "text") {
+    print(as_text(batch) + unplaced_of(batch.download));
+  } else {
+    print(options.format == "csv" ? as_csv(batch) : as_json(batch));
+    if (!batch.download.unplaced.empty()) tell(trim(unplaced_of(batch.download)));
+  }
+  if (std::ranges::count(batch.reports, Status::internal_error, &Report::status) != 0) {
+    tell(
+        "The grader failed on some submissions, which have no score. Run the same command to try those "
+        "again.");
+    return kOurFailure;
+  }
+  if (std::error_code ignored; options.output.empty()) fs::remove_all(journal_path, ignored);
+  return kSuccess;
+}
+
+}  // namespace heapgrade::cli

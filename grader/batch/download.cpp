@@ -1,0 +1,91 @@
+#include "grader/batch/download.hpp"
+
+#include <algorithm>
+
+#include "grader/base/error.hpp"
+#include "grader/batch/layouts.hpp"
+#include "grader/submission/archive.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade {
+namespace {
+
+using Placements = std::map<std::string, Placement>;
+
+// A student may name a file as an LMS would, so a layout must account for half of the files.
+std::pair<const Layout*, Placements> recognise(const FileSet& files, const SubmissionRules& rules) {
+  for (const Layout& layout : layouts().first(layouts().size() - 1)) {
+    Placements placements = layout.place(files, rules);
+    if (!placements.empty() && placements.size() * 2 >= files.size()) return {&layout, std::move(placements)};
+  }
+  return {&layouts().back(), layouts().back().place(files, rules)};
+}
+
+// A download that was packed again, alone, is still a download. One student's archive is not.
+bool unwrap(Pile& pile, const SubmissionRules& rules) {
+  if (pile.files.size() != 1 || !is_archive(pile.files.begin()->second) ||
+      recognise(pile.files, rules).first != &layouts().back())
+    return false;
+  Pile inner = unpack_pile(pile.files.begin()->first, pile.files.begin()->second);
+  const auto [layout, placements] = recognise(inner.files, rules);
+  std::set<std::string> students;
+  for (const auto& [path, placement] : placements) students.insert(placement.student);
+  const bool is_one_student = std::ranges::any_of(inner.files, [&](const auto& file) {
+    return file.first == rules.sources.front() ||
+           (students.size() == 1 && file.first.ends_with(rules.sources.front()));
+  });
+  if (layout == &layouts().back() && is_one_student) return false;
+  pile.files = std::move(inner.files);
+  pile.unplaced.insert(pile.unplaced.end(), inner.unplaced.begin(), inner.unplaced.end());
+  return true;
+}
+
+using Placed = std::pair<std::string, Placement>;
+
+HandIn gather(std::vector<Placed> placed, Pile& pile) {
+  // The newest first, and within that what can be graded, so that it is the rest that is crowded out.
+  std::ranges::stable_sort(placed, std::greater(), [](const Placed& each) {
+    const Placement& place = each.second;
+    return std::tuple(place.attempt, may_be_graded(place.file), has_archive_name(place.file), place.version);
+  });
+  const Placement& newest = placed.front().second;
+  HandIn hand_in{newest.student, newest.people};
+  for (const auto& [path, place] : placed) {
+    if (place.file.empty()) continue;
+    std::string reason = place.refusal;
+    if (place.attempt != newest.attempt) reason = "a later attempt was graded";
+    if (hand_in.files.contains(place.file)) reason = "a later copy was graded";
+    try {
+      if (reason.empty()) add_to_upload(hand_in.files, place.file, std::move(pile.files.at(path)));
+    } catch (const InputError& error) {
+      reason = error.what();
+    }
+    if (!reason.empty()) pile.unplaced.push_back({path, reason});
+    hand_in.late = hand_in.late || (reason.empty() && place.late);
+  }
+  return hand_in;
+}
+
+}  // namespace
+
+Download sort_pile(Pile pile, const SubmissionRules& rules) {
+  for (int depth = 0; depth < kMaxArchiveDepth && unwrap(pile, rules);) ++depth;
+  const auto [layout, placements] = recognise(pile.files, rules);
+
+  std::map<std::string, std::vector<Placed>> by_student;
+  for (const auto& [path, content] : pile.files) {
+    const auto found = placements.find(path);
+    if (found == placements.end() || (found->second.student.empty() && !found->second.file.empty())) {
+      pile.unplaced.push_back({path, "its name does not say whose it is"});
+    } else if (!found->second.student.empty()) {
+      by_student[found->second.student].emplace_back(*found);
+    }
+  }
+  Download download{std::string(layout->name)};
+  for (auto& [student, placed] : by_student) download.hand_ins.push_back(gather(std::move(placed), pile));
+  download.unplaced = std::move(pile.unplaced);
+  std::ranges::sort(download.unplaced, {}, &Unplaced::path);
+  return download;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "grader/batch/people.hpp"
+
+namespace heapgrade {
+
+struct Score {
+  std::string student;  // how to name them in a remark
+  Person person;
+  double points = 0;
+  double max_points = 0;
+};
+
+struct FilledGradebook {
+  std::string csv;
+  std::string column;
+  size_t filled = 0;
+  std::vector<std::string> remarks;  // each score that has no place, and any scaling
+};
+
+// Fills one column of a Canvas, Moodle or Blackboard gradebook, or of any sheet that names students, and
+// keeps every other cell. `column` is all or part of its heading; it may be empty if only one can be meant.
+// Scores are scaled to the column's points where the sheet gives them. Throws InputError.
+FilledGradebook fill_gradebook(const SheetFile& file, const std::string& column,
+                               const std::vector<Score>& scores);
+
+}  // namespace heapgrade

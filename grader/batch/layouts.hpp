@@ -1,0 +1,30 @@
+// How each LMS names the files of a download.
+#pragma once
+
+#include <span>
+
+#include "grader/batch/download.hpp"
+
+namespace heapgrade {
+
+// What a path says of its file.
+struct Placement {
+  std::string student;
+  std::vector<Person> people;
+  std::string file;  // its name within the submission; empty for the LMS's own record of a submission
+  bool late = false;
+  std::string attempt;  // of a student's attempts, only the greatest is graded
+  int64_t version = 0;  // of files with the same name, the greatest
+  std::string refusal;  // why it belongs to the student but is no use
+};
+
+struct Layout {
+  std::string_view name;
+  // The paths that follow this layout.
+  std::map<std::string, Placement> (*place)(const FileSet& files, const SubmissionRules& rules);
+};
+
+// The last takes any download: a folder, an archive or a source file for each student.
+std::span<const Layout> layouts();
+
+}  // namespace heapgrade

@@ -1,0 +1,129 @@
+// The parts of download.hpp that read files.
+#include <fmt/core.h>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "grader/batch/download.hpp"
+#include "grader/submission/archive.hpp"
+#include "grader/submission/archive_reader.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kAdvice = "Download it again, or unpack it and name the folder.";
+
+std::string too_large() {
+  return "it is larger than " + byte_count(kMaxUploadBytes) + ", the limit for a submission";
+}
+
+class Gatherer {
+ public:
+  explicit Gatherer(std::string name) : name_(std::move(name)) {}
+
+  void add_archive(std::string_view content) {
+    ArchiveReader reader(name_, content, kAdvice);
+    while (const auto entry = reader.next()) {
+      count(entry->size);
+      const std::string path = entry->path;
+      if (!entry->hazard.empty()) {
+        leave_out(path, "the archive " + entry->hazard);
+      } else if (entry->is_folder || is_clutter(entry->path)) {
+        continue;
+      } else if (entry->is_link) {
+        leave_out(path, "it is a link");
+      } else {
+        add(path, entry->size, [&](size_t limit) { return reader.read(limit); });
+      }
+    }
+  }
+
+  void add_folder(const fs::path& folder) {
+    for (const auto& entry : list(folder)) {
+      const std::string path = printable_line(entry.path().lexically_relative(name_).string(), 1024);
+      std::error_code ignored;
+      if (is_clutter(entry.path().filename())) continue;
+      count(0);
+      if (entry.is_symlink(ignored) || entry.is_other(ignored)) {
+        leave_out(path, "it is a link or a device");
+      } else if (entry.is_directory(ignored)) {
+        add_folder(entry.path());
+      } else {
+        add(path, entry.file_size(ignored),
+            [&](size_t limit) { return std::optional(read_file(entry.path(), limit)); });
+      }
+    }
+  }
+
+  Pile take() { return std::move(pile_); }
+
+ private:
+  std::vector<fs::directory_entry> list(const fs::path& folder) {
+    try {
+      return {fs::directory_iterator(folder), {}};
+    } catch (const fs::filesystem_error& error) {
+      leave_out(printable_line(folder.string()), "it cannot be read: " + error.code().message());
+      return {};
+    }
+  }
+
+  // Passing over compressed data costs as much as reading it, so what is left out counts too.
+  void count(uint64_t bytes) {
+    claimed_ += std::min<uint64_t>(bytes, kMaxDownloadUnpackedBytes + 1);
+    if (++entries_ > kMaxDownloadFiles || std::max(claimed_, held_) > kMaxDownloadUnpackedBytes) {
+      throw InputError(fmt::format("{} holds more than {} files or {}. Grade it in parts.", name_,
+                                   kMaxDownloadFiles, byte_count(kMaxDownloadUnpackedBytes)));
+    }
+  }
+
+  void add(const std::string& path, uint64_t size,
+           const std::function<std::optional<std::string>(size_t)>& read) {
+    // A large archive may be the download itself, wrapped once more.
+    const size_t limit = has_archive_name(path) ? kMaxDownloadBytes : kMaxUploadBytes;
+    if (size > limit) return leave_out(path, too_large());
+    try {
+      auto content = read(limit);
+      held_ += content ? content->size() : limit;
+      if (!content) return leave_out(path, too_large());
+      if (!pile_.files.emplace(path, std::move(*content)).second)
+        leave_out(path, "another file has the same name");
+    } catch (const InputError& error) {
+      leave_out(path, error.what());
+    }
+  }
+
+  void leave_out(const std::string& path, const std::string& reason) {
+    pile_.unplaced.push_back({path, reason});
+  }
+
+  std::string name_;
+  Pile pile_;
+  size_t entries_ = 0;
+  uint64_t claimed_ = 0;
+  uint64_t held_ = 0;
+};
+
+}  // namespace
+
+Pile unpack_pile(const std::string& name, std::string_view archive) {
+  if (!is_archive(archive)) {
+    throw InputError(fmt::format(
+        "{} is not a zip or tar. Send the LMS's download of all submissions, or a folder for each student.",
+        name));
+  }
+  Gatherer gatherer(name);
+  gatherer.add_archive(archive);
+  return gatherer.take();
+}
+
+Pile read_pile(const fs::path& archive_or_folder) {
+  if (std::error_code ignored; !fs::is_directory(archive_or_folder, ignored))
+    return unpack_pile(archive_or_folder.filename(), read_file(archive_or_folder, kMaxDownloadUnpackedBytes));
+  Gatherer gatherer(archive_or_folder);
+  gatherer.add_folder(archive_or_folder);
+  return gatherer.take();
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Runs the copy of heapgrade beside this script, on the libraries that came with it. A platform's unzip may
+# have dropped the files' modes.
+set -eu
+here=$(cd "$(dirname "$0")" && pwd)
+chmod 755 "$here/program/ld.so" "$here"/program/helpers/heapgrade-*
+export GCONV_PATH="$here/program/gconv" XDG_CACHE_HOME="$here/cache"
+exec "$here/program/ld.so" --library-path "$here/program/lib" "$here/program/heapgrade" "$@"

@@ -1,0 +1,11 @@
+# Submits every push to the default branch. Add a submit-only token as the masked variable HEAPGRADE_TOKEN.
+heapgrade:
+  image: curlimages/curl:latest
+  rules:
+    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  script:
+    - HEAPGRADE_JUNIT="$PWD/heapgrade.xml" sh submit.sh
+  artifacts:
+    when: always
+    reports:
+      junit: heapgrade.xml

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "grader/base/encoding.hpp"
+#include "grader/base/files.hpp"
+
+struct archive;
+
+namespace heapgrade {
+
+// The entries of a zip or tar in memory, one after another. Nothing touches the disk. Throws InputError,
+// naming the archive and ending with `advice`, if it is damaged.
+class ArchiveReader {
+ public:
+  struct Entry {
+    std::filesystem::path path;
+    uint64_t size = 0;  // only a claim
+    bool is_folder = false;
+    bool is_link = false;  // or a device
+    std::string hazard;    // why it must not be unpacked, if its path escapes or it needs a password
+  };
+
+  ArchiveReader(std::string name, std::string_view content, std::string advice);
+
+  std::optional<Entry> next();
+  // The current entry's content, or nothing if it is over `limit` bytes.
+  std::optional<std::string> read(size_t limit);
+
+  [[noreturn]] void refuse(const std::string& why) const;
+
+ private:
+  void check(int status) const;
+
+  Utf8Locale locale_;
+  std::string name_;
+  std::string advice_;
+  std::unique_ptr<archive, int (*)(archive*)> archive_;
+};
+
+}  // namespace heapgrade
