@@ -29,6 +29,7 @@ struct GradeOptions {
   TraceChoice traces;
   std::vector<std::string> files;
   std::optional<std::string> save_trace;
+  std::optional<std::string> html;
   std::string format = "text";
 };
 int run_grade(const GradeOptions& options);
@@ -70,22 +71,12 @@ int run_doctor();
 // Returns whether none of them failed.
 bool print_checkups(const std::vector<Checkup>& checkups);
 
-int run_init(const std::filesystem::path& data);
-int run_user_add(const std::filesystem::path& data, const std::string& name, const std::string& role);
-int run_user_token(const std::filesystem::path& data, const std::string& name);
-
-struct AssignmentOptions {
-  std::string name;
-  LabChoice lab;
-  std::vector<std::string> hidden_traces;
-};
-int run_assignment_add(const std::filesystem::path& data, const AssignmentOptions& options);
-int run_assignment_list(const std::filesystem::path& data);
-
 // terminal.cpp
 
 // Results go to stdout; this throws if they cannot be written.
 void print(std::string_view text);
+// Throws InputError if `save` could not write there. A new file is private to its owner.
+void check_writable(const std::string& path);
 // Writes a result to the file that the user named for it.
 void save(const std::string& path, std::string_view text);
 // Someone's work may be there, so the folder must be new or empty.

@@ -9,6 +9,8 @@
 #include "grader/report/formats.hpp"
 #include "grader/sandbox/workshop.hpp"
 #include "grader/submission/submission.hpp"
+#include "grader/view.hpp"
+#include "server/web/site.hpp"
 
 namespace heapgrade::cli {
 namespace {
@@ -45,13 +47,19 @@ int run_grade(const GradeOptions& options) {
   const FileSet upload = read_files(lab, options.files);
   Workshop::sweep_abandoned();
   Cache cache(Cache::user_folder());
-  const Report report = redact(grade(lab, choose_traces(lab, options.traces), upload, {cache, core_count()}));
+  const std::vector<Trace> traces = choose_traces(lab, options.traces);
+  const Resources resources{cache, core_count()};
+  const Report report = redact(grade(lab, traces, upload, resources));
 
   const bool as_text = options.format == "text";
   if (!as_text) print(report_format(options.format).write(report));
   if (report.status == Status::rejected) throw InputError(report.message);
   if (as_text) print(to_text(report, wants_colour()));
   if (options.save_trace) save_minimal_trace(report, *options.save_trace);
+  if (options.html) {
+    const auto views = view_heaps(lab, traces, upload, report, viewable_traces(report), resources);
+    save(*options.html, web::offline_page(report, readable_files(lab.submission, upload), views));
+  }
   return report.passed() ? kSuccess : kSubmissionFailed;
 }
 

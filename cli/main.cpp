@@ -6,6 +6,8 @@
 #include <map>
 
 #include "cli/commands.hpp"
+#include "cli/staff.hpp"
+#include "grader/base/text.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/report/formats.hpp"
@@ -16,7 +18,7 @@ namespace {
 
 class CommandLine {
  public:
-  CommandLine() {
+  explicit CommandLine(std::string_view first_word) {
     app_.set_version_flag("--version", "heapgrade " VERSION);
     app_.footer("Example:\n  heapgrade grade malloc-32 mm.c");
     app_.require_subcommand(0, 1);
@@ -24,8 +26,9 @@ class CommandLine {
     add_batch();
     add_labs();
     add_traces();
-    add_course();
+    add_storage();
     add_service();
+    add_course(first_word);
   }
 
   int run(int argc, char** argv) {
@@ -44,12 +47,12 @@ class CommandLine {
     const CLI::App* chosen = &app_;
     while (!chosen->get_subcommands().empty()) chosen = chosen->get_subcommands().front();
     if (const auto action = actions_.find(chosen); action != actions_.end()) return action->second();
-    tell(app_.help());
+    tell(chosen->help());
     return kBadInput;
   }
 
  private:
-  CLI::App& command(CLI::App& parent, const char* name, const char* summary, const char* example,
+  CLI::App& command(CLI::App& parent, const std::string& name, const std::string& summary, const std::string& example,
                     std::function<int()> action = {}) {
     CLI::App& added = *parent.add_subcommand(name, summary);
     added.footer(std::string("Example:\n  heapgrade ") + example);
@@ -69,7 +72,15 @@ class CommandLine {
   }
 
   void add_data(CLI::App& app) {
-    app.add_option("--data", data_, "The course's data folder")->type_name("DIR")->required();
+    app.add_option("--data", data_, "The course's data folder")->type_name("DIR")->envname("HEAPGRADE_DATA");
+    app.add_option("--database", database_, "Or its PostgreSQL database")->type_name("URL");
+  }
+
+  Location location() const {
+    if (!database_.empty()) return {{}, database_};
+    if (!data_.empty()) return Location::in_folder(data_);
+    if (const char* url = secure_getenv("HEAPGRADE_DATABASE"); url != nullptr && *url != 0) return {{}, url};
+    throw InputError("Say where the course is, with --data DIR or --database URL, or HEAPGRADE_DATA or HEAPGRADE_DATABASE.");
   }
 
   static void add_lab_and_traces(CLI::App& app, LabChoice& lab, TraceChoice& traces) {
@@ -126,6 +137,8 @@ class CommandLine {
         .add_option("--save-trace", grade_.save_trace,
                     "Write the minimal failing trace, if there is one, to this file")
         ->type_name("FILE");
+
+    grade.add_option("--html", grade_.html, "Also write the report and the heap viewer, as one page that works offline")->type_name("FILE");
 
     command(app_, "doctor", "Test this machine's sandbox and compilers, and say how to fix them", "doctor",
             run_doctor);
@@ -200,41 +213,76 @@ class CommandLine {
           ->type_name("FILE");
   }
 
-  void add_course() {
-    add_data(command(app_, "init", "Make a data folder for a course", "init --data course",
-                     [this] { return run_init(data_); }));
-
-    CLI::App& user =
-        command(app_, "user", "Manage users and their tokens", "user add s1001 --role student --data course");
-    CLI::App& add = command(user, "add", "Add a user, and print their token",
-                            "user add s1001 --role student --data course",
-                            [this] { return run_user_add(data_, user_, role_); });
-    CLI::App& token =
-        command(user, "token", "Print a further token for a user", "user token s1001 --data course",
-                [this] { return run_user_token(data_, user_); });
-    add.add_option("--role", role_, "student, ta or instructor")->capture_default_str();
-    for (CLI::App* each : {&add, &token}) {
-      each->add_option("NAME", user_, "The user's name or login")->required();
+  void add_storage() {
+    add_data(command(app_, "init", "Make a course", "init --data course", [this] { return run_init(location()); }));
+    CLI::App& backup = command(app_, "backup", "Copy a course to one file, even while it is being served",
+                               "backup monday.db --data course", [this] { return run_copy(location(), {file_}); });
+    CLI::App& restore = command(app_, "restore", "Make a course from a backup, or from another course's data folder",
+                                "restore monday.db --database postgresql:///heapgrade", [this] {
+                                  return run_copy(std::filesystem::is_directory(file_) ? Location::in_folder(file_) : Location{file_}, location());
+                                });
+    for (CLI::App* each : {&backup, &restore}) {
+      each->add_option("FILE", file_, "The backup")->required();
       add_data(*each);
     }
+  }
 
-    constexpr const char* kExample = "assignment add lab5 --lab malloc-32 --data course";
-    CLI::App& assignments = command(app_, "assignment", "Manage assignments", kExample);
-    add_data(command(assignments, "list", "List the assignments and their labs",
-                     "assignment list --data course", [this] { return run_assignment_list(data_); }));
-    CLI::App& assignment = command(assignments, "add", "Add an assignment", kExample,
-                                   [this] { return run_assignment_add(data_, assignment_); });
-    assignment.add_option("NAME", assignment_.name, "Its name in URLs")->required();
-    assignment.add_option("--lab", assignment_.lab.name, "A built-in lab or a lab's folder")->required();
-    repeated(assignment, "--hidden-trace", assignment_.hidden_traces, "FILE",
-             "Use this hidden trace instead of generated ones; may be repeated");
-    add_overrides(assignment, assignment_.lab);
-    add_data(assignment);
+  void add_field(CLI::App& app, const api::Field& field, bool positional) {
+    using Kind = api::Field::Kind;
+    std::string name = field.name;
+    std::ranges::replace(name, '_', '-');
+    std::vector<std::string>& values = staff_.values[field.name];
+    if (field.kind == Kind::flag) {
+      app.add_flag_callback("--" + name, [&values] { values = {"true"}; }, field.help);
+      return;
+    }
+    std::string capitals = field.name;
+    for (char& c : capitals) c = static_cast<char>(std::toupper(c));
+    const std::string help = field.name == "lab" ? "A built-in lab or a lab's folder" : field.help;
+    auto* option = app.add_option(positional ? capitals : "--" + name, values, help)->type_name(field.is_file() ? "FILE" : "TEXT");
+    const bool many = field.kind == Kind::list || field.kind == Kind::files;
+    option->required(field.required)->allow_extra_args(many && positional);
+    if (!many) option->expected(1);
+  }
+
+  void add_staff_command(CLI::App& parent, const std::string& name, const StaffCommand& staff) {
+    const api::Operation& operation = api::operation(staff.operation);
+    CLI::App& app = command(parent, name, operation.summary, join(split_words(staff.words + " " + staff.example + " --data course"), " "),
+                            [this, &staff] { return run_staff(staff, location(), staff_); });
+    for (const std::string& wanted : staff.positionals) {
+      const auto field = std::ranges::find(operation.fields, wanted, &api::Field::name);
+      add_field(app, field != operation.fields.end() ? *field : api::Field{wanted, "Its name or id", {}, true}, true);
+    }
+    const std::set<std::string> not_offered{"limit", "after", "wait", "format", "lab_files"};
+    for (const api::Field& field : operation.fields) {
+      if (!not_offered.contains(field.name) && std::ranges::count(staff.positionals, field.name) == 0) add_field(app, field, false);
+    }
+    if (operation.returns.find('/') == std::string::npos) {
+      const auto formats = operation.returns == "Report" ? report_format_names() : std::vector<std::string>{"text", "json", "csv"};
+      app.add_option("--format", staff_.format, "How to print it")->check(CLI::IsMember(formats))->capture_default_str();
+    }
+    app.add_option("-o,--output", staff_.output, "Where to write it; by default stdout")->type_name("FILE");
+    add_data(app);
+  }
+
+  // Setting up all of these would slow every `heapgrade grade`, so only the group that was named gets its own.
+  void add_course(std::string_view first_word) {
+    for (const StaffCommand& staff : staff_commands()) {
+      const std::vector<std::string> words = split_words(staff.words);
+      const auto group = std::ranges::find(staff_groups(), words[0], &StaffGroup::name);
+      if (words.size() == 1) {
+        add_staff_command(app_, words[0], staff);
+        continue;
+      }
+      if (app_.get_subcommands([&](CLI::App* app) { return app->get_name() == words[0]; }).empty())
+        command(app_, words[0], group->summary, join(split_words(staff.words + " " + staff.example + " --data course"), " "));
+      if (words[0] == first_word) add_staff_command(*app_.get_subcommand(words[0]), words[1], staff);
+    }
   }
 
   void add_service() {
     const auto service = [this](const std::optional<std::string>& listen) {
-      run_service({data_, listen, workers_});
+      run_service({location(), listen, workers_, proxy_});
       return kSuccess;
     };
     CLI::App& serve =
@@ -245,6 +293,8 @@ class CommandLine {
     serve.add_option("--listen", listen_, "Where to listen; port 0 takes any free one")
         ->type_name("HOST:PORT")
         ->capture_default_str();
+    auto* proxy = repeated(serve, "--trusted-proxy", proxy_.addresses, "ADDRESS", "Believe the headers of the proxy at this address; may be repeated");
+    serve.add_option("--sso-header", proxy_.sso_header, "Sign in the user whom the proxy names in this header")->type_name("NAME")->needs(proxy);
     for (CLI::App* each : {&serve, &worker}) {
       each->add_option("--workers", workers_, "How many submissions to grade at once")
           ->check(CLI::Range(each == &serve ? 0 : 1, 256))
@@ -260,14 +310,16 @@ class CommandLine {
   std::string url_;
   std::string platform_;
   std::optional<std::string> seed_;
-  AssignmentOptions assignment_;
+  StaffOptions staff_;
+  web::ProxyOptions proxy_;
+  std::string database_;
+  std::string file_;
   TraceOptions trace_;
   LabChoice lab_;
   std::string folder_;
   std::string model_ = "block-info";
   std::string data_;
-  std::string user_;
-  std::string role_ = "student";
+  
   std::string listen_ = "127.0.0.1:8080";
   unsigned workers_ = core_count();
 };
@@ -279,10 +331,13 @@ int main(int argc, char** argv) {
   using namespace heapgrade;
   std::signal(SIGCHLD, SIG_DFL);  // if our parent ignored it, children would vanish unreaped
   try {
-    return cli::CommandLine().run(argc, argv);
+    return cli::CommandLine(argc > 1 ? argv[1] : "").run(argc, argv);
   } catch (const InputError& error) {
     cli::tell(std::string("heapgrade: ") + error.what());
     return cli::kBadInput;
+  } catch (const StoreError& error) {
+    cli::tell(std::string("heapgrade: ") + error.what());
+    return cli::kOurFailure;
   } catch (const std::exception& error) {
     cli::tell(std::string("heapgrade: internal error: ") + error.what());
     return cli::kOurFailure;

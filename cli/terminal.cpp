@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -5,6 +6,7 @@
 #include <fstream>
 
 #include "cli/commands.hpp"
+#include "grader/base/descriptor.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/submission/archive.hpp"
@@ -14,6 +16,11 @@ namespace heapgrade::cli {
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
     throw_errno("writing the output");
+}
+
+void check_writable(const std::string& path) {
+  if (!Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600)))
+    throw InputError("Cannot write " + path + ": " + std::generic_category().message(errno) + ".");
 }
 
 void save(const std::string& path, std::string_view text) {

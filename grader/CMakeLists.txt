@@ -24,6 +24,7 @@ target_sources(grader_judge PRIVATE runner/pattern.c)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(grader STATIC ${sources})
 target_link_libraries(grader PUBLIC grader_judge grader_batch)
+target_link_libraries(grader PRIVATE nlohmann_json::nlohmann_json)
 embed_folder(grader kit kit_files)
 
 # The programs that run in the sandbox. They run as an unprivileged user, whatever the builder's umask.

@@ -5,12 +5,22 @@ function(server_layer name)
   target_link_libraries(server_${name} PUBLIC ${ARGN})
 endfunction()
 
-server_layer(store grader_base SQLite::SQLite3)
+# The server's time goes on the database and on grading, so light optimisation costs little and builds sooner.
+if(NOT CMAKE_BUILD_TYPE)
+  add_compile_options(-O1 -g0)
+endif()
+
+server_layer(store grader_base SQLite::SQLite3 PkgConfig::LIBPQ)
 embed_folder(server_store store/sql sql_files)
-server_layer(course server_store grader)
+server_layer(course server_store grader date::date-tz)
 server_layer(queue server_course spdlog::spdlog)
 server_layer(http grader_base spdlog::spdlog Boost::url nlohmann_json::nlohmann_json)
-server_layer(api server_http server_queue)
+server_layer(api server_http server_course)
+embed_folder(server_api api/schemas schema_files)
+target_compile_definitions(server_api PRIVATE VERSION="${PROJECT_VERSION}")
+
+server_layer(web server_api md4c-html)
+embed_folder(server_web web/files web_files)
 
 add_library(server STATIC service.cpp)
-target_link_libraries(server PUBLIC server_api)
+target_link_libraries(server PUBLIC server_web server_queue)

@@ -9,8 +9,9 @@
 #include "grader/base/text.hpp"
 #include "grader/doctor.hpp"
 #include "grader/sandbox/workshop.hpp"
-#include "grader/submission/submission.hpp"
-#include "server/api/api.hpp"
+
+#include "server/api/router.hpp"
+#include "server/api/traffic.hpp"
 #include "server/http/server.hpp"
 #include "server/queue/worker_pool.hpp"
 
@@ -18,7 +19,7 @@ namespace heapgrade {
 namespace {
 
 constexpr std::chrono::seconds kGrace{5};
-constexpr size_t kFormOverhead = size_t{64} << 10;
+
 
 // Every thread started afterwards inherits the mask, so only sigwait sees these.
 sigset_t block_stop_signals() {
@@ -38,6 +39,16 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+bool is_for_api(const http::Request& request) {
+  return !request.path.empty() && (request.path[0] == "api" || request.path[0] == "healthz" || request.path[0] == "metrics");
+}
+
+http::Handler make_handler(Course& course, web::Site& site) {
+  return {[&](const http::Request& request) { return is_for_api(request) ? api::screen(course, request) : site.screen(request); },
+          [&](const http::Request& request) { return is_for_api(request) ? api::handle(course, request) : site.handle(request); },
+          api::count_response};
+}
+
 }  // namespace
 
 void run_service(const ServiceOptions& options) {
@@ -47,26 +58,22 @@ void run_service(const ServiceOptions& options) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
 
-  Course course(options.data);
-  Services services{course, {}};
+  Course course(options.location);
+  web::Site site(course, options.proxy);
   std::optional<http::Server> server;
-  if (options.listen) {
-    server.emplace(http::ServerOptions{
-        *options.listen, kMaxUploadBytes + kFormOverhead,
-        fmt::format(
-            "An upload may be at most {}. Send only your source files, without traces or compiled programs.",
-            byte_count(kMaxUploadBytes))});
-  }
+  if (options.listen) server.emplace(*options.listen);
   if (options.workers > 0) {
     require_sandbox();
     Workshop::sweep_abandoned();
   }
-  WorkerPool workers(course, options.workers, [&](const std::string& id) {
-    if (server) server->wake(id);
+  WorkerPool workers(course);
+  course.database().listen([&](const std::string& topic) {
+    if (topic == kJobsTopic) workers.wake();
+    if (topic != kJobsTopic && server) server->wake(topic);
   });
-  services.job_added = [&] { workers.wake(); };
+  workers.start(options.workers);
   if (server) {
-    server->start(make_api(services));
+    server->start(make_handler(course, site));
     spdlog::info("listening on http://{}", server->address());
   }
   spdlog::info("grading with {}", counted(options.workers, "worker"));
@@ -77,6 +84,7 @@ void run_service(const ServiceOptions& options) {
   if (server) server->stop_accepting();
   workers.stop(kGrace);
   if (server) server->stop();
+  course.database().listen({});
 }
 
 }  // namespace heapgrade

@@ -1,15 +1,18 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
+
+#include "server/store/database.hpp"
+#include "server/web/site.hpp"
 
 namespace heapgrade {
 
 struct ServiceOptions {
-  std::filesystem::path data;
+  Location location;
   std::optional<std::string> listen;  // none: workers only
   unsigned workers = 0;
+  web::ProxyOptions proxy;
 };
 
 // Serves and grades until SIGINT or SIGTERM, then shuts down cleanly. Call it before starting any thread.

@@ -3,22 +3,11 @@
 #include <fmt/core.h>
 
 #include "grader/base/encoding.hpp"
-#include "grader/base/error.hpp"
+
 #include "grader/base/text.hpp"
 #include "grader/submission/submission.hpp"
 
 namespace heapgrade {
-namespace {
-
-FileSet sources_in(const Lab& lab, const FileSet& upload) {
-  try {
-    return open_submission(lab.submission, upload).sources.value_or(Sources{}).files;
-  } catch (const InputError&) {
-    return {};  // the report says why
-  }
-}
-
-}  // namespace
 
 ClassFolder::ClassFolder(const Lab& lab) : lab_(lab) {
   for (const auto& [name, content] : lab.folder("starter")) files_["base-code/" + name] = content;
@@ -29,7 +18,7 @@ void ClassFolder::add(const std::string& student, const Report& report, const Fi
   const Report shown = redact(report);
   files_["reports/" + name + ".txt"] = to_text(shown, false);
   files_["reports/" + name + ".json"] = to_json(shown);
-  for (auto& [path, content] : sources_in(lab_, upload))
+  for (auto& [path, content] : readable_files(lab_.submission, upload))
     files_[fmt::format("sources/{}/{}", name, path)] = std::move(content);
 }
 

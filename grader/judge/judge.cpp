@@ -168,13 +168,25 @@ std::optional<Finding> Judge::compare(const Trace& trace, const Recording& actua
     finding->op = op;
     return false;
   };
-  const Guide guide{actual, !rules_.any_order_if.empty() && satisfies(settings, rules_.any_order_if), follow};
+  const Guide guide{actual, leaves_order_open(settings), follow};
   expected = record(reference_, trace, settings, &guide);
   return finding;
 }
 
 Recording Judge::play_reference(const Trace& trace) const {
   return record(reference_, trace, settings_for(trace, ways_.at(way_)));
+}
+
+bool Judge::leaves_order_open(const Settings& settings) const {
+  return !rules_.any_order_if.empty() && satisfies(settings, rules_.any_order_if);
+}
+
+std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t last_op) const {
+  const Recording actual = record(submission_, trace, submission_.lab.settings_for(trace));
+  if (rules_.by_rules) return {actual, {}};
+  const Settings settings = settings_for(trace, ways_.at(way_));
+  const Guide guide{actual, leaves_order_open(settings), [&](size_t op, const Step&) { return op < last_op; }};
+  return {actual, record(reference_, trace, settings, &guide)};
 }
 
 // Whether a trace makes sense must not depend on the submission, so the reference alone decides.

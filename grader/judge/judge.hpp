@@ -24,6 +24,8 @@ class Judge {
   size_t way() const { return way_; }
   bool leaves_choices() const { return ways_.size() > 1; }
   Recording play_reference(const Trace& trace) const;
+  // The submission's steps, and the reference's beside them up to `last_op`; or none, if the lab judges by rules.
+  std::pair<Recording, Recording> record_both(const Trace& trace, size_t last_op) const;
 
  private:
   bool is_dumped(const Trace& trace) const;
@@ -31,6 +33,7 @@ class Judge {
   Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t way) const;
   std::optional<Finding> compare(const Trace& trace, const Recording& actual, const Settings& settings,
                                  Recording& expected) const;
+  bool leaves_order_open(const Settings& settings) const;
   void check_playable(const Trace& trace) const;
 
   Subject submission_;

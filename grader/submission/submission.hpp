@@ -39,6 +39,9 @@ void add_to_upload(FileSet& upload, std::string_view name, std::string content);
 Submission open_submission(const SubmissionRules& rules, const FileSet& upload);
 Sources select_sources(const SubmissionRules& rules, const FileSet& files);
 
+// The sources and answers that would be graded, as text. None if the upload would be refused.
+FileSet readable_files(const SubmissionRules& rules, const FileSet& upload);
+
 // "Send mm.c, or a plugin (.so)."
 std::string what_to_send(const SubmissionRules& rules);
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 
-#include "grader/base/digest.hpp"
-#include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "server/course/audit.hpp"
+#include "server/course/refusal.hpp"
 
 namespace heapgrade {
 namespace {
@@ -15,14 +15,14 @@ namespace {
 constexpr std::array<std::string_view, 3> kRoleNames{"student", "ta", "instructor"};
 constexpr size_t kMaxNameBytes = 100;
 
-std::string hash_of(std::string_view token) {
-  return Digest().add(token).hex();
-}
+constexpr std::array<std::pair<const char*, std::string User::*>, 5> kDetails{{{"full_name", &User::full_name},
+                                                                               {"email", &User::email},
+                                                                               {"student_id", &User::student_id},
+                                                                               {"lms_id", &User::lms_id},
+                                                                               {"section", &User::section}}};
 
-std::string add_token(Connection& connection, int64_t user_id) {
-  std::string token = "hg_" + random_hex(24);
-  connection.run("add_token", {hash_of(token), user_id, milliseconds(Clock::now())});
-  return token;
+void check_details(const User& user) {
+  for (const auto& [name, field] : kDetails) check_line(user.*field, name);
 }
 
 }  // namespace
@@ -30,43 +30,83 @@ std::string add_token(Connection& connection, int64_t user_id) {
 Role parse_role(std::string_view name) {
   const auto* found = std::ranges::find(kRoleNames, lowercase(name));
   if (found == kRoleNames.end())
-    throw InputError(fmt::format("There is no role \"{}\". Choose student, ta or instructor.", name));
+    throw InputError(fmt::format("There is no role \"{}\". Choose student, ta or instructor.", printable_line(name)));
   return static_cast<Role>(found - kRoleNames.begin());
 }
 
-std::string add_user(Database& database, const std::string& name, Role role) {
-  if (name.empty() || trim(name) != name || printable_line(name, kMaxNameBytes) != name) {
-    throw InputError(
-        fmt::format("A user's name must be 1 to {} bytes of printable UTF-8, with no space at either end.",
-                    kMaxNameBytes));
+std::string_view name_of(Role role) {
+  return kRoleNames.at(static_cast<size_t>(role));
+}
+
+void check_line(const std::string& text, std::string_view what, size_t limit) {
+  if (printable_line(text, limit) != text)
+    throw InputError(fmt::format("{} must be one line of printable text, of at most {} bytes.", what, limit));
+}
+
+User read_user(const Row& row) {
+  User user;
+  std::string role;
+  row.into(user.id, user.name, role, user.full_name, user.email, user.student_id, user.lms_id, user.section, user.nickname, user.active);
+  user.role = parse_role(role);
+  return user;
+}
+
+std::vector<User> all_users(Database& database) {
+  std::vector<User> users;
+  for (const Row& row : database.read("all_users")) users.push_back(read_user(row));
+  std::ranges::sort(users, {}, &User::name);
+  return users;
+}
+
+std::optional<User> find_user(Database& database, const std::string& name) {
+  const auto rows = database.read("user_by_name", {lowercase(name)});
+  return rows.empty() ? std::nullopt : std::optional(read_user(rows[0]));
+}
+
+User user_called(Database& database, const std::string& name) {
+  if (auto user = find_user(database, name)) return std::move(*user);
+  throw Refusal(Refusal::not_found,
+                fmt::format("There is no user called {}. `heapgrade user list` shows who there is.", printable_line(name)));
+}
+
+User add_user(Connection& connection, const std::string& actor, User user) {
+  // A URL's path could not hold a name that is only dots.
+  if (user.name.find_first_not_of('.') == std::string::npos || trim(user.name) != user.name)
+    throw InputError("A user's name must not be empty or only dots, or have a space at either end.");
+  check_line(user.name, "A user's name", kMaxNameBytes);
+  check_details(user);
+  const auto added = connection.run("add_user", {user.name, name_of(user.role), user.full_name, user.email, user.student_id,
+                                                 user.lms_id, user.section, user.active, lowercase(user.name)});
+  if (added.empty()) {
+    throw Refusal(Refusal::conflict,
+                  fmt::format("There is already a user called {}. `heapgrade user token` gives them another token.", user.name));
   }
-  std::string token;
-  database.write([&](Connection& connection) {
-    const auto added = connection.run("add_user", {name, kRoleNames.at(static_cast<size_t>(role))});
-    if (added.empty())
-      throw InputError(fmt::format(
-          "There is already a user called {}. `heapgrade user token` gives them another token.", name));
-    token = add_token(connection, added[0].integer(0));
-  });
-  return token;
+  user.id = added[0].integer(0);
+  audit(connection, {actor, "user", "", user.name, fmt::format("added as {}", name_of(user.role))});
+  return user;
 }
 
-std::string issue_token(Database& database, const std::string& user_name) {
-  std::string token;
-  database.write([&](Connection& connection) {
-    const auto users = connection.run("user_by_name", {user_name});
-    if (users.empty())
-      throw InputError(
-          fmt::format("There is no user called {}. Add them with `heapgrade user add`.", user_name));
-    token = add_token(connection, users[0].integer(0));
-  });
-  return token;
+void update_user(Connection& connection, const std::string& actor, const User& before, const User& after) {
+  if (before == after) return;
+  check_details(after);
+  connection.run("update_user", {after.id, name_of(after.role), after.full_name, after.email, after.student_id, after.lms_id,
+                                 after.section, after.active});
+  std::vector<std::string> changes;
+  if (before.role != after.role) changes.push_back(fmt::format("role: {} -> {}", name_of(before.role), name_of(after.role)));
+  if (before.active != after.active) changes.emplace_back(after.active ? "made active" : "made inactive");
+  for (const auto& [name, field] : kDetails) {
+    if (before.*field != after.*field) changes.push_back(describe_change(name, before.*field, after.*field));
+  }
+  audit(connection, {actor, "user", "", after.name, join(changes, "; ")});
 }
 
-std::optional<User> authenticate(Database& database, std::string_view token) {
-  const auto rows = database.read("user_by_token", {hash_of(token)});
-  if (rows.empty()) return std::nullopt;
-  return User{rows[0].integer(0), rows[0].text(1), parse_role(rows[0].text(2))};
+void set_nickname(Database& database, const User& user, const std::string& nickname) {
+  check_line(nickname, "A nickname", 40);
+  database.write([&](Connection& connection) {
+    connection.lock("nicknames");
+    if (connection.run("set_nickname", {user.id, nickname}).empty())
+      throw Refusal(Refusal::conflict, "Someone else has that nickname. Choose another.");
+  });
 }
 
 }  // namespace heapgrade

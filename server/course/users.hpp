@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "grader/batch/people.hpp"
 #include "server/store/database.hpp"
 
 namespace heapgrade {
@@ -11,19 +12,41 @@ namespace heapgrade {
 enum class Role : uint8_t { student, ta, instructor };
 
 Role parse_role(std::string_view name);
+std::string_view name_of(Role role);
 
 struct User {
   int64_t id = 0;
-  std::string name;
+  std::string name;  // their login; letter case does not matter
   Role role = Role::student;
+  std::string full_name;
+  std::string email;
+  std::string student_id;
+  std::string lms_id;
+  std::string section;
+  std::string nickname;  // having one puts them on leaderboards
+  bool active = true;
 
   bool is_staff() const { return role >= Role::ta; }
+  Person person() const { return {full_name, name, email, student_id, lms_id}; }
+  bool operator==(const User&) const = default;
 };
 
-// Each returns a new token. Only its hash is stored, so it cannot be shown again.
-std::string add_user(Database& database, const std::string& name, Role role);
-std::string issue_token(Database& database, const std::string& user_name);
+// From the first columns of a row.
+User read_user(const Row& row);
 
-std::optional<User> authenticate(Database& database, std::string_view token);
+// By name.
+std::vector<User> all_users(Database& database);
+std::optional<User> find_user(Database& database, const std::string& name);
+// Throws a Refusal if there is none.
+User user_called(Database& database, const std::string& name);
+
+// These throw InputError, and write to the audit log.
+User add_user(Connection& connection, const std::string& actor, User user);
+void update_user(Connection& connection, const std::string& actor, const User& before, const User& after);
+
+void set_nickname(Database& database, const User& user, const std::string& nickname);
+
+// Throws InputError unless `text` is one printable line of at most `limit` bytes.
+void check_line(const std::string& text, std::string_view what, size_t limit = 200);
 
 }  // namespace heapgrade

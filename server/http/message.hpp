@@ -11,16 +11,26 @@
 
 namespace heapgrade::http {
 
+using Fields = std::multimap<std::string, std::string>;
+
+// Reads application/x-www-form-urlencoded text. Throws InputError.
+Fields parse_form(std::string_view text);
+// For one segment of a path, or one value in a query.
+std::string percent_encode(std::string_view text);
+
 struct Request {
   std::string method;
   std::vector<std::string> path;  // decoded segments
-  std::map<std::string, std::string> query;
+  Fields query;
   std::map<std::string, std::string> headers;  // by lower-case name
   std::string body;
+  std::string peer;                                // the address that it came from
+  std::chrono::system_clock::time_point received;  // when its last byte did
 
   // Empty if absent.
   std::string header(const std::string& name) const;
   std::string parameter(const std::string& name) const;
+  std::string cookie(const std::string& name) const;
 
   // Fills in path and query. Returns false if `target` is not a URL.
   bool set_target(std::string_view target);
@@ -46,11 +56,18 @@ struct Wait {
 
 using Reply = std::variant<Response, Wait>;
 
-// All of these are called off the event loop, and may block.
+struct BodyLimit {
+  size_t bytes = 0;
+  std::string advice;  // for a client that sends more
+};
+
+// The first two are called off the event loop, and may block.
 struct Handler {
-  // Sees a request before its body has been read, and may refuse it.
-  std::function<std::optional<Response>(const Request&)> screen;
+  // Sees a request before its body has been read, and refuses it or says how much to read.
+  std::function<std::variant<Response, BodyLimit>(const Request&)> screen;
   std::function<Reply(const Request&)> handle;
+  // Told of each response, on the event loop.
+  std::function<void(unsigned status, std::chrono::nanoseconds taken)> count;
 };
 
 }  // namespace heapgrade::http

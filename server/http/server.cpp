@@ -33,7 +33,10 @@ using namespace std::chrono_literals;
 
 constexpr auto kResult = asio::as_tuple(asio::use_awaitable);
 constexpr uint32_t kMaxHeaderBytes = 16384;
-constexpr unsigned kHandlerThreads = 4;
+constexpr unsigned kHandlerThreads = 8;
+// Bodies are read into memory. Those that are not small share a budget, and the rest cannot be crowded out.
+constexpr size_t kSmallBody = size_t{256} << 10;
+constexpr size_t kBodyBudget = size_t{320} << 20;
 constexpr auto kHeaderTime = 30s;
 constexpr auto kBodyTime = 120s;
 constexpr auto kLingerTime = 2s;
@@ -73,6 +76,7 @@ wire::response<wire::string_body> to_wire(Response response, bool keep_alive, bo
   message.set(wire::field::content_type, response.content_type);
   message.set(wire::field::cache_control, "no-store");
   message.set("X-Content-Type-Options", "nosniff");
+  message.set("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'");
   for (const auto& [name, value] : response.headers) message.set(name, printable_line(value, 2000));
   message.keep_alive(keep_alive);
   message.content_length(response.body.size());
@@ -85,6 +89,26 @@ bool is_malformed(beast::error_code error) {
   return error.category() == beast::error_code(wire::error::bad_method).category() &&
          error != wire::error::end_of_stream;
 }
+
+// One request's share of the budget for bodies.
+class Reservation {
+ public:
+  explicit Reservation(size_t& total) : total_(total) {}
+  Reservation(const Reservation&) = delete;
+  ~Reservation() { give_back(); }
+
+  bool take(size_t bytes) {
+    if (bytes <= kSmallBody) return true;
+    if (total_ + bytes > kBodyBudget) return false;
+    total_ += held_ = bytes;
+    return true;
+  }
+  void give_back() { total_ -= std::exchange(held_, 0); }
+
+ private:
+  size_t& total_;
+  size_t held_ = 0;
+};
 
 struct Connection {
   beast::tcp_stream stream;
@@ -107,9 +131,7 @@ struct Connection {
 // Everything here but the handler is touched only by the event loop's thread.
 class Server::Impl {
  public:
-  explicit Impl(ServerOptions options)
-      : options_(std::move(options)),
-        acceptor_(listen_on(io_, options_.listen)),
+  explicit Impl(const std::string& address) : acceptor_(listen_on(io_, address)),
         endpoint_(acceptor_.local_endpoint()) {}
 
   void start(Handler handler) {
@@ -182,7 +204,7 @@ class Server::Impl {
   awaitable<bool> serve_request(Connection& connection) {
     Parser parser;
     parser.header_limit(kMaxHeaderBytes);
-    parser.body_limit(options_.max_body_bytes);
+    parser.body_limit(UINT64_MAX);  // until the handler has seen the header
     connection.idle = true;
     connection.stream.expires_after(kHeaderTime);
     const auto [error, size] =
@@ -201,6 +223,7 @@ class Server::Impl {
                    printable_line(target.substr(0, target.find('?'))), response.status,
                    (Steady::now() - started) / 1ms);
     }
+    handler_.count(response.status, Steady::now() - started);
     const bool read_whole = !error && parser.is_done();
     const bool keep_alive = read_whole && parser.keep_alive() && acceptor_.is_open();
     const auto message =
@@ -216,20 +239,33 @@ class Server::Impl {
     if (!request)
       co_return problem(400, "The URL is not valid. Percent-encode spaces and other special characters.");
 
+    beast::error_code gone;
+    request->peer = connection.stream.socket().remote_endpoint(gone).address().to_string();
+
     std::optional<Response> response;
+    Reservation reservation{bodies_};
     if (!parser.is_done()) {
-      const std::function<void()> screen = [&] { response = handler_.screen(*request); };
+      std::variant<Response, BodyLimit> screened;
+      const std::function<void()> screen = [&] { screened = handler_.screen(*request); };
       co_await off_loop(screen, response);
       if (response) co_return std::move(*response);
+      if (auto* refused = std::get_if<Response>(&screened)) co_return std::move(*refused);
+      const BodyLimit& limit = std::get<BodyLimit>(screened);
+      const uint64_t most = parser.content_length().value_or(limit.bytes);
+      if (most > limit.bytes) co_return too_large(limit);
+      if (!reservation.take(most)) co_return too_busy();
+      parser.body_limit(limit.bytes);
       const beast::error_code error = co_await read_body(connection, parser);
-      if (error) co_return refusal(error);
+      if (error) co_return error == wire::error::body_limit ? too_large(limit) : refusal(error);
       request->body = std::move(parser.get().body());
     }
+    request->received = std::chrono::system_clock::now();
 
     Reply reply;
     const std::function<void()> handle = [&] { reply = handler_.handle(*request); };
     co_await off_loop(handle, response);
     request.reset();  // the body is not kept through a wait
+    reservation.give_back();
     if (response) co_return std::move(*response);
     if (auto* ready = std::get_if<Response>(&reply)) co_return std::move(*ready);
     co_return co_await await_response(connection, std::get<Wait>(reply));
@@ -296,8 +332,15 @@ class Server::Impl {
           std::get<0>(co_await connection.stream.async_read_some(connection.buffer.prepare(16384), kResult));
   }
 
-  Response refusal(beast::error_code error) const {
-    if (error == wire::error::body_limit) return problem(413, options_.too_large);
+  static Response too_large(const BodyLimit& limit) { return problem(413, limit.advice); }
+
+  static Response too_busy() {
+    Response response = problem(503, "The server is reading too many large uploads. Nothing was stored; try again shortly.");
+    response.headers["Retry-After"] = "5";
+    return response;
+  }
+
+  static Response refusal(beast::error_code error) {
     if (error == wire::error::header_limit)
       return problem(431, fmt::format("Send at most {} of headers.", byte_count(kMaxHeaderBytes)));
     return problem(
@@ -306,7 +349,7 @@ class Server::Impl {
                     error.message()));
   }
 
-  ServerOptions options_;
+  size_t bodies_ = 0;
   Handler handler_;
   std::set<Connection*> connections_;  // outlives io_, whose end destroys any that remain
   asio::io_context io_;
@@ -317,7 +360,7 @@ class Server::Impl {
   std::future<void> loop_;
 };
 
-Server::Server(ServerOptions options) : impl_(std::make_unique<Impl>(std::move(options))) {}
+Server::Server(const std::string& address) : impl_(std::make_unique<Impl>(address)) {}
 
 Server::~Server() {
   try {

@@ -6,17 +6,11 @@
 
 namespace heapgrade::http {
 
-struct ServerOptions {
-  std::string listen;  // HOST:PORT; port 0 takes any free one
-  size_t max_body_bytes = 0;
-  std::string too_large;  // what to tell a client that sends more
-};
-
 // An HTTP/1.1 server. One thread runs the event loop and never blocks; handlers run on a small pool.
 class Server {
  public:
-  // Binds the address, or throws InputError. Connections wait until start.
-  explicit Server(ServerOptions options);
+  // Binds HOST:PORT, or throws InputError; port 0 takes any free one. Connections wait until start.
+  explicit Server(const std::string& address);
   ~Server();
 
   void start(Handler handler);

@@ -5,33 +5,24 @@
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
-#include "grader/grade.hpp"
-#include "server/course/submissions.hpp"
+#include "grader/compile/compile.hpp"
+#include "grader/sandbox/workshop.hpp"
+#include "server/queue/tasks.hpp"
 
 namespace heapgrade {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kPollInterval = 250ms;
+constexpr auto kPollInterval = 500ms;
 constexpr auto kRenewalInterval = 1s;
-// Attempts that failed for our own reasons, or whose worker died.
-constexpr int64_t kMaxAttempts = 5;
-
-Report set_aside(Report report) {
-  report.status = Status::internal_error;
-  report.message =
-      "The grader could not finish this submission. It is stored and has not been scored; tell the course "
-      "staff its id.";
-  return report;
-}
 
 }  // namespace
 
-WorkerPool::WorkerPool(Course& course, unsigned workers, std::function<void(const std::string&)> on_result)
-    : course_(course),
-      on_result_(std::move(on_result)),
-      lease_keeper_([this](const std::stop_token& stop) { renew_leases(stop); }) {
+WorkerPool::WorkerPool(Course& course)
+    : course_(course), lease_keeper_([this](const std::stop_token& stop) { renew_leases(stop); }) {}
+
+void WorkerPool::start(unsigned workers) {
   for (unsigned i = 0; i < workers; ++i) workers_.emplace_back([this] { work(); });
 }
 
@@ -59,7 +50,7 @@ void WorkerPool::work() {
     lock.unlock();
     std::optional<Job> job;
     try {
-      job = claim_job(course_.database(), Clock::now());
+      job = claim_job(course_.database(), toolchains(), time_now());
       if (job) run(*job);
     } catch (const std::exception& error) {
       // Any job in hand comes round again when its lease runs out.
@@ -69,6 +60,20 @@ void WorkerPool::work() {
     lock.lock();
     if (!job) changed_.wait_for(lock, kPollInterval, [&] { return stopping_ || wakes_ != wakes_seen; });
   }
+}
+
+// Asked each time, since a compiler can be upgraded under a running worker.
+std::vector<std::string> WorkerPool::toolchains() {
+  std::vector<std::string> ours;
+  for (const Row& row : course_.database().read("compilers")) {
+    const std::string here = find_tool(row.text(0)) ? toolchain_of(row.text(0), course_.cache()) : "no " + row.text(0);
+    ours.push_back(here);
+    if (const std::scoped_lock lock(mutex_); here != row.text(1) && foreign_toolchains_.insert(row.text(1)).second) {
+      spdlog::warn("an assignment needs \"{}\", but this machine has \"{}\", and will not grade it; "
+                   "`heapgrade assignment set NAME --adopt-toolchain` moves it to this one", row.text(1), here);
+    }
+  }
+  return ours;
 }
 
 void WorkerPool::run(const Job& job) {
@@ -86,31 +91,13 @@ void WorkerPool::run(const Job& job) {
   };
   const std::unique_ptr<Running, decltype(forget)> on_exit(&*running, forget);
   try {
-    grade_and_record(job, running->cancel.get_token(), threads);
+    do_job(course_, job, {course_.cache(), threads, running->cancel.get_token()});
   } catch (const Cancelled&) {
-    release_job(course_.database(), job, Clock::now(), false);
+    release_job(course_.database(), job, time_now(), false);
   } catch (const std::exception& error) {
-    spdlog::error("submission {}, attempt {}: {}", job.submission_id, job.attempt, printable(error.what()));
-    release_job(course_.database(), job, Clock::now() + 250ms * (1 << std::min(job.attempt, kMaxAttempts)),
-                true);
+    spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
+    release_job(course_.database(), job, time_now() + 250ms * (1 << std::min(job.attempt, kMaxAttempts)), true);
   }
-}
-
-void WorkerPool::grade_and_record(const Job& job, const std::stop_token& cancel, unsigned threads) {
-  const auto started = std::chrono::steady_clock::now();
-  const auto submission = load_submission(course_, job.submission_id);
-  if (!submission) throw std::logic_error("a job has no submission");
-  Report report = set_aside(submission->report);
-  if (job.attempt <= kMaxAttempts) {
-    const auto assignment = course_.find_assignment(submission->assignment);
-    const FileSet upload = load_files(course_.database(), submission->files_digest);
-    report = grade(assignment->lab, assignment->traces, upload, {course_.cache(), threads, cancel});
-  }
-  if (!finish_job(course_.database(), job, to_json(report), Clock::now())) return;
-  spdlog::info("submission {} to {}: {}, {:g} of {:g}, in {} ms", job.submission_id, submission->assignment,
-               name_of(report.status), report.score, report.max_score,
-               (std::chrono::steady_clock::now() - started) / 1ms);
-  on_result_(job.submission_id);
 }
 
 void WorkerPool::renew_leases(const std::stop_token& stop) {
@@ -120,7 +107,7 @@ void WorkerPool::renew_leases(const std::stop_token& stop) {
     lock.unlock();
     for (Running& running : held) {
       try {
-        if (!renew_lease(course_.database(), running.job, Clock::now())) running.cancel.request_stop();
+        if (!renew_lease(course_.database(), running.job, time_now())) running.cancel.request_stop();
       } catch (const std::exception& error) {
         spdlog::error("renewing a lease: {}", error.what());
       }

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <filesystem>
-#include <map>
+#include <chrono>
+#include <functional>
 #include <memory>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -11,53 +12,96 @@
 
 #include "grader/base/files.hpp"
 
-struct sqlite3;
-struct sqlite3_stmt;
-
 namespace heapgrade {
 
-// The database could not do what was asked: it is full, locked or damaged. Nothing was half done.
+// The database could not do what was asked: it is full, locked, damaged or out of reach.
 class StoreError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
+using Time = std::chrono::sys_time<std::chrono::milliseconds>;
+inline Time time_now() {
+  return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+}
+
 struct Bytes {
-  std::string_view data;
+  std::string data;
 };
-using Parameter = std::variant<int64_t, std::string_view, Bytes>;
+
+// The schema has no NULL and no fractions, so these are all the values there are.
+struct Parameter {
+  Parameter(int64_t number) : value(number) {}
+  Parameter(Time time) : value(time.time_since_epoch().count()) {}
+  Parameter(const std::string& text) : value(text) {}
+  Parameter(std::string_view text, bool bytes = false) : value(text), is_bytes(bytes) {}
+
+  std::variant<int64_t, std::string_view> value;
+  bool is_bytes = false;
+};
 
 struct Row {
-  std::vector<std::variant<int64_t, std::string>> columns;
+  std::vector<std::variant<int64_t, std::string, Bytes>> columns;
 
   int64_t integer(size_t column) const { return std::get<int64_t>(columns.at(column)); }
   const std::string& text(size_t column) const { return std::get<std::string>(columns.at(column)); }
+
+  // Reads the columns in order.
+  void into(auto&... targets) const {
+    size_t column = 0;
+    (read(column++, targets), ...);
+  }
+
+ private:
+  void read(size_t column, int64_t& number) const { number = integer(column); }
+  void read(size_t column, bool& flag) const { flag = integer(column) != 0; }
+  void read(size_t column, std::string& words) const { words = text(column); }
+  void read(size_t column, Time& time) const { time = Time(std::chrono::milliseconds(integer(column))); }
 };
 
 // The files of store/sql.
 const FileSet& sql_files();
 
-// One SQLite connection, for one thread at a time. Values reach SQL only as bound parameters.
+// Only a transaction that can be lost without harm may be `unsynced`.
+enum class Transaction : uint8_t { snapshot, unsynced, durable };
+
+// One connection to SQLite or PostgreSQL, for one thread at a time. Values reach SQL only as bound parameters.
 class Connection {
  public:
-  explicit Connection(const std::filesystem::path& file);
+  using Parameters = std::span<const Parameter>;
+  using RowReader = std::function<void(Row)>;
 
-  // Runs the statement of that name in queries.sql, with $1, $2, ... bound.
+  virtual ~Connection() = default;
+
+  // Runs the statement of that name in sql/, with $1, $2, ... bound.
   std::vector<Row> run(const std::string& name, std::initializer_list<Parameter> parameters = {});
-  void run_script(const std::string& sql);
-  // Ends any transaction that is still open.
-  void roll_back() noexcept;
-  int64_t schema_version();
+  virtual void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) = 0;
+  // Any number of statements, in SQLite's dialect.
+  virtual void run_script(const std::string& sql) = 0;
 
- private:
-  using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
+  virtual void begin(Transaction kind) = 0;
+  // Ends any transaction that is still open. Returns whether the connection can be used again.
+  virtual bool roll_back() noexcept = 0;
+  // Holds back any other transaction that asks for the same name, until this one ends.
+  virtual void lock(const std::string& name) = 0;
+  // Tells listeners of a topic when this transaction commits.
+  virtual void announce(const std::string& topic) { announced.push_back(topic); }
+  // After rows have been inserted with ids of their own.
+  virtual void resume_ids(const std::string& table) = 0;
 
-  Statement prepare(std::string_view sql);
-  std::vector<Row> step(sqlite3_stmt* statement, std::initializer_list<Parameter> parameters);
-  void require(bool succeeded) const;
+  // 0 for an empty database.
+  virtual int64_t schema_version() = 0;
+  virtual void set_schema_version(int64_t version) = 0;
 
-  std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
-  std::map<std::string, Statement> prepared_;
+  // Passes on what other processes announce, for up to `patience`. Returns false if this database cannot.
+  virtual bool hear(std::chrono::milliseconds patience, const std::function<void(const std::string&)>& listener) = 0;
+  // False if the other end is known to have gone.
+  virtual bool is_open() = 0;
+
+  std::vector<std::string> announced;
 };
+
+std::unique_ptr<Connection> connect_sqlite(const std::filesystem::path& file);
+std::unique_ptr<Connection> connect_postgres(const std::string& url);
 
 }  // namespace heapgrade

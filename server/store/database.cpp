@@ -12,90 +12,125 @@ namespace heapgrade {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr const char* kFileName = "heapgrade.db";
+using namespace std::chrono_literals;
 
 std::string migration_name(int64_t version) {
   return fmt::format("migration-{:03}.sql", version);
 }
 
-void in_transaction(Connection& connection, const std::function<void(Connection&)>& changes) {
+std::unique_ptr<Connection> connect(const Location& location) {
+  return location.url.empty() ? connect_sqlite(location.file) : connect_postgres(location.url);
+}
+
+// A failure at the start is most likely a mistyped name, so it is worded for whoever typed it.
+std::pair<std::unique_ptr<Connection>, int64_t> first_contact(const Location& location) {
+  // libpq would quote any other text in its error, password and all.
+  if (!location.url.empty() && !location.url.starts_with("postgresql://") && !location.url.starts_with("postgres://"))
+    throw InputError("--database takes a URL such as postgresql://heapgrade@db.example.edu/heapgrade.");
   try {
-    connection.run_script("BEGIN IMMEDIATE");
-    changes(connection);
-    connection.run_script("COMMIT");
-  } catch (...) {
-    connection.roll_back();
-    throw;
+    auto connection = connect(location);
+    const int64_t version = connection->schema_version();
+    return {std::move(connection), version};
+  } catch (const StoreError& error) {
+    const std::string why = error.what();
+    throw InputError(fmt::format("Cannot open {}: {}", location.name(),
+                                 why.find("URI") == std::string::npos && why.find("percent-") == std::string::npos
+                                     ? why : "the URL is not valid. Percent-encode special characters in it."));
   }
 }
 
-void migrate(Connection& connection) {
-  for (int64_t next = connection.schema_version() + 1; sql_files().contains(migration_name(next)); ++next) {
-    connection.run_script(sql_files().at(migration_name(next)) +
-                          fmt::format("PRAGMA user_version = {};", next));
+void in_transaction(Connection& connection, Transaction kind, const Database::Work& changes) {
+  connection.announced.clear();
+  connection.begin(kind);
+  changes(connection);
+  connection.run_script("COMMIT");
+}
+
+void migrate(Connection& connection, int64_t up_to) {
+  for (int64_t next = connection.schema_version() + 1; next <= up_to && sql_files().contains(migration_name(next)); ++next) {
+    connection.run_script(sql_files().at(migration_name(next)));
+    connection.set_schema_version(next);
+  }
+}
+
+// It holds the course's secret and its hidden traces, so only its owner may look.
+void create_private_file(const fs::path& file) {
+  try {
+    if (file.has_parent_path() && fs::create_directories(file.parent_path()))
+      fs::permissions(file.parent_path(), fs::perms::owner_all);
+    // Closing any descriptor of a file drops the process's locks on it, so an existing one is never opened here.
+    if (!fs::exists(file)) Descriptor::checked(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "open");
+  } catch (const std::system_error& error) {
+    throw InputError(fmt::format("Cannot make {}: {}.", file.string(), error.code().message()));
   }
 }
 
 }  // namespace
 
-bool Database::create(const fs::path& folder, const std::function<void(Connection&)>& fill) {
-  // It holds the course's secret and its hidden traces, so only its owner may look.
-  try {
-    if (fs::create_directories(folder)) fs::permissions(folder, fs::perms::owner_all);
-    // Closing any descriptor of a file drops the process's locks on it, so an existing one is never opened
-    // here.
-    if (!fs::exists(folder / kFileName)) {
-      Descriptor::checked(open((folder / kFileName).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "open");
-    }
-  } catch (const std::system_error& error) {
-    throw InputError(
-        fmt::format("Cannot make a data folder at {}: {}.", folder.string(), error.code().message()));
-  }
-  Connection connection(folder / kFileName);
-  if (connection.schema_version() != 0) return false;
-  connection.run_script("PRAGMA journal_mode = WAL");
-  in_transaction(connection, [&](Connection&) {
-    migrate(connection);
-    fill(connection);
-  });
-  return true;
+std::string Location::name() const {
+  if (url.empty()) return file.filename() == "heapgrade.db" && file.has_parent_path() ? file.parent_path() : file;
+  const size_t at = url.rfind('@');
+  const std::string place = url.substr(at != std::string::npos ? at + 1 : std::min(url.find("//") + 2, url.size()));
+  return "the PostgreSQL database " + place.substr(0, place.find('?'));
 }
 
-Database::Database(const fs::path& folder) : file_(fs::absolute(folder) / kFileName) {
+bool Database::create(const Location& location, const Work& fill, int64_t version) {
+  if (location.url.empty()) create_private_file(location.file);
+  const auto [connection, found] = first_contact(location);
+  if (found != 0) return false;
+  if (location.url.empty()) connection->run_script("PRAGMA journal_mode = WAL");
+  bool is_first = false;
+  in_transaction(*connection, Transaction::durable, [&](Connection& transaction) {
+    transaction.lock("schema");
+    is_first = transaction.schema_version() == 0;
+    if (!is_first) return;
+    migrate(transaction, version);
+    fill(transaction);
+  });
+  return is_first;
+}
+
+std::unique_ptr<Connection> Database::connect_unchanged(const Location& location) {
   const auto missing = [&] {
-    return InputError(fmt::format("There is no course in {0}. Make one with `heapgrade init --data {0}`.",
-                                  folder.string()));
+    return InputError(fmt::format("There is no course in {}. Make one with `heapgrade init`.", location.name()));
   };
-  if (access(file_.c_str(), R_OK | W_OK) < 0) {
+  if (location.url.empty() && access(location.file.c_str(), R_OK) < 0) {
     if (errno == ENOENT || errno == ENOTDIR) throw missing();
-    throw InputError(fmt::format("Cannot open {}: {}. Run heapgrade as the user who owns it.", file_.string(),
+    throw InputError(fmt::format("Cannot open {}: {}. Run heapgrade as the user who owns it.", location.file.string(),
                                  std::generic_category().message(errno)));
   }
-  with_connection([&](Connection& connection) {
-    const int64_t version = connection.schema_version();
-    if (version == 0) throw missing();
-    if (!sql_files().contains(migration_name(version))) {
-      throw InputError(
-          fmt::format("The data in {} has schema version {}, from a newer heapgrade. It has not been "
-                      "touched; upgrade heapgrade.",
-                      folder.string(), version));
-    }
-    if (sql_files().contains(migration_name(version + 1))) in_transaction(connection, migrate);
+  auto [connection, version] = first_contact(location);
+  if (version == 0) throw missing();
+  if (!sql_files().contains(migration_name(version))) {
+    throw InputError(fmt::format(
+        "The data in {} has schema version {}, from a newer heapgrade. It has not been touched; upgrade heapgrade.",
+        location.name(), version));
+  }
+  return std::move(connection);
+}
+
+Database::Database(Location location) : location_(std::move(location)) {
+  const int64_t version = idle_.emplace_back(connect_unchanged(location_))->schema_version();
+  if (!sql_files().contains(migration_name(version + 1))) return;
+  write([](Connection& connection) {
+    connection.lock("schema");
+    migrate(connection, INT64_MAX);
   });
 }
 
-// A connection that has thrown is closed, not reused.
-void Database::with_connection(const std::function<void(Connection&)>& work) {
+void Database::with_connection(const Work& work) {
   std::unique_ptr<Connection> connection;
-  if (const std::scoped_lock lock(idle_mutex_); !idle_.empty()) {
-    connection = std::move(idle_.back());
-    idle_.pop_back();
+  for (const std::scoped_lock lock(idle_mutex_); !connection && !idle_.empty(); idle_.pop_back()) {
+    if (idle_.back()->is_open()) connection = std::move(idle_.back());
   }
-  if (!connection) connection = std::make_unique<Connection>(file_);
+  if (!connection) connection = connect(location_);
+  const auto give_back = [&](Connection* used) {
+    if (!used->roll_back()) return;
+    const std::scoped_lock lock(idle_mutex_);
+    idle_.push_back(std::move(connection));
+  };
+  const std::unique_ptr<Connection, decltype(give_back)> on_exit(connection.get(), give_back);
   work(*connection);
-  const std::scoped_lock lock(idle_mutex_);
-  idle_.push_back(std::move(connection));
 }
 
 std::vector<Row> Database::read(const std::string& name, std::initializer_list<Parameter> parameters) {
@@ -104,20 +139,48 @@ std::vector<Row> Database::read(const std::string& name, std::initializer_list<P
   return rows;
 }
 
-void Database::write(const std::function<void(Connection&)>& changes) {
-  const std::scoped_lock lock(writer_mutex_);
-  with_connection([&](Connection& connection) { in_transaction(connection, changes); });
+void Database::write(const Work& changes, Transaction kind) {
+  std::vector<std::string> topics;
+  {
+    std::unique_lock turn(writer_mutex_, std::defer_lock);
+    if (location_.url.empty()) turn.lock();
+    with_connection([&](Connection& connection) {
+      in_transaction(connection, kind, changes);
+      topics = std::move(connection.announced);
+    });
+  }
+  for (const std::string& topic : topics) {
+    if (listener_) listener_(topic);
+  }
+}
+
+void Database::listen(Listener listener) {
+  relay_ = {};
+  listener_ = std::move(listener);
+  if (listener_) relay_ = std::jthread([this](const std::stop_token& stop) { relay(stop); });
+}
+
+void Database::relay(const std::stop_token& stop) {
+  for (std::unique_ptr<Connection> connection; !stop.stop_requested();) {
+    try {
+      if (!connection) connection = connect(location_);
+      if (!connection->hear(250ms, listener_)) return;
+    } catch (const StoreError&) {
+      connection.reset();
+      std::this_thread::sleep_for(250ms);
+    }
+  }
 }
 
 std::string store_files(Connection& connection, const FileSet& files) {
   std::string digest = Digest().add(files).hex();
-  for (const auto& [path, content] : files) connection.run("add_file", {digest, path, Bytes{content}});
+  for (const auto& [path, content] : files) connection.run("add_file", {digest, path, {content, true}});
   return digest;
 }
 
 FileSet load_files(Database& database, const std::string& digest) {
   FileSet files;
-  for (const Row& row : database.read("files_by_digest", {digest})) files[row.text(0)] = row.text(1);
+  for (Row& row : database.read("files_by_digest", {digest})) files[row.text(0)] = std::move(std::get<Bytes>(row.columns.at(1)).data);
   if (Digest().add(files).hex() != digest) throw StoreError("the stored files " + digest + " are damaged");
   return files;
 }

@@ -1,47 +1,65 @@
 #pragma once
 
-#include <chrono>
-#include <functional>
 #include <mutex>
+#include <thread>
 
 #include "server/store/connection.hpp"
 
 namespace heapgrade {
 
-using Clock = std::chrono::system_clock;
+// Where a course is kept: a SQLite file, or else a PostgreSQL database.
+struct Location {
+  std::filesystem::path file;
+  std::string url;
 
-inline int64_t milliseconds(Clock::time_point time) {
-  return std::chrono::duration_cast<std::chrono::milliseconds>(time.time_since_epoch()).count();
-}
+  static Location in_folder(const std::filesystem::path& folder) { return {folder / "heapgrade.db", {}}; }
+  // Never with a password.
+  std::string name() const;
+};
 
 // A course's database, shared by any number of threads and processes. Its calls block.
 class Database {
  public:
-  // Makes a data folder, running `fill` in the transaction that creates the tables. Returns false, and
-  // changes nothing, if there is one already.
-  static bool create(const std::filesystem::path& folder, const std::function<void(Connection&)>& fill);
+  using Work = std::function<void(Connection&)>;
+  using Listener = std::function<void(const std::string& topic)>;
 
-  // Brings an older schema up to date. Throws InputError if there is no database, or it is from a newer
-  // release.
-  explicit Database(const std::filesystem::path& folder);
+  // Makes the tables, running `fill` in the same transaction. Returns false, and changes nothing, if there is a
+  // course there already. With `version`, the tables are as that release had them.
+  static bool create(const Location& location, const Work& fill, int64_t version = INT64_MAX);
+  // Throws InputError if there is no course there, or it is from a newer release.
+  static std::unique_ptr<Connection> connect_unchanged(const Location& location);
+
+  // The same, but brings an older schema up to date.
+  explicit Database(Location location);
 
   // One statement that changes nothing.
   std::vector<Row> read(const std::string& name, std::initializer_list<Parameter> parameters = {});
-  // One transaction, durable once this returns, and undone if `changes` throws.
-  void write(const std::function<void(Connection&)>& changes);
+  // One transaction, undone if `changes` throws.
+  void write(const Work& changes, Transaction kind = Transaction::durable);
+
+  // From now on `listener` hears what this process announces, and with PostgreSQL what others do. That is only
+  // a hint, which a lost connection can drop, so whoever waits must also poll. An empty one ends this.
+  void listen(Listener listener);
 
  private:
-  void with_connection(const std::function<void(Connection&)>& work);
+  void with_connection(const Work& work);
+  void relay(const std::stop_token& stop);
 
-  std::filesystem::path file_;
-  // Writers in this process take turns here: SQLite would have them sleep and poll.
+  Location location_;
+  // SQLite's writers in this process take turns here: it would have them sleep and poll.
   std::mutex writer_mutex_;
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Connection>> idle_;
+  Listener listener_;
+  std::jthread relay_;
 };
 
 // Returns the digest under which the files can be loaded.
 std::string store_files(Connection& connection, const FileSet& files);
 FileSet load_files(Database& database, const std::string& digest);
+
+// Copies a course as it is at one moment, while it may be in use, to a place that holds none. Returns the
+// number of submissions. This is backup, restore, and the move between databases.
+int64_t copy_course(const Location& from, const Location& to);
 
 }  // namespace heapgrade

@@ -1,49 +1,55 @@
 #include "server/store/jobs.hpp"
 
 #include "grader/base/digest.hpp"
+#include "grader/base/text.hpp"
 
 namespace heapgrade {
 
-void add_job(Connection& connection, const std::string& submission_id) {
-  connection.run("add_job", {submission_id});
+void add_job(Connection& connection, const NewJob& job, Time now) {
+  const auto lane = static_cast<int64_t>(job.lane);
+  Time last_turn;
+  connection.run("last_turn", {job.user_id, lane}).at(0).into(last_turn);
+  const Time turn = std::max<Time>(now, last_turn + std::chrono::minutes(1));
+  connection.run("add_job", {job.submission, job.round, job.view, job.user_id, lane, turn});
+  connection.announce(kJobsTopic);
 }
 
-std::optional<Job> claim_job(Database& database, Clock::time_point now) {
-  if (database.read("any_job_due", {milliseconds(now)}).empty())
-    return std::nullopt;  // idle workers take no lock
-  std::optional<Job> job;
+// A claim or a renewal that a crash undoes only lets the job come round again, so neither waits for the disk.
+std::optional<Job> claim_job(Database& database, const std::vector<std::string>& toolchains, Time now) {
+  if (database.read("any_job_due", {now}).empty()) return std::nullopt;  // idle workers take no lock
+  std::optional<Job> claimed;
   const std::string lease = random_hex(16);
-  database.write([&](Connection& connection) {
-    for (const Row& row :
-         connection.run("claim_job", {lease, milliseconds(now), milliseconds(now + kLeaseTime)})) {
-      job = {row.text(0), lease, row.integer(1)};
-    }
-  });
-  return job;
+  database.write(
+      [&](Connection& connection) {
+        for (const Row& row : connection.run("claim_job", {lease, now, now + kLeaseTime, "|" + join(toolchains, "|") + "|"})) {
+          Job& job = claimed.emplace(Job{.lease = lease});
+          row.into(job.id, job.submission, job.round, job.view, job.attempt);
+        }
+      },
+      Transaction::unsynced);
+  return claimed;
 }
 
-bool renew_lease(Database& database, const Job& job, Clock::time_point now) {
+bool renew_lease(Database& database, const Job& job, Time now) {
+  bool held = false;
+  database.write(
+      [&](Connection& connection) { held = !connection.run("renew_lease", {job.id, job.lease, now + kLeaseTime}).empty(); },
+      Transaction::unsynced);
+  return held;
+}
+
+bool finish_job(Database& database, const Job& job, const Database::Work& record) {
   bool held = false;
   database.write([&](Connection& connection) {
-    held = !connection.run("renew_lease", {job.submission_id, job.lease, milliseconds(now + kLeaseTime)})
-                .empty();
+    held = !connection.run("finish_job", {job.id, job.lease}).empty();
+    if (held) record(connection);
   });
   return held;
 }
 
-bool finish_job(Database& database, const Job& job, const std::string& report, Clock::time_point now) {
-  bool held = false;
+void release_job(Database& database, const Job& job, Time retry_at, bool counts_as_attempt) {
   database.write([&](Connection& connection) {
-    held = !connection.run("finish_job", {job.submission_id, job.lease}).empty();
-    if (held) connection.run("add_result", {job.submission_id, milliseconds(now), report});
-  });
-  return held;
-}
-
-void release_job(Database& database, const Job& job, Clock::time_point retry_at, bool counts_as_attempt) {
-  database.write([&](Connection& connection) {
-    connection.run("release_job", {job.submission_id, job.lease, milliseconds(retry_at),
-                                   job.attempt - (counts_as_attempt ? 0 : 1)});
+    connection.run("release_job", {job.id, job.lease, retry_at, job.attempt - (counts_as_attempt ? 0 : 1)});
   });
 }
 

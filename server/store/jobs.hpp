@@ -1,5 +1,5 @@
 // The durable queue. A worker holds a job by a lease that it must keep renewing, so a dead worker's job
-// comes round again. Only the current holder can write the result, so there is never a second one.
+// comes round again. Only the current holder can finish it, so there is never a second result.
 #pragma once
 
 #include <optional>
@@ -9,23 +9,39 @@
 namespace heapgrade {
 
 constexpr std::chrono::seconds kLeaseTime{5};
+constexpr const char* kJobsTopic = "jobs";
 
-struct Job {
-  std::string submission_id;
-  std::string lease;
-  int64_t attempt = 0;  // from 1
+// In order of priority.
+enum class Lane : uint8_t { live, batch, regrade };
+
+struct NewJob {
+  int64_t submission = 0;
+  int64_t user_id = 0;
+  Lane lane = Lane::live;
+  int64_t round = 0;
+  std::string view;
 };
 
-// Belongs in the transaction that stores the submission.
-void add_job(Connection& connection, const std::string& submission_id);
+struct Job {
+  int64_t id = 0;
+  int64_t submission = 0;
+  int64_t round = 0;  // 0, or the regrade that it belongs to
+  std::string view;   // if there is one, the job is to draw this trace's heap, not to grade
+  int64_t attempt = 0;  // from 1
+  std::string lease;
+};
 
-std::optional<Job> claim_job(Database& database, Clock::time_point now);
+// Each of a user's waiting jobs takes its turn a minute after the one before, so a burst delays only its sender.
+void add_job(Connection& connection, const NewJob& job, Time now);
 
-// These two return false if the job has passed to another worker.
-bool renew_lease(Database& database, const Job& job, Clock::time_point now);
-bool finish_job(Database& database, const Job& job, const std::string& report, Clock::time_point now);
+// Only a job whose assignment uses one of `toolchains`.
+std::optional<Job> claim_job(Database& database, const std::vector<std::string>& toolchains, Time now);
+
+// These two return false if the job has passed to another worker. `record` runs in the same transaction.
+bool renew_lease(Database& database, const Job& job, Time now);
+bool finish_job(Database& database, const Job& job, const Database::Work& record);
 
 // Puts a job back, to be claimed from `retry_at`.
-void release_job(Database& database, const Job& job, Clock::time_point retry_at, bool counts_as_attempt);
+void release_job(Database& database, const Job& job, Time retry_at, bool counts_as_attempt);
 
 }  // namespace heapgrade

@@ -7,6 +7,7 @@
 
 #include <csignal>
 
+#include "grader/judge/emulation.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 
@@ -142,7 +143,8 @@ TEST_F(Containment, A64BitPluginCannotUseThe32BitEntry) {
   const Report report = attempt(
       "malloc-64", "FREE",
       R"(void mm_free(void* p) { __asm__ volatile("int $0x80" : : "a"(37), "b"(PARENT), "c"(SIGUSR1)); })");
-  EXPECT_EQ(report.traces.at(0).verdict, Verdict::forbidden_call);
+  // A kernel that runs no 32-bit code has no such entry, and the instruction itself faults.
+  EXPECT_THAT(report.traces.at(0).verdict, testing::AnyOf(Verdict::forbidden_call, needs_emulation(32) ? Verdict::crash : Verdict::forbidden_call));
 }
 
 // A resolver runs during relocation, earlier than any constructor.

@@ -1,0 +1,20 @@
+// What the heap viewer draws: a submission and the reference, step by step. docs/web.md has the JSON.
+#pragma once
+
+#include "grader/grade.hpp"
+
+namespace heapgrade {
+
+constexpr size_t kMaxViewedOps = 200'000;
+
+// The report's minimal traces, then its public ones. Never a hidden one.
+std::vector<std::string> viewable_traces(const Report& report);
+
+// Runs the submission again, and gives a view for each of `names`, which are among the viewable traces.
+std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
+                                    const Report& report, const std::vector<std::string>& names, const Resources& resources);
+
+// A view that only says why there is none.
+std::string no_heap_view(const std::string& why);
+
+}  // namespace heapgrade

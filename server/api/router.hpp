@@ -1,0 +1,27 @@
+// Operations over HTTP.
+#pragma once
+
+#include "server/api/operation.hpp"
+
+namespace heapgrade::api {
+
+constexpr const char* kSessionCookie = "heapgrade_session";
+
+// The values of the pattern's {variables}, if the path fits it.
+std::optional<http::Fields> match_path(std::string_view pattern, const std::vector<std::string>& path);
+
+// A request's query and its body, as JSON or either kind of form.
+Input read_input(const http::Request& request);
+
+// The status, message and headers for the exception that is being handled. Rethrows one that means nothing to a client.
+struct Trouble {
+  unsigned status = 500;
+  std::string detail;
+  std::map<std::string, std::string> headers;
+};
+Trouble current_trouble();
+
+std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request);
+http::Reply handle(Course& course, const http::Request& request);
+
+}  // namespace heapgrade::api

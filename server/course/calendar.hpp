@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+
+#include "server/store/connection.hpp"
+
+namespace date {
+class time_zone;
+}
+
+namespace heapgrade {
+
+// Times as a course's clocks show them. A day runs to the same time on the clock, so it may have 23 or 25 hours.
+class Calendar {
+ public:
+  // An IANA name. Throws InputError.
+  explicit Calendar(const std::string& zone);
+  Calendar() : Calendar("UTC") {}
+
+  // "2026-03-06 23:59", with optional seconds and offset. A date alone is its last second, or with
+  // `start_of_day` its first. Throws InputError, also for a time that the clocks skip or repeat.
+  Time parse(std::string_view text, bool start_of_day = false) const;
+  // "2026-03-06T23:59:00-05:00"
+  std::string iso(Time time) const;
+  // "Fri 6 Mar 2026, 23:59 EST"
+  std::string in_words(Time time) const;
+
+  Time add_days(Time time, int64_t days) const;
+  // 0 up to the end of the second that is `due`; then 1 until a whole day has passed, and so on.
+  int64_t days_late(Time due, Time received) const;
+
+ private:
+  const date::time_zone* zone_ = nullptr;
+};
+
+}  // namespace heapgrade

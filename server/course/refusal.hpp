@@ -1,0 +1,29 @@
+#pragma once
+
+#include <chrono>
+
+#include "grader/base/error.hpp"
+
+namespace heapgrade {
+
+// Input that is well formed, but that the course's rules or state do not allow. The values are HTTP's.
+class Refusal : public InputError {
+ public:
+  enum Why : uint16_t {
+    unknown_caller = 401,
+    forbidden = 403,
+    not_found = 404,
+    conflict = 409,
+    key_reused = 422,
+    too_many = 429,
+    overloaded = 503
+  };
+
+  Refusal(Why reason, const std::string& message, std::chrono::seconds wait = {})
+      : InputError(message), why(reason), retry_after(wait) {}
+
+  Why why;
+  std::chrono::seconds retry_after;
+};
+
+}  // namespace heapgrade

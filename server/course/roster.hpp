@@ -1,0 +1,29 @@
+#pragma once
+
+#include "server/course/users.hpp"
+
+namespace heapgrade {
+
+struct RosterChanges {
+  size_t added = 0;
+  size_t updated = 0;
+  size_t unchanged = 0;
+  size_t dropped = 0;
+  std::vector<std::string> remarks;
+};
+
+// Adds or updates a user for each row, all or none. With `drop_missing`, students who are not in it become
+// inactive: they keep their work, but cannot sign in and get no grade.
+RosterChanges import_roster(Database& database, const std::string& actor, const SheetFile& file, bool drop_missing);
+
+// A sheet with a row for each of some users, such as one of extensions or marks.
+struct UserSheet {
+  Sheet sheet;
+  std::vector<std::pair<size_t, User>> rows;
+};
+// Throws InputError if a row names nobody in the course.
+UserSheet read_user_sheet(Database& database, const SheetFile& file);
+
+Directory directory_of(const std::vector<User>& users);
+
+}  // namespace heapgrade

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "grader/grade.hpp"
+#include "server/course/course.hpp"
+#include "server/store/jobs.hpp"
+
+namespace heapgrade {
+
+// Attempts that failed for our own reasons, or whose worker died. After these a submission is set aside.
+constexpr int64_t kMaxAttempts = 5;
+
+// Does what a job asks, and stores what came of it if the lease still holds.
+void do_job(Course& course, const Job& job, const Resources& resources);
+
+}  // namespace heapgrade

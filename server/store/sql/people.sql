@@ -1,0 +1,69 @@
+-- name: add_user
+INSERT INTO users (name, role, full_name, email, student_id, lms_id, section, nickname, active, name_key)
+VALUES ($1, $2, $3, $4, $5, $6, $7, '', $8, $9) ON CONFLICT DO NOTHING RETURNING id;
+
+-- name: update_user
+UPDATE users SET role = $2, full_name = $3, email = $4, student_id = $5, lms_id = $6, section = $7, active = $8
+WHERE id = $1;
+
+-- name: set_nickname
+UPDATE users SET nickname = $2
+WHERE id = $1 AND ($2 = '' OR NOT EXISTS (SELECT 1 FROM users WHERE id <> $1 AND nickname = $2)) RETURNING id;
+
+-- name: all_users
+SELECT id, name, role, full_name, email, student_id, lms_id, section, nickname, active FROM users;
+
+-- name: user_by_name
+SELECT id, name, role, full_name, email, student_id, lms_id, section, nickname, active FROM users WHERE name_key = $1;
+
+-- name: user_by_token
+SELECT users.id, name, role, full_name, email, student_id, lms_id, section, nickname, active, tokens.id, kind
+FROM tokens JOIN users ON users.id = user_id WHERE hash = $1 AND ends_at > $2 AND active = 1;
+
+-- name: add_token
+INSERT INTO tokens (hash, user_id, kind, label, created_at, ends_at, parent_id) VALUES ($1, $2, $3, $4, $5, $6, $7)
+RETURNING id;
+
+-- name: tokens_of_user
+SELECT id, kind, label, created_at FROM tokens WHERE user_id = $1 AND ends_at > $2 ORDER BY id;
+
+-- name: forget_old_sessions
+DELETE FROM tokens WHERE user_id = $1 AND kind = 'session' AND (ends_at <= $2 OR id NOT IN (
+  SELECT id FROM tokens WHERE user_id = $1 AND kind = 'session' ORDER BY id DESC LIMIT 20));
+
+-- $2 is 0 for all of them.
+-- name: end_tokens
+UPDATE tokens SET ends_at = 0 WHERE user_id = $1 AND ($2 = 0 OR id = $2 OR parent_id = $2) AND ends_at > $3
+RETURNING id;
+
+-- name: extensions
+SELECT user_id, due_at, reason FROM extensions WHERE assignment_id = $1;
+
+-- name: set_extension
+INSERT INTO extensions (assignment_id, user_id, due_at, reason) VALUES ($1, $2, $3, $4)
+ON CONFLICT (assignment_id, user_id) DO UPDATE SET due_at = $3, reason = $4;
+
+-- name: remove_extension
+DELETE FROM extensions WHERE assignment_id = $1 AND user_id = $2;
+
+-- name: team_members
+SELECT user_id, team FROM team_members WHERE assignment_id = $1;
+
+-- A user and their team-mates, each with their team and any extension.
+-- name: group_of_user
+SELECT users.id, name, COALESCE(team, ''), COALESCE(due_at, 0) FROM users
+LEFT JOIN team_members ON team_members.assignment_id = $1 AND team_members.user_id = users.id
+LEFT JOIN extensions ON extensions.assignment_id = $1 AND extensions.user_id = users.id
+WHERE users.id IN (
+  SELECT CAST($2 AS BIGINT) UNION
+  SELECT mate.user_id FROM team_members AS own
+  JOIN team_members AS mate ON mate.assignment_id = $1 AND mate.team = own.team
+  WHERE own.assignment_id = $1 AND own.user_id = $2)
+ORDER BY users.id;
+
+-- name: set_team
+INSERT INTO team_members (assignment_id, user_id, team) VALUES ($1, $2, $3)
+ON CONFLICT (assignment_id, user_id) DO UPDATE SET team = $3;
+
+-- name: leave_team
+DELETE FROM team_members WHERE assignment_id = $1 AND user_id = $2;

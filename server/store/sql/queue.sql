@@ -1,0 +1,47 @@
+-- Each statement in this folder is looked up by the name above it.
+
+-- name: last_turn
+SELECT COALESCE(MAX(turn), 0) FROM jobs WHERE user_id = $1 AND lane = $2;
+
+-- name: add_job
+INSERT INTO jobs (submission_id, round, trace, user_id, lane, turn) VALUES ($1, $2, $3, $4, $5, $6)
+ON CONFLICT DO NOTHING;
+
+-- name: any_job_due
+SELECT 1 FROM jobs WHERE available_at <= $1 LIMIT 1;
+
+-- $4 is the worker's toolchains, each between bars.
+-- name: claim_job
+UPDATE jobs SET lease = $1, available_at = $3, attempts = attempts + 1
+WHERE id = (
+  SELECT id FROM jobs
+  WHERE available_at <= $2 AND $4 <> (
+    SELECT replace($4, '|' || toolchain || '|', '')
+    FROM submissions JOIN assignments ON assignments.id = assignment_id WHERE submissions.id = submission_id)
+  ORDER BY lane, turn, id LIMIT 1 /* FOR UPDATE SKIP LOCKED */)
+RETURNING id, submission_id, round, trace, attempts;
+
+-- name: renew_lease
+UPDATE jobs SET available_at = $3 WHERE id = $1 AND lease = $2 RETURNING id;
+
+-- name: release_job
+UPDATE jobs SET lease = '', available_at = $3, attempts = $4 WHERE id = $1 AND lease = $2;
+
+-- name: finish_job
+DELETE FROM jobs WHERE id = $1 AND lease = $2 RETURNING id;
+
+-- name: live_jobs
+SELECT (SELECT COUNT(*) FROM jobs WHERE lane = 0), (SELECT COUNT(*) FROM jobs WHERE user_id = $1 AND lane = 0);
+
+-- Whether it is running, and how many jobs wait ahead of it.
+-- name: place_in_queue
+SELECT CASE WHEN lease <> '' AND available_at > $2 THEN 1 ELSE 0 END,
+       (SELECT COUNT(*) FROM jobs AS other
+        WHERE (other.lane, other.turn, other.id) < (jobs.lane, jobs.turn, jobs.id) AND other.lease = '')
+FROM jobs WHERE submission_id = $1 AND round = 0 AND trace = '';
+
+-- name: queue_lengths
+SELECT name, toolchain, lane, COUNT(*), COUNT(CASE WHEN lease <> '' AND available_at > $1 THEN 1 END),
+       MIN(CASE WHEN turn < $1 THEN turn ELSE $1 END)
+FROM jobs JOIN submissions ON submissions.id = submission_id JOIN assignments ON assignments.id = assignment_id
+GROUP BY name, toolchain, lane ORDER BY lane, name;

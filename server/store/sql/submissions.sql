@@ -1,0 +1,96 @@
+-- name: add_submission
+INSERT INTO submissions (public_id, assignment_id, user_id, received_at, files, commit_id, idempotency_key, token_id,
+                         from_batch, round)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, 0) RETURNING id;
+
+-- name: submission_by_key
+SELECT public_id, files FROM submissions
+WHERE assignment_id = $1 AND user_id = $2 AND idempotency_key = $3 AND idempotency_key <> '';
+
+-- name: receipt_by_id
+@RECEIPT@ WHERE submissions.id = $1;
+
+-- name: receipt_by_public_id
+@RECEIPT@ WHERE public_id = $1;
+
+-- name: receipts_of_user
+@RECEIPT@ WHERE assignment_id = $1 AND user_id = $2;
+
+-- name: receipts_page
+@RECEIPT@ WHERE assignment_id = $1 AND submissions.id < $2 AND COALESCE(flagged, 0) >= $3
+ORDER BY submissions.id DESC LIMIT $4;
+
+-- name: RECEIPT
+SELECT submissions.id, public_id, assignments.name, user_id, users.name, received_at, files, commit_id, token_id,
+       from_batch, submissions.round, COALESCE(status, 'queued'), COALESCE(score, 0), COALESCE(public_score, 0),
+       COALESCE(max_score, 0), COALESCE(mistakes, ''), COALESCE(flagged, 0)
+FROM submissions
+JOIN assignments ON assignments.id = assignment_id
+JOIN users ON users.id = user_id
+LEFT JOIN results ON submission_id = submissions.id AND results.round = submissions.round
+
+-- name: report
+SELECT report FROM results WHERE submission_id = $1 AND round = $2;
+
+-- name: results_of_submission
+SELECT round, graded_at, report FROM results WHERE submission_id = $1 ORDER BY round;
+
+-- name: add_result
+INSERT INTO results (submission_id, round, graded_at, status, score, public_score, max_score, mistakes, flagged, report)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10);
+
+-- name: adopt_result
+UPDATE submissions SET round = $2 WHERE id = $1 AND round < $2;
+
+-- name: status_counts
+SELECT status, COUNT(*) FROM submissions
+JOIN results ON submission_id = submissions.id AND results.round = submissions.round GROUP BY status;
+
+-- name: add_regrade
+INSERT INTO regrades (assignment_id, started_at) VALUES ($1, $2) RETURNING id;
+
+-- $4 is a status, or '' for any.
+-- name: queue_regrade
+INSERT INTO jobs (submission_id, round, trace, user_id, lane, turn)
+SELECT id, $2, '', user_id, 2, $3 FROM submissions
+LEFT JOIN results ON submission_id = submissions.id AND results.round = submissions.round
+WHERE assignment_id = $1 AND ($4 = '' OR status = $4) ORDER BY id DESC;
+
+-- name: regrades
+SELECT id, started_at, (SELECT COUNT(*) FROM results WHERE round = regrades.id),
+       (SELECT COUNT(*) FROM jobs WHERE lane = 2 AND round = regrades.id),
+       (SELECT COUNT(*) FROM results WHERE round = regrades.id AND status = 'internal_error')
+FROM regrades WHERE assignment_id = $1 ORDER BY id;
+
+-- name: moved_scores
+SELECT public_id, name, earlier.status, earlier.score, later.status, later.score
+FROM results AS later
+JOIN submissions ON submissions.id = later.submission_id
+JOIN users ON users.id = user_id
+JOIN results AS earlier ON earlier.submission_id = later.submission_id AND earlier.round = (
+  SELECT MAX(round) FROM results
+  WHERE submission_id = later.submission_id AND round < later.round AND (round = 0 OR status <> 'internal_error'))
+WHERE later.round = $1 AND later.status <> 'internal_error'
+  AND (later.score <> earlier.score OR later.status <> earlier.status)
+ORDER BY submissions.id;
+
+-- name: heap_view
+SELECT content FROM heap_views WHERE submission_id = $1 AND round = $2 AND trace = $3;
+
+-- name: heap_view_job
+SELECT 1 FROM jobs WHERE submission_id = $1 AND round = $2 AND trace = $3;
+
+-- name: add_heap_view
+INSERT INTO heap_views (submission_id, round, trace, made_at, content) VALUES ($1, $2, $3, $4, $5)
+ON CONFLICT DO NOTHING;
+
+-- name: forget_heap_views
+DELETE FROM heap_views WHERE made_at < $1;
+
+-- $2 is 1 to count hidden traces.
+-- name: leaderboard
+SELECT nickname, MAX(CASE WHEN $2 = 1 THEN score ELSE public_score END) AS best FROM submissions
+JOIN users ON users.id = user_id
+JOIN results ON submission_id = submissions.id AND results.round = submissions.round
+WHERE assignment_id = $1 AND nickname <> '' AND active = 1 AND role = 'student' AND status = 'graded'
+GROUP BY nickname ORDER BY best DESC, nickname;
