@@ -41,6 +41,7 @@ include(cmake/embed_folder.cmake)
 add_subdirectory(grader)
 add_subdirectory(server)
 add_subdirectory(cli)
+include(cmake/package.cmake)
 
 option(HEAPGRADE_TESTS "Define the test targets" OFF)
 if(HEAPGRADE_TESTS)

@@ -7,9 +7,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/staff.hpp"
-#include "grader/base/text.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
+#include "grader/base/text.hpp"
 #include "grader/report/formats.hpp"
 #include "server/service.hpp"
 
@@ -52,8 +52,8 @@ class CommandLine {
   }
 
  private:
-  CLI::App& command(CLI::App& parent, const std::string& name, const std::string& summary, const std::string& example,
-                    std::function<int()> action = {}) {
+  CLI::App& command(CLI::App& parent, const std::string& name, const std::string& summary,
+                    const std::string& example, std::function<int()> action = {}) {
     CLI::App& added = *parent.add_subcommand(name, summary);
     added.footer(std::string("Example:\n  heapgrade ") + example);
     if (action) actions_[&added] = std::move(action);
@@ -72,15 +72,20 @@ class CommandLine {
   }
 
   void add_data(CLI::App& app) {
-    app.add_option("--data", data_, "The course's data folder")->type_name("DIR")->envname("HEAPGRADE_DATA");
-    app.add_option("--database", database_, "Or its PostgreSQL database")->type_name("URL");
+    app.add_option("--data", data_, "The course's data folder; by default $HEAPGRADE_DATA")->type_name("DIR");
+    app.add_option("--database", database_, "Or its PostgreSQL database; by default $HEAPGRADE_DATABASE")
+        ->type_name("URL");
   }
 
   Location location() const {
     if (!database_.empty()) return {{}, database_};
     if (!data_.empty()) return Location::in_folder(data_);
     if (const char* url = secure_getenv("HEAPGRADE_DATABASE"); url != nullptr && *url != 0) return {{}, url};
-    throw InputError("Say where the course is, with --data DIR or --database URL, or HEAPGRADE_DATA or HEAPGRADE_DATABASE.");
+    if (const char* folder = secure_getenv("HEAPGRADE_DATA"); folder != nullptr && *folder != 0)
+      return Location::in_folder(folder);
+    throw InputError(
+        "Say where the course is, with --data DIR or --database URL, or HEAPGRADE_DATA or "
+        "HEAPGRADE_DATABASE.");
   }
 
   static void add_lab_and_traces(CLI::App& app, LabChoice& lab, TraceChoice& traces) {
@@ -138,7 +143,10 @@ class CommandLine {
                     "Write the minimal failing trace, if there is one, to this file")
         ->type_name("FILE");
 
-    grade.add_option("--html", grade_.html, "Also write the report and the heap viewer, as one page that works offline")->type_name("FILE");
+    grade
+        .add_option("--html", grade_.html,
+                    "Also write the report and the heap viewer, as one page that works offline")
+        ->type_name("FILE");
 
     command(app_, "doctor", "Test this machine's sandbox and compilers, and say how to fix them", "doctor",
             run_doctor);
@@ -214,13 +222,17 @@ class CommandLine {
   }
 
   void add_storage() {
-    add_data(command(app_, "init", "Make a course", "init --data course", [this] { return run_init(location()); }));
-    CLI::App& backup = command(app_, "backup", "Copy a course to one file, even while it is being served",
-                               "backup monday.db --data course", [this] { return run_copy(location(), {file_}); });
-    CLI::App& restore = command(app_, "restore", "Make a course from a backup, or from another course's data folder",
-                                "restore monday.db --database postgresql:///heapgrade", [this] {
-                                  return run_copy(std::filesystem::is_directory(file_) ? Location::in_folder(file_) : Location{file_}, location());
-                                });
+    add_data(command(app_, "init", "Make a course", "init --data course",
+                     [this] { return run_init(location()); }));
+    CLI::App& backup =
+        command(app_, "backup", "Copy a course to one file, even while it is being served",
+                "backup monday.db --data course", [this] { return run_copy(location(), {file_}); });
+    CLI::App& restore = command(
+        app_, "restore", "Make a course from a backup, or from another course's data folder",
+        "restore monday.db --database postgresql:///heapgrade", [this] {
+          return run_copy(std::filesystem::is_directory(file_) ? Location::in_folder(file_) : Location{file_},
+                          location());
+        });
     for (CLI::App* each : {&backup, &restore}) {
       each->add_option("FILE", file_, "The backup")->required();
       add_data(*each);
@@ -239,7 +251,8 @@ class CommandLine {
     std::string capitals = field.name;
     for (char& c : capitals) c = static_cast<char>(std::toupper(c));
     const std::string help = field.name == "lab" ? "A built-in lab or a lab's folder" : field.help;
-    auto* option = app.add_option(positional ? capitals : "--" + name, values, help)->type_name(field.is_file() ? "FILE" : "TEXT");
+    auto* option = app.add_option(positional ? capitals : "--" + name, values, help)
+                       ->type_name(field.is_file() ? "FILE" : "TEXT");
     const bool many = field.kind == Kind::list || field.kind == Kind::files;
     option->required(field.required)->allow_extra_args(many && positional);
     if (!many) option->expected(1);
@@ -247,25 +260,33 @@ class CommandLine {
 
   void add_staff_command(CLI::App& parent, const std::string& name, const StaffCommand& staff) {
     const api::Operation& operation = api::operation(staff.operation);
-    CLI::App& app = command(parent, name, operation.summary, join(split_words(staff.words + " " + staff.example + " --data course"), " "),
+    CLI::App& app = command(parent, name, operation.summary,
+                            join(split_words(staff.words + " " + staff.example + " --data course"), " "),
                             [this, &staff] { return run_staff(staff, location(), staff_); });
     for (const std::string& wanted : staff.positionals) {
       const auto field = std::ranges::find(operation.fields, wanted, &api::Field::name);
-      add_field(app, field != operation.fields.end() ? *field : api::Field{wanted, "Its name or id", {}, true}, true);
+      add_field(app,
+                field != operation.fields.end() ? *field : api::Field{wanted, "Its name or id", {}, true},
+                true);
     }
     const std::set<std::string> not_offered{"limit", "after", "wait", "format", "lab_files"};
     for (const api::Field& field : operation.fields) {
-      if (!not_offered.contains(field.name) && std::ranges::count(staff.positionals, field.name) == 0) add_field(app, field, false);
+      if (!not_offered.contains(field.name) && std::ranges::count(staff.positionals, field.name) == 0)
+        add_field(app, field, false);
     }
     if (operation.returns.find('/') == std::string::npos) {
-      const auto formats = operation.returns == "Report" ? report_format_names() : std::vector<std::string>{"text", "json", "csv"};
-      app.add_option("--format", staff_.format, "How to print it")->check(CLI::IsMember(formats))->capture_default_str();
+      const auto formats = operation.returns == "Report" ? report_format_names()
+                                                         : std::vector<std::string>{"text", "json", "csv"};
+      app.add_option("--format", staff_.format, "How to print it")
+          ->check(CLI::IsMember(formats))
+          ->capture_default_str();
     }
     app.add_option("-o,--output", staff_.output, "Where to write it; by default stdout")->type_name("FILE");
     add_data(app);
   }
 
-  // Setting up all of these would slow every `heapgrade grade`, so only the group that was named gets its own.
+  // Setting up all of these would slow every `heapgrade grade`, so only the group that was named gets its
+  // own.
   void add_course(std::string_view first_word) {
     for (const StaffCommand& staff : staff_commands()) {
       const std::vector<std::string> words = split_words(staff.words);
@@ -275,7 +296,8 @@ class CommandLine {
         continue;
       }
       if (app_.get_subcommands([&](CLI::App* app) { return app->get_name() == words[0]; }).empty())
-        command(app_, words[0], group->summary, join(split_words(staff.words + " " + staff.example + " --data course"), " "));
+        command(app_, words[0], group->summary,
+                join(split_words(staff.words + " " + staff.example + " --data course"), " "));
       if (words[0] == first_word) add_staff_command(*app_.get_subcommand(words[0]), words[1], staff);
     }
   }
@@ -293,8 +315,12 @@ class CommandLine {
     serve.add_option("--listen", listen_, "Where to listen; port 0 takes any free one")
         ->type_name("HOST:PORT")
         ->capture_default_str();
-    auto* proxy = repeated(serve, "--trusted-proxy", proxy_.addresses, "ADDRESS", "Believe the headers of the proxy at this address; may be repeated");
-    serve.add_option("--sso-header", proxy_.sso_header, "Sign in the user whom the proxy names in this header")->type_name("NAME")->needs(proxy);
+    auto* proxy = repeated(serve, "--trusted-proxy", proxy_.addresses, "ADDRESS",
+                           "Believe the headers of the proxy at this address; may be repeated");
+    serve
+        .add_option("--sso-header", proxy_.sso_header, "Sign in the user whom the proxy names in this header")
+        ->type_name("NAME")
+        ->needs(proxy);
     for (CLI::App* each : {&serve, &worker}) {
       each->add_option("--workers", workers_, "How many submissions to grade at once")
           ->check(CLI::Range(each == &serve ? 0 : 1, 256))
@@ -319,7 +345,7 @@ class CommandLine {
   std::string folder_;
   std::string model_ = "block-info";
   std::string data_;
-  
+
   std::string listen_ = "127.0.0.1:8080";
   unsigned workers_ = core_count();
 };

@@ -1,102 +1,161 @@
-#include <set>
-
 #include "grader/base/parallel.hpp"
-#include "server/course/submissions.hpp"
 #include "server/queue/worker_pool.hpp"
-#include "tests/support/grading.hpp"
-#include "tests/support/process.hpp"
+#include "tests/support/course_test.hpp"
 
 namespace heapgrade::test {
 namespace {
 
 using namespace std::chrono_literals;
 
-class Queue : public testing::Test {
+class Queue : public CourseTest {
  protected:
-  void SetUp() override {
-    user = authenticate(course.database(), add_user(course.database(), "student", Role::student))
-               .value_or(User{});
-    course.add_assignment("lab", open_lab("boundary-tags"), {});
-  }
+  void SetUp() override { add("lab"); }
 
-  std::string submit_one() {
-    return submit(course, user, *course.find_assignment("lab"), faulty("dump_mismatch"));
-  }
-  Job claim(Clock::time_point when) { return claim_job(course.database(), when).value_or(Job{}); }
-  Report report_of(const std::string& id) {
-    return view_report(course, user, id).value_or(Report{.status = Status::rejected});
-  }
-
-  Scratch folder;
-  bool created = Course::create(folder.path());
-  Course course{folder.path()};
-  User user;
-  Clock::time_point now = Clock::now();
+  Caller user = enrol("student");
+  Time now = time_now();
 };
+IN_BOTH_DATABASES(Queue);
 
-TEST_F(Queue, ALeaseHoldsUntilItRunsOutAndOnlyItsHolderWritesTheResult) {
-  const std::string id = submit_one();
-  EXPECT_EQ(report_of(id).status, Status::queued);
+TEST_P(Queue, ALeaseHoldsUntilItRunsOutAndOnlyItsHolderWritesTheResult) {
+  const std::string id = send(user);
+  EXPECT_EQ(report_of(user, id).status, Status::queued);
   const Job first = claim(now);
-  EXPECT_EQ(first.submission_id, id);
   EXPECT_TRUE(renew_lease(course.database(), first, now + 1h));
-  EXPECT_EQ(report_of(id).status, Status::running);
-  EXPECT_EQ(claim(now + 1h + kLeaseTime - 1ms).submission_id, "");
+  EXPECT_EQ(report_of(user, id).status, Status::running);
+  EXPECT_EQ(claim(now + 1h + kLeaseTime - 1ms).id, 0);
 
   const Job second = claim(now + 1h + kLeaseTime);
   EXPECT_EQ(second.attempt, 2);
   EXPECT_FALSE(renew_lease(course.database(), first, now));
-  EXPECT_FALSE(finish_job(course.database(), first, to_json({.score = 1}), now));
-  EXPECT_TRUE(finish_job(course.database(), second, to_json({.score = 2}), now));
-  EXPECT_FALSE(finish_job(course.database(), second, to_json({.score = 3}), now));
-  EXPECT_EQ(report_of(id).score, 2);
-  EXPECT_EQ(claim(now + 24h).submission_id, "");
+  EXPECT_FALSE(finish(first, {.score = 1}));
+  EXPECT_TRUE(finish(second, {.score = 2}));
+  EXPECT_FALSE(finish(second, {.score = 3}));
+  EXPECT_EQ(report_of(user, id).score, 2);
+  EXPECT_EQ(claim(now + 24h).id, 0);
 }
 
-TEST_F(Queue, WorkersOnSeparateConnectionsNeverShareAJob) {
+TEST_P(Queue, WorkersOnSeparateConnectionsNeverShareAJob) {
   std::vector<std::string> submitted(40);
-  for (std::string& id : submitted) id = submit_one();
+  for (std::string& id : submitted) id = send(user);
   std::vector<std::string> claimed(submitted.size());
+  const std::string toolchain = assignment().toolchain;
   for_each_index(claimed.size(), 8, [&](size_t i) {
-    Database own(folder.path());
-    claimed[i] = claim_job(own, now).value_or(Job{}).submission_id;
+    Database own(location);
+    claimed[i] = receipt_of(claim_job(own, {toolchain}, now).value_or(Job{})).public_id;
   });
   EXPECT_THAT(claimed, testing::UnorderedElementsAreArray(submitted));
 }
 
-TEST_F(Queue, ASubmissionThatKeepsLosingItsWorkerIsSetAsideUnscored) {
-  const std::string doomed = submit_one();
-  for (int attempt = 1; attempt <= 5; ++attempt) ASSERT_EQ(claim(now - 24h + attempt * 1h).attempt, attempt);
-  const std::string next = submit_one();
-  const WorkerPool workers(course, 1, [](const std::string&) {});
-  EXPECT_TRUE(eventually([&] { return report_of(next).status == Status::graded; }));
-  EXPECT_EQ(report_of(doomed).status, Status::internal_error);
+TEST_P(Queue, ABurstDelaysOnlyItsSenderAndRegradesComeLast) {
+  const std::string old = scored(user, 1, "2026-01-01");
+  start_regrade(course, "test", assignment(), false);
+  const std::vector burst{send(user, now), send(user, now), send(user, now)};
+  const Caller other = enrol("other");
+  const std::string theirs = send(other, now + 5s);
+  EXPECT_EQ(view_report(course.database(), find_submission(course, other, theirs)).ahead, 1);
+  for (const std::string& id : {burst[0], theirs, burst[1], burst[2], old})
+    EXPECT_EQ(receipt_of(claim(now)).public_id, id);
 }
 
-TEST_F(Queue, AFailedTransactionLeavesNothing) {
+TEST_P(Queue, OverloadIsRefusedWithATimeToRetry) {
+  course.change_rules("test", {{"max_waiting", "2"}, {"max_queue", "3"}});
+  const auto status_of = [&](const Caller& caller) {
+    try {
+      send(caller);
+      return 202;
+    } catch (const Refusal& refused) {
+      return refused.retry_after > 0s ? int{refused.why} : 0;
+    }
+  };
+  const Caller other = enrol("other");
+  EXPECT_EQ(
+      (std::vector{status_of(user), status_of(user), status_of(user), status_of(other), status_of(other)}),
+      (std::vector{202, 202, 429, 202, 503}));
+}
+
+TEST_P(Queue, RacingRetriesCountOnceAndRacingUploadsKeepToTheQuota) {
+  course.change_assignment("test", "lab", {.settings = {{"max_submissions", "3"}}});
+  std::vector<std::string> ids(8);
+  for_each_index(ids.size(), 8, [&](size_t i) { ids[i] = send(user, now, "lab", "key"); });
+  EXPECT_THAT(ids, testing::Each(ids[0]));
+  EXPECT_THAT(
+      refusal([&] { submit(course, user, assignment(), {{{"stgalloc.c", "int x;"}}, now, "", "key"}); }),
+      HasSubstr("other files"));
+  std::atomic<int> accepted = 0;
+  for_each_index(8, 8, [&](size_t) {
+    try {
+      send(user);
+      ++accepted;
+    } catch (const Refusal& refused) {
+      EXPECT_THAT(refused.what(), HasSubstr("used all of your 3"));
+    }
+  });
+  EXPECT_EQ(accepted, 2);
+}
+
+TEST_P(Queue, OnlyAWorkerWithTheAssignmentsToolchainGetsItsJobs) {
+  send(user);
+  EXPECT_FALSE(claim_job(course.database(), {"gcc 1.0", assignment().toolchain + ".1"}, now));
+  EXPECT_TRUE(claim_job(course.database(), {"gcc 1.0", assignment().toolchain}, now));
+}
+
+TEST_P(Queue, ASubmissionThatKeepsLosingItsWorkerIsSetAsideUntilStaffRetryIt) {
+  const std::string doomed = send(user);
+  for (int attempt = 1; attempt <= 5; ++attempt) ASSERT_EQ(claim(now - 24h + attempt * 1h).attempt, attempt);
+  const std::string next = send(user);
+  WorkerPool workers(course);
+  workers.start(1);
+  EXPECT_TRUE(eventually([&] { return report_of(user, next).status == Status::graded; }));
+  EXPECT_EQ(report_of(user, doomed).status, Status::internal_error);
+  EXPECT_EQ(grade_of(course, assignment(), user.user, true).unfinished, 1);
+
+  start_regrade(course, "test", assignment(), true);
+  EXPECT_TRUE(eventually([&] { return report_of(user, doomed).status == Status::graded; }));
+  EXPECT_EQ(course.database().read("regrades", {assignment().id}).at(0).integer(2), 1);
+}
+
+TEST_P(Queue, TheNewestRegradeStandsAndOurFailureReplacesNothing) {
+  const std::string id = scored(user, 10, "2026-01-01");
+  std::vector<Job> jobs;
+  for (int i = 0; i < 3; ++i) {
+    start_regrade(course, "test", assignment(), false);
+    jobs.push_back(claim(now));
+  }
+  finish(jobs[2], {.status = Status::internal_error});
+  EXPECT_EQ(report_of(user, id).score, 10);
+  finish(jobs[1], {.score = 30});
+  finish(jobs[0], {.score = 20});
+  EXPECT_EQ(report_of(user, id).score, 30);
+  EXPECT_EQ(course.database().read("results_of_submission", {jobs[0].submission}).size(), 4);
+  EXPECT_EQ(course.database().read("moved_scores", {jobs[0].round}).at(0).integer(3), 1000);
+}
+
+TEST_P(Queue, AFailedTransactionLeavesNothing) {
   const auto half_done = [](Connection& connection) {
-    connection.run("add_user", {"ghost", "student"});
-    connection.run("add_user", {"other", "no such role"});
+    add_user(connection, "test", {.name = "ghost"});
+    connection.run_script("INSERT INTO course VALUES (NULL)");
   };
   EXPECT_THROW(course.database().write(half_done), StoreError);
-  EXPECT_TRUE(course.database().read("user_by_name", {"ghost"}).empty());
+  EXPECT_FALSE(find_user(course.database(), "ghost"));
 }
 
-TEST_F(Queue, DataFromANewerReleaseIsRefused) {
+TEST_P(Queue, DataFromANewerReleaseIsRefused) {
   EXPECT_TRUE(created);
-  EXPECT_FALSE(Course::create(folder.path()));
-  course.database().write([](Connection& connection) { connection.run_script("PRAGMA user_version = 999"); });
-  EXPECT_THAT(refusal([&] { const Database newer(folder.path()); }), HasSubstr("from a newer heapgrade"));
+  EXPECT_FALSE(Course::create(location));
+  course.database().write([](Connection& connection) { connection.set_schema_version(999); });
+  EXPECT_THAT(refusal([&] { const Database newer(location); }), HasSubstr("from a newer heapgrade"));
+  EXPECT_THAT(refusal([&] { copy_course(location, {folder.path("copy.db")}); }),
+              HasSubstr("from a newer heapgrade"));
 }
 
-TEST_F(Queue, HiddenTracesDifferBetweenCoursesButNotBetweenRestarts) {
-  const Scratch other_folder;
-  Course::create(other_folder.path());
-  Course other(other_folder.path());
-  other.add_assignment("lab", open_lab("boundary-tags"), {});
-  Course restarted(folder.path());
+TEST_P(Queue, HiddenTracesDifferBetweenCoursesButNotBetweenRestarts) {
+  const Location elsewhere = Location::in_folder(folder.path("other"));
+  Course::create(elsewhere);
+  Course other(elsewhere);
+  other.add_assignment("test", "lab", {open_lab("boundary-tags")});
+  Course restarted(location);
   const auto last_trace = [](Course& of) {
-    return format_trace(of.find_assignment("lab")->traces.back(), TraceSyntax::cells);
+    return format_trace(of.material(of.assignments().at(0))->traces.back(), TraceSyntax::cells);
   };
   EXPECT_EQ(last_trace(course), last_trace(restarted));
   EXPECT_NE(last_trace(course), last_trace(other));

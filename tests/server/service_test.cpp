@@ -1,69 +1,19 @@
-// The built program, on a loopback port of its own, driven with curl.
 #include <csignal>
-#include <nlohmann/json.hpp>
 
-#include "server/store/database.hpp"
-#include "tests/support/grading.hpp"
-#include "tests/support/process.hpp"
+#include "tests/support/served.hpp"
 
 namespace heapgrade::test {
 namespace {
 
-using Json = nlohmann::json;
-
 const std::string kReference = source_path("allocators/malloc-32/reference/mm.c");
 const std::string kSubmit = "/api/v1/assignments/lab/submissions";
 
-struct Answer {
-  int status = 0;
-  std::string headers;
-  std::string body;
-
-  Json json() const { return Json::parse(body); }
-  std::string detail() const {
-    return headers.find("application/problem+json") == std::string::npos ? "(not a problem)"
-                                                                         : json().value("detail", "");
-  }
-};
-
-class Service : public testing::Test {
+class Service : public Served {
  protected:
   void SetUp() override {
-    ASSERT_EQ(staff({"init"}).status, 0);
-    ASSERT_EQ(staff({"assignment", "add", "lab", "--lab", "malloc-32"}).status, 0);
-    token = add_user("first", "student");
-  }
-
-  Finished staff(Command command) const {
-    command.insert(command.end(), {"--data", scratch.path("data")});
-    return heapgrade(command);
-  }
-  std::string add_user(const std::string& name, const std::string& role) const {
-    return std::string(trim(staff({"user", "add", name, "--role", role}).out));
-  }
-
-  void start(const std::string& workers = "2") {
-    server = std::make_unique<Process>(heapgrade_command(
-        {"serve", "--data", scratch.path("data"), "--listen", "127.0.0.1:0", "--workers", workers}));
-    ASSERT_TRUE(eventually([&] { return server->err().find("grading with") != std::string::npos; }))
-        << server->err();
-    const std::string log = server->err();
-    std::string_view rest = std::string_view(log).substr(log.find("http://127.0.0.1:"));
-    url = take_until(rest, '\n');
-  }
-
-  Command curl_command(const std::string& as, const std::string& path, const Command& options) const {
-    Command command{"curl", "-sS", "--noproxy", "*", "--max-time", "120", "-D", "/dev/stderr", url + path};
-    if (!as.empty()) command.insert(command.end(), {"-H", "Authorization: Bearer " + as});
-    command.insert(command.end(), options.begin(), options.end());
-    return command;
-  }
-  static Answer answer_of(const Finished& curl) {
-    const size_t line = curl.err.rfind("HTTP/1.1 ");
-    return {line == std::string::npos ? 0 : std::stoi(curl.err.substr(line + 9)), curl.err, curl.out};
-  }
-  Answer curl(const std::string& as, const std::string& path, const Command& options = {}) const {
-    return answer_of(run(curl_command(as, path, options)));
+    Served::SetUp();
+    must({"assignment", "add", "lab", "--lab", "malloc-32"});
+    token = add_user("first");
   }
 
   std::string submit_later(const std::string& file) const {
@@ -79,9 +29,6 @@ class Service : public testing::Test {
                          replace_once(read_file(kReference, 1 << 20), "  occupied = 0;", "  for (;;) {}"));
   }
 
-  Scratch scratch;
-  std::unique_ptr<Process> server;
-  std::string url;
   std::string token;
 };
 
@@ -104,19 +51,6 @@ TEST_F(Service, AnUploadInAnyFormGetsItsScore) {
                                 {"-F", "file=@" + source_path("tests/faulty/crash.c"), "-F",
                                  "file=@" + source_path("tests/faulty/bump.h")});
   EXPECT_THAT(two_files.body, HasSubstr("in mm_free"));
-}
-
-TEST_F(Service, AMinimalTraceCanBeDownloadedByItsOwnerAlone) {
-  start();
-  const Json report = curl(token, kSubmit,
-                           {"-F", "file=@" + source_path("tests/faulty/crash.c"), "-F",
-                            "file=@" + source_path("tests/faulty/bump.h")})
-                          .json();
-  if (!report.contains("minimal_traces")) GTEST_SKIP() << "this machine was too busy to find one in time";
-  const std::string path = "/api/v1/submissions/" + report.value("id", "") + "/minimal-traces/minimal-1.rep";
-  EXPECT_EQ(curl(token, path).body, report["minimal_traces"][0].value("text", ""));
-  EXPECT_EQ(curl(token, path + "x").status, 404);
-  EXPECT_EQ(curl(add_user("second", "student"), path).status, 404);
 }
 
 TEST_F(Service, WithoutAWorkerTheAnswerIs202AndAnotherProcessCanGrade) {
@@ -213,7 +147,7 @@ TEST_F(Service, AfterKill9EveryAcknowledgedSubmissionIsGradedOnce) {
 TEST_F(Service, ShutdownAnswersWhoeverIsWaitingAndKeepsTheirPlace) {
   start("0");
   Process waiting(curl_command(token, kSubmit, {"-F", "file=@" + kReference}));
-  Database database(scratch.path("data"));
+  Database database(Location::in_folder(scratch.path("data")));
   ASSERT_TRUE(eventually([&] { return !database.read("any_job_due", {INT64_MAX}).empty(); }));
   server->signal(SIGINT);
   EXPECT_EQ(server->wait().status, 0);

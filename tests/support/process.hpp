@@ -41,6 +41,7 @@ class Process {
   Process(const Process&) = delete;
   ~Process();
 
+  pid_t id() const { return pid_; }
   std::string err() const;
   void signal(int number) const;
   Finished wait();

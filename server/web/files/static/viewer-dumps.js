@@ -106,7 +106,7 @@ class DumpPicture {
     const lastStart = starts[Math.min(first + room, starts.length) - 1] ?? from;
     const end = starts[first + room] ?? this.extent[1];
     const isVast = lastStart > from && end - lastStart > 3 * (lastStart - from);
-    return [from, Math.max(from + 1, isVast ? lastStart + (lastStart - from) / 2 : end)];
+    return [from, Math.max(from + 1, isVast ? lastStart + (lastStart - from) * (first + room < starts.length || starts.length > 3 ? 0.5 : 1) : end)];
   }
 
   /** @param {string} key */
@@ -165,11 +165,18 @@ class DumpPicture {
     const { overhead, payload_offset: header } = this.view;
     const end = block.offset + block.size + overhead;
     const footer = block.footer ? (overhead > header ? overhead - header : header) : 0;
-    for (const [from, to] of [[block.offset, block.offset + header], [end - footer, end]])
-      addShape(svg, "rect", { ...box, x: this.x(from), width: Math.max(0, this.x(to) - this.x(from)), class: "tag" });
+    const band = (/** @type {string} */ name, /** @type {number} */ from, /** @type {number} */ to) => {
+      const width = Math.max(0, this.x(to) - this.x(from));
+      addShape(svg, "rect", { ...box, x: this.x(from), width, class: "tag" });
+      if (width > 50) addShape(svg, "text", { x: this.x(from) + width / 2, y: box.y + 29, class: "centred offset" }, name);
+    };
+    band("header", block.offset, block.offset + header);
+    band("footer", end - footer, end);
 
-    const left = Math.max(box.x, 0);
-    const right = Math.min(box.x + box.width, this.width);
+    const inner = [this.x(block.offset + header), this.x(end - footer)];
+    const [start, stop] = inner[1] - inner[0] > 45 ? inner : [box.x, box.x + box.width];
+    const left = Math.max(start, 0);
+    const right = Math.min(stop, this.width);
     const lines = [[stateOf(block.used), block.used ? "U" : "F"], [`${block.size}${box.x + box.width > this.width + 1 ? " →" : ""}`]];
     if (block.footer && (block.footer.size !== block.size || block.footer.used !== block.used))
       lines.push([`footer ${stateOf(block.footer.used)} ${block.footer.size}`, "footer!", "!"]);

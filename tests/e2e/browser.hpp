@@ -1,0 +1,38 @@
+#pragma once
+
+#include "tests/support/served.hpp"
+
+namespace heapgrade::test {
+
+// Headless Chromium, driven through chromedriver. Elements are named by CSS selectors, and are waited for.
+class Browser {
+ public:
+  explicit Browser(bool scripts = true);
+  Browser(const Browser&) = delete;
+  ~Browser();
+
+  void visit(const std::string& url);
+  void click(const std::string& selector);
+  // For a file input, `keys` is a path.
+  void type(const std::string& selector, const std::string& keys);
+  std::string text(const std::string& selector);
+  // Waits for the element's text to hold `wanted`, and gives what it then holds.
+  std::string text_with(const std::string& selector, const std::string& wanted);
+  size_t count(const std::string& selector);
+  Json evaluate(const std::string& script);
+  std::string downloaded(const std::string& name) const;
+  // Since the last call.
+  std::vector<std::string> console_errors();
+
+ private:
+  Json send(const std::string& method, const std::string& path, const Json& body = Json::object()) const;
+  Json find_all(const std::string& selector) const;
+  std::string element(const std::string& selector) const;
+
+  Scratch folder_;
+  std::string url_ = "http://127.0.0.1:" + std::to_string(free_port());
+  Process driver_{{"env", "HOME=" + folder_.path(), "TMPDIR=" + folder_.path(), "chromedriver",
+                   "--port=" + url_.substr(url_.rfind(':') + 1)}};
+};
+
+}  // namespace heapgrade::test

@@ -1,0 +1,217 @@
+#include <fmt/core.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include "grader/batch/download.hpp"
+#include "grader/batch/gradebook.hpp"
+#include "grader/grade_class.hpp"
+#include "grader/submission/archive.hpp"
+#include "tests/support/grading.hpp"
+#include "tests/support/process.hpp"
+
+namespace heapgrade::test {
+namespace {
+
+using testing::ElementsAre;
+
+std::string zip(const FileSet& files) {
+  return write_archive(files, ArchiveKind::zip);
+}
+
+// "student: file=content", then "! path" for each that has no place.
+std::vector<std::string> sorted(const FileSet& files, const std::string& layout) {
+  const Download download = sort_pile(unpack_pile("class.zip", zip(files)), open_lab("malloc-32").submission);
+  EXPECT_EQ(download.layout, layout);
+  std::vector<std::string> lines;
+  for (const HandIn& hand_in : download.hand_ins) {
+    lines.push_back(hand_in.student + (hand_in.late ? " late:" : ":"));
+    for (const auto& [name, content] : unpack_archives(hand_in.files))
+      lines.back() += fmt::format(" {}={}", name, content);
+  }
+  for (const Unplaced& each : download.unplaced) lines.push_back("! " + each.path);
+  return lines;
+}
+
+TEST(Download, Canvas) {
+  const FileSet files{{"onestudent_11_900_mm.c", "old"},
+                      {"onestudent_11_1000_mm-1.c", "new"},
+                      {"twostudent_LATE_12_902_my_lab.zip", zip({{"a/mm.c", "B"}})},
+                      {"LATE_anon_x7Kq2_903_mm.c", "C"},
+                      {"notes.txt", ""},
+                      {"__MACOSX/._notes.txt", ""},
+                      {"../out_1_2_mm.c", ""}};
+  EXPECT_THAT(sorted(files, "Canvas"),
+              ElementsAre("anon_x7Kq2 late: mm.c=C", "onestudent_11: mm.c=new",
+                          "twostudent_12 late: my_lab.zip/a/mm.c=B", "! ../out_1_2_mm.c", "! notes.txt",
+                          "! onestudent_11_900_mm.c"));
+  EXPECT_THAT(sorted({{"outer/submissions.zip", zip({{"a_1_2_mm.c", "A"}})}}, "Canvas"),
+              ElementsAre("a_1: mm.c=A"));
+}
+
+TEST(Download, Moodle) {
+  EXPECT_THAT(sorted({{"Étudiant Un_31_assignsubmission_file_/src/mm.c", "A"},
+                      {"Student Two_32_assignsubmission_file_mm_v2.c", "B"},
+                      {"Student Two_32_assignsubmission_onlinetext/onlinetext.html", ""}},
+                     "Moodle"),
+              ElementsAre("Student Two_32: mm_v2.c=B", "Étudiant Un_31: src/mm.c=A",
+                          "! Student Two_32_assignsubmission_onlinetext/onlinetext.html"));
+}
+
+TEST(Download, Blackboard) {
+  const std::string first = "Lab_5_s_one_attempt_2026-03-01-10-00-00";
+  const std::string second = "Lab_5_s_one_attempt_2026-03-02-10-00-00";
+  const std::string name = "Name: Student One (s_one)\r\nComments:\r\nName: Someone Else (one)\r\n";
+  EXPECT_THAT(
+      sorted({{first + ".txt", name},
+              {first + "_mm.c", "old"},
+              {second + "_mm2.c", "new"},
+              {second + ".txt", name + "\tOriginal filename: mm.c\r\n\tFilename: " + second + "_mm2.c\r\n"},
+              {"Lab_5_two_attempt_2026-03-01-10-00-00_mm.c", "B"}},
+             "Blackboard"),
+      ElementsAre("s_one: mm.c=new", "two: mm.c=B", "! " + first + "_mm.c"));
+}
+
+TEST(Download, Gradescope) {
+  const std::string metadata =
+      "---\nsubmission_1:\n  :submitters:\n  - :name: Student One\n    :sid: '007'\n  - :name: Student Two\n "
+      "   :sid:\n"
+      "    :email: two@example.edu\n  :created_at: 2026-03-01 10:00:00.000000000 Z\n";
+  EXPECT_THAT(
+      sorted({{"export/submission_metadata.yml", metadata},
+              {"export/submission_1/mm.c", "A"},
+              {"export/submission_2/mm.c", "B"}},
+             "Gradescope"),
+      ElementsAre("Student One_007 + Student Two_two@example.edu: mm.c=A", "! export/submission_2/mm.c"));
+}
+
+TEST(Download, AFolderOrAnArchiveForEachStudent) {
+  EXPECT_THAT(sorted({{"class/s1/mm.c", "A"},
+                      {"class/s1/a_1_2_b.txt", "x"},
+                      {"class/s2.tar.gz", zip({{"mm.c", "B"}})},
+                      {"class/mm.c", ""}},
+                     "folders"),
+              ElementsAre("s1: a_1_2_b.txt=x mm.c=A", "s2: s2.tar.gz/mm.c=B", "! class/mm.c"));
+  EXPECT_THAT(sorted({{"s1/mm.c", "A"}}, "folders"), ElementsAre("s1: mm.c=A"));
+}
+
+std::string utf16(const std::string& latin1) {
+  std::string wide = "\xFF\xFE";
+  for (const char c : latin1) wide += {c, '\0'};
+  return wide;
+}
+
+TEST(Gradebook, CanvasAsExcelSavesIt) {
+  const std::string clean =
+      "Student,ID,SIS User ID,Section,Quiz (7),Malloc (8)\n    Points Possible,,,,5,50\n"
+      "\"Uné, Student\",11,007,A, 4 ,\n\"Two, Student\",12,008,A,-1,EX\n\"Two, Student\",13,009,B,,3\n";
+  const std::string filled = "\xEF\xBB\xBF" + replace_once(clean, " 4 ,", " 4 ,40.25");
+  const std::vector<Score> scores{{"one", {.full_name = "unestudent"}, 80.5, 100},
+                                  {"two", {.lms_id = "12"}, 10, 100},
+                                  {"namesake", {.full_name = "Student Two"}, 20, 100},
+                                  {"stranger", {.full_name = "Student Uné", .lms_id = "99"}, 30, 100}};
+  const std::string latin1 = replace_once(clean, "é", "\xE9");
+  for (const std::string& saved : {clean, "\xEF\xBB\xBF" + clean, latin1, utf16(latin1),
+                                   boost::replace_all_copy(clean, "\n", "\r\n"), "sep=,\n" + clean}) {
+    const FilledGradebook result = fill_gradebook({"g.csv", saved}, "malloc", scores);
+    EXPECT_EQ(result.csv, filled);
+    EXPECT_THAT(result.remarks,
+                ElementsAre(HasSubstr("namesake matches no single"), HasSubstr("stranger matches no"),
+                            HasSubstr("two is excused"), HasSubstr("scaled")));
+  }
+  EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", clean}, "", scores); }),
+              HasSubstr("Quiz (7); Malloc (8)"));
+}
+
+TEST(Gradebook, MoodleInAnyLanguageAndBlackboard) {
+  const std::string moodle =
+      "Export;;;;\n\nIdentifiant;Nom complet;Note;Note maximale;Dernière modification "
+      "(note)\nParticipant31;Un;;100,00;-\n";
+  EXPECT_EQ(fill_gradebook({"m.csv", moodle}, "", {{"un", {.participant_id = "31"}, 80.5, 100}}).csv,
+            "\xEF\xBB\xBF" + replace_once(moodle, "Un;", "Un;\"80,5\""));
+  const std::string blackboard =
+      "Last Name\tFirst Name\tUsername\tStudent ID\tMalloc [Total Pts: 100 Score] "
+      "|27\nOne\tStudent\ts1\t7\t\n";
+  EXPECT_THAT(fill_gradebook({"b.xls", utf16(blackboard)}, "", {{"one", {.alias = "007"}, 9, 100}}).csv,
+              testing::EndsWith("s1\t7\t9\n"));
+}
+
+TEST(Gradebook, WhatCannotBeReadSafelyIsRefusedWithItsCause) {
+  const auto refused = [](const std::string& text) {
+    return refusal([&] { fill_gradebook({"g.csv", text}, "", {}); });
+  };
+  EXPECT_THAT(refused("Student ID,Grade\n1.2E+11,\n"), HasSubstr("row 2: a spreadsheet has rounded"));
+  EXPECT_THAT(refused("Name,Grade\n\"One,\nTwo,\n"), HasSubstr("row 2: a quotation mark"));
+  EXPECT_THAT(refused("Name,Grade\nOne, Student,5\n"), HasSubstr("more cells than the header"));
+  EXPECT_THAT(refused("Name,Grade\n\xD1\xA7\xC9\xFA,\n"), HasSubstr("--encoding"));
+  EXPECT_THAT(refused("PK\3\4"), HasSubstr("workbook"));
+  EXPECT_THAT(refused("a,b\n1,2\n"), HasSubstr("no header row"));
+  EXPECT_THAT(fill_gradebook({"g.csv", "Name,Grade\n\xD1\xA7\xC9\xFA,\n", "gbk"}, "", {}).csv,
+              HasSubstr("学生"));
+}
+
+TEST(Batch, AnInterruptedOneResumes) {
+  const Lab lab = open_lab("boundary-tags");
+  const Scratch scratch;
+  const std::vector<HandIn> hand_ins{{.student = "a", .files = lab.folder("reference")},
+                                     {.student = "b", .files = lab.folder("reference")}};
+  Cache cache;
+  const auto attempt = [&](const std::stop_token& stop, const std::function<void(size_t)>& progress) {
+    Cache journal(scratch.path());
+    return grade_class(lab, public_traces(lab), hand_ins, {cache, 1, stop}, journal, progress);
+  };
+  std::stop_source interruption;
+  attempt(interruption.get_token(), [&](size_t) { interruption.request_stop(); });
+  // Nothing can run now, so whatever has a score came from the journal.
+  const std::vector<Report> reports = attempt(interruption.get_token(), [](size_t) {});
+  EXPECT_EQ(reports[0].score, 100);
+  EXPECT_EQ(reports[1].status, Status::internal_error);
+  EXPECT_EQ(attempt({}, [](size_t) {})[1].score, 100);
+}
+
+TEST(Batch, OneBadSubmissionStopsNoOtherAndEveryOutputIsWritten) {
+  const Scratch scratch;
+  const std::string good = source_file("allocators/boundary-tags/reference/stgalloc.c");
+  const std::string download =
+      scratch.write("class.zip", zip({{"a_1_1_stgalloc.c", good},
+                                      {"b_2_2_work.zip", "PK\3\4 damaged"},
+                                      {"c_3_3_stgalloc.c", "int x = ;"},
+                                      {"d_4_4_work.zip", zip({{"inner.zip", zip({{"stgalloc.c", good}})}})},
+                                      {"stray.txt", ""}}));
+  const Finished batch =
+      heapgrade({"batch", "boundary-tags", download, "--format", "csv", "-o", scratch.path("out"),
+                 "--gradebook", scratch.write("g.csv", "Student,ID,Section,Lab (1)\nD,4,,\nC,3,,\nE,5,,\n")});
+  EXPECT_EQ(batch.status, 0);
+  EXPECT_EQ(batch.out,
+            "student,status,score,max_score,late,flagged,mistakes\na_1,graded,100,100,,,\nb_2,rejected,0,100,"
+            ",,rejected\n"
+            "c_3,compile_error,0,100,,,compile_error\nd_4,graded,100,100,,,\n");
+  EXPECT_THAT(batch.err, HasSubstr("stray.txt: its name does not say whose it is"));
+  const auto written = [&](const std::string& name) {
+    return read_file(scratch.path("out/" + name), 1 << 20);
+  };
+  EXPECT_EQ(written("gradebook.csv"), "Student,ID,Section,Lab (1)\nD,4,,100\nC,3,,0\nE,5,,\n");
+  EXPECT_EQ(written("sources/d_4/stgalloc.c"), good);
+  EXPECT_THAT(written("reports/b_2.txt"), HasSubstr("cannot be read"));
+  EXPECT_THAT(written("summary.txt"), HasSubstr("4 students: mean 50.0"));
+  EXPECT_THAT(heapgrade({"batch", "boundary-tags", download, "-o", scratch.path()}).err,
+              HasSubstr("exists already"));
+}
+
+TEST(Export, EachAutograderGradesFromItsOwnFilesAlone) {
+  const Scratch scratch;
+  for (const std::string platform : {"gradescope", "autolab"})
+    ASSERT_EQ(heapgrade({"export", platform, "malloc-32", scratch.path(platform)}).status, 0);
+  const std::string source = source_file("allocators/malloc-32/reference/mm.c");
+  scratch.write("gradescope/submission/mm.c", utf16(source));
+  scratch.write("autolab/mm.c", source);
+  const Finished gradescope = run({"env", "-C", scratch.path("gradescope"), "sh", "-ec",
+                                   "unzip -q autograder.zip -d source; AUTOGRADER_ROOT=$PWD "
+                                   "source/run_autograder; cat results/results.json"});
+  EXPECT_THAT(gradescope.out, HasSubstr("\"score\": 100.0,")) << gradescope.err;
+  EXPECT_THAT(gradescope.out, HasSubstr("hidden"));
+  EXPECT_THAT(run({"make", "-s", "-C", scratch.path("autolab"), "-f", "autograde-Makefile"}).out,
+              testing::EndsWith("{\"scores\": {\"Score\": 100}, \"scoreboard\": [100]}\n"));
+}
+
+}  // namespace
+}  // namespace heapgrade::test

@@ -1,0 +1,365 @@
+// Every route against every kind of caller, and its answers against the OpenAPI document.
+#include <fmt/core.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include "grader/submission/archive.hpp"
+#include "server/api/operation.hpp"
+#include "tests/support/served.hpp"
+
+namespace heapgrade::test {
+namespace {
+
+// Who may use each route, written down apart from the code. Where a route names a submission or a user, it is
+// the owner's. n: nobody signed in, o: the owner, x: another student, t: a TA, i: an instructor, s: the
+// submit-only token that sent it, c: a TA's submit-only token, m: a metrics token.
+struct Rule {
+  std::string route;
+  std::string allowed;
+  Command form;
+};
+
+const std::string kLab = "/api/v1/assignments/{assignment}";
+const std::vector<Rule> kRules{
+    {"GET /healthz", "noxtiscm"},
+    {"GET /api/v1/openapi.json", "noxtiscm"},
+    {"GET /metrics", "tim"},
+    {"GET /api/v1/queue", "ti"},
+    {"GET /api/v1/audit", "ti"},
+    {"GET /api/v1/course", "oxti"},
+    {"PATCH /api/v1/course", "i", {"--json", R"({"grace_days": 2})"}},
+    {"GET /api/v1/me", "oxti"},
+    {"PATCH /api/v1/me", "oxti", {"-d", "nickname=WHO"}},
+    {"GET /api/v1/users", "ti"},
+    {"POST /api/v1/users", "i", {"-d", "name=new"}},
+    {"PATCH /api/v1/users/{user}", "i", {"-d", "section=A"}},
+    {"POST /api/v1/roster", "i", {"--data-binary", "login\nowner\n"}},
+    {"POST /api/v1/invitations", "i"},
+    {"GET /api/v1/users/{user}/tokens", "oi"},
+    {"POST /api/v1/users/{user}/tokens", "oi"},
+    {"DELETE /api/v1/users/{user}/tokens/{token}", "oi"},
+    {"GET /api/v1/assignments", "oxti"},
+    {"POST /api/v1/assignments", "i", {"-d", "name=new&lab=boundary-tags"}},
+    {"GET " + kLab, "oxti"},
+    {"PATCH " + kLab, "i", {"-d", "title=Tags"}},
+    {"GET " + kLab + "/starter.zip", "oxti"},
+    {"POST " + kLab + "/submissions", "oxtisc", {"-F", "file=@GOOD"}},
+    {"GET " + kLab + "/submissions", "oti", {"-G", "-d", "user=owner"}},
+    {"POST " + kLab + "/extensions", "ti", {"-d", "user=owner&days=1"}},
+    {"GET " + kLab + "/extensions", "ti"},
+    {"POST " + kLab + "/teams", "ti", {"-d", "user=owner&team=red"}},
+    {"GET " + kLab + "/teams", "ti"},
+    {"POST " + kLab + "/team", "oxti"},
+    {"POST " + kLab + "/marks", "ti", {"-d", "user=owner&item=adjustment&points=1"}},
+    {"GET " + kLab + "/grades", "ti"},
+    {"GET " + kLab + "/grades/{user}", "oti"},
+    {"POST " + kLab + "/gradebook", "ti", {"--data-binary", "Username,Grade\nowner,\n"}},
+    {"GET " + kLab + "/summary", "ti"},
+    {"GET " + kLab + "/class.zip", "ti"},
+    {"GET " + kLab + "/leaderboard", "oxti"},
+    {"POST " + kLab + "/regrades", "ti", {"-d", "set_aside=yes"}},
+    {"GET " + kLab + "/regrades", "ti"},
+    {"GET " + kLab + "/regrades/{regrade}", "ti"},
+    {"POST " + kLab + "/batches", "ti", {"-F", "file=@CLASS"}},
+    {"GET /api/v1/submissions/{id}", "otis"},
+    {"GET /api/v1/submissions/{id}/minimal-traces/{trace}", "otis"},
+    {"GET /api/v1/submissions/{id}/heap-views/{trace}", "oti", {"-G", "-d", "wait=60"}},
+    {"GET /api/v1/submissions/{id}/sources", "oti"},
+    {"GET /api/v1/submissions/{id}/files.zip", "oti"},
+    {"GET /api/v1/submissions/{id}/results", "ti"},
+};
+
+// Stricter than OpenAPI: a member that the document does not name is a fault.
+void expect_fits(const Json& document, const Json& schema, const Json& value, const std::string& place) {
+  if (schema.contains("$ref"))
+    return expect_fits(document, document.at(Json::json_pointer(schema["$ref"].get<std::string>().substr(1))),
+                       value, place);
+  const std::string type = schema.at("type");
+  ASSERT_TRUE(type == "integer" ? value.is_number_integer() : type == value.type_name())
+      << place << " should be " << type;
+  for (size_t i = 0; type == "array" && i < value.size(); ++i)
+    expect_fits(document, schema.at("items"), value[i], place + "[]");
+  if (!schema.contains("properties")) return;
+  for (const Json& name : schema.value("required", Json::array()))
+    EXPECT_TRUE(value.contains(name)) << place << " lacks " << name;
+  for (const auto& [name, member] : value.items()) {
+    ASSERT_TRUE(schema["properties"].contains(name)) << place << " has " << name;
+    expect_fits(document, schema["properties"][name], member, fmt::format("{}.{}", place, name));
+  }
+}
+
+class Api : public Served {
+ protected:
+  void SetUp() override {
+    Served::SetUp();
+    must({"assignment", "add", "lab", "--lab", "boundary-tags", "--due", "2037-01-01", "--team-size", "2",
+          "--leaderboard", "yes"});
+    owner = add_user("owner");
+    instructor = add_user("lecturer", "instructor");
+  }
+
+  std::string owner;
+  std::string instructor;
+  const std::string submissions = "/api/v1/assignments/lab/submissions";
+};
+
+class Routes : public Api, public testing::WithParamInterface<std::string> {};
+INSTANTIATE_TEST_SUITE_P(In, Routes, testing::Values("sqlite", "postgres"),
+                         [](const auto& each) { return each.param; });
+
+TEST_P(Routes, EachAdmitsExactlyWhomItShouldAndAnswersAsDocumented) {
+  std::optional<PostgresServer> postgres;
+  if (GetParam() == "postgres") {
+    where = {"--database", postgres.emplace().url()};
+    must({"restore", scratch.path("data")});
+  }
+  std::map<char, std::string> tokens{{'n', ""},
+                                     {'o', owner},
+                                     {'x', add_user("other")},
+                                     {'t', add_user("assistant", "ta")},
+                                     {'i', instructor}};
+  tokens['s'] = must({"user", "token", "owner", "--kind", "submit"});
+  tokens['c'] = must({"user", "token", "assistant", "--kind", "submit"});
+  tokens['m'] = must({"user", "token", "assistant", "--kind", "metrics"});
+  start();
+  Json report;
+  for (int tries = 0; tries < 5 && !report.contains("minimal_traces");
+       ++tries)  // a busy machine may find none in time
+    report = curl(tokens['s'], submissions, {"-F", "file=@" + bad_file()}).json();
+  const std::string class_zip = scratch.write(
+      "class.zip", write_archive({{"other/stgalloc.c", read_file(good_file(), 1 << 20)}}, ArchiveKind::zip));
+
+  const Json document = curl("", "/api/v1/openapi.json").json();
+  std::set<std::string> served, documented, ruled;
+  for (const api::Operation& operation : api::operations())
+    served.insert(operation.method + " " + operation.path);
+  for (const Rule& rule : kRules) {
+    ruled.insert(rule.route);
+    const std::vector<std::string> words = split_words(rule.route);
+    const Json& described = document.at("paths").at(words[1]).at(lowercase(words[0]));
+    documented.insert(rule.route);
+    for (const auto& [who, token] : tokens) {
+      Settings blanks{{"{assignment}", "lab"},     {"{user}", "owner"},
+                      {"{id}", report["id"]},      {"{trace}", "minimal-1.txt"},
+                      {"{regrade}", "1"},          {"@GOOD", "@" + good_file()},
+                      {"@CLASS", "@" + class_zip}, {"=WHO", std::string{'=', who}}};
+      if (words[0] == "DELETE")
+        blanks["{token}"] = curl(owner, "/api/v1/users/owner/tokens", {"-X", "POST"}).json()["id"].dump();
+      Command options = rule.form;
+      options.insert(options.end(), {"-X", words[0], words[1]});
+      for (std::string& word : options) {
+        for (const auto& [blank, value] : blanks) boost::replace_all(word, blank, value);
+      }
+      const std::string path = options.back();
+      options.pop_back();
+      const Answer answer = curl(token, path, options);
+      const std::string place = fmt::format("{} as {}", rule.route, who);
+      const bool allowed = rule.allowed.find(who) != std::string::npos;
+      if (!allowed) {
+        EXPECT_THAT(answer.status, who == 'n' ? testing::AnyOfArray({401}) : testing::AnyOfArray({403, 404}))
+            << place;
+      }
+      const std::string status = allowed ? std::to_string(answer.status) : "default";
+      ASSERT_TRUE(described["responses"].contains(status)) << place << ": " << answer.body;
+      for (const auto& [type, content] : described["responses"][status]["content"].items()) {
+        EXPECT_THAT(answer.headers, HasSubstr("Content-Type: " + type)) << place;
+        if (type.ends_with("json")) expect_fits(document, content["schema"], answer.json(), place);
+      }
+    }
+  }
+  EXPECT_EQ(served, ruled) << "every route needs a rule here";
+  size_t count = 0;
+  for (const Json& methods : document["paths"]) count += methods.size();
+  EXPECT_EQ(count, documented.size());
+  EXPECT_THAT(refusal([] { api::authorise({}, {{.role = Role::instructor}}); }), HasSubstr("Nobody"));
+}
+
+TEST_F(Api, NothingDependsOnHiddenTracesUntilTheyAreReleased) {
+  must({"assignment", "add", "exam", "--lab", "malloc-64", "--hidden-trace",
+        scratch.write("exam.rep", "a 0 314159\nf 0\n"), "--due", "2037-01-01", "--release", "due",
+        "--leaderboard", "yes", "--manual", "style=5"});
+  must({"mark", "exam", "owner", "style", "5"});
+  const std::string source =
+      scratch.write("mm.c", replace_once(source_file("allocators/malloc-32/reference/mm.c"),
+                                         "  size = block_size_for(size);",
+                                         "  if (size == 314159) return NULL; size = block_size_for(size);"));
+  start();
+  curl(owner, "/api/v1/me", {"-X", "PATCH", "-d", "nickname=nick"});
+  const std::string exam = "/api/v1/assignments/exam";
+  const Answer answer = curl(owner, exam + "/submissions", {"-F", "file=@" + source});
+  const std::string path = "/api/v1/submissions/" + answer.json().value("id", "");
+  const auto scores = [&] {
+    return std::vector<double>{curl(owner, path).json()["score"],
+                               curl(owner, exam + "/submissions").json()["items"][0]["score"],
+                               curl(owner, exam).json()["grade"]["score"],
+                               curl(owner, exam + "/leaderboard").json()["items"][0]["score"]};
+  };
+  const double whole = curl(instructor, path).json()["score"];
+  EXPECT_LT(whole, 95);
+  EXPECT_THAT(scores(), testing::Each(100));
+  EXPECT_THAT(answer.headers, HasSubstr("Heapgrade-Result: pass"));
+  EXPECT_THAT(answer.body, Not(HasSubstr("exam.rep")));
+  EXPECT_TRUE(curl(owner, exam).json()["grade"]["marks"].empty());
+
+  must({"assignment", "set", "exam", "--release", "2020-01-01"});
+  EXPECT_THAT(scores(), testing::Each(whole));
+  EXPECT_EQ(curl(owner, exam).json()["grade"]["total"], whole + 5);
+  for (const std::string& token : {owner, instructor})
+    EXPECT_EQ(curl(token, path + "/heap-views/exam.rep?wait=60").status, 404);
+}
+
+TEST_F(Api, ARegradeKeepsOldResultsAndSaysWhoseScoreMoved) {
+  start();
+  const Json before = curl(owner, submissions, {"-F", "file=@" + good_file()}).json();
+  curl(add_user("other"), submissions, {"-F", "file=@" + scratch.write("stgalloc.c", "int x = ;")});
+
+  must({"assignment", "set", "lab", "--set", "exercises=required"});
+  must({"regrade", "start", "lab"});
+  drain();
+  const Json regrade = Json::parse(must({"regrade", "show", "lab", "1", "--format", "json"}));
+  EXPECT_EQ(regrade["done"], 2);
+  ASSERT_EQ(regrade["moved"].size(), 1);
+  EXPECT_EQ(regrade["moved"][0]["user"], "owner");
+  const Json results =
+      curl(instructor, "/api/v1/submissions/" + before.value("id", "") + "/results").json()["items"];
+  EXPECT_EQ(results[0]["report"]["score"], 100);
+  EXPECT_EQ(results[1]["report"]["score"], regrade["moved"][0]["score"]);
+  EXPECT_NE(results[1]["report"]["lab_version"], before["lab_version"]);
+}
+
+TEST_F(Api, ListsArePagedAndARevokedTokenStopsWorking) {
+  start("0");
+  for (int i = 0; i < 5; ++i)
+    curl(owner, submissions + "?wait=0",
+         {"-F", "file=@" + good_file(), "-H", "Idempotency-Key: " + std::to_string(i % 4)});
+  for (const auto& [token, path, count] :
+       {std::tuple(owner, submissions, 4), std::tuple(instructor, submissions, 4),
+        std::tuple(instructor, std::string("/api/v1/users"), 2)}) {
+    Json all = Json::array();
+    for (Json page{{"next", ""}}; page.contains("next");) {
+      page = curl(token, path + "?limit=1&after=" + page.value("next", "")).json();
+      all.push_back(page["items"].at(0));
+    }
+    EXPECT_EQ(all.size(), count);
+    EXPECT_EQ(all, curl(token, path).json()["items"]);
+  }
+  EXPECT_THAT(curl(instructor, "/metrics").body, HasSubstr("heapgrade_queue_waiting{lane=\"live\"} 4\n"));
+  must({"course", "set", "--max-waiting", "4"});
+  EXPECT_THAT(curl(owner, submissions, {"-F", "file=@" + good_file()}).headers,
+              testing::AllOf(HasSubstr(" 429 "), HasSubstr("Retry-After: ")));
+  must({"token", "revoke", "owner", "all"});
+  EXPECT_EQ(curl(owner, submissions).status, 401);
+}
+
+TEST_F(Api, FieldsAreCheckedAndNoFolderOnTheServerCanBeNamed) {
+  start("0");
+  const auto patch = [&](const std::string& json) {
+    return curl(instructor, "/api/v1/assignments/lab", {"-X", "PATCH", "--json", json}).detail();
+  };
+  EXPECT_THAT(patch(R"({"deu": "2030-01-01"})"), HasSubstr("no field \"deu\""));
+  EXPECT_THAT(patch(R"({"close": "2030-01-01"})"), HasSubstr("in the order"));
+  EXPECT_THAT(patch(R"({"title": "a\u0000b"})"), HasSubstr("text in UTF-8"));
+  EXPECT_THAT(patch(std::string(20000, '[')), HasSubstr("one object"));
+  EXPECT_THAT(patch(Json{{"lab", source_path("allocators/malloc-32")}}.dump()), HasSubstr("no built-in lab"));
+  const auto upload = [&](const std::string& base) {
+    const std::string lab = write_archive(
+        {{"mine/lab.toml", fmt::format("name = \"mine\"\nbase = \"{}\"\n", base)}}, ArchiveKind::zip);
+    return curl(instructor, "/api/v1/assignments",
+                {"-F", "name=mine", "-F", "lab_files=@" + scratch.write("lab.zip", lab)});
+  };
+  EXPECT_THAT(upload(source_path("allocators/boundary-tags")).detail(), HasSubstr("base must be one of"));
+  EXPECT_EQ(upload("boundary-tags").status, 201);
+  must({"assignment", "set", "mine", "--open", "2036-01-01"});
+  EXPECT_EQ(curl(owner, "/api/v1/assignments/mine/starter.zip").status, 404);
+  EXPECT_EQ(curl(owner, "/api/v1/assignments").json()["items"].size(), 1);
+}
+
+TEST_F(Api, AStudentNamedLikeAFormulaIsTextInEveryExport) {
+  must({"roster", "import", scratch.write("roster.csv", "login,name\n=1+1,=1+1\n")});
+  const std::string invitations = must({"roster", "invite"});
+  scratch.write("class/=1+1/stgalloc.c", read_file(good_file(), 1 << 20));
+  must({"submission", "upload", "lab", scratch.path("class")});
+  must({"submission", "upload", "lab", scratch.path("class")});
+  must({"mark", "lab", "=1+1", "adjustment", "--comment", "=1+1", "-1"});
+  start();
+  drain();
+  must({"grades", "export", "lab", "-o", scratch.path("class.zip")});
+  const FileSet exported = unpack_archives({{"zip", read_file(scratch.path("class.zip"), 1 << 24)}});
+  EXPECT_TRUE(exported.contains("zip/sources/_1_1/stgalloc.c"));
+  const std::string gradebook =
+      must({"grades", "fill", "lab", scratch.write("lms.csv", "Username,Grade\n=1+1,\n")});
+  EXPECT_EQ(gradebook, "Username,Grade\n'=1+1,99");
+  for (std::string csv :
+       {invitations, must({"grades", "list", "lab", "--format", "csv"}),
+        must({"user", "list", "--format", "csv"}), must({"audit", "--user", "=1+1", "--format", "csv"}),
+        exported.at("zip/grades.csv"),
+        heapgrade({"batch", "boundary-tags", scratch.path("class"), "--format", "csv"}).out}) {
+    EXPECT_THAT(csv, HasSubstr("'=1+1"));
+    EXPECT_THAT(csv, Not(testing::ContainsRegex("[,\n]\"?=")));
+  }
+  EXPECT_EQ(Json::parse(must({"grades", "show", "lab", "=1+1", "--format", "json"}))["submissions"], 1);
+  must({"mark", "lab", "--file", scratch.write("marks.csv", exported.at("zip/grades.csv"))});
+}
+
+TEST_F(Api, ABackupTakenWhileServingRestoresToTheSameGradesInEitherDatabase) {
+  start();
+  curl(owner, submissions, {"-F", "file=@" + bad_file()});
+  must({"mark", "lab", "owner", "adjustment", "2.5"});
+  const std::string grades = must({"grades", "list", "lab", "--format", "csv"});
+  must({"backup", scratch.path("one.db")});
+  EXPECT_THAT(staff({"restore", scratch.path("one.db")}).err, HasSubstr("already a course"));
+
+  PostgresServer postgres;
+  where = {"--database", postgres.url()};
+  must({"restore", scratch.path("one.db")});
+  EXPECT_EQ(must({"grades", "list", "lab", "--format", "csv"}), grades);
+  must({"backup", scratch.path("two.db")});
+
+  // A server and a worker that share only the database, and outlive its restart.
+  start("0");
+  const Process worker(heapgrade_command({"worker", "--database", postgres.url()}));
+  ASSERT_TRUE(eventually([&] { return worker.err().find("grading with") != std::string::npos; }));
+  postgres.stop();
+  EXPECT_THAT(curl(owner, submissions, {"-F", "file=@" + good_file()}).headers,
+              testing::AllOf(HasSubstr(" 503 "), HasSubstr("Retry-After")));
+  postgres.start();
+  EXPECT_EQ(curl(owner, submissions, {"-F", "file=@" + good_file()}).json()["score"], 100);
+
+  where = {"--data", scratch.path("restored")};
+  must({"restore", scratch.path("two.db")});
+  EXPECT_EQ(must({"grades", "list", "lab", "--format", "csv"}), grades);
+  EXPECT_THAT(heapgrade({"queue", "--database", "postgresql://u:hunter%zz@127.0.0.1/x"}).err,
+              Not(HasSubstr("hunter")));
+}
+
+TEST_F(Api, APushThroughTheHookPassesOnlyForAGoodAllocator) {
+  start();
+  curl(owner, "/api/v1/assignments/lab/starter.zip", {"-o", scratch.path("kit.zip")});
+  const std::string token = must({"user", "token", "owner", "--kind", "submit"});
+  const auto shell = [&](const std::string& script) {
+    return run({"env", "-C", scratch.path(), "no_proxy=*", "GIT_CONFIG_GLOBAL=/dev/null", "sh", "-ec", script,
+                "sh", token, good_file(), bad_file()});
+  };
+  const Finished good = shell(R"(unzip -q kit.zip; git init -q --bare remote; cd lab; git init -q -b main
+    git config user.name student; git config user.email student@example.edu
+    git config core.hooksPath hooks; git config heapgrade.token "$1"
+    cp "$2" stgalloc.c; git add -A; git commit -qm good; echo 'not committed' >stgalloc.c; git push -q ../remote main)");
+  EXPECT_EQ(good.status, 0) << good.err;
+  EXPECT_THAT(good.out, HasSubstr("Score: 100"));
+  const std::string pushed(trim(shell("git -C remote rev-parse main").out));
+  EXPECT_EQ(curl(owner, submissions).json()["items"][0]["commit"], pushed);
+
+  const Finished bad =
+      shell(R"(cd lab; cp "$3" stgalloc.c; git commit -qam bad; git push -q ../remote main)");
+  EXPECT_EQ(bad.status, 1);
+  EXPECT_THAT(bad.out, HasSubstr("dump_mismatch"));
+  EXPECT_EQ(trim(shell("git -C remote rev-parse main").out), pushed);
+  const Finished in_ci = shell(
+      R"(HEAPGRADE_TOKEN=$1 HEAPGRADE_JUNIT=$PWD/out.xml HEAPGRADE_FORMAT=github sh lab/submit.sh || xmllint --noout out.xml)");
+  EXPECT_EQ(in_ci.status, 0) << in_ci.err;
+  EXPECT_THAT(in_ci.out, HasSubstr("::error title="));
+  EXPECT_THAT(shell("HEAPGRADE_TOKEN=hg_0 sh lab/submit.sh").err, HasSubstr("401. That token is not valid"));
+}
+
+}  // namespace
+}  // namespace heapgrade::test

@@ -1,0 +1,167 @@
+#include "server/course/roster.hpp"
+#include "tests/support/course_test.hpp"
+
+namespace heapgrade::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+// New York's clocks go forward on 8 March 2026, and back on 1 November.
+TEST(Calendar, ADayLateRunsToTheSameTimeOnTheClock) {
+  const Calendar calendar("America/New_York");
+  const auto late = [&](const char* due, std::chrono::milliseconds after) {
+    return calendar.days_late(calendar.parse(due), calendar.parse(due) + after);
+  };
+  EXPECT_EQ(late("2026-02-01 17:00", 999ms), 0);
+  EXPECT_EQ(late("2026-02-01 17:00", 1s), 1);
+  for (const auto& [due, day] : {std::pair("2026-02-01 17:00", 24h), std::pair("2026-03-07 17:00", 23h),
+                                 std::pair("2026-10-31 17:00", 25h), std::pair("2026-03-07 02:30", 24h),
+                                 std::pair("2026-10-31 01:30", 25h)}) {
+    EXPECT_EQ(late(due, day - 1ms), 1) << due;
+    EXPECT_EQ(late(due, day), 2) << due;
+  }
+  EXPECT_EQ(late("2026-01-01 17:00", 100 * 24h), 101);
+}
+
+TEST(Calendar, ReadsOnlyTimesThatMeanOneThing) {
+  const Calendar calendar("America/New_York");
+  EXPECT_EQ(calendar.iso(calendar.parse("2026-07-01")), "2026-07-01T23:59:59-04:00");
+  EXPECT_EQ(calendar.iso(calendar.parse("2026-01-01T05:00:00Z")), "2026-01-01T00:00:00-05:00");
+  EXPECT_EQ(calendar.iso(calendar.parse("2026-11-01 01:30-05:00")), "2026-11-01T01:30:00-05:00");
+  EXPECT_THAT(refusal([&] { calendar.parse("2026-11-01 01:30"); }), HasSubstr("twice"));
+  EXPECT_THAT(refusal([&] { calendar.parse("2026-03-08 02:30"); }), HasSubstr("skip"));
+  for (const char* text :
+       {"03/04/2026", "2026-02-30", "2026-03-04 25:00", "2026-03-04 5:00 pm", "26-03-04", ""})
+    EXPECT_THAT(refusal([&] { calendar.parse(text); }), HasSubstr("Write it as")) << text;
+  EXPECT_THAT(refusal([] { const Calendar unknown("../../etc/passwd"); }), HasSubstr("no time zone"));
+}
+
+class Grades : public CourseTest {
+ protected:
+  void SetUp() override { course.change_rules("test", {{"time_zone", "America/New_York"}}); }
+
+  // The class's list and the student's own are worked out separately, and must agree.
+  double total(const Caller& caller, const std::string& name = "lab") {
+    const Points own = grade_of(course, assignment(name), caller.user, true).total();
+    for (const Grade& grade : class_grades(course, assignment(name))) {
+      if (grade.user.id == caller.user.id) {
+        EXPECT_EQ(grade.total(), own);
+      }
+    }
+    return to_number(own);
+  }
+
+  Caller first = enrol("first");
+  Caller second = enrol("second");
+};
+IN_BOTH_DATABASES(Grades);
+
+TEST_P(Grades, TwentyPerCentADayAndNothingFromTheThird) {
+  add("lab",
+      {{"open", "2026-03-01"}, {"due", "2026-03-07 17:00"}, {"late_penalty", "20%"}, {"late_days", "2"}});
+  int number = 0;
+  for (const auto& [when, expected] :
+       {std::pair("2026-03-01 00:00:00", 90), std::pair("2026-03-07 17:00:00", 90),
+        std::pair("2026-03-07 17:00:01", 72), std::pair("2026-03-08 16:59:59", 72),
+        std::pair("2026-03-08 17:00:00", 54), std::pair("2026-03-09 16:59:59", 54)}) {
+    const Caller student = enrol(std::to_string(++number));
+    scored(student, 90, when);
+    EXPECT_EQ(total(student), expected) << when;
+  }
+  EXPECT_THAT(refusal([&] { send(first, at("2026-03-09 17:00:00")); }),
+              HasSubstr("closed on Mon 9 Mar 2026, 16:59 EDT"));
+  EXPECT_THAT(refusal([&] { send(first, at("2026-02-28 23:59:59")); }), HasSubstr("opens on"));
+  const std::string in_time = send(first, at("2026-03-09 16:00"), "lab", "key");
+  EXPECT_EQ(send(first, at("2026-04-01"), "lab", "key"), in_time);
+}
+
+TEST_P(Grades, GraceDaysAreSpentInOrderAndOnlyWhereTheyHelp) {
+  course.change_rules("test", {{"grace_days", "3"}});
+  add("later", {{"due", "2026-02-10"}, {"late_penalty", "10"}});
+  add("lab", {{"due", "2026-02-01"}, {"late_penalty", "10"}});
+  for (const Caller& each : {first, second}) {
+    scored(each, 100, "2026-02-13 12:00", "later");
+    scored(each, 100, "2026-02-03 12:00");
+  }
+  scored(second, 100, "2026-02-01 12:00");
+  EXPECT_EQ((std::vector{total(first), total(first, "later"), total(second, "later")}),
+            (std::vector<double>{100, 80, 100}));
+  course.change_assignment("test", "lab", {.settings = {{"grace_limit", "1"}}});
+  EXPECT_EQ((std::vector{total(first), total(first, "later")}), (std::vector<double>{90, 90}));
+}
+
+TEST_P(Grades, BestOrLatestCountsAndMarksAreAdded) {
+  add("lab", {{"due", "2026-02-01"}, {"late_penalty", "50"}, {"manual", "Report=10"}});
+  scored(first, 70, "2026-01-01");
+  scored(first, 60, "2026-01-02");
+  scored(first, 100, "2026-02-02 12:00");
+  EXPECT_EQ(total(first), 70);
+  course.change_assignment("test", "lab", {.settings = {{"counts", "latest"}, {"auto_points", "40"}}});
+  set_marks(course.database(), "marker", assignment(),
+            {{first.user, {"report", 750, "Clear"}}, {first.user, {"adjustment", -100}}});
+  EXPECT_EQ(total(first), 26.5);
+  EXPECT_THAT(refusal([&] {
+                set_marks(course.database(), "marker", assignment(),
+                          {{first.user, {"report", 0}}, {second.user, {"report", 1001}}});
+              }),
+              HasSubstr("from 0 to 10"));
+  EXPECT_EQ(total(first), 26.5);
+  const auto log = course.database().read("audit_page", {INT64_MAX, assignment().name, first.user.name, 10});
+  EXPECT_EQ(log.at(1).text(2) + " " + log.at(1).text(6), "marker report: none -> 7.5 (Clear)");
+}
+
+TEST_P(Grades, ATeamSharesItsWorkQuotaAndExtension) {
+  add("lab", {{"due", "2036-02-01"},
+              {"close", "2036-02-02"},
+              {"late_penalty", "50"},
+              {"team_size", "2"},
+              {"max_submissions", "1"}});
+  join_team(course.database(), assignment(), first.user, "");
+  const std::string code = team_code(course.database(), assignment(),
+                                     group_of(course.database(), assignment(), first.user.id).team);
+  join_team(course.database(), assignment(), second.user, code);
+  const Caller third = enrol("third");
+  EXPECT_THAT(refusal([&] { join_team(course.database(), assignment(), third.user, code); }),
+              HasSubstr("full"));
+  EXPECT_THAT(refusal([&] { join_team(course.database(), assignment(), second.user, ""); }),
+              HasSubstr("already"));
+
+  set_extensions(course.database(), "test", assignment(), {{second.user, at("2036-02-05")}});
+  EXPECT_THAT(refusal([&] { send(first, at("2036-02-07 00:00")); }), HasSubstr("closed on"));
+  const std::string id = scored(first, 80, "2036-02-05");
+  EXPECT_EQ(total(second), 80);
+  EXPECT_EQ(report_of(second, id).score, 80);
+  EXPECT_THAT(refusal([&] { report_of(third, id); }), HasSubstr("no submission"));
+  EXPECT_THAT(refusal([&] { send(second); }), HasSubstr("used all"));
+}
+
+TEST_P(Grades, TheDailyQuotaSlidesAndCompileErrorsAreFree) {
+  add("lab", {{"max_per_day", "1"}});
+  send(first, at("2026-01-01 09:00"));
+  finish(claim(), {.status = Status::compile_error});
+  scored(first, 1, "2026-01-01 10:00");
+  EXPECT_THAT(refusal([&] { send(first, at("2026-01-02 09:59:59")); }),
+              HasSubstr("again after Fri 2 Jan 2026, 10:00"));
+  EXPECT_NE(send(first, at("2026-01-02 10:00")), "");
+}
+
+TEST_P(Grades, ARosterIsImportedWholeOrNotAtAll) {
+  const auto import = [&](const std::string& text, bool drop = false) {
+    return import_roster(course.database(), "test", {"roster.csv", text}, drop);
+  };
+  EXPECT_EQ(
+      import(
+          "Class list;;\r\n;;\r\nUSERNAME;Student ID;Full name\r\nu1;007;Ren\xE9 One\r\nFIRST;008;=1+1\r\n")
+          .added,
+      1);
+  EXPECT_EQ(import("Student ID,Section\n7,B\n").updated, 1);
+  const User user = user_called(course.database(), "u1");
+  EXPECT_EQ(user.full_name + user.student_id + user.section, "René One007B");
+  EXPECT_THAT(refusal([&] { import("login,role\nu2,student\nu3,wizard\n"); }),
+              HasSubstr("roster.csv, row 3: There is no role"));
+  EXPECT_FALSE(find_user(course.database(), "u2"));
+  EXPECT_EQ(import("login\nu1\n", true).dropped, 2);
+}
+
+}  // namespace
+}  // namespace heapgrade::test
