@@ -4,7 +4,8 @@ install(TARGETS heapgrade-confine heapgrade-runner-32 heapgrade-runner-64 heapgr
         DESTINATION libexec/heapgrade)
 install(FILES ${CMAKE_BINARY_DIR}/helpers/charged-libc-32.o ${CMAKE_BINARY_DIR}/helpers/charged-libc-64.o
         DESTINATION libexec/heapgrade)
-install(DIRECTORY allocators/ DESTINATION share/heapgrade/labs)
+install(DIRECTORY allocators/ DESTINATION share/heapgrade/labs PATTERN heapgrade_plugin.h EXCLUDE)
+install(FILES grader/abi/heapgrade_plugin.h DESTINATION share/heapgrade/labs/adapter-kit)
 install(FILES grader/abi/heapgrade_plugin.h DESTINATION include)
 install(DIRECTORY docs examples DESTINATION share/doc/heapgrade)
 install(FILES README.md docker/nginx.conf DESTINATION share/doc/heapgrade)

@@ -211,14 +211,15 @@ std::string wrapper_of(const FileSet& files, const SubmissionRules& rules) {
   while (true) {
     std::set<std::string> folders;
     bool holds_work = false;
+    std::set<size_t> depths;  // of the lab's files
     for (const auto& [path, content] : files) {
       if (!path.starts_with(prefix)) continue;
       const Words parts = split(std::string_view(path).substr(prefix.size()), '/');
       if (parts.size() > 1) folders.insert(parts[0]);
-      holds_work = holds_work || (parts.size() == 2 && is_lab_file(rules, parts[1])) ||
-                   (parts.size() == 1 && (has_archive_name(path) || path.ends_with(".c")));
+      if (!parts.empty() && is_lab_file(rules, parts.back())) depths.insert(parts.size());
+      holds_work = holds_work || (parts.size() == 1 && (has_archive_name(path) || path.ends_with(".c")));
     }
-    if (folders.size() != 1 || holds_work) return prefix;
+    if (folders.size() != 1 || holds_work || depths == std::set<size_t>{2}) return prefix;
     prefix += *folders.begin() + "/";
   }
 }

@@ -51,7 +51,8 @@ void add_needed(std::vector<ObjectFile>& objects, std::vector<ObjectFile> helper
   }
 }
 
-std::vector<ObjectFile> compile_all(Job& job, const Lab& lab, const Sources& sources, unsigned threads) {
+std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sources& sources,
+                                    unsigned threads) {
   std::vector<std::string> names = sources.units;
   names.insert(names.end(), sources.helpers.begin(), sources.helpers.end());
   std::vector<ObjectFile> objects(names.size());
@@ -123,7 +124,7 @@ std::string Compiler::cache_key(std::string_view what) const {
 }
 
 Build Compiler::build(const Sources& sources, unsigned threads) const {
-  Job job(lab_, with_epilogue(lab_, sources), stop_);
+  CompileJob job(lab_, with_epilogue(lab_, sources), stop_);
   Build build;
   try {
     std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
@@ -165,7 +166,7 @@ ObjectFile Compiler::adapter() const {
   return inspect_object(cache_.fetch(cache_key("adapter"), [&] {
     FileSet files{{"adapter.c", lab_.files.at("adapter.c")}};
     for (const auto& [name, content] : lab_.folder("adapter")) files["adapter/" + name] = content;
-    Job job(lab_, files, stop_);
+    CompileJob job(lab_, files, stop_);
     try {
       return job.compile("adapter.c", {"-O2", "-D_GNU_SOURCE"}).image;
     } catch (const BuildFailure&) {

@@ -32,15 +32,16 @@ bool is_gcc(const Lab& lab) {
 
 }  // namespace
 
-Job::Job(const Lab& lab, const FileSet& files, const std::stop_token& stop) : lab_(lab), workshop_(stop) {
+CompileJob::CompileJob(const Lab& lab, const FileSet& files, const std::stop_token& stop)
+    : lab_(lab), workshop_(stop) {
   FileSet headers = lab.folder("include");
   headers.merge(lab.folder("adapter-kit"));
   for (const auto& [name, content] : headers) workshop_.put(kIncludeFolder + name, content);
   for (const auto& [name, content] : files) workshop_.put(name, content);
 }
 
-std::string Job::translate(const std::string& name, const std::vector<std::string>& flags, const char* stage,
-                           const char* suffix) {
+std::string CompileJob::translate(const std::string& name, const std::vector<std::string>& flags,
+                                  const char* stage, const char* suffix) {
   // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
   // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
   std::vector<std::string> command{lab_.build.compiler,
@@ -67,11 +68,11 @@ std::string Job::translate(const std::string& name, const std::vector<std::strin
   return workshop_.take(product);
 }
 
-ObjectFile Job::compile(const std::string& name, const std::vector<std::string>& flags) {
+ObjectFile CompileJob::compile(const std::string& name, const std::vector<std::string>& flags) {
   return inspect_object(translate(name, flags, "-c", ".o"));
 }
 
-ObjectFile Job::compile_metered(const std::string& name, const std::vector<std::string>& flags) {
+ObjectFile CompileJob::compile_metered(const std::string& name, const std::vector<std::string>& flags) {
   const std::string assembly = translate(name, flags, "-S", ".s");
   std::string source = "." + name + ".s";
   std::string unmeterable;
@@ -94,7 +95,7 @@ ObjectFile Job::compile_metered(const std::string& name, const std::vector<std::
   return object;
 }
 
-Plugin Job::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
+Plugin CompileJob::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
   std::vector<std::string> command{lab_.build.compiler,
                                    fmt::format("-m{}", lab_.build.bits),
                                    "-shared",
@@ -111,13 +112,14 @@ Plugin Job::link(const std::vector<ObjectFile>& objects, const std::vector<std::
   return inspect_plugin(workshop_.take(kPlugin));
 }
 
-std::string Job::output() const {
+std::string CompileJob::output() const {
   std::string all;
   for (const auto& [step, output] : outputs_) all += output;
   return printable(all.substr(0, size_t{32} << 10));
 }
 
-void Job::run(const std::string& step, std::vector<std::string> command, const std::string& on_failure) {
+void CompileJob::run(const std::string& step, std::vector<std::string> command,
+                     const std::string& on_failure) {
   const ToolLimits limits{.cpu = lab_.limits.compile_time};
   const ToolResult result = workshop_.run(std::move(command), limits);
   {

@@ -14,9 +14,9 @@ struct BuildFailure : std::runtime_error {
 };
 
 // One run of the toolchain over one set of files. Several of them can be compiled at once.
-class Job {
+class CompileJob {
  public:
-  Job(const Lab& lab, const FileSet& files, const std::stop_token& stop);
+  CompileJob(const Lab& lab, const FileSet& files, const std::stop_token& stop);
 
   ObjectFile compile(const std::string& name, const std::vector<std::string>& flags);
   // With the work meter in it. If that cannot be done it is compiled without, and `unmeterable` says why.

@@ -119,5 +119,31 @@ TEST(Sandbox, FailsClosed) {
   }
 }
 
+TEST(Install, ACopyUnderAnyPrefixGrades) {
+  const Scratch prefix;
+  ASSERT_EQ(run({"cmake", "--install", BUILD_DIR, "--prefix", prefix.path()}).status, 0);
+  EXPECT_THAT(run({prefix.path("bin/heapgrade"), "grade", "malloc-32", kReference}).out,
+              HasSubstr("Score: 100"));
+  EXPECT_EQ(
+      run({"env", "PKG_CONFIG_PATH=" + prefix.path("share/pkgconfig"), "sh", "-c",
+           "gcc -fsyntax-only $(pkg-config --cflags heapgrade) $0", source_path("examples/free_list.c")})
+          .status,
+      0);
+}
+
+// Where the kernel runs 32-bit code, this compares the two ways. Elsewhere the rest of the suite is emulated.
+TEST(Emulation, GivesTheSameVerdictsAndWork) {
+  for (const std::string name : {"pass", "crash", "forbidden_call"}) {
+    Command command = heapgrade_command(
+        {"grade", "malloc-32", source_path("tests/faulty/" + name + ".c"), source_path("tests/faulty/bump.h"),
+         "--trace", source_path("allocators/malloc-32/traces/basic-reuse.rep"), "--format", "json"});
+    const Report native = report_from_json(run(command).out);
+    command.insert(command.begin(), {"env", "HEAPGRADE_EMULATE=1"});
+    const Report emulated = report_from_json(run(command).out);
+    EXPECT_EQ(name_of(emulated.traces.at(0).verdict), name);
+    EXPECT_EQ(to_json({.traces = emulated.traces}), to_json({.traces = native.traces}));
+  }
+}
+
 }  // namespace
 }  // namespace heapgrade::test

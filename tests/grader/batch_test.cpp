@@ -127,7 +127,7 @@ TEST(Gradebook, MoodleInAnyLanguageAndBlackboard) {
       "Export;;;;\n\nIdentifiant;Nom complet;Note;Note maximale;Dernière modification "
       "(note)\nParticipant31;Un;;100,00;-\n";
   EXPECT_EQ(fill_gradebook({"m.csv", moodle}, "", {{"un", {.participant_id = "31"}, 80.5, 100}}).csv,
-            "\xEF\xBB\xBF" + replace_once(moodle, "Un;", "Un;\"80,5\""));
+            "\xEF\xBB\xBF" + replace_once(moodle, "Un;;100,00", R"(Un;"80,5";"100,00")"));
   const std::string blackboard =
       "Last Name\tFirst Name\tUsername\tStudent ID\tMalloc [Total Pts: 100 Score] "
       "|27\nOne\tStudent\ts1\t7\t\n";
