@@ -133,10 +133,11 @@ TEST(Install, ACopyUnderAnyPrefixGrades) {
 
 // Where the kernel runs 32-bit code, this compares the two ways. Elsewhere the rest of the suite is emulated.
 TEST(Emulation, GivesTheSameVerdictsAndWork) {
+  const Scratch scratch;
   for (const std::string name : {"pass", "crash", "forbidden_call"}) {
     Command command = heapgrade_command(
         {"grade", "malloc-32", source_path("tests/faulty/" + name + ".c"), source_path("tests/faulty/bump.h"),
-         "--trace", source_path("allocators/malloc-32/traces/basic-reuse.rep"), "--format", "json"});
+         "--trace", scratch.write("t.rep", "a 0 100\nf 0\n"), "--format", "json"});
     const Report native = report_from_json(run(command).out);
     command.insert(command.begin(), {"env", "HEAPGRADE_EMULATE=1"});
     const Report emulated = report_from_json(run(command).out);
