@@ -154,6 +154,7 @@ int run_batch(const BatchOptions& options) {
   }
   tell(fmt::format("Found {} ({}).", counted(total, "submission"), batch.download.layout));
 
+  for (const std::string& caution : batch.lab.cautions()) tell("Warning: " + caution);
   require_sandbox();
   Workshop::sweep_abandoned();
   Cache cache(Cache::user_folder());

@@ -23,7 +23,8 @@ Caller at_the_command_line() {
 std::string read_attachment(const fs::path& path, size_t limit) {
   if (std::error_code ignored; !fs::is_directory(path, ignored)) return read_file(path, limit);
   const Pile pile = read_pile(path);
-  for (const auto& [name, reason] : pile.unplaced) tell(fmt::format("Warning: {} was left out: {}", name, reason));
+  for (const auto& [name, reason] : pile.unplaced)
+    tell(fmt::format("Warning: {} was left out: {}", name, reason));
   return write_archive(pile.files, ArchiveKind::tar);
 }
 
@@ -33,7 +34,8 @@ api::Input input_from(const api::Operation& operation, const StaffOptions& optio
     const auto field = std::ranges::find(operation.fields, name, &api::Field::name);
     for (const std::string& value : values) {
       if (name == "lab") {  // here, unlike over HTTP, it may be a folder
-        for (auto& [path, content] : open_lab(value).files) input.files.push_back({"lab_files", path, std::move(content)});
+        for (auto& [path, content] : open_lab(value).files)
+          input.files.push_back({"lab_files", path, std::move(content)});
       } else if (field != operation.fields.end() && field->is_file()) {
         input.files.push_back({name, fs::path(value).filename(), read_attachment(value, operation.max_body)});
       } else {
@@ -41,7 +43,8 @@ api::Input input_from(const api::Operation& operation, const StaffOptions& optio
       }
     }
   }
-  if (operation.id == "submissions.get" || (operation.id == "grades.list" && options.format == "csv")) input.fields.emplace("format", options.format);
+  if (operation.id == "submissions.get" || (operation.id == "grades.list" && options.format == "csv"))
+    input.fields.emplace("format", options.format);
   return input;
 }
 
@@ -53,7 +56,11 @@ std::string cell_of(const Json& item, std::string path) {
   if (value.is_number_float()) return fmt::format("{:g}", value.get<double>());
   if (!value.is_array()) return value.is_string() ? value.get<std::string>() : value.dump();
   std::vector<std::string> parts;
-  for (const Json& part : value) parts.push_back(part.is_string() ? part.get<std::string>() : part.dump());
+  for (const Json& part : value) {
+    std::vector<std::string> words;
+    for (const Json& word : part) words.push_back(cell_of({{"it", word}}, "it"));
+    parts.emplace_back(trim(join(words, " ")));
+  }
   return join(parts);
 }
 
@@ -64,12 +71,14 @@ size_t width_of(const std::string& text) {
 std::string aligned(std::vector<Cells> rows) {
   std::vector<size_t> widths(rows.empty() ? 0 : rows[0].size());
   for (Cells& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width_of(row[i] = printable_line(row[i], 2000)));
+    for (size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], width_of(row[i] = printable_line(row[i], 2000)));
   }
   std::string text;
   for (const Cells& row : rows) {
     std::string line;
-    for (size_t i = 0; i < row.size(); ++i) line += row[i] + std::string(widths[i] - width_of(row[i]) + 2, ' ');
+    for (size_t i = 0; i < row.size(); ++i)
+      line += row[i] + std::string(widths[i] - width_of(row[i]) + 2, ' ');
     text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;
@@ -135,9 +144,11 @@ int run_staff(const StaffCommand& command, const Location& location, const Staff
 
   if (response.content_type == "application/json" && operation.id != "submissions.get") {
     const Json json = with_later_pages(course, operation, input, Json::parse(response.body));
-    for (const Json& warning : json.value("warnings", Json::array())) tell("Warning: " + warning.get<std::string>());
+    for (const Json& warning : json.value("warnings", Json::array()))
+      tell("Warning: " + warning.get<std::string>());
     if (json.contains("message")) tell(json["message"].get<std::string>());
-    response.body = options.format == "json" ? api::to_text(json) : as_shown(json, command.shows, options.format == "csv");
+    response.body = options.format == "json" ? api::to_text(json)
+                                             : as_shown(json, command.shows, options.format == "csv");
   }
   options.output.empty() ? print(response.body) : save(options.output, response.body);
   return kSuccess;
@@ -145,14 +156,16 @@ int run_staff(const StaffCommand& command, const Location& location, const Staff
 
 int run_init(const Location& location) {
   tell(Course::create(location)
-           ? fmt::format("Made a course in {}. Next: `heapgrade assignment add` and `heapgrade user add`.", location.name())
+           ? fmt::format("Made a course in {}. Next: `heapgrade assignment add` and `heapgrade user add`.",
+                         location.name())
            : fmt::format("There is already a course in {}; nothing was changed.", location.name()));
   return kSuccess;
 }
 
 int run_copy(const Location& from, const Location& to) {
   const int64_t submissions = copy_course(from, to);
-  tell(fmt::format("Copied the course, with {}, from {} to {}.", counted(static_cast<uint64_t>(submissions), "submission"), from.name(), to.name()));
+  tell(fmt::format("Copied the course, with {}, from {} to {}.",
+                   counted(static_cast<uint64_t>(submissions), "submission"), from.name(), to.name()));
   return kSuccess;
 }
 

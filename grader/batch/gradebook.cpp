@@ -54,7 +54,9 @@ size_t choose_column(const Sheet& sheet, const std::string& wanted) {
     if (!title.empty()) titles.push_back(heading);
     if (!wanted.empty() && (fold_name(heading) == fold_name(wanted) || fold_name(title) == fold_name(wanted)))
       exact.push_back(column);
-    if (!title.empty() && fold_name(heading).find(fold_name(wanted)) != std::string::npos)
+    if (!title.empty() &&
+        (wanted.empty() ||
+         (" " + fold_name(heading) + " ").find(" " + fold_name(wanted) + " ") != std::string::npos))
       partial.push_back(column);
   }
   if (exact.size() == 1) return exact[0];
@@ -120,6 +122,9 @@ class Gradebook {
     }
     if (scaled_)
       result_.remarks.push_back(fmt::format("Scores were scaled to the column's {} points.", points_));
+    if (replaced_ > 0)
+      result_.remarks.push_back(fmt::format("This replaces {} that \"{}\" already had.",
+                                            counted(replaced_, "grade"), result_.column));
     result_.csv = for_excel(write_csv(sheet_.rows, sheet_.delimiter));
     return std::move(result_);
   }
@@ -136,6 +141,8 @@ class Gradebook {
     if (points_.find(',') != std::string::npos) std::ranges::replace(text, '.', ',');
     Cells& cells = sheet_.rows[row];
     cells.resize(std::max(cells.size(), column_ + 1));
+    replaced_ +=
+        !trim(cells[column_]).empty() && parse_decimal(cells[column_]) != parse_decimal(text) ? 1 : 0;
     cells[column_] = text;
     ++result_.filled;
   }
@@ -152,6 +159,7 @@ class Gradebook {
   std::vector<size_t> rows_;
   std::vector<Person> people_;  // parallel to rows_
   bool scaled_ = false;
+  size_t replaced_ = 0;
   FilledGradebook result_;
 };
 

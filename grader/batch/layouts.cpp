@@ -87,7 +87,13 @@ std::optional<Placement> read_canvas_name(const std::string& name, const Submiss
 }
 
 Placements place_canvas(const FileSet& files, const SubmissionRules& rules) {
-  return by_component(files, [&](const std::string& name) { return read_canvas_name(name, rules); });
+  // Only a file's own name: a folder such as submissions_2026_12_20 has the same form.
+  Placements placements;
+  for (const auto& [path, content] : files) {
+    if (auto placement = read_canvas_name(fs::path(path).filename(), rules))
+      placements[path] = std::move(*placement);
+  }
+  return placements;
 }
 
 // Full Name_PARTICIPANTID_assignsubmission_file[_], as a folder or as the start of a file's name.
@@ -165,7 +171,13 @@ Placements place_blackboard(const FileSet& files, const SubmissionRules& /*rules
 }
 
 Placement read_gradescope_entry(const std::string& folder, const YAML::Node& entry) {
-  const auto text = [](const YAML::Node& node) { return printable_line(node.as<std::string>("")); };
+  const auto text = [](const YAML::Node& node) {
+    const auto plain = node.as<std::string>("");
+    if (plain.empty() || !node.Tag().ends_with("binary")) return printable_line(plain);
+    const std::vector<unsigned char> bytes =
+        YAML::DecodeBase64(plain);  // how Ruby may write a name with accents
+    return printable_line(std::string(bytes.begin(), bytes.end()));
+  };
   Placement placement{.attempt = text(entry[":created_at"])};
   Words labels;
   for (const YAML::Node& one : entry[":submitters"]) {

@@ -131,6 +131,7 @@ std::string Sheet::id(size_t row, std::optional<size_t> column) const {
                        "again.",
                        text));
   }
+  if (text == "-" || lowercase(text) == "n/a" || text == "#N/A" || text == "NULL") return {};
   if (text.ends_with(".0") && parse_integer(text.substr(0, text.size() - 2))) text.resize(text.size() - 2);
   return text;
 }

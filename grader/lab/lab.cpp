@@ -24,6 +24,13 @@ Settings Lab::settings_for(const Trace& trace) const {
   return values;
 }
 
+std::vector<std::string> Lab::cautions() const {
+  if (exercises.empty() || submission.answers_required) return {};
+  return {
+      "This lab's exercises count only for students who send answers, so leaving them out costs nothing. If "
+      "you set them, use --set exercises=required."};
+}
+
 double Lab::max_score() const {
   double total = 0;
   for (const Part& part : parts) total += part.extra_credit ? 0 : part.points;

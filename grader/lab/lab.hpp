@@ -146,6 +146,8 @@ struct Lab {
   Settings settings_for(const Trace& trace) const;
   double max_score() const;
   bool measures(Measure measure) const;
+  // What staff should know before they grade a class with it.
+  std::vector<std::string> cautions() const;
 };
 
 // These throw InputError, naming the key that is wrong.

@@ -48,20 +48,25 @@ std::optional<Reading> read_time(std::string text, bool start_of_day) {
 
 Calendar::Calendar(const std::string& zone) {
   try {
-    zone_ = date::locate_zone(zone);
+    // A name such as EST is a fixed offset, which would put every summer deadline an hour out.
+    zone_ = date::locate_zone(zone == "UTC" || zone.find('/') != std::string::npos ? zone : "?");
   } catch (const std::runtime_error&) {
-    throw InputError(fmt::format("There is no time zone \"{}\". Use a name such as America/New_York or Europe/Paris.",
-                                 printable_line(zone)));
+    throw InputError(
+        fmt::format("There is no time zone \"{}\". Use a name such as America/New_York or Europe/Paris.",
+                    printable_line(zone)));
   }
 }
 
 Time Calendar::parse(std::string_view text, bool start_of_day) const {
   const std::string shown = printable_line(trim(text), 60);
   const auto reading = read_time(shown, start_of_day);
-  const date::year year = reading ? date::year_month_day(floor<date::days>(reading->time)).year() : date::year(0);
-  if (!reading || year < kFirstYear || year > kLastYear) {
-    throw InputError(fmt::format(
-        "\"{}\" is not a time from 2000 to 2037 that can be read. Write it as 2026-03-06 23:59, or as a date alone.", shown));
+  const date::year year =
+      reading ? date::year_month_day(floor<date::days>(reading->time)).year() : date::year(0);
+  if (!reading || year < kFirstYear || year > kLastYear + date::years(reading->offset ? 2 : 0)) {
+    throw InputError(
+        fmt::format("\"{}\" is not a time from 2000 to 2037 that can be read. Write it as 2026-03-06 23:59, "
+                    "or as a date alone.",
+                    shown));
   }
   if (reading->offset) return Time(reading->time.time_since_epoch() - *reading->offset);
   const date::local_info info = zone_->get_info(reading->time);
@@ -83,9 +88,13 @@ std::string Calendar::in_words(Time time) const {
   return words[4] == '0' ? words.erase(4, 1) : words;
 }
 
-Time Calendar::add_days(Time time, int64_t days) const {
-  if (days == 0) return time;
-  const auto wanted = zone_->to_local(time) + date::days(days);
+std::chrono::milliseconds Calendar::between_on_clock(Time from, Time to) const {
+  return zone_->to_local(to) - zone_->to_local(from);
+}
+
+Time Calendar::later_on_clock(Time time, std::chrono::milliseconds by) const {
+  if (by <= 0ms) return time;
+  const auto wanted = zone_->to_local(time) + by;
   // A time that the clocks skip or repeat falls in the student's favour.
   const date::local_info info = zone_->get_info(wanted);
   const seconds offset = info.result == date::local_info::ambiguous ? info.second.offset : info.first.offset;

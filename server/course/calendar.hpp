@@ -10,7 +10,8 @@ class time_zone;
 
 namespace heapgrade {
 
-// Times as a course's clocks show them. A day runs to the same time on the clock, so it may have 23 or 25 hours.
+// Times as a course's clocks show them. A day runs to the same time on the clock, so it may have 23 or 25
+// hours.
 class Calendar {
  public:
   // An IANA name. Throws InputError.
@@ -25,7 +26,9 @@ class Calendar {
   // "Fri 6 Mar 2026, 23:59 EST"
   std::string in_words(Time time) const;
 
-  Time add_days(Time time, int64_t days) const;
+  Time add_days(Time time, int64_t days) const { return later_on_clock(time, std::chrono::days(days)); }
+  Time later_on_clock(Time time, std::chrono::milliseconds by) const;
+  std::chrono::milliseconds between_on_clock(Time from, Time to) const;
   // 0 up to the end of the second that is `due`; then 1 until a whole day has passed, and so on.
   int64_t days_late(Time due, Time received) const;
 

@@ -21,10 +21,13 @@ constexpr int64_t kWholeCourse = 0;
 
 // It appears in URLs as it is.
 void check_assignment_name(const std::string& name) {
-  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
+  };
   if (name.empty() || name.size() > 64 || name.front() == '.' || !std::ranges::all_of(name, is_plain)) {
     throw InputError(
-        "An assignment's name must be 1 to 64 letters, digits, dots, dashes or underscores, and not start with a dot.");
+        "An assignment's name must be 1 to 64 letters, digits, dots, dashes or underscores, and not start "
+        "with a dot.");
   }
 }
 
@@ -56,18 +59,21 @@ void change_settings(Connection& connection, int64_t scope, Settings changes, Au
 // Numbered, to keep their order.
 FileSet numbered(const std::vector<TraceFile>& traces) {
   FileSet files;
-  for (const TraceFile& file : traces) files[fmt::format("{:06}/{}", files.size(), printable_line(file.name))] = file.content;
+  for (const TraceFile& file : traces)
+    files[fmt::format("{:06}/{}", files.size(), printable_line(file.name))] = file.content;
   return files;
 }
 
 std::vector<std::string> warnings_in(const Report& reference) {
   if (reference.status != Status::graded)
-    throw InputError("The lab's reference cannot be graded. " + reference.message + "\n" + reference.compiler_output);
+    throw InputError("The lab's reference cannot be graded. " + reference.message + "\n" +
+                     reference.compiler_output);
   std::vector<std::string> warnings;
   for (const TraceResult& result : reference.traces) {
     for (const std::string& note : result.notes) warnings.push_back(fmt::format("{}: {}", result.name, note));
     if (const auto& failure = result.failure)
-      warnings.push_back(fmt::format("The reference gets {} on {}: {}", name_of(result.verdict), result.name, failure->message));
+      warnings.push_back(fmt::format("The reference gets {} on {}: {}", name_of(result.verdict), result.name,
+                                     failure->message));
   }
   return warnings;
 }
@@ -81,11 +87,13 @@ Points Assignment::max_points() const {
 }
 
 bool Course::create(const Location& location) {
-  return Database::create(location, [](Connection& connection) { connection.run("add_course", {random_hex(32)}); });
+  return Database::create(location,
+                          [](Connection& connection) { connection.run("add_course", {random_hex(32)}); });
 }
 
 Course::Course(const Location& location)
-    : database_(location), cache_(location.url.empty() ? location.file.parent_path() / "cache" : Cache::user_folder()) {}
+    : database_(location),
+      cache_(location.url.empty() ? location.file.parent_path() / "cache" : Cache::user_folder()) {}
 
 CourseRules Course::rules() {
   return read_course_rules(to_settings(database_.read("settings", {kWholeCourse})));
@@ -111,20 +119,27 @@ std::vector<Trace> Course::traces_for(const std::string& name, const Lab& lab, c
   return traces;
 }
 
-std::vector<std::string> Course::add_assignment(const std::string& actor, const std::string& name, const AssignmentChange& change) {
+std::vector<std::string> Course::add_assignment(const std::string& actor, const std::string& name,
+                                                const AssignmentChange& change) {
   check_assignment_name(name);
-  if (!change.lab) throw InputError(fmt::format("Name the assignment's lab: one of {}, or one of your own.", join(built_in_labs())));
-  if (find_assignment(name)) throw Refusal(Refusal::conflict, fmt::format("There is already an assignment called {}.", name));
+  if (!change.lab)
+    throw InputError(
+        fmt::format("Name the assignment's lab: one of {}, or one of your own.", join(built_in_labs())));
+  if (find_assignment(name))
+    throw Refusal(Refusal::conflict, fmt::format("There is already an assignment called {}.", name));
   return save_assignment(actor, {.name = name, .course = rules()}, change);
 }
 
-std::vector<std::string> Course::change_assignment(const std::string& actor, const std::string& name, const AssignmentChange& change) {
+std::vector<std::string> Course::change_assignment(const std::string& actor, const std::string& name,
+                                                   const AssignmentChange& change) {
   auto assignment = find_assignment(name);
-  if (!assignment) throw Refusal(Refusal::not_found, fmt::format("There is no assignment called {}.", printable_line(name)));
+  if (!assignment)
+    throw Refusal(Refusal::not_found, fmt::format("There is no assignment called {}.", printable_line(name)));
   return save_assignment(actor, std::move(*assignment), change);
 }
 
-std::vector<std::string> Course::save_assignment(const std::string& actor, Assignment assignment, const AssignmentChange& change) {
+std::vector<std::string> Course::save_assignment(const std::string& actor, Assignment assignment,
+                                                 const AssignmentChange& change) {
   const auto check = [&](const Settings& text) { return read_rules(text, assignment.calendar()).text; };
   const bool is_new = assignment.id == 0;
   if (is_new) check(change.settings);
@@ -134,24 +149,32 @@ std::vector<std::string> Course::save_assignment(const std::string& actor, Assig
   FileSet hidden;
   Report reference;
   if (lab) {
-    hidden = change.hidden ? numbered(*change.hidden) : is_new ? FileSet{} : load_files(database_, assignment.hidden_files);
+    hidden = change.hidden ? numbered(*change.hidden)
+             : is_new      ? FileSet{}
+                           : load_files(database_, assignment.hidden_files);
     reference = grade_reference(*lab, traces_for(assignment.name, *lab, hidden), {cache_, core_count()});
   }
   std::vector<std::string> warnings = warnings_in(reference);
+  if (lab) std::ranges::move(lab->cautions(), std::back_inserter(warnings));
 
   database_.write([&](Connection& connection) {
     if (is_new) {
       const auto added = connection.run("add_assignment", {assignment.name});
-      if (added.empty()) throw Refusal(Refusal::conflict, "That assignment has just been added by someone else.");
+      if (added.empty())
+        throw Refusal(Refusal::conflict, "That assignment has just been added by someone else.");
       assignment.id = added[0].integer(0);
     }
-    change_settings(connection, assignment.id, change.settings, {actor, "assignment", assignment.name}, check);
+    change_settings(connection, assignment.id, change.settings, {actor, "assignment", assignment.name},
+                    check);
     if (!lab) return;
-    connection.run("set_lab", {assignment.id, lab->name, lab->version, to_points(lab->max_score()), store_files(connection, lab->files),
-                               store_files(connection, hidden), lab->build.compiler, reference.toolchain});
+    connection.run("set_lab", {assignment.id, lab->name, lab->version, to_points(lab->max_score()),
+                               store_files(connection, lab->files), store_files(connection, hidden),
+                               lab->build.compiler, reference.toolchain});
     audit(connection, {actor, "lab", assignment.name, "",
-                       fmt::format("{} version {}, {} from staff, {}", lab->name, lab->version,
-                                   counted(hidden.size(), "hidden trace"), reference.toolchain)});
+                       fmt::format("{} version {}, {}, {}", lab->name, lab->version,
+                                   hidden.empty() ? "generated hidden traces"
+                                                  : counted(hidden.size(), "hidden trace") + " from staff",
+                                   reference.toolchain)});
     connection.announce(kJobsTopic);
   });
   return warnings;
@@ -162,10 +185,13 @@ std::vector<Assignment> Course::load_assignments(const std::string& name) {
   std::vector<Assignment> all;
   for (const Row& row : database_.read("assignments", {name})) {
     Assignment& one = all.emplace_back(Assignment{.course = course});
-    row.into(one.id, one.name, one.lab_name, one.lab_version, one.lab_points, one.lab_files, one.hidden_files, one.compiler, one.toolchain);
+    row.into(one.id, one.name, one.lab_name, one.lab_version, one.lab_points, one.lab_files, one.hidden_files,
+             one.compiler, one.toolchain);
     one.rules = read_rules(to_settings(database_.read("settings", {one.id})), course.calendar);
   }
-  std::ranges::sort(all, {}, [](const Assignment& one) { return std::pair(one.rules.due.value_or(Time::max()), one.name); });
+  std::ranges::sort(all, {}, [](const Assignment& one) {
+    return std::pair(one.rules.due.value_or(Time::max()), one.name);
+  });
   return all;
 }
 
@@ -180,10 +206,12 @@ std::shared_ptr<const Material> Course::material(const Assignment& assignment) {
   if (digests == assignment.lab_files + assignment.hidden_files) return loaded;
   try {
     Lab lab = load_lab(load_files(database_, assignment.lab_files));
-    std::vector<Trace> traces = traces_for(assignment.name, lab, load_files(database_, assignment.hidden_files));
+    std::vector<Trace> traces =
+        traces_for(assignment.name, lab, load_files(database_, assignment.hidden_files));
     loaded = std::make_shared<const Material>(Material{std::move(lab), std::move(traces)});
   } catch (const InputError& error) {  // not the caller's input, and it may quote a hidden trace
-    throw std::runtime_error(fmt::format("the stored assignment {} does not load: {}", assignment.name, error.what()));
+    throw std::runtime_error(
+        fmt::format("the stored assignment {} does not load: {}", assignment.name, error.what()));
   }
   digests = assignment.lab_files + assignment.hidden_files;
   return loaded;

@@ -21,13 +21,16 @@ Points scaled(Points value, Points numerator, Points denominator) {
 Grade if_it_counted(Grade grade, const Assignment& assignment, const Receipt& receipt) {
   const Rules& rules = assignment.rules;
   grade.counted = receipt;
-  grade.score = scaled(grade.released ? receipt.score : receipt.public_score, assignment.auto_points(), receipt.max_score);
+  grade.score = scaled(grade.released ? receipt.score : receipt.public_score, assignment.auto_points(),
+                       receipt.max_score);
   grade.days_late = days_late(assignment, grade.group.deadline, receipt);
   // A grace day is not spent where it would save nothing.
-  if (rules.late_penalty > 0 && grade.score > 0)
-    grade.grace_used = std::min({grade.days_late, grade.grace_left, rules.grace_limit.value_or(INT64_MAX)});
+  const int64_t usable = std::min({grade.days_late, grade.grace_left, rules.grace_limit.value_or(INT64_MAX)});
+  if (rules.late_penalty > 0 && grade.score > 0 && (grade.days_late - usable) * rules.late_penalty < kWhole)
+    grade.grace_used = usable;
   grade.grace_left -= grade.grace_used;
-  grade.penalty = scaled(grade.score, std::min(kWhole, (grade.days_late - grade.grace_used) * rules.late_penalty), kWhole);
+  grade.penalty = scaled(grade.score,
+                         std::min(kWhole, (grade.days_late - grade.grace_used) * rules.late_penalty), kWhole);
   return grade;
 }
 
@@ -64,7 +67,8 @@ std::vector<Assignment> up_to(Course& course, const Assignment& last) {
 }
 
 // In the rubric's order. A mark for an item that has left the rubric is kept, but does not count.
-std::map<int64_t, std::vector<ManualMark>> marks_by_user(Database& database, const Assignment& assignment, int64_t user_id) {
+std::map<int64_t, std::vector<ManualMark>> marks_by_user(Database& database, const Assignment& assignment,
+                                                         int64_t user_id) {
   const auto rows = database.read("marks", {assignment.id, user_id});
   std::vector<RubricItem> items = assignment.rules.manual;
   items.push_back({std::string(kAdjustment)});
@@ -90,28 +94,41 @@ void check_mark(const Assignment& assignment, const User& user, const ManualMark
                                  to_number(item.max_points), to_number(*mark.points)));
   }
   names.emplace_back(kAdjustment);
-  throw InputError(fmt::format("{} has no item \"{}\". It has: {}. Its `manual` setting adds others.", assignment.name,
-                               printable_line(mark.item), join(names)));
+  throw InputError(fmt::format("{} has no item \"{}\". It has: {}. Its `manual` setting adds others.",
+                               assignment.name, printable_line(mark.item), join(names)));
 }
 
 std::string in_words(const std::optional<Points>& points) {
   return points ? fmt::format("{:g}", to_number(*points)) : "";
 }
 
-void enter_mark(Connection& connection, AuditEntry entry, const Assignment& assignment, int64_t user_id, const ManualMark& mark) {
-  ManualMark before;
+ManualMark stored_mark(Connection& connection, const Assignment& assignment, int64_t user_id,
+                       const std::string& item) {
   for (const Row& row : connection.run("marks", {assignment.id, user_id})) {
-    if (row.text(1) == mark.item) before = {mark.item, row.integer(2), row.text(3)};
+    if (row.text(1) == item) return {item, row.integer(2), row.text(3)};
   }
-  if (before.points == mark.points && (!mark.points || before.comment == mark.comment)) return;
+  return {item};
+}
+
+bool is_same(const ManualMark& one, const ManualMark& other) {
+  return one.points == other.points && (!one.points || one.keeps_comment || one.comment == other.comment);
+}
+
+// Returns whether that changed anything.
+bool enter_mark(Connection& connection, AuditEntry entry, const Assignment& assignment, int64_t user_id,
+                const ManualMark& mark) {
+  const ManualMark before = stored_mark(connection, assignment, user_id, mark.item);
+  if (is_same(mark, before)) return false;
   if (mark.points) {
-    connection.run("set_mark", {assignment.id, user_id, mark.item, *mark.points, mark.comment});
+    connection.run("set_mark", {assignment.id, user_id, mark.item, *mark.points,
+                                mark.keeps_comment ? before.comment : mark.comment});
   } else {
     connection.run("remove_mark", {assignment.id, user_id, mark.item});
   }
   entry.detail = describe_change(mark.item, in_words(before.points), in_words(mark.points));
   if (!mark.comment.empty()) entry.detail += " (" + mark.comment + ")";
   audit(connection, entry);
+  return true;
 }
 
 }  // namespace
@@ -122,18 +139,34 @@ Points Grade::total() const {
   return std::max<Points>(sum, 0);
 }
 
-void set_marks(Database& database, const std::string& actor, const Assignment& assignment,
-               const std::vector<std::pair<User, ManualMark>>& marks) {
+size_t set_marks(Database& database, const std::string& actor, const Assignment& assignment,
+                 const std::vector<std::pair<User, ManualMark>>& marks) {
+  size_t changed = 0;
   database.write([&](Connection& connection) {
     connection.lock("marks");
-    for (const auto& [user, mark] : marks) {
-      check_mark(assignment, user, mark);
+    // A team-mate's untouched row in a sheet must not undo the one that was edited.
+    auto edits = marks;
+    std::erase_if(edits, [&](const auto& edit) {
+      return is_same(edit.second, stored_mark(connection, assignment, edit.first.id, edit.second.item));
+    });
+    for (const auto& [user, mark] : marks) check_mark(assignment, user, mark);
+    std::map<std::pair<int64_t, std::string>, std::optional<Points>> given;
+    for (const auto& [user, mark] : edits) {
       for (const Row& member : connection.run("group_of_user", {assignment.id, user.id})) {
         if (mark.item == kAdjustment && member.integer(0) != user.id) continue;
-        enter_mark(connection, {actor, "mark", assignment.name, member.text(1)}, assignment, member.integer(0), mark);
+        if (given.emplace(std::pair(member.integer(0), mark.item), mark.points).first->second !=
+            mark.points) {
+          throw InputError(fmt::format(
+              "{} is given two marks for {}; a team shares one. Nothing was changed.", user.name, mark.item));
+        }
+        changed += enter_mark(connection, {actor, "mark", assignment.name, member.text(1)}, assignment,
+                              member.integer(0), mark)
+                       ? 1
+                       : 0;
       }
     }
   });
+  return changed;
 }
 
 std::vector<Grade> class_grades(Course& course, const Assignment& assignment) {
@@ -141,17 +174,20 @@ std::vector<Grade> class_grades(Course& course, const Assignment& assignment) {
   const std::vector<User> users = all_users(database);
   std::vector<Grade> grades;
   for (const User& user : users) {
-    if (user.active && !user.is_staff()) grades.push_back({.user = user, .grace_left = assignment.course.grace_days});
+    if (user.active && !user.is_staff())
+      grades.push_back({.user = user, .grace_left = assignment.course.grace_days});
   }
   for (const Assignment& each : up_to(course, assignment)) {
     std::map<int64_t, std::vector<Receipt>> by_user;
-    for (Receipt& receipt : to_receipts(database.read("receipts_page", {each.id, INT64_MAX, false, INT64_MAX})))
+    for (Receipt& receipt :
+         to_receipts(database.read("receipts_page", {each.id, INT64_MAX, false, INT64_MAX})))
       by_user[receipt.user_id].push_back(std::move(receipt));
     const auto groups = all_groups(database, each, users);
     for (Grade& grade : grades) {
       const Group& group = groups.at(grade.user.id);
       std::vector<Receipt> receipts;
-      for (const auto& [id, name] : group.members) receipts.insert(receipts.end(), by_user[id].begin(), by_user[id].end());
+      for (const auto& [id, name] : group.members)
+        receipts.insert(receipts.end(), by_user[id].begin(), by_user[id].end());
       grade = choose({.user = grade.user, .group = group, .grace_left = grade.grace_left}, each, receipts);
     }
   }

@@ -10,12 +10,14 @@ struct ManualMark {
   std::string item;
   std::optional<Points> points;  // none takes the mark away
   std::string comment;
+  bool keeps_comment = false;  // the one that is there
 };
 constexpr std::string_view kAdjustment = "adjustment";
 
-// A mark goes to every member of the user's team, unless it is an adjustment. All are entered, or none.
-void set_marks(Database& database, const std::string& actor, const Assignment& assignment,
-               const std::vector<std::pair<User, ManualMark>>& marks);
+// A mark goes to every member of the user's team, unless it is an adjustment. All are entered, or none; two
+// that would change one mark in different ways are refused. Returns how many students' marks changed.
+size_t set_marks(Database& database, const std::string& actor, const Assignment& assignment,
+                 const std::vector<std::pair<User, ManualMark>>& marks);
 
 struct Grade {
   User user;

@@ -17,27 +17,35 @@ namespace {
 using namespace std::chrono_literals;
 
 void check_labels(const Upload& upload) {
-  if (upload.commit.size() > 64 || upload.commit.find_first_not_of("0123456789abcdefABCDEF") != std::string::npos)
+  if (upload.commit.size() > 64 ||
+      upload.commit.find_first_not_of("0123456789abcdefABCDEF") != std::string::npos)
     throw InputError("commit must be a commit's id, in hexadecimal digits.");
   check_line(upload.idempotency_key, "Idempotency-Key", 255);
 }
 
-std::optional<std::string> earlier_attempt(Connection& connection, const Assignment& assignment, const User& user, const Upload& upload) {
+std::optional<std::string> earlier_attempt(Connection& connection, const Assignment& assignment,
+                                           const Caller& caller, const Upload& upload) {
   if (upload.idempotency_key.empty()) return std::nullopt;
-  const auto rows = connection.run("submission_by_key", {assignment.id, user.id, upload.idempotency_key});
+  const auto rows =
+      connection.run("submission_by_key", {assignment.id, caller.user.id, upload.idempotency_key});
   if (rows.empty()) return std::nullopt;
-  if (rows[0].text(1) != Digest().add(upload.files).hex())
-    throw Refusal(Refusal::key_reused, "That Idempotency-Key was used for other files. Give each new submission a new key.");
+  if (rows[0].text(1) != Digest().add(upload.files).hex() ||
+      (caller.kind == TokenKind::submit && rows[0].integer(2) != caller.token_id))
+    throw Refusal(Refusal::key_reused,
+                  "That Idempotency-Key was used for other files, or by another token. Give each new "
+                  "submission a new key.");
   return rows[0].text(0);
 }
 
 void check_times(const Assignment& assignment, const Deadline& deadline, Time received) {
   const Calendar& calendar = assignment.calendar();
   if (const auto open = assignment.rules.open; open && received < *open)
-    throw Refusal(Refusal::forbidden, fmt::format("{} opens on {}.", assignment.name, calendar.in_words(*open)));
+    throw Refusal(Refusal::forbidden,
+                  fmt::format("{} opens on {}.", assignment.name, calendar.in_words(*open)));
   if (deadline.last && is_past(deadline.last, received)) {
-    throw Refusal(Refusal::forbidden, fmt::format("{} closed on {}. Ask the course staff if you need an extension.", assignment.name,
-                                                  calendar.in_words(*deadline.last)));
+    throw Refusal(Refusal::forbidden,
+                  fmt::format("{} closed on {}. Ask the course staff if you need an extension.",
+                              assignment.name, calendar.in_words(*deadline.last)));
   }
 }
 
@@ -46,43 +54,72 @@ void check_quota(Connection& connection, const Assignment& assignment, const Gro
   if (!rules.max_submissions && !rules.max_per_day) return;
   std::vector<Receipt> receipts;
   for (const auto& [id, name] : group.members)
-    std::ranges::move(to_receipts(connection.run("receipts_of_user", {assignment.id, id})), std::back_inserter(receipts));
+    std::ranges::move(to_receipts(connection.run("receipts_of_user", {assignment.id, id})),
+                      std::back_inserter(receipts));
   if (submissions_left(rules, receipts) == 0) {
-    throw Refusal(Refusal::forbidden, fmt::format("You have used all of your {} for {}.",
-                                                  counted(static_cast<uint64_t>(rules.max_submissions.value_or(0)), "submission"), assignment.name));
+    throw Refusal(Refusal::forbidden,
+                  fmt::format("You have used all of your {} for {}.",
+                              counted(static_cast<uint64_t>(rules.max_submissions.value_or(0)), "submission"),
+                              assignment.name));
   }
-  std::erase_if(receipts, [&](const Receipt& one) { return !one.uses_quota() || one.from_batch || one.received_at <= received - 24h; });
+  std::erase_if(receipts, [&](const Receipt& one) {
+    return !one.uses_quota() || one.from_batch || one.received_at <= received - 24h;
+  });
   if (!rules.max_per_day || std::ssize(receipts) < *rules.max_per_day) return;
   std::ranges::sort(receipts, std::greater(), &Receipt::received_at);
   const Time next = receipts.at(static_cast<size_t>(*rules.max_per_day - 1)).received_at + 24h;
   throw Refusal(Refusal::too_many,
                 fmt::format("{} allows {} in 24 hours. You can submit again after {}.", assignment.name,
-                            counted(static_cast<uint64_t>(*rules.max_per_day), "submission"), assignment.calendar().in_words(next + 59s)),
+                            counted(static_cast<uint64_t>(*rules.max_per_day), "submission"),
+                            assignment.calendar().in_words(next + 59s)),
                 std::chrono::ceil<std::chrono::seconds>(next - received));
 }
 
-std::string store(Connection& connection, const Assignment& assignment, const Caller& caller, const Upload& upload, Lane lane) {
+std::string store(Connection& connection, const Assignment& assignment, const Caller& caller,
+                  const Upload& upload, Lane lane) {
   std::string id = random_hex(12);
-  const auto added = connection.run("add_submission", {id, assignment.id, caller.user.id, upload.received_at, store_files(connection, upload.files),
-                                                       upload.commit, upload.idempotency_key, caller.token_id, lane == Lane::batch});
+  const auto added =
+      connection.run("add_submission", {id, assignment.id, caller.user.id, upload.received_at,
+                                        store_files(connection, upload.files), upload.commit,
+                                        upload.idempotency_key, caller.token_id, lane == Lane::batch});
   add_job(connection, {added.at(0).integer(0), caller.user.id, lane}, upload.received_at);
   return id;
 }
 
-User enrol_from(Connection& connection, const std::string& actor, const HandIn& hand_in, const Person& person) {
+User enrol_from(Connection& connection, const std::string& actor, const HandIn& hand_in,
+                const Person& person) {
   std::string name = hand_in.student;
   for (const std::string& id : {person.email, person.alias, person.login}) name = id.empty() ? name : id;
   const auto known = connection.run("user_by_name", {lowercase(name)});
   if (!known.empty()) return read_user(known[0]);
-  return add_user(connection, actor, {.name = name, .full_name = person.full_name, .email = person.email,
-                                      .student_id = person.student_id, .lms_id = person.lms_id});
+  return add_user(connection, actor,
+                  {.name = name,
+                   .full_name = person.full_name,
+                   .email = person.email,
+                   .student_id = person.student_id,
+                   .lms_id = person.lms_id});
 }
 
-std::string store_once(Connection& connection, const Assignment& assignment, const User& user, const FileSet& files) {
-  const Upload upload{files, time_now(), "", "batch " + Digest().add(files).hex()};
+void store_once(Connection& connection, const Assignment& assignment, const User& user, const HandIn& hand_in,
+                BatchReceipt& batch) {
   connection.lock(fmt::format("submit {}", user.id));
-  if (auto id = earlier_attempt(connection, assignment, user, upload)) return std::move(*id);
-  return store(connection, assignment, {user}, upload, Lane::batch);
+  std::vector<Receipt> earlier = to_receipts(connection.run("receipts_of_user", {assignment.id, user.id}));
+  const bool submitted_here = std::erase_if(earlier, [](const Receipt& one) { return !one.from_batch; }) > 0;
+  const auto newest = std::ranges::max_element(earlier, {}, &Receipt::id);
+  const bool is_new = newest == earlier.end() || newest->files != Digest().add(hand_in.files).hex();
+  batch.entries.push_back(
+      {hand_in.student, user.name,
+       is_new ? store(connection, assignment, {user}, {hand_in.files, time_now()}, Lane::batch)
+              : newest->public_id,
+       is_new});
+  if (hand_in.late)
+    batch.warnings.push_back(
+        user.name +
+        "'s work was late in the LMS. No penalty is applied here; use an adjustment, or the LMS's own.");
+  if (is_new && submitted_here)
+    batch.warnings.push_back(
+        user.name +
+        " has also submitted here. This upload counts as on time, and may take that one's place.");
 }
 
 }  // namespace
@@ -92,27 +129,30 @@ void check_room_in_queue(Connection& connection, const CourseRules& rules, const
   int64_t own = 0;
   connection.run("live_jobs", {user.id}).at(0).into(all, own);
   if (own >= rules.max_waiting)
-    throw Refusal(Refusal::too_many, fmt::format("You have {} in the queue. Wait for a result, and send this again.", own), 10s);
-  if (all >= rules.max_queue) throw Refusal(Refusal::overloaded, "The queue is full. Nothing was stored; send this again shortly.", 30s);
+    throw Refusal(Refusal::too_many,
+                  fmt::format("You have {} in the queue. Wait for a result, and send this again.", own), 10s);
+  if (all >= rules.max_queue)
+    throw Refusal(Refusal::overloaded, "The queue is full. Nothing was stored; send this again shortly.",
+                  30s);
 }
 
 std::optional<int64_t> submissions_left(const Rules& rules, const std::vector<Receipt>& receipts) {
   if (!rules.max_submissions) return std::nullopt;
-  const auto used = std::ranges::count_if(receipts, [](const Receipt& one) { return one.uses_quota() && !one.from_batch; });
+  const auto used =
+      std::ranges::count_if(receipts, [](const Receipt& one) { return one.uses_quota() && !one.from_batch; });
   return std::max<int64_t>(0, *rules.max_submissions - used);
 }
 
 std::string submit(Course& course, const Caller& caller, const Assignment& assignment, const Upload& upload) {
   check_labels(upload);
-  
-  if (upload.idempotency_key.starts_with("batch ")) throw InputError("Idempotency-Key must not start with \"batch \".");
+
   open_submission(course.material(assignment)->lab.submission, upload.files);
   const Group group = group_of(course.database(), assignment, caller.user.id);
   std::string id;
   course.database().write([&](Connection& connection) {
     connection.lock(fmt::format("submit {}", group.members.begin()->first));
     // A retry is answered even if the assignment has closed since.
-    id = earlier_attempt(connection, assignment, caller.user, upload).value_or("");
+    id = earlier_attempt(connection, assignment, caller, upload).value_or("");
     if (!id.empty()) return;
     if (!caller.user.is_staff()) {
       check_times(assignment, group.deadline, upload.received_at);
@@ -124,7 +164,8 @@ std::string submit(Course& course, const Caller& caller, const Assignment& assig
   return id;
 }
 
-BatchReceipt submit_batch(Course& course, const std::string& actor, const Assignment& assignment, Download download, bool enrol) {
+BatchReceipt submit_batch(Course& course, const std::string& actor, const Assignment& assignment,
+                          Download download, bool enrol) {
   BatchReceipt receipt{download.layout, {}, std::move(download.unplaced)};
   const std::vector<User> users = all_users(course.database());
   const Directory directory = directory_of(users);
@@ -138,10 +179,11 @@ BatchReceipt submit_batch(Course& course, const std::string& actor, const Assign
       const auto found = directory.find(person);
       try {
         if (found ? claims[found] > 1 : !enrol)
-          throw InputError(found ? fmt::format("it matches {}, and so does other work", users[*found].name) : "it matches no single user in the roster");
+          throw InputError(found ? fmt::format("it matches {}, and so does other work", users[*found].name)
+                                 : "it matches no single user in the roster");
         course.database().write([&](Connection& connection) {
           const User user = found ? users[*found] : enrol_from(connection, actor, hand_in, person);
-          receipt.entries.push_back({hand_in.student, user.name, store_once(connection, assignment, user, hand_in.files)});
+          store_once(connection, assignment, user, hand_in, receipt);
         });
       } catch (const InputError& error) {
         receipt.unplaced.push_back({hand_in.student, error.what()});
@@ -149,18 +191,22 @@ BatchReceipt submit_batch(Course& course, const std::string& actor, const Assign
     }
   }
   course.database().write([&](Connection& connection) {
-    audit(connection, {actor, "batch", assignment.name, "",
-                       fmt::format("{} from {}", counted(receipt.entries.size(), "submission"), receipt.layout)});
+    audit(connection,
+          {actor, "batch", assignment.name, "",
+           fmt::format("{} from {}", counted(receipt.entries.size(), "submission"), receipt.layout)});
   });
   return receipt;
 }
 
-int64_t start_regrade(Course& course, const std::string& actor, const Assignment& assignment, bool only_set_aside) {
+int64_t start_regrade(Course& course, const std::string& actor, const Assignment& assignment,
+                      bool only_set_aside) {
   int64_t id = 0;
   course.database().write([&](Connection& connection) {
     connection.run("add_regrade", {assignment.id, time_now()}).at(0).into(id);
-    connection.run("queue_regrade", {assignment.id, id, time_now(), only_set_aside ? name_of(Status::internal_error) : ""});
-    audit(connection, {actor, "regrade", assignment.name, "", fmt::format("regrade {}, with lab version {}", id, assignment.lab_version)});
+    connection.run("queue_regrade",
+                   {assignment.id, id, time_now(), only_set_aside ? name_of(Status::internal_error) : ""});
+    audit(connection, {actor, "regrade", assignment.name, "",
+                       fmt::format("regrade {}, with lab version {}", id, assignment.lab_version)});
     connection.announce(kJobsTopic);
   });
   return id;

@@ -12,8 +12,9 @@ namespace heapgrade {
 namespace {
 
 Sheet read_people(const SheetFile& file) {
-  return read_sheet(file, [](const Sheet& sheet) { return PersonColumns(sheet).any(); },
-                    "a column such as Login, Username, Email or Student ID");
+  return read_sheet(
+      file, [](const Sheet& sheet) { return PersonColumns(sheet).any(); },
+      "a column such as Login, Username, Email or Student ID");
 }
 
 // Canvas adds rows for points and for grades that are not yet posted, and a student of its own.
@@ -25,8 +26,17 @@ bool is_nobody(const Sheet& sheet, size_t row, const Person& person) {
 Role role_called(const std::string& word) {
   const std::string folded = fold_name(word);
   if (folded == "teacher") return Role::instructor;
-  if (folded == "teaching assistant" || folded == "grader" || folded == "non editing teacher") return Role::ta;
+  if (folded == "teaching assistant" || folded == "grader" || folded == "non editing teacher")
+    return Role::ta;
   return parse_role(folded);
+}
+
+bool is_someone_else(const User& known, const Person& person) {
+  const bool same_login = lowercase(person.login) == lowercase(known.name);
+  const bool names_differ =
+      !person.full_name.empty() && !known.full_name.empty() &&
+      !Directory({{.full_name = known.full_name}}).find({.full_name = person.full_name});
+  return !person.login.empty() && !same_login && names_differ;
 }
 
 class RosterImport {
@@ -48,7 +58,8 @@ class RosterImport {
     if (seen_.empty()) throw InputError(sheet_.name + " has a header, but lists nobody.");
     for (const User& user : known_) {
       if (user.is_staff() || !user.active || seen_.contains(lowercase(user.name))) continue;
-      changes_.remarks.push_back(user.name + (drop_missing ? " is not in this roster, and is now inactive." : " is not in this roster, and was kept."));
+      changes_.remarks.push_back(user.name + (drop_missing ? " is not in this roster, and is now inactive."
+                                                           : " is not in this roster, and was kept."));
       if (!drop_missing) continue;
       User dropped = user;
       dropped.active = false;
@@ -62,17 +73,26 @@ class RosterImport {
   // A name alone is not enough here: two students can share one.
   const User* find_known(const Person& person, const std::string& name) const {
     auto found = directory_.find({.login = name});
-    if (!found) found = directory_.find({.login = person.login, .email = person.email, .student_id = person.student_id, .lms_id = person.lms_id});
+    if (!found)
+      found = directory_.find({.login = person.login,
+                               .email = person.email,
+                               .student_id = person.student_id,
+                               .lms_id = person.lms_id});
     return found ? &known_[*found] : nullptr;
   }
 
   void enter(Connection& connection, const std::string& actor, size_t row, const Person& person) {
     std::string name;
-    for (const std::string& id : {person.lms_id, person.student_id, person.email, person.login}) name = id.empty() ? name : id;
+    for (const std::string& id : {person.lms_id, person.student_id, person.email, person.login})
+      name = id.empty() ? name : id;
     if (name.empty()) throw InputError(fmt::format("{} has no login, email or id.", person.full_name));
     const User* known = find_known(person, name);
+    if (known != nullptr && is_someone_else(*known, person))
+      throw InputError(fmt::format("{} has an id or email that belongs to {}.", name, known->name));
     User user = known != nullptr ? *known : User{.name = name};
-    const auto fill = [](std::string& field, const std::string& value) { field = value.empty() ? field : value; };
+    const auto fill = [](std::string& field, const std::string& value) {
+      field = value.empty() ? field : value;
+    };
     fill(user.full_name, person.full_name);
     fill(user.email, person.email);
     fill(user.lms_id, person.lms_id);
@@ -81,9 +101,15 @@ class RosterImport {
     if (!user.student_id.ends_with("0" + person.student_id)) fill(user.student_id, person.student_id);
     if (const std::string role = sheet_.cell(row, role_); !role.empty()) user.role = role_called(role);
     user.active = true;
+    if (known != nullptr && user.role < known->role) {
+      changes_.remarks.push_back(fmt::format("{} keeps the role {}; `heapgrade user set` can lower it.",
+                                             user.name, name_of(known->role)));
+      user.role = known->role;
+    }
 
     if (const auto [earlier, is_first] = seen_.emplace(lowercase(user.name), user); !is_first) {
-      if (earlier->second.full_name != user.full_name || earlier->second.student_id != user.student_id || earlier->second.role != user.role)
+      if (earlier->second.full_name != user.full_name || earlier->second.student_id != user.student_id ||
+          earlier->second.role != user.role)
         throw InputError(fmt::format("{} is in an earlier row too, with other details.", user.name));
     } else if (known == nullptr) {
       add_user(connection, actor, user);
@@ -112,7 +138,8 @@ Directory directory_of(const std::vector<User>& users) {
   return Directory(std::move(people));
 }
 
-RosterChanges import_roster(Database& database, const std::string& actor, const SheetFile& file, bool drop_missing) {
+RosterChanges import_roster(Database& database, const std::string& actor, const SheetFile& file,
+                            bool drop_missing) {
   RosterImport roster(database, file);
   RosterChanges changes;
   database.write([&](Connection& connection) { changes = roster.apply(connection, actor, drop_missing); });
@@ -131,7 +158,12 @@ UserSheet read_user_sheet(Database& database, const SheetFile& file) {
     // A column headed Student or Name often holds logins.
     if (!found && (person.login + person.email + person.student_id + person.lms_id).empty())
       found = directory.find({.alias = person.full_name});
-    if (!found) result.sheet.refuse(row, "it matches no single user in the course. Nothing was changed.");
+    if (!found)
+      result.sheet.refuse(
+          row, fmt::format("\"{}\" matches nobody in the course, or more than one. Nothing was changed.",
+                           join(split_words(fmt::format("{} {} {} {}", person.login, person.full_name,
+                                                        person.email, person.student_id)),
+                                " ")));
     result.rows.emplace_back(row, users[*found]);
   }
   return result;

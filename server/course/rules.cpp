@@ -36,7 +36,9 @@ constexpr std::array kAssignmentSettings{
     SettingHelp{"max_submissions", "The most submissions for a student or team"},
     SettingHelp{"max_per_day", "The most in any 24 hours"},
     SettingHelp{"counts", "Which submission counts: best (the default) or latest"},
-    SettingHelp{"release", "When students see hidden results and marks: immediately (the default), due, close, never, or a time"},
+    SettingHelp{"release",
+                "When students see hidden results and marks: immediately (the default), due, close, never, "
+                "or a time"},
     SettingHelp{"manual", "Items marked by hand, with their points, as report=10, style=5"},
     SettingHelp{"auto_points", "What the grader's score is worth; by default the lab's total"},
     SettingHelp{"leaderboard", "yes for a leaderboard of those who choose a nickname"},
@@ -59,7 +61,8 @@ class SettingReader {
   std::optional<int64_t> count(const std::string& name, int64_t low, int64_t high) {
     if (!text.contains(name)) return std::nullopt;
     const auto number = parse_integer(text[name]);
-    if (!number || *number < low || *number > high) refuse(name, fmt::format("a whole number from {} to {}", low, high));
+    if (!number || *number < low || *number > high)
+      refuse(name, fmt::format("a whole number from {} to {}", low, high));
     return number;
   }
 
@@ -102,16 +105,21 @@ std::vector<RubricItem> read_rubric(SettingReader& reader) {
   for (std::string_view rest = all; !rest.empty();) {
     std::string_view points = take_until(rest, ',');
     const std::string name = lowercase(trim(take_until(points, '=')));
-    if (name.empty() || points.empty() || name == "adjustment" || std::ranges::count(items, name, &RubricItem::name) != 0)
-      reader.refuse("manual", "a list such as report=10, style=5, with each name once and none called adjustment");
+    if (name.empty() || points.empty() || name == "adjustment" ||
+        std::ranges::count(items, name, &RubricItem::name) != 0)
+      reader.refuse("manual",
+                    "a list such as report=10, style=5, with each name once and none called adjustment");
     items.push_back({name, parse_points(std::string(points), name, 0, 10'000)});
   }
   return items;
 }
 
 void check_order(const Rules& rules) {
-  const auto in_order = [](std::optional<Time> first, std::optional<Time> second) { return !first || !second || *first <= *second; };
-  if (!in_order(rules.open, rules.due) || !in_order(rules.due, rules.close) || !in_order(rules.open, rules.close))
+  const auto in_order = [](std::optional<Time> first, std::optional<Time> second) {
+    return !first || !second || *first <= *second;
+  };
+  if (!in_order(rules.open, rules.due) || !in_order(rules.due, rules.close) ||
+      !in_order(rules.open, rules.close))
     throw InputError("The times must come in the order open, due, close. Change them together.");
   if (!rules.due && (rules.late_penalty > 0 || rules.late_days || rules.release == "due"))
     throw InputError("late_penalty, late_days and release=due need a due time. Set due as well.");
@@ -132,7 +140,8 @@ double to_number(Points points) {
 Points parse_points(const std::string& text, std::string_view what, double low, double high) {
   const auto number = parse_decimal(text);
   if (!number || *number < low || *number > high) {
-    throw InputError(fmt::format("{} must be a number from {:g} to {:g}, not \"{}\".", what, low, high, printable_line(text, 60)));
+    throw InputError(fmt::format("{} must be a number from {:g} to {:g}, not \"{}\".", what, low, high,
+                                 printable_line(text, 60)));
   }
   return to_points(*number);
 }
@@ -152,7 +161,10 @@ CourseRules read_course_rules(const Settings& text) {
   rules.url = reader.words("url");
   if (rules.url.ends_with('/')) rules.url.pop_back();
   const size_t host = rules.url.starts_with("https://") ? 8 : rules.url.starts_with("http://") ? 7 : 0;
-  const auto is_host_part = [](unsigned char c) { return std::isalnum(c) != 0 || std::string_view(".-:[]").find(static_cast<char>(c)) != std::string_view::npos; };
+  const auto is_host_part = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view(".-:[]").find(static_cast<char>(c)) != std::string_view::npos;
+  };
   if (!rules.url.empty() && (host == 0 || !std::ranges::all_of(rules.url.substr(host), is_host_part)))
     reader.refuse("url", "an address with no path, such as https://grader.example.edu");
   rules.calendar = Calendar(reader.words("time_zone", "UTC"));
@@ -196,10 +208,12 @@ Deadline deadline_for(const Rules& rules, const Calendar& calendar, Time extensi
   if (const auto usual = rules.due ? rules.due : rules.close; usual && extension > *usual) {
     deadline.is_extended = true;
     if (rules.due) deadline.due = extension;
-    if (rules.close) deadline.last = *rules.close + (extension - *usual);
+    if (rules.close)
+      deadline.last = calendar.later_on_clock(*rules.close, calendar.between_on_clock(*usual, extension));
   }
   if (deadline.due && rules.late_days) {
-    const Time cut_off = std::max<Time>(*deadline.due, calendar.add_days(*deadline.due, *rules.late_days) - 1s);
+    const Time cut_off =
+        std::max<Time>(*deadline.due, calendar.add_days(*deadline.due, *rules.late_days) - 1s);
     deadline.last = std::min(deadline.last.value_or(cut_off), cut_off);
   }
   return deadline;

@@ -44,8 +44,9 @@ TEST(Download, Canvas) {
               ElementsAre("anon_x7Kq2 late: mm.c=C", "onestudent_11: mm.c=new",
                           "twostudent_12 late: my_lab.zip/a/mm.c=B", "! ../out_1_2_mm.c", "! notes.txt",
                           "! onestudent_11_900_mm.c"));
-  EXPECT_THAT(sorted({{"outer/submissions.zip", zip({{"a_1_2_mm.c", "A"}})}}, "Canvas"),
-              ElementsAre("a_1: mm.c=A"));
+  EXPECT_THAT(
+      sorted({{"outer/submissions.zip", zip({{"submissions_2026_12_20/a_1_2_mm.c", "A"}})}}, "Canvas"),
+      ElementsAre("a_1: mm.c=A"));
 }
 
 TEST(Download, Moodle) {
@@ -73,7 +74,8 @@ TEST(Download, Blackboard) {
 
 TEST(Download, Gradescope) {
   const std::string metadata =
-      "---\nsubmission_1:\n  :submitters:\n  - :name: Student One\n    :sid: '007'\n  - :name: Student Two\n "
+      "---\nsubmission_1:\n  :submitters:\n  - :name: Student One\n    :sid: '007'\n  - :name: !binary "
+      "U3R1ZGVudCBUd28=\n "
       "   :sid:\n"
       "    :email: two@example.edu\n  :created_at: 2026-03-01 10:00:00.000000000 Z\n";
   EXPECT_THAT(
@@ -120,6 +122,8 @@ TEST(Gradebook, CanvasAsExcelSavesIt) {
   }
   EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", clean}, "", scores); }),
               HasSubstr("Quiz (7); Malloc (8)"));
+  EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", "Student,Lab 50 (7)\n"}, "Lab 5", scores); }),
+              HasSubstr("not clear"));
 }
 
 TEST(Gradebook, MoodleInAnyLanguageAndBlackboard) {

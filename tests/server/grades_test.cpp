@@ -135,6 +135,46 @@ TEST_P(Grades, ATeamSharesItsWorkQuotaAndExtension) {
   EXPECT_THAT(refusal([&] { send(second); }), HasSubstr("used all"));
 }
 
+TEST_P(Grades, AnExtensionCannotBeLentAndKeepsItsCloseOnTheClock) {
+  add("lab", {{"due", "2026-03-01"}, {"close", "2026-03-06"}, {"team_size", "2"}});
+  set_extensions(course.database(), "test", assignment(),
+                 {{first.user, at("2026-03-04")}, {second.user, at("2036-01-01")}});
+  EXPECT_EQ(group_of(course.database(), assignment(), first.user.id).deadline.last, at("2026-03-09"));
+  set_teams(course.database(), "test", assignment(), {{first.user, "red"}});
+  EXPECT_THAT(refusal([&] {
+                join_team(course.database(), assignment(), second.user,
+                          team_code(course.database(), assignment(), "red"));
+              }),
+              HasSubstr("after the due time"));
+}
+
+TEST_P(Grades, OneEditedRowChangesATeamsMarkAndTwoThatDisagreeAreRefused) {
+  add("lab", {{"team_size", "2"}, {"manual", "style=10"}});
+  set_teams(course.database(), "test", assignment(), {{first.user, "red"}, {second.user, "red"}});
+  const auto enter = [&](Points one, Points other) {
+    set_marks(course.database(), "test", assignment(),
+              {{first.user, {"style", one, "", true}}, {second.user, {"style", other, "", true}}});
+  };
+  set_marks(course.database(), "test", assignment(), {{first.user, {"style", 400, "Tidy"}}});
+  enter(900, 400);
+  EXPECT_THAT(refusal([&] { enter(100, 200); }), HasSubstr("two marks"));
+  EXPECT_EQ(total(second), 9);
+  EXPECT_EQ(grade_of(course, assignment(), second.user, true).marks.at(0).comment, "Tidy");
+}
+
+TEST_P(Grades, AWrongBatchIsPutRightBySendingTheRightOneAgain) {
+  add("lab");
+  std::vector<bool> stored;
+  for (const char* text : {"right", "right", "wrong", "right"}) {
+    const BatchReceipt receipt =
+        submit_batch(course, "test", assignment(),
+                     {"", {{"first", {{.login = "first"}}, true, {{"stgalloc.c", text}}}}}, false);
+    stored.push_back(receipt.entries.at(0).is_new);
+    EXPECT_THAT(receipt.warnings.at(0), HasSubstr("late in the LMS"));
+  }
+  EXPECT_EQ(stored, (std::vector{true, false, true, true}));
+}
+
 TEST_P(Grades, TheDailyQuotaSlidesAndCompileErrorsAreFree) {
   add("lab", {{"max_per_day", "1"}});
   send(first, at("2026-01-01 09:00"));
@@ -160,6 +200,8 @@ TEST_P(Grades, ARosterIsImportedWholeOrNotAtAll) {
   EXPECT_THAT(refusal([&] { import("login,role\nu2,student\nu3,wizard\n"); }),
               HasSubstr("roster.csv, row 3: There is no role"));
   EXPECT_FALSE(find_user(course.database(), "u2"));
+  EXPECT_THAT(refusal([&] { import("login,name,student id\nu4,Student Four,007\n"); }),
+              HasSubstr("belongs to u1"));
   EXPECT_EQ(import("login\nu1\n", true).dropped, 2);
 }
 

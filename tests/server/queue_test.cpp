@@ -127,6 +127,8 @@ TEST_P(Queue, TheNewestRegradeStandsAndOurFailureReplacesNothing) {
   finish(jobs[0], {.score = 20});
   EXPECT_EQ(report_of(user, id).score, 30);
   EXPECT_EQ(course.database().read("results_of_submission", {jobs[0].submission}).size(), 4);
+  start_regrade(course, "test", assignment(), true);
+  EXPECT_EQ(claim(now).submission, jobs[0].submission);
   EXPECT_EQ(course.database().read("moved_scores", {jobs[0].round}).at(0).integer(3), 1000);
 }
 

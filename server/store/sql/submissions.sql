@@ -4,7 +4,7 @@ INSERT INTO submissions (public_id, assignment_id, user_id, received_at, files, 
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, 0) RETURNING id;
 
 -- name: submission_by_key
-SELECT public_id, files FROM submissions
+SELECT public_id, files, token_id FROM submissions
 WHERE assignment_id = $1 AND user_id = $2 AND idempotency_key = $3 AND idempotency_key <> '';
 
 -- name: receipt_by_id
@@ -49,12 +49,13 @@ JOIN results ON submission_id = submissions.id AND results.round = submissions.r
 -- name: add_regrade
 INSERT INTO regrades (assignment_id, started_at) VALUES ($1, $2) RETURNING id;
 
--- $4 is a status, or '' for any.
+-- $4 is the status of the newest result, which need not be the one that stands; or '' for any.
 -- name: queue_regrade
 INSERT INTO jobs (submission_id, round, trace, user_id, lane, turn)
 SELECT id, $2, '', user_id, 2, $3 FROM submissions
-LEFT JOIN results ON submission_id = submissions.id AND results.round = submissions.round
-WHERE assignment_id = $1 AND ($4 = '' OR status = $4) ORDER BY id DESC;
+WHERE assignment_id = $1
+  AND ($4 = '' OR $4 = (SELECT status FROM results WHERE submission_id = submissions.id ORDER BY round DESC LIMIT 1))
+ORDER BY id DESC;
 
 -- name: regrades
 SELECT id, started_at, (SELECT COUNT(*) FROM results WHERE round = regrades.id),
