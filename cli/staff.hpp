@@ -10,7 +10,8 @@ struct StaffCommand {
   std::string operation;
   std::vector<std::string> positionals;  // the fields that need no option name
   std::string example;                   // what follows the words
-  // What to print: "items: a b" is a table of that list's members, a single name is that member, and nothing is all.
+  // What to print: "items: a b" is a table of that list's members, a single name is that member, and nothing
+  // is all.
   std::string shows;
 };
 

@@ -25,11 +25,16 @@ std::string text_of(const Json& json) {
 
 Json heap_json(const Step& step) {
   const Dump& dump = step.dump;
-  Json heap{{"start", dump.start}, {"end", dump.end}, {"blocks", Json::array()}, {"lists", Json::array()}, {"counters", dump.counters}};
+  Json heap{{"start", dump.start},
+            {"end", dump.end},
+            {"blocks", Json::array()},
+            {"lists", Json::array()},
+            {"counters", dump.counters}};
   if (step.address) heap["returned"] = *step.address;
   if (step.operand) heap["operand"] = *step.operand;
   for (const Dump::Block& block : dump.blocks) {
-    Json& drawn = heap["blocks"].emplace_back(Json{{"offset", block.offset}, {"size", block.size}, {"used", block.used}});
+    Json& drawn = heap["blocks"].emplace_back(
+        Json{{"offset", block.offset}, {"size", block.size}, {"used", block.used}});
     if (block.footer) drawn["footer"] = {{"size", block.footer->size}, {"used", block.footer->used}};
     if (block.preceding_used) drawn["preceding_used"] = *block.preceding_used;
   }
@@ -37,7 +42,8 @@ Json heap_json(const Step& step) {
     Json& drawn = heap["lists"].emplace_back(Json{{"name", list.name}, {"nodes", Json::array()}});
     for (const Dump::Node& node : list.nodes) {
       Json& member = drawn["nodes"].emplace_back(Json{{"offset", node.offset}});
-      if (node.back_link != HEAPGRADE_LINK_ABSENT) member["back"] = node.back_link == HEAPGRADE_LINK_NONE ? Json() : Json(node.back_link);
+      if (node.back_link != HEAPGRADE_LINK_ABSENT)
+        member["back"] = node.back_link == HEAPGRADE_LINK_NONE ? Json() : Json(node.back_link);
     }
     if (list.loops_to) drawn["loops_to"] = *list.loops_to;
   }
@@ -54,12 +60,17 @@ Json dump_view(const Judge& judge, const DumpRules& rules, const Trace& trace, s
   }
   Json steps = Json::array();
   for (size_t op = first; op < end; ++op) {
-    Json& step = steps.emplace_back(Json{{"op", op}, {"operation", op == 0 ? "initialisation" : describe(trace.ops[op - 1])}});
+    Json& step = steps.emplace_back(
+        Json{{"op", op}, {"operation", op == 0 ? "initialisation" : describe(trace.ops[op - 1])}});
     if (op < yours.steps.size()) step["yours"] = heap_json(yours.steps[op]);
     if (op < reference.steps.size()) step["reference"] = heap_json(reference.steps[op]);
   }
-  return {{"kind", "dumps"}, {"unit", rules.unit}, {"overhead", rules.overhead}, {"payload_offset", rules.payload_offset},
-          {"compared", !rules.by_rules}, {"steps", std::move(steps)}};
+  return {{"kind", "dumps"},
+          {"unit", rules.unit},
+          {"overhead", rules.overhead},
+          {"payload_offset", rules.payload_offset},
+          {"compared", !rules.by_rules},
+          {"steps", std::move(steps)}};
 }
 
 // Where each operation's block was put, and the heap's size after it.
@@ -73,12 +84,15 @@ Json placements(const Subject& subject, const Trace& trace, size_t last_op) {
   for (auto finding = replay.start(); !finding && replay.position() < last_op;) {
     const size_t from = replay.position();
     // The same windows as in grading, so that the plugin sees no further ahead here.
-    finding = replay.advance(std::min(last_op - from, std::clamp<size_t>(trace.ops.size() / 32, 1, HG_WINDOW)));
+    finding =
+        replay.advance(std::min(last_op - from, std::clamp<size_t>(trace.ops.size() / 32, 1, HG_WINDOW)));
     for (size_t op = from; op < replay.position(); ++op) {
       const hg_reply reply = replay.runner().reply(op - from);
-      const int64_t offset = std::clamp(static_cast<int64_t>(reply.address - heap.address), -kFarOff, kFarOff);
+      const int64_t offset =
+          std::clamp(static_cast<int64_t>(reply.address - heap.address), -kFarOff, kFarOff);
       const bool placed = trace.ops[op].makes_block() && reply.address != 0;
-      if (placed && offset >= 0) highest_end = std::max(highest_end, static_cast<uint64_t>(offset) + trace.ops[op].size);
+      if (placed && offset >= 0)
+        highest_end = std::max(highest_end, static_cast<uint64_t>(offset) + trace.ops[op].size);
       offsets.push_back(placed ? Json(offset) : Json());
       sizes.push_back(std::min(heap.sized_by_payload ? highest_end : reply.heap_size, heap.limit));
     }
@@ -95,8 +109,12 @@ Json map_view(const Subject& yours, const Subject& reference, const Trace& trace
     ids.push_back(op.id);
     sizes.push_back(op.size);
   }
-  return {{"kind", "map"}, {"kinds", kinds}, {"ids", ids}, {"sizes", sizes},
-          {"yours", placements(yours, trace, last_op)}, {"reference", placements(reference, trace, last_op)}};
+  return {{"kind", "map"},
+          {"kinds", kinds},
+          {"ids", ids},
+          {"sizes", sizes},
+          {"yours", placements(yours, trace, last_op)},
+          {"reference", placements(reference, trace, last_op)}};
 }
 
 struct Viewed {
@@ -104,7 +122,8 @@ struct Viewed {
   std::optional<Failure> failure;
 };
 
-std::optional<Viewed> find_trace(const Lab& lab, const std::vector<Trace>& traces, const Report& report, const std::string& name) {
+std::optional<Viewed> find_trace(const Lab& lab, const std::vector<Trace>& traces, const Report& report,
+                                 const std::string& name) {
   for (const MinimalTrace& minimal : report.minimal_traces) {
     if (minimal.name == name) return Viewed{read_trace(lab, name, minimal.text), minimal.failure};
   }
@@ -115,11 +134,13 @@ std::optional<Viewed> find_trace(const Lab& lab, const std::vector<Trace>& trace
   return Viewed{*trace, result->failure};
 }
 
-std::string view_one(const Judge& judge, const Subject& yours, const Subject& reference, const Viewed& viewed) {
+std::string view_one(const Judge& judge, const Subject& yours, const Subject& reference,
+                     const Viewed& viewed) {
   const auto& [trace, failure] = viewed;
   const size_t last_op = std::min({trace.ops.size(), kMaxViewedOps, failure ? failure->op : SIZE_MAX});
   const auto& rules = yours.lab.dump;
-  Json view = rules && trace.ops.size() <= rules->max_ops ? dump_view(judge, *rules, trace, last_op) : map_view(yours, reference, trace, last_op);
+  Json view = rules && trace.ops.size() <= rules->max_ops ? dump_view(judge, *rules, trace, last_op)
+                                                          : map_view(yours, reference, trace, last_op);
   view["ops"] = trace.ops.size();
   if (failure) view["failure"] = {{"op", failure->op}, {"message", failure->message}};
   return text_of(view);
@@ -142,8 +163,10 @@ std::vector<std::string> viewable_traces(const Report& report) {
 }
 
 std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
-                                    const Report& report, const std::vector<std::string>& names, const Resources& resources) {
-  std::vector<std::string> views(names.size(), no_heap_view("The lab has changed since this was graded, so its heap cannot be drawn."));
+                                    const Report& report, const std::vector<std::string>& names,
+                                    const Resources& resources) {
+  std::vector<std::string> views(
+      names.size(), no_heap_view("The lab has changed since this was graded, so its heap cannot be drawn."));
   if (report.lab_version != lab.version || names.empty()) return views;
   const Compiler compiler(lab, resources.cache, resources.stop);
   const Submission submission = open_submission(lab.submission, upload);
@@ -157,7 +180,8 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
 
   for_each_index(names.size(), resources.threads, [&](size_t i) {
     const auto viewed = find_trace(lab, traces, report, names[i]);
-    views[i] = viewed ? view_one(judge, yours, {lab, reference, resources.stop}, *viewed) : no_heap_view("This has no heap to draw.");
+    views[i] = viewed ? view_one(judge, yours, {lab, reference, resources.stop}, *viewed)
+                      : no_heap_view("This has no heap to draw.");
   });
   return views;
 }

@@ -12,7 +12,8 @@ std::vector<std::string> viewable_traces(const Report& report);
 
 // Runs the submission again, and gives a view for each of `names`, which are among the viewable traces.
 std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
-                                    const Report& report, const std::vector<std::string>& names, const Resources& resources);
+                                    const Report& report, const std::vector<std::string>& names,
+                                    const Resources& resources);
 
 // A view that only says why there is none.
 std::string no_heap_view(const std::string& why);

@@ -20,7 +20,6 @@ namespace {
 
 constexpr std::chrono::seconds kGrace{5};
 
-
 // Every thread started afterwards inherits the mask, so only sigwait sees these.
 sigset_t block_stop_signals() {
   sigset_t signals;
@@ -40,12 +39,17 @@ void raise_descriptor_limit() {
 }
 
 bool is_for_api(const http::Request& request) {
-  return !request.path.empty() && (request.path[0] == "api" || request.path[0] == "healthz" || request.path[0] == "metrics");
+  return !request.path.empty() &&
+         (request.path[0] == "api" || request.path[0] == "healthz" || request.path[0] == "metrics");
 }
 
 http::Handler make_handler(Course& course, web::Site& site) {
-  return {[&](const http::Request& request) { return is_for_api(request) ? api::screen(course, request) : site.screen(request); },
-          [&](const http::Request& request) { return is_for_api(request) ? api::handle(course, request) : site.handle(request); },
+  return {[&](const http::Request& request) {
+            return is_for_api(request) ? api::screen(course, request) : site.screen(request);
+          },
+          [&](const http::Request& request) {
+            return is_for_api(request) ? api::handle(course, request) : site.handle(request);
+          },
           api::count_response};
 }
 

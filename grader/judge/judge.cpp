@@ -185,7 +185,8 @@ std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t la
   const Recording actual = record(submission_, trace, submission_.lab.settings_for(trace));
   if (rules_.by_rules) return {actual, {}};
   const Settings settings = settings_for(trace, ways_.at(way_));
-  const Guide guide{actual, leaves_order_open(settings), [&](size_t op, const Step&) { return op < last_op; }};
+  const Guide guide{actual, leaves_order_open(settings),
+                    [&](size_t op, const Step&) { return op < last_op; }};
   return {actual, record(reference_, trace, settings, &guide)};
 }
 

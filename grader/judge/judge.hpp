@@ -24,7 +24,8 @@ class Judge {
   size_t way() const { return way_; }
   bool leaves_choices() const { return ways_.size() > 1; }
   Recording play_reference(const Trace& trace) const;
-  // The submission's steps, and the reference's beside them up to `last_op`; or none, if the lab judges by rules.
+  // The submission's steps, and the reference's beside them up to `last_op`; or none, if the lab judges by
+  // rules.
   std::pair<Recording, Recording> record_both(const Trace& trace, size_t last_op) const;
 
  private:

@@ -182,7 +182,8 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
   if (time.count() == 0 || (failures.empty() && unexplained.empty())) return {};
 
   Lab lab = submission.lab;
-  lab.limits.operation_time = std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
+  lab.limits.operation_time =
+      std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
   const Deadline to_improve(time * 3 / 4, submission.stop);
   const Deadline to_finish(time, submission.stop);
   const Subject improving{lab, submission.plugin, to_improve.token()};

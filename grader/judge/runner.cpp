@@ -144,8 +144,10 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
     const uint64_t resident = memory_.resident_bytes();
     if (resident > limits.resident_bytes) return end(Halt::Cause::out_of_memory);
     const auto allowance = kTimePerMiB * static_cast<int64_t>(resident >> 20);
-    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance) return end(Halt::Cause::overran);
-    if (ring_ > 0 && last_time - request_start > limits.operation_time + allowance) return end(Halt::Cause::stalled);
+    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance)
+      return end(Halt::Cause::overran);
+    if (ring_ > 0 && last_time - request_start > limits.operation_time + allowance)
+      return end(Halt::Cause::stalled);
 
     pollfd bell{bell_.get(), POLLIN, 0};
     if (poll(&bell, 1, static_cast<int>(kTick.count())) > 0) return hear_ring();

@@ -245,7 +245,8 @@ FileSet readable_files(const SubmissionRules& rules, const FileSet& upload) {
   try {
     const Submission submission = open_submission(rules, upload);
     FileSet files = submission.sources.value_or(Sources{}).files;
-    for (const auto& [name, content] : submission.answers) files[name] = decode_text(content.substr(0, kMaxSourceBytes)).value_or("");
+    for (const auto& [name, content] : submission.answers)
+      files[name] = decode_text(content.substr(0, kMaxSourceBytes)).value_or("");
     return files;
   } catch (const InputError&) {
     return {};

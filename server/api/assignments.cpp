@@ -30,19 +30,27 @@ Json assignment_json(const Call& call, const Assignment& assignment) {
             {"settings", rules.text},
             {"rubric", Json::array()},
             {"url", submit_url(call, assignment)}};
-  for (const RubricItem& item : rules.manual) json["rubric"].push_back({{"item", item.name}, {"max_points", to_number(item.max_points)}});
+  for (const RubricItem& item : rules.manual)
+    json["rubric"].push_back({{"item", item.name}, {"max_points", to_number(item.max_points)}});
 
   const Grade grade = grade_of(call.course, assignment, user, user.is_staff());
   const Deadline& deadline = grade.group.deadline;
   const Time now = time_now();
-  json["state"] = now < rules.open.value_or(now) ? "upcoming" : is_past(deadline.last, now) ? "closed" : is_past(deadline.due, now) ? "late" : "open";
-  for (const auto& [name, time] : {std::pair("open", rules.open), std::pair("due", deadline.due), std::pair("accepted_until", deadline.last)}) {
+  json["state"] = now < rules.open.value_or(now) ? "upcoming"
+                  : is_past(deadline.last, now)  ? "closed"
+                  : is_past(deadline.due, now)   ? "late"
+                                                 : "open";
+  for (const auto& [name, time] : {std::pair("open", rules.open), std::pair("due", deadline.due),
+                                   std::pair("accepted_until", deadline.last)}) {
     if (time) json[name] = assignment.calendar().iso(*time);
   }
   json["extended"] = deadline.is_extended;
-  if (const auto left = submissions_left(rules, receipts_of(call.database(), assignment, grade.group))) json["submissions_left"] = *left;
+  if (const auto left = submissions_left(rules, receipts_of(call.database(), assignment, grade.group)))
+    json["submissions_left"] = *left;
   if (!grade.group.team.empty()) {
-    json["team"] = {{"name", grade.group.team}, {"code", team_code(call.database(), assignment, grade.group.team)}, {"members", Json::array()}};
+    json["team"] = {{"name", grade.group.team},
+                    {"code", team_code(call.database(), assignment, grade.group.team)},
+                    {"members", Json::array()}};
     for (const auto& [id, name] : grade.group.members) json["team"]["members"].push_back(name);
   }
   json["grade"] = grade_json(assignment, grade, user.is_staff());
@@ -52,12 +60,14 @@ Json assignment_json(const Call& call, const Assignment& assignment) {
 // An archive may hold the lab's folder, not just its contents.
 FileSet lab_files_in(const std::vector<Attachment>& attachments) {
   FileSet files;
-  for (const Attachment& each : attachments) files[printable_line(each.name.empty() ? "lab" : each.name, 1024)] = each.content;
+  for (const Attachment& each : attachments)
+    files[printable_line(each.name.empty() ? "lab" : each.name, 1024)] = each.content;
   if (files.contains("lab.toml")) return files;
   files = unpack_archives(files);
   std::optional<std::string> root;
   for (const auto& [path, content] : files) {
-    if (path.ends_with("/lab.toml") && (!root || path.size() < root->size() + 8)) root = path.substr(0, path.size() - 8);
+    if (path.ends_with("/lab.toml") && (!root || path.size() < root->size() + 8))
+      root = path.substr(0, path.size() - 8);
   }
   FileSet within;
   for (auto& [path, content] : files) {
@@ -69,30 +79,37 @@ FileSet lab_files_in(const std::vector<Attachment>& attachments) {
 // The server reads no folder that a request names: a lab is built in, or is uploaded.
 std::optional<Lab> lab_asked(const Call& call, const std::optional<Assignment>& existing) {
   const std::vector<std::string> overrides = call.list("set");
-  if (const auto uploaded = call.files("lab_files"); !uploaded.empty()) return open_lab_files(lab_files_in(uploaded), overrides);
+  if (const auto uploaded = call.files("lab_files"); !uploaded.empty())
+    return open_lab_files(lab_files_in(uploaded), overrides);
   if (const std::string name = lowercase(call.text("lab")); !name.empty()) {
     if (std::ranges::count(built_in_labs(), name) != 0) return open_lab(name, overrides);
-    throw InputError(fmt::format("There is no built-in lab \"{}\". Choose from {}, or send lab_files.", printable_line(name), join(built_in_labs())));
+    throw InputError(fmt::format("There is no built-in lab \"{}\". Choose from {}, or send lab_files.",
+                                 printable_line(name), join(built_in_labs())));
   }
-  if (existing && !overrides.empty()) return open_lab_files(call.course.material(*existing)->lab.files, overrides);
+  if (existing && !overrides.empty())
+    return open_lab_files(call.course.material(*existing)->lab.files, overrides);
   return std::nullopt;
 }
 
 AssignmentChange change_asked(const Call& call, const std::optional<Assignment>& existing) {
-  AssignmentChange change{lab_asked(call, existing), {}, call.flag("adopt_toolchain"), call.settings(assignment_settings())};
+  AssignmentChange change{
+      lab_asked(call, existing), {}, call.flag("adopt_toolchain"), call.settings(assignment_settings())};
   std::vector<TraceFile> hidden;
-  for (Attachment& each : call.files("hidden_trace")) hidden.push_back({std::move(each.name), std::move(each.content)});
+  for (Attachment& each : call.files("hidden_trace"))
+    hidden.push_back({std::move(each.name), std::move(each.content)});
   if (!hidden.empty() || call.flag("generate_hidden")) change.hidden = std::move(hidden);
   return change;
 }
 
-Answer saved(const Call& call, const std::string& name, const std::vector<std::string>& warnings, const std::string& advice) {
+Answer saved(const Call& call, const std::string& name, const std::vector<std::string>& warnings,
+             const std::string& advice) {
   const Assignment assignment = call.course.find_assignment(name).value_or(Assignment{});
   const auto material = call.course.material(assignment);
   const auto hidden = std::ranges::count_if(material->traces, &Trace::hidden);
-  return call.answer({{"message", fmt::format("Saved {}: {}, with {} public and {} hidden traces.{}", name, assignment.lab_name,
-                                              std::ssize(material->traces) - hidden, hidden, advice)},
-                      {"warnings", warnings}});
+  return call.answer(
+      {{"message", fmt::format("Saved {}: {}, with {} public and {} hidden traces.{}", name,
+                               assignment.lab_name, std::ssize(material->traces) - hidden, hidden, advice)},
+       {"warnings", warnings}});
 }
 
 Answer add_assignment(const Call& call) {
@@ -105,7 +122,9 @@ Answer set_assignment(const Call& call) {
   const Assignment before = call.assignment();
   const AssignmentChange change = change_asked(call, before);
   return saved(call, before.name, call.course.change_assignment(call.actor(), before.name, change),
-               change.lab || change.hidden || change.adopt_toolchain ? " Earlier results stand until you start a regrade." : "");
+               change.lab || change.hidden || change.adopt_toolchain
+                   ? " Earlier results stand until you start a regrade."
+                   : "");
 }
 
 Answer list_assignments(const Call& call) {
@@ -131,7 +150,8 @@ Answer get_assignment(const Call& call) {
 Answer get_starter(const Call& call) {
   const Assignment assignment = call.assignment();
   FileSet kit;
-  for (auto& [path, content] : starter_kit(call.course.material(assignment)->lab, submit_url(call, assignment)))
+  for (auto& [path, content] :
+       starter_kit(call.course.material(assignment)->lab, submit_url(call, assignment)))
     kit[assignment.name + "/" + path] = std::move(content);
   return download(assignment.name + ".zip", "application/zip", write_archive(kit, ArchiveKind::zip));
 }
@@ -147,10 +167,11 @@ Answer set_course(const Call& call) {
 }
 
 std::vector<Field> lab_fields(std::vector<Field> fields) {
-  fields.insert(fields.end(), {{"lab", "A built-in lab"},
-                               {"lab_files", "A lab of your own: a zip or tar of its folder", files},
-                               {"set", "KEY=VALUE: change a setting of the lab, such as policy=best-fit", list},
-                               {"hidden_trace", "Use this hidden trace instead of generated ones", files}});
+  fields.insert(fields.end(),
+                {{"lab", "A built-in lab"},
+                 {"lab_files", "A lab of your own: a zip or tar of its folder", files},
+                 {"set", "KEY=VALUE: change a setting of the lab, such as policy=best-fit", list},
+                 {"hidden_trace", "Use this hidden trace instead of generated ones", files}});
   return with_settings(assignment_settings(), std::move(fields));
 }
 
@@ -158,13 +179,15 @@ std::vector<Field> lab_fields(std::vector<Field> fields) {
 
 std::vector<Operation> assignment_operations() {
   return {
-      {"course.get", "GET", "/api/v1/course", Access::student, "Show the course's settings", "Course", get_course},
-      {"course.set", "PATCH", "/api/v1/course", Access::instructor, "Change the course's settings; `none` clears one", "Course",
-       set_course, with_settings(course_settings())},
-      {"assignments.list", "GET", "/api/v1/assignments", Access::student, "List the assignments", "Page<Assignment>",
-       list_assignments, paged()},
-      {"assignments.add", "POST", "/api/v1/assignments", Access::instructor, "Add an assignment", "Done", add_assignment,
-       lab_fields({{"name", "Its name in URLs", text, kRequired}}), 201, kLabBody},
+      {"course.get", "GET", "/api/v1/course", Access::student, "Show the course's settings", "Course",
+       get_course},
+      {"course.set", "PATCH", "/api/v1/course", Access::instructor,
+       "Change the course's settings; `none` clears one", "Course", set_course,
+       with_settings(course_settings())},
+      {"assignments.list", "GET", "/api/v1/assignments", Access::student, "List the assignments",
+       "Page<Assignment>", list_assignments, paged()},
+      {"assignments.add", "POST", "/api/v1/assignments", Access::instructor, "Add an assignment", "Done",
+       add_assignment, lab_fields({{"name", "Its name in URLs", text, kRequired}}), 201, kLabBody},
       {"assignments.get", "GET", "/api/v1/assignments/{assignment}", Access::student,
        "Show an assignment, with your own deadline and grade", "Assignment", get_assignment},
       {"assignments.set", "PATCH", "/api/v1/assignments/{assignment}", Access::instructor,

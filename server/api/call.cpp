@@ -45,7 +45,8 @@ std::vector<std::string> Call::list(const std::string& name) const {
   std::vector<std::string> values;
   for (auto [each, end] = input.fields.equal_range(name); each != end; ++each) {
     for (std::string_view lines = each->second; !lines.empty();) {
-      if (const std::string_view line = trim(take_until(lines, '\n')); !line.empty()) values.emplace_back(line);
+      if (const std::string_view line = trim(take_until(lines, '\n')); !line.empty())
+        values.emplace_back(line);
     }
   }
   return values;
@@ -53,12 +54,14 @@ std::vector<std::string> Call::list(const std::string& name) const {
 
 std::vector<Attachment> Call::files(const std::string& name) const {
   std::vector<Attachment> found;
-  std::ranges::copy_if(input.files, std::back_inserter(found), [&](const Attachment& each) { return each.field == name; });
+  std::ranges::copy_if(input.files, std::back_inserter(found),
+                       [&](const Attachment& each) { return each.field == name; });
   return found;
 }
 
 std::optional<SheetFile> Call::sheet() const {
-  for (Attachment& each : files("file")) return SheetFile{each.name.empty() ? "The file" : each.name, std::move(each.content), text("encoding")};
+  for (Attachment& each : files("file"))
+    return SheetFile{each.name.empty() ? "The file" : each.name, std::move(each.content), text("encoding")};
   return std::nullopt;
 }
 
@@ -71,19 +74,23 @@ Settings Call::settings(std::span<const SettingHelp> known) const {
 }
 
 bool Call::wants_csv() const {
-  if (has("format") && text("format") != "csv" && text("format") != "json") throw InputError("format must be json or csv.");
+  if (has("format") && text("format") != "csv" && text("format") != "json")
+    throw InputError("format must be json or csv.");
   return text("format") == "csv";
 }
 
 Assignment Call::assignment() const {
   const auto may_see = [&](const Assignment& each) { return caller.user.is_staff() || is_open(each); };
-  if (auto found = course.find_assignment(text("assignment")); found && may_see(*found)) return std::move(*found);
+  if (auto found = course.find_assignment(text("assignment")); found && may_see(*found))
+    return std::move(*found);
   std::vector<std::string> names;
   for (const Assignment& each : course.assignments()) {
     if (may_see(each)) names.push_back(each.name);
   }
-  throw Refusal(Refusal::not_found, fmt::format("There is no assignment called {}, or it is not open yet. {}", printable_line(text("assignment"), 64),
-                                                names.empty() ? "The course has none so far." : "The course has: " + join(names) + "."));
+  throw Refusal(Refusal::not_found, fmt::format("There is no assignment called {}, or it is not open yet. {}",
+                                                printable_line(text("assignment"), 64),
+                                                names.empty() ? "The course has none so far."
+                                                              : "The course has: " + join(names) + "."));
 }
 
 User Call::user(Role to_see_others) const {
@@ -127,7 +134,10 @@ std::string to_text(const Json& json) {
 }
 
 http::Response download(const std::string& name, const std::string& content_type, std::string content) {
-  return {200, content_type, std::move(content), {{"Content-Disposition", "attachment; filename=" + http::percent_encode(name)}}};
+  return {200,
+          content_type,
+          std::move(content),
+          {{"Content-Disposition", "attachment; filename=" + http::percent_encode(name)}}};
 }
 
 http::Response download_csv(const std::string& name, const std::vector<Cells>& rows) {
@@ -152,12 +162,13 @@ std::vector<Field> with_settings(std::span<const SettingHelp> settings, std::vec
 }
 
 Json user_json(const User& user) {
-  return {{"name", user.name},       {"role", name_of(user.role)}, {"full_name", user.full_name},
+  return {{"name", user.name},       {"role", name_of(user.role)},    {"full_name", user.full_name},
           {"email", user.email},     {"student_id", user.student_id}, {"lms_id", user.lms_id},
-          {"section", user.section}, {"nickname", user.nickname},  {"active", user.active}};
+          {"section", user.section}, {"nickname", user.nickname},     {"active", user.active}};
 }
 
-Json receipt_json(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt, bool as_staff, bool released) {
+Json receipt_json(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt,
+                  bool as_staff, bool released) {
   Json json{{"id", receipt.public_id},
             {"assignment", assignment.name},
             {"user", receipt.user},
@@ -174,23 +185,20 @@ Json receipt_json(const Assignment& assignment, const Deadline& deadline, const 
 }
 
 Json grade_json(const Assignment& assignment, const Grade& grade, bool as_staff) {
-  Json json{{"user", grade.user.name},
-            {"full_name", grade.user.full_name},
-            {"team", grade.group.team},
-            {"submissions", grade.submissions},
-            {"unfinished", grade.unfinished},
-            {"score", to_number(grade.score)},
-            {"days_late", grade.days_late},
-            {"grace_used", grade.grace_used},
-            {"grace_left", grade.grace_left},
-            {"penalty", to_number(grade.penalty)},
-            {"marks", Json::array()},
-            {"max_points", to_number(assignment.max_points())},
+  Json json{{"user", grade.user.name},        {"full_name", grade.user.full_name},
+            {"team", grade.group.team},       {"submissions", grade.submissions},
+            {"unfinished", grade.unfinished}, {"score", to_number(grade.score)},
+            {"days_late", grade.days_late},   {"grace_used", grade.grace_used},
+            {"grace_left", grade.grace_left}, {"penalty", to_number(grade.penalty)},
+            {"marks", Json::array()},         {"max_points", to_number(assignment.max_points())},
             {"released", grade.released}};
   if (grade.is_entered()) json["total"] = to_number(grade.total());
-  if (grade.counted) json["counted"] = receipt_json(assignment, grade.group.deadline, *grade.counted, as_staff, grade.released);
+  if (grade.counted)
+    json["counted"] =
+        receipt_json(assignment, grade.group.deadline, *grade.counted, as_staff, grade.released);
   for (const ManualMark& mark : grade.marks)
-    json["marks"].push_back({{"item", mark.item}, {"points", to_number(mark.points.value_or(0))}, {"comment", mark.comment}});
+    json["marks"].push_back(
+        {{"item", mark.item}, {"points", to_number(mark.points.value_or(0))}, {"comment", mark.comment}});
   return json;
 }
 

@@ -50,7 +50,8 @@ struct Call {
   // One page of `items`, which are in ascending order of `key`.
   Answer page(const Json& items, const char* key) const;
   size_t page_size() const;
-  // For newest-first lists that the database pages: the id to start below, and one page from page_size() + 1 rows.
+  // For newest-first lists that the database pages: the id to start below, and one page from page_size() + 1
+  // rows.
   int64_t page_start() const { return integer("after", INT64_MAX); }
   Answer page_by_id(Json items, const std::vector<int64_t>& ids) const;
 };
@@ -66,7 +67,8 @@ std::vector<Field> with_settings(std::span<const SettingHelp> settings, std::vec
 
 // The JSON of things that several operations return. schemas/ describes it.
 Json user_json(const User& user);
-Json receipt_json(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt, bool as_staff, bool released);
+Json receipt_json(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt,
+                  bool as_staff, bool released);
 Json grade_json(const Assignment& assignment, const Grade& grade, bool as_staff);
 
 // One for each file of handlers.

@@ -1,7 +1,7 @@
 // The OpenAPI document: the table of operations, and the types of schemas/types.json spelled out. There, a
 // member whose name ends in "?" may be absent, and "[T]" is a list.
-#include "server/api/call.hpp"
 #include "grader/base/text.hpp"
+#include "server/api/call.hpp"
 
 namespace heapgrade {
 const FileSet& schema_files();
@@ -22,8 +22,10 @@ Json object_schema(const Json& members) {
 }
 
 Json schema_of(const std::string& type) {
-  if (type.starts_with('[')) return {{"type", "array"}, {"items", schema_of(type.substr(1, type.size() - 2))}};
-  if (type.starts_with("Page<")) return object_schema({{"items", "[" + type.substr(5, type.size() - 6) + "]"}, {"next?", "string"}});
+  if (type.starts_with('['))
+    return {{"type", "array"}, {"items", schema_of(type.substr(1, type.size() - 2))}};
+  if (type.starts_with("Page<"))
+    return object_schema({{"items", "[" + type.substr(5, type.size() - 6) + "]"}, {"next?", "string"}});
   if (type == "time") return {{"type", "string"}, {"format", "date-time"}};
   if (type == "file") return {{"type", "string"}, {"format", "binary"}};
   return type == lowercase(type) ? Json{{"type", type}} : Json{{"$ref", "#/components/schemas/" + type}};
@@ -39,7 +41,8 @@ Json schema_of(const Field& field) {
 Json responses_of(const Operation& operation) {
   const bool is_json = operation.returns.find('/') == std::string::npos;
   Json success{{"description", "Done"}};
-  success["content"][is_json ? "application/json" : operation.returns]["schema"] = schema_of(is_json ? operation.returns : "file");
+  success["content"][is_json ? "application/json" : operation.returns]["schema"] =
+      schema_of(is_json ? operation.returns : "file");
   Json responses{{std::to_string(operation.status), success}};
   if (std::ranges::count(operation.fields, "wait", &Field::name) != 0 && operation.id != "submissions.get") {
     responses["202"] = success;
@@ -51,13 +54,18 @@ Json responses_of(const Operation& operation) {
 }
 
 Json describe(const Operation& operation) {
-  Json json{{"operationId", operation.id}, {"summary", operation.summary}, {"x-access", name_of(operation.access)}, {"parameters", Json::array()}};
+  Json json{{"operationId", operation.id},
+            {"summary", operation.summary},
+            {"x-access", name_of(operation.access)},
+            {"parameters", Json::array()}};
   json["security"] = operation.access == Access::anyone ? Json::array() : Json::parse(R"([{"token": []}])");
   for (const std::string& name : operation.variables())
-    json["parameters"].push_back({{"name", name}, {"in", "path"}, {"required", true}, {"schema", schema_of("string")}});
+    json["parameters"].push_back(
+        {{"name", name}, {"in", "path"}, {"required", true}, {"schema", schema_of("string")}});
   Json form{{"type", "object"}};
   for (const Field& field : operation.fields) {
-    if (operation.method == "GET" || field.name == "wait" || field.name == "format" || field.name == "filename") {
+    if (operation.method == "GET" || field.name == "wait" || field.name == "format" ||
+        field.name == "filename") {
       json["parameters"].push_back({{"name", field.name}, {"in", "query"}, {"schema", schema_of(field)}});
       continue;
     }
@@ -65,7 +73,9 @@ Json describe(const Operation& operation) {
     if (field.required) form["required"].push_back(field.name);
   }
   if (form.contains("properties"))
-    json["requestBody"]["content"][std::ranges::any_of(operation.fields, &Field::is_file) ? "multipart/form-data" : "application/json"]["schema"] = form;
+    json["requestBody"]["content"]
+        [std::ranges::any_of(operation.fields, &Field::is_file) ? "multipart/form-data" : "application/json"]
+        ["schema"] = form;
   json["responses"] = responses_of(operation);
   return json;
 }
@@ -74,10 +84,12 @@ Json describe(const Operation& operation) {
 
 std::string openapi_document() {
   Json document{{"openapi", "3.0.3"}, {"info", {{"title", "heapgrade"}, {"version", VERSION}}}};
-  for (const Operation& operation : operations()) document["paths"][operation.path][lowercase(operation.method)] = describe(operation);
+  for (const Operation& operation : operations())
+    document["paths"][operation.path][lowercase(operation.method)] = describe(operation);
   document["components"]["securitySchemes"]["token"] = {{"type", "http"}, {"scheme", "bearer"}};
   const Json types = Json::parse(schema_files().at("types.json"));
-  for (const auto& [name, members] : types.items()) document["components"]["schemas"][name] = object_schema(members);
+  for (const auto& [name, members] : types.items())
+    document["components"]["schemas"][name] = object_schema(members);
   return to_text(document);
 }
 

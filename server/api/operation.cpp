@@ -14,12 +14,15 @@ namespace {
 
 void check_value(const Field& field, const std::string& value) {
   if (field.is_file()) {
-    throw InputError(fmt::format("{0} must be a file. With curl, put @ before the name: -F {0}=@{1}.", field.name, printable_line(value, 60)));
+    throw InputError(fmt::format("{0} must be a file. With curl, put @ before the name: -F {0}=@{1}.",
+                                 field.name, printable_line(value, 60)));
   }
   const auto number = parse_integer(value);
   if (field.kind == Field::Kind::integer && !value.empty() && (!number || *number < 0))
-    throw InputError(fmt::format("{} must be a whole number{}.", field.name, field.name == "wait" ? " of seconds, such as ?wait=0" : ""));
-  if (field.kind == Field::Kind::flag && !parse_flag(value)) throw InputError(fmt::format("{} must be true or false.", field.name));
+    throw InputError(fmt::format("{} must be a whole number{}.", field.name,
+                                 field.name == "wait" ? " of seconds, such as ?wait=0" : ""));
+  if (field.kind == Field::Kind::flag && !parse_flag(value))
+    throw InputError(fmt::format("{} must be true or false.", field.name));
 }
 
 // A misspelt field must not be ignored: it may be a deadline.
@@ -45,7 +48,8 @@ void check_fields(const Operation& operation, const Input& input) {
   for (const Attachment& file : input.files) {
     const Field& field = field_called(file.field);
     if (!field.is_file()) throw InputError(fmt::format("{} must be text, not a file.", field.name));
-    if (field.kind == Field::Kind::file && std::ranges::count(input.files, file.field, &Attachment::field) > 1)
+    if (field.kind == Field::Kind::file &&
+        std::ranges::count(input.files, file.field, &Attachment::field) > 1)
       throw InputError(fmt::format("Send only one file as {}.", field.name));
   }
   for (const Field& field : operation.fields) {
@@ -59,13 +63,15 @@ void check_fields(const Operation& operation, const Input& input) {
 }  // namespace
 
 std::string_view name_of(Access access) {
-  constexpr std::array<std::string_view, 7> kNames{"unset", "anyone", "submitter", "student", "monitor", "ta", "instructor"};
+  constexpr std::array<std::string_view, 7> kNames{"unset",   "anyone", "submitter", "student",
+                                                   "monitor", "ta",     "instructor"};
   return kNames.at(static_cast<size_t>(access));
 }
 
 std::vector<std::string> Operation::variables() const {
   std::vector<std::string> names;
-  for (std::string_view rest = path; take_until(rest, '{'), !rest.empty();) names.emplace_back(take_until(rest, '}'));
+  for (std::string_view rest = path; take_until(rest, '{'), !rest.empty();)
+    names.emplace_back(take_until(rest, '}'));
   return names;
 }
 
@@ -93,11 +99,15 @@ void authorise(const Operation& operation, const Caller& caller) {
   };
   if (access == Access::anyone) return;
   require(access != Access::unset, "Nobody may do this.");
-  require(caller.kind != TokenKind::link, "That is a sign-in link, not a token. Open it in a browser, and make a token there.");
-  require(caller.kind != TokenKind::submit || access == Access::submitter, "That token can only submit, and read what it submitted.");
-  require(caller.kind != TokenKind::metrics || access == Access::monitor, "That token can only read /metrics.");
+  require(caller.kind != TokenKind::link,
+          "That is a sign-in link, not a token. Open it in a browser, and make a token there.");
+  require(caller.kind != TokenKind::submit || access == Access::submitter,
+          "That token can only submit, and read what it submitted.");
+  require(caller.kind != TokenKind::metrics || access == Access::monitor,
+          "That token can only read /metrics.");
   require(access < Access::monitor || caller.user.is_staff(), "Only course staff may do this.");
-  require(access < Access::instructor || caller.user.role == Role::instructor, "Only an instructor may do this.");
+  require(access < Access::instructor || caller.user.role == Role::instructor,
+          "Only an instructor may do this.");
 }
 
 Answer invoke(Course& course, const Caller& caller, const Operation& operation, const Input& input) {

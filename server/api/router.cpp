@@ -23,25 +23,33 @@ std::string media_type(const http::Request& request) {
 
 void add_json_fields(const std::string& body, http::Fields& fields) {
   const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
-    if (depth > 2) throw InputError("The JSON must be one object, whose members are values or lists of values.");
+    if (depth > 2)
+      throw InputError("The JSON must be one object, whose members are values or lists of values.");
     return true;
   };
   const Json json = Json::parse(body, shallow, false);
-  if (!json.is_object()) throw InputError("The body is not a JSON object. Send one such as {\"name\": \"value\"}.");
+  if (!json.is_object())
+    throw InputError("The body is not a JSON object. Send one such as {\"name\": \"value\"}.");
   for (const auto& [name, member] : json.items()) {
     for (const Json& value : member.is_array() ? member : Json::array({member}))
-      fields.emplace(name, value.is_string() ? value.get<std::string>() : value.is_null() ? "" : value.dump());
+      fields.emplace(name, value.is_string() ? value.get<std::string>()
+                           : value.is_null() ? ""
+                                             : value.dump());
   }
 }
 
 std::string origin_of(const http::Request& request) {
   const std::string host = request.header("host");
-  const bool is_plain = !host.empty() && lowercase(host).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-:[]") == std::string::npos;
-  return (request.header("x-forwarded-proto") == "https" ? "https://" : "http://") + (is_plain ? host : "localhost");
+  const bool is_plain =
+      !host.empty() &&
+      lowercase(host).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-:[]") == std::string::npos;
+  return (request.header("x-forwarded-proto") == "https" ? "https://" : "http://") +
+         (is_plain ? host : "localhost");
 }
 
 Input without_body(const http::Request& request) {
-  return {request.query, {}, std::chrono::floor<std::chrono::milliseconds>(request.received), origin_of(request)};
+  return {
+      request.query, {}, std::chrono::floor<std::chrono::milliseconds>(request.received), origin_of(request)};
 }
 
 // Where a file is what an operation is for, it may be the whole body.
@@ -50,14 +58,18 @@ Input input_for(const Operation& operation, const http::Request& request) {
   const std::string type = media_type(request);
   const bool takes_file = main_file != operation.fields.end();
   const bool is_for_a_file = takes_file && (main_file->required || main_file->kind == files);
-  const bool is_form = http::is_multipart(type) || (!is_for_a_file && (type == kUrlEncoded || type == "application/json"));
+  const bool is_form =
+      http::is_multipart(type) || (!is_for_a_file && (type == kUrlEncoded || type == "application/json"));
   if (!takes_file || is_form || request.body.empty()) {
     Input input = read_input(request);
     for (Attachment& each : input.files) each.field = takes_file ? "file" : each.field;
     return input;
   }
-  if (type == kUrlEncoded && request.body.find_first_of("\r\n") == std::string::npos && !is_elf(request.body) && !is_archive(request.body))
-    throw InputError("The upload is a single line, as `curl -d` makes of a file. Use --data-binary @FILE or -F file=@FILE.");
+  if (type == kUrlEncoded && request.body.find_first_of("\r\n") == std::string::npos &&
+      !is_elf(request.body) && !is_archive(request.body))
+    throw InputError(
+        "The upload is a single line, as `curl -d` makes of a file. Use --data-binary @FILE or -F "
+        "file=@FILE.");
   Input input = without_body(request);
   input.files.push_back({"file", "", request.body});
   return input;
@@ -74,7 +86,8 @@ Route find_route(const http::Request& request) {
   for (const Operation& operation : operations()) {
     auto variables = match_path(operation.path, request.path);
     if (!variables) continue;
-    if (operation.method == request.method || (operation.method == "GET" && request.method == "HEAD")) return {&operation, std::move(*variables)};
+    if (operation.method == request.method || (operation.method == "GET" && request.method == "HEAD"))
+      return {&operation, std::move(*variables)};
     route.other_methods.push_back(operation.method);
   }
   return route;
@@ -82,10 +95,12 @@ Route find_route(const http::Request& request) {
 
 http::Response no_route(const Route& route, const http::Request& request) {
   if (route.other_methods.empty()) {
-    return http::problem(404, "There is nothing here. Submit with POST /api/v1/assignments/NAME/submissions; "
-                              "/api/v1/openapi.json lists the other routes.");
+    return http::problem(404,
+                         "There is nothing here. Submit with POST /api/v1/assignments/NAME/submissions; "
+                         "/api/v1/openapi.json lists the other routes.");
   }
-  http::Response response = http::problem(405, fmt::format("Use {} here, not {}.", join(route.other_methods, " or "), request.method));
+  http::Response response = http::problem(
+      405, fmt::format("Use {} here, not {}.", join(route.other_methods, " or "), request.method));
   response.headers["Allow"] = join(route.other_methods);
   return response;
 }
@@ -95,11 +110,16 @@ Caller identify(Course& course, const Operation& operation, const http::Request&
   if (operation.access == Access::anyone) return {};
   const std::vector<std::string> words = split_words(request.header("authorization"));
   const bool has_token = words.size() == 2 && lowercase(words[0]) == "bearer";
-  const std::string secret = has_token ? words[1] : operation.method == "GET" ? request.cookie(kSessionCookie) : "";
-  if (auto caller = secret.empty() ? std::nullopt : authenticate(course.database(), secret)) return std::move(*caller);
-  throw Refusal(Refusal::unknown_caller,
-                has_token ? "That token is not valid. Check that it was copied whole, or ask the course staff for a new one."
-                          : "Send your token in a header: Authorization: Bearer TOKEN.");
+  const std::string secret = has_token                   ? words[1]
+                             : operation.method == "GET" ? request.cookie(kSessionCookie)
+                                                         : "";
+  if (auto caller = secret.empty() ? std::nullopt : authenticate(course.database(), secret))
+    return std::move(*caller);
+  throw Refusal(
+      Refusal::unknown_caller,
+      has_token
+          ? "That token is not valid. Check that it was copied whole, or ask the course staff for a new one."
+          : "Send your token in a header: Authorization: Bearer TOKEN.");
 }
 
 http::Response current_problem() {
@@ -131,13 +151,16 @@ Input read_input(const http::Request& request) {
   if (request.body.empty()) return input;
   if (http::is_multipart(type)) {
     for (const http::FormPart& part : http::parse_multipart(request.header("content-type"), request.body)) {
-      if (!part.filename && part.content.size() > kMaxFormBytes) throw InputError(fmt::format("A field may be at most {}.", byte_count(kMaxFormBytes)));
+      if (!part.filename && part.content.size() > kMaxFormBytes)
+        throw InputError(fmt::format("A field may be at most {}.", byte_count(kMaxFormBytes)));
       if (!part.filename) input.fields.emplace(part.name, part.content);
       // A browser sends a nameless, empty part when no file was chosen.
-      if (part.filename && !(part.filename->empty() && part.content.empty())) input.files.push_back({part.name, *part.filename, std::string(part.content)});
+      if (part.filename && !(part.filename->empty() && part.content.empty()))
+        input.files.push_back({part.name, *part.filename, std::string(part.content)});
     }
   } else if (request.body.size() > kMaxFormBytes) {
-    throw InputError(fmt::format("Fields may take at most {}. Send files as multipart/form-data.", byte_count(kMaxFormBytes)));
+    throw InputError(fmt::format("Fields may take at most {}. Send files as multipart/form-data.",
+                                 byte_count(kMaxFormBytes)));
   } else if (type == "application/json" || request.body.starts_with('{')) {
     add_json_fields(request.body, input.fields);
   } else if (type == kUrlEncoded) {
@@ -153,14 +176,18 @@ Trouble current_trouble() {
     throw;
   } catch (const Refusal& refusal) {
     Trouble trouble{refusal.why, refusal.what()};
-    if (refusal.retry_after.count() > 0) trouble.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
+    if (refusal.retry_after.count() > 0)
+      trouble.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
     if (refusal.why == Refusal::unknown_caller) trouble.headers["WWW-Authenticate"] = "Bearer";
     return trouble;
   } catch (const InputError& error) {
     return {400, error.what()};
   } catch (const StoreError& error) {
     spdlog::error("{}", printable(error.what()));
-    return {503, "The server cannot use its storage just now, and has not acknowledged anything. Try again shortly.", {{"Retry-After", "10"}}};
+    return {
+        503,
+        "The server cannot use its storage just now, and has not acknowledged anything. Try again shortly.",
+        {{"Retry-After", "10"}}};
   }
 }
 
@@ -170,8 +197,11 @@ std::variant<http::Response, http::BodyLimit> screen(Course& course, const http:
     if (route.operation == nullptr) return no_route(route, request);
     authorise(*route.operation, identify(course, *route.operation, request));
     const size_t most = route.operation->max_body;
-    const std::string advice = route.operation->id == "submissions.add" ? " Send only your source files, without traces or compiled programs." : "";
-    return http::BodyLimit{most, fmt::format("An upload here may be at most {}.{}", byte_count(most >> 20 != 0 ? most >> 20 << 20 : most), advice)};
+    const std::string advice = route.operation->id == "submissions.add"
+                                   ? " Send only your source files, without traces or compiled programs."
+                                   : "";
+    return http::BodyLimit{most, fmt::format("An upload here may be at most {}.{}",
+                                             byte_count(most >> 20 != 0 ? most >> 20 << 20 : most), advice)};
   } catch (const std::exception&) {
     return current_problem();
   }
@@ -184,7 +214,8 @@ http::Reply handle(Course& course, const http::Request& request) {
     const Caller caller = identify(course, *route.operation, request);
     Input input = input_for(*route.operation, request);
     input.fields.merge(route.variables);
-    if (const std::string key = request.header("idempotency-key"); !key.empty() && route.operation->id == "submissions.add")
+    if (const std::string key = request.header("idempotency-key");
+        !key.empty() && route.operation->id == "submissions.add")
       input.fields.emplace("idempotency_key", key);
 
     http::Reply reply = invoke(course, caller, *route.operation, input);

@@ -13,7 +13,8 @@ std::optional<http::Fields> match_path(std::string_view pattern, const std::vect
 // A request's query and its body, as JSON or either kind of form.
 Input read_input(const http::Request& request);
 
-// The status, message and headers for the exception that is being handled. Rethrows one that means nothing to a client.
+// The status, message and headers for the exception that is being handled. Rethrows one that means nothing to
+// a client.
 struct Trouble {
   unsigned status = 500;
   std::string detail;

@@ -37,10 +37,12 @@ std::string traffic_metrics() {
     text += fmt::format("heapgrade_http_responses_total{{code=\"{}\"}} {}\n", status, count);
   text += "# TYPE heapgrade_http_response_seconds histogram\n";
   for (size_t i = 0; i < kBounds.size(); ++i)
-    text += fmt::format("heapgrade_http_response_seconds_bucket{{le=\"{}\"}} {}\n", kBounds.at(i), traffic.within.at(i));
-  return text + fmt::format("heapgrade_http_response_seconds_bucket{{le=\"+Inf\"}} {0}\n"
-                            "heapgrade_http_response_seconds_sum {1}\nheapgrade_http_response_seconds_count {0}\n",
-                            traffic.count, traffic.seconds);
+    text += fmt::format("heapgrade_http_response_seconds_bucket{{le=\"{}\"}} {}\n", kBounds.at(i),
+                        traffic.within.at(i));
+  return text + fmt::format(
+                    "heapgrade_http_response_seconds_bucket{{le=\"+Inf\"}} {0}\n"
+                    "heapgrade_http_response_seconds_sum {1}\nheapgrade_http_response_seconds_count {0}\n",
+                    traffic.count, traffic.seconds);
 }
 
 }  // namespace heapgrade::api

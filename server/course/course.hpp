@@ -47,8 +47,8 @@ struct AssignmentChange {
   Settings settings;
 };
 
-// One course: its database, its settings and its assignments. Safe to share between threads. Each change names
-// its `actor`, for the audit log.
+// One course: its database, its settings and its assignments. Safe to share between threads. Each change
+// names its `actor`, for the audit log.
 class Course {
  public:
   // Returns false if there is one there already.
@@ -62,10 +62,12 @@ class Course {
   CourseRules rules();
   void change_rules(const std::string& actor, const Settings& changes);
 
-  // With a new lab or traces the reference is graded first, so that a fault in them is found now. What it does
-  // not pass comes back as warnings.
-  std::vector<std::string> add_assignment(const std::string& actor, const std::string& name, const AssignmentChange& change);
-  std::vector<std::string> change_assignment(const std::string& actor, const std::string& name, const AssignmentChange& change);
+  // With a new lab or traces the reference is graded first, so that a fault in them is found now. What it
+  // does not pass comes back as warnings.
+  std::vector<std::string> add_assignment(const std::string& actor, const std::string& name,
+                                          const AssignmentChange& change);
+  std::vector<std::string> change_assignment(const std::string& actor, const std::string& name,
+                                             const AssignmentChange& change);
 
   // In the order in which they are due.
   std::vector<Assignment> assignments() { return load_assignments({}); }
@@ -75,7 +77,8 @@ class Course {
  private:
   std::vector<Assignment> load_assignments(const std::string& name);
   std::vector<Trace> traces_for(const std::string& name, const Lab& lab, const FileSet& hidden);
-  std::vector<std::string> save_assignment(const std::string& actor, Assignment assignment, const AssignmentChange& change);
+  std::vector<std::string> save_assignment(const std::string& actor, Assignment assignment,
+                                           const AssignmentChange& change);
 
   Database database_;
   Cache cache_;

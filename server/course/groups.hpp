@@ -15,7 +15,8 @@ struct Group {
 
 Group group_of(Database& database, const Assignment& assignment, int64_t user_id);
 // For every user at once, by id.
-std::map<int64_t, Group> all_groups(Database& database, const Assignment& assignment, const std::vector<User>& users);
+std::map<int64_t, Group> all_groups(Database& database, const Assignment& assignment,
+                                    const std::vector<User>& users);
 
 struct Extension {
   User user;
@@ -23,7 +24,8 @@ struct Extension {
   std::string reason;
 };
 std::vector<Extension> extensions_of(Database& database, const Assignment& assignment);
-void set_extensions(Database& database, const std::string& actor, const Assignment& assignment, const std::vector<Extension>& extensions);
+void set_extensions(Database& database, const std::string& actor, const Assignment& assignment,
+                    const std::vector<Extension>& extensions);
 
 // Staff's way. An empty team takes the user out of theirs.
 void set_teams(Database& database, const std::string& actor, const Assignment& assignment,

@@ -8,7 +8,8 @@
 
 namespace heapgrade {
 
-std::optional<std::string> request_heap_view(Database& database, const Sighting& sighting, const User& viewer, const std::string& trace) {
+std::optional<std::string> request_heap_view(Database& database, const Sighting& sighting, const User& viewer,
+                                             const std::string& trace) {
   if (std::ranges::count(viewable_traces(view_report(database, sighting).report), trace) == 0)
     throw Refusal(Refusal::not_found, "That submission has no public or minimal trace of that name to show.");
   const Receipt& receipt = sighting.receipt;
@@ -23,7 +24,8 @@ std::optional<std::string> request_heap_view(Database& database, const Sighting&
   return std::nullopt;
 }
 
-void record_heap_view(Connection& connection, const Job& job, const Receipt& receipt, const std::string& view) {
+void record_heap_view(Connection& connection, const Job& job, const Receipt& receipt,
+                      const std::string& view) {
   connection.run("forget_heap_views", {time_now() - std::chrono::days(1)});
   connection.run("add_heap_view", {receipt.id, job.round, job.view, time_now(), view});
   connection.announce(receipt.public_id);

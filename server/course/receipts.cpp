@@ -17,15 +17,18 @@ std::string release_note(const Sighting& sighting, uint64_t withheld) {
                     : rules.release == "due"   ? sighting.deadline.due
                     : rules.release == "close" ? sighting.deadline.last
                                                : std::nullopt;
-  return fmt::format("This score is for the public traces alone. Your grade also counts {}, {}.", counted(withheld, "hidden trace"),
-                     when ? "whose results you will see after " + sighting.assignment.calendar().in_words(*when)
-                          : "whose results have not been released");
+  return fmt::format(
+      "This score is for the public traces alone. Your grade also counts {}, {}.",
+      counted(withheld, "hidden trace"),
+      when ? "whose results you will see after " + sighting.assignment.calendar().in_words(*when)
+           : "whose results have not been released");
 }
 
 std::string late_note(const Assignment& assignment, int64_t days) {
   std::string note = fmt::format("It was {} late.", counted(static_cast<uint64_t>(days), "day"));
   if (assignment.rules.late_penalty == 0) return note;
-  return note + fmt::format(" The score above is before the penalty, which is {:g}% for each day{}.", to_number(assignment.rules.late_penalty),
+  return note + fmt::format(" The score above is before the penalty, which is {:g}% for each day{}.",
+                            to_number(assignment.rules.late_penalty),
                             assignment.course.grace_days > 0 ? " that your grace days do not cover" : "");
 }
 
@@ -37,8 +40,9 @@ std::vector<Receipt> to_receipts(const std::vector<Row>& rows) {
     Receipt& one = receipts.emplace_back();
     std::string status;
     std::string mistakes;
-    row.into(one.id, one.public_id, one.assignment, one.user_id, one.user, one.received_at, one.files, one.commit, one.token_id,
-             one.from_batch, one.round, status, one.score, one.public_score, one.max_score, mistakes, one.flagged);
+    row.into(one.id, one.public_id, one.assignment, one.user_id, one.user, one.received_at, one.files,
+             one.commit, one.token_id, one.from_batch, one.round, status, one.score, one.public_score,
+             one.max_score, mistakes, one.flagged);
     one.status = static_cast<Status>(std::ranges::find(kStatusNames, status) - kStatusNames.begin());
     one.mistakes = split_words(mistakes);
   }
@@ -48,26 +52,31 @@ std::vector<Receipt> to_receipts(const std::vector<Row>& rows) {
 std::vector<Receipt> receipts_of(Database& database, const Assignment& assignment, const Group& group) {
   std::vector<Receipt> receipts;
   for (const auto& [id, name] : group.members)
-    std::ranges::move(to_receipts(database.read("receipts_of_user", {assignment.id, id})), std::back_inserter(receipts));
+    std::ranges::move(to_receipts(database.read("receipts_of_user", {assignment.id, id})),
+                      std::back_inserter(receipts));
   std::ranges::sort(receipts, std::greater(), &Receipt::id);
   return receipts;
 }
 
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt) {
-  return deadline.due && !receipt.from_batch ? assignment.calendar().days_late(*deadline.due, receipt.received_at) : 0;
+  return deadline.due && !receipt.from_batch
+             ? assignment.calendar().days_late(*deadline.due, receipt.received_at)
+             : 0;
 }
 
 Sighting find_submission(Course& course, const Caller& caller, const std::string& public_id) {
   for (Receipt& receipt : to_receipts(course.database().read("receipt_by_public_id", {public_id}))) {
     Assignment assignment = course.find_assignment(receipt.assignment).value_or(Assignment{});
     const Group group = group_of(course.database(), assignment, receipt.user_id);
-    const bool may_see = caller.kind == TokenKind::submit ? receipt.token_id == caller.token_id
-                                                          : caller.user.is_staff() || group.members.contains(caller.user.id);
+    const bool may_see = caller.kind == TokenKind::submit
+                             ? receipt.token_id == caller.token_id
+                             : caller.user.is_staff() || group.members.contains(caller.user.id);
     if (!may_see) break;
     const bool released = caller.acts_as_staff() || is_released(assignment.rules, group.deadline, time_now());
     return {std::move(receipt), std::move(assignment), group.deadline, caller.acts_as_staff(), released};
   }
-  throw Refusal(Refusal::not_found, "You have no submission with that id. Use the id that your upload was given.");
+  throw Refusal(Refusal::not_found,
+                "You have no submission with that id. Use the id that your upload was given.");
 }
 
 Progress view_report(Database& database, const Sighting& sighting) {
@@ -76,7 +85,8 @@ Progress view_report(Database& database, const Sighting& sighting) {
   Report& report = progress.report;
   if (receipt.status == Status::queued) {
     bool running = true;  // if the job has gone, it finished a moment ago
-    for (const Row& row : database.read("place_in_queue", {receipt.id, time_now()})) row.into(running, progress.ahead);
+    for (const Row& row : database.read("place_in_queue", {receipt.id, time_now()}))
+      row.into(running, progress.ahead);
     if (running) report.status = Status::running;
   } else {
     report = report_from_json(database.read("report", {receipt.id, receipt.round}).at(0).text(0));
@@ -90,10 +100,12 @@ Progress view_report(Database& database, const Sighting& sighting) {
 }
 
 void record_result(Connection& connection, const Job& job, const Receipt& receipt, const Report& report) {
-  connection.run("add_result", {receipt.id, job.round, time_now(), name_of(report.status), to_points(report.score),
-                                to_points(redact(report, false).score), to_points(report.max_score),
-                                join(mistakes_of(report), " "), is_flagged(report), to_json(report)});
-  if (job.round > 0 && report.status != Status::internal_error) connection.run("adopt_result", {receipt.id, job.round});
+  connection.run("add_result",
+                 {receipt.id, job.round, time_now(), name_of(report.status), to_points(report.score),
+                  to_points(redact(report, false).score), to_points(report.max_score),
+                  join(mistakes_of(report), " "), is_flagged(report), to_json(report)});
+  if (job.round > 0 && report.status != Status::internal_error)
+    connection.run("adopt_result", {receipt.id, job.round});
   if (job.round == 0) connection.announce(receipt.public_id);
 }
 

@@ -14,7 +14,8 @@ struct RosterChanges {
 
 // Adds or updates a user for each row, all or none. With `drop_missing`, students who are not in it become
 // inactive: they keep their work, but cannot sign in and get no grade.
-RosterChanges import_roster(Database& database, const std::string& actor, const SheetFile& file, bool drop_missing);
+RosterChanges import_roster(Database& database, const std::string& actor, const SheetFile& file,
+                            bool drop_missing);
 
 // A sheet with a row for each of some users, such as one of extensions or marks.
 struct UserSheet {

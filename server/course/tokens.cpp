@@ -22,12 +22,17 @@ std::string hash_of(std::string_view secret) {
   return Digest().add(secret).hex();
 }
 
-Token add_token(Connection& connection, const User& user, TokenKind kind, const std::string& label, int64_t parent) {
+Token add_token(Connection& connection, const User& user, TokenKind kind, const std::string& label,
+                int64_t parent) {
   Token token{0, kind, label, time_now(), "hg_" + random_hex(24)};
   const Time ends_at = kind == TokenKind::link      ? token.created_at + kLinkTime
                        : kind == TokenKind::session ? token.created_at + kSessionTime
                                                     : Time::max();
-  connection.run("add_token", {hash_of(token.secret), user.id, name_of(kind), label, token.created_at, ends_at, parent}).at(0).into(token.id);
+  connection
+      .run("add_token",
+           {hash_of(token.secret), user.id, name_of(kind), label, token.created_at, ends_at, parent})
+      .at(0)
+      .into(token.id);
   return token;
 }
 
@@ -43,14 +48,19 @@ std::string_view name_of(TokenKind kind) {
   return kKindNames.at(static_cast<size_t>(kind));
 }
 
-Token issue_token(Connection& connection, const std::string& actor, const User& user, TokenKind kind, const std::string& label) {
+Token issue_token(Connection& connection, const std::string& actor, const User& user, TokenKind kind,
+                  const std::string& label) {
   check_line(label, "A token's label", 60);
   if (kind == TokenKind::session) throw InputError("A token's kind must be full, submit, metrics or link.");
-  if (kind == TokenKind::metrics && !user.is_staff()) throw Refusal(Refusal::forbidden, "Only course staff may have a metrics token.");
+  if (kind == TokenKind::metrics && !user.is_staff())
+    throw Refusal(Refusal::forbidden, "Only course staff may have a metrics token.");
   if (actor == user.name && connection.run("tokens_of_user", {user.id, time_now()}).size() >= kMaxTokens)
-    throw Refusal(Refusal::conflict, fmt::format("You have {} tokens, which is the limit. Revoke one first.", kMaxTokens));
+    throw Refusal(Refusal::conflict,
+                  fmt::format("You have {} tokens, which is the limit. Revoke one first.", kMaxTokens));
   Token token = add_token(connection, user, kind, label, 0);
-  if (actor != user.name) audit(connection, {actor, "token", "", user.name, fmt::format("issued {} token {}", name_of(kind), token.id)});
+  if (actor != user.name)
+    audit(connection,
+          {actor, "token", "", user.name, fmt::format("issued {} token {}", name_of(kind), token.id)});
   return token;
 }
 
@@ -69,7 +79,9 @@ size_t revoke_tokens(Database& database, const std::string& actor, const User& u
   size_t ended = 0;
   database.write([&](Connection& connection) {
     ended = connection.run("end_tokens", {user.id, id, time_now()}).size();
-    if (ended > 0) audit(connection, {actor, "token", "", user.name, id == 0 ? "revoked all" : fmt::format("revoked token {}", id)});
+    if (ended > 0)
+      audit(connection,
+            {actor, "token", "", user.name, id == 0 ? "revoked all" : fmt::format("revoked token {}", id)});
   });
   return ended;
 }
@@ -84,7 +96,9 @@ std::optional<Caller> authenticate(Database& database, std::string_view secret, 
 std::optional<std::string> start_session(Database& database, const Caller& caller) {
   std::optional<std::string> secret;
   database.write([&](Connection& connection) {
-    if (caller.kind == TokenKind::link && connection.run("end_tokens", {caller.user.id, caller.token_id, time_now()}).empty()) return;
+    if (caller.kind == TokenKind::link &&
+        connection.run("end_tokens", {caller.user.id, caller.token_id, time_now()}).empty())
+      return;
     secret = add_token(connection, caller.user, TokenKind::session, "", caller.token_id).secret;
     connection.run("forget_old_sessions", {caller.user.id, time_now()});
   });
@@ -93,7 +107,9 @@ std::optional<std::string> start_session(Database& database, const Caller& calle
 
 void end_session(Database& database, const Caller& caller) {
   if (caller.token_id == 0) return;
-  database.write([&](Connection& connection) { connection.run("end_tokens", {caller.user.id, caller.token_id, time_now()}); });
+  database.write([&](Connection& connection) {
+    connection.run("end_tokens", {caller.user.id, caller.token_id, time_now()});
+  });
 }
 
 }  // namespace heapgrade

@@ -33,7 +33,8 @@ struct Token {
   std::string secret;  // only when it is new
 };
 
-Token issue_token(Connection& connection, const std::string& actor, const User& user, TokenKind kind, const std::string& label = {});
+Token issue_token(Connection& connection, const std::string& actor, const User& user, TokenKind kind,
+                  const std::string& label = {});
 std::vector<Token> live_tokens(Database& database, const User& user);
 // An id of 0 means all of them. Sessions that were started with a token end with it. Returns how many ended.
 size_t revoke_tokens(Database& database, const std::string& actor, const User& user, int64_t id);

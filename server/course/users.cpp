@@ -15,11 +15,12 @@ namespace {
 constexpr std::array<std::string_view, 3> kRoleNames{"student", "ta", "instructor"};
 constexpr size_t kMaxNameBytes = 100;
 
-constexpr std::array<std::pair<const char*, std::string User::*>, 5> kDetails{{{"full_name", &User::full_name},
-                                                                               {"email", &User::email},
-                                                                               {"student_id", &User::student_id},
-                                                                               {"lms_id", &User::lms_id},
-                                                                               {"section", &User::section}}};
+constexpr std::array<std::pair<const char*, std::string User::*>, 5> kDetails{
+    {{"full_name", &User::full_name},
+     {"email", &User::email},
+     {"student_id", &User::student_id},
+     {"lms_id", &User::lms_id},
+     {"section", &User::section}}};
 
 void check_details(const User& user) {
   for (const auto& [name, field] : kDetails) check_line(user.*field, name);
@@ -30,7 +31,8 @@ void check_details(const User& user) {
 Role parse_role(std::string_view name) {
   const auto* found = std::ranges::find(kRoleNames, lowercase(name));
   if (found == kRoleNames.end())
-    throw InputError(fmt::format("There is no role \"{}\". Choose student, ta or instructor.", printable_line(name)));
+    throw InputError(
+        fmt::format("There is no role \"{}\". Choose student, ta or instructor.", printable_line(name)));
   return static_cast<Role>(found - kRoleNames.begin());
 }
 
@@ -46,7 +48,8 @@ void check_line(const std::string& text, std::string_view what, size_t limit) {
 User read_user(const Row& row) {
   User user;
   std::string role;
-  row.into(user.id, user.name, role, user.full_name, user.email, user.student_id, user.lms_id, user.section, user.nickname, user.active);
+  row.into(user.id, user.name, role, user.full_name, user.email, user.student_id, user.lms_id, user.section,
+           user.nickname, user.active);
   user.role = parse_role(role);
   return user;
 }
@@ -66,7 +69,8 @@ std::optional<User> find_user(Database& database, const std::string& name) {
 User user_called(Database& database, const std::string& name) {
   if (auto user = find_user(database, name)) return std::move(*user);
   throw Refusal(Refusal::not_found,
-                fmt::format("There is no user called {}. `heapgrade user list` shows who there is.", printable_line(name)));
+                fmt::format("There is no user called {}. `heapgrade user list` shows who there is.",
+                            printable_line(name)));
 }
 
 User add_user(Connection& connection, const std::string& actor, User user) {
@@ -75,11 +79,14 @@ User add_user(Connection& connection, const std::string& actor, User user) {
     throw InputError("A user's name must not be empty or only dots, or have a space at either end.");
   check_line(user.name, "A user's name", kMaxNameBytes);
   check_details(user);
-  const auto added = connection.run("add_user", {user.name, name_of(user.role), user.full_name, user.email, user.student_id,
-                                                 user.lms_id, user.section, user.active, lowercase(user.name)});
+  const auto added =
+      connection.run("add_user", {user.name, name_of(user.role), user.full_name, user.email, user.student_id,
+                                  user.lms_id, user.section, user.active, lowercase(user.name)});
   if (added.empty()) {
-    throw Refusal(Refusal::conflict,
-                  fmt::format("There is already a user called {}. `heapgrade user token` gives them another token.", user.name));
+    throw Refusal(
+        Refusal::conflict,
+        fmt::format("There is already a user called {}. `heapgrade user token` gives them another token.",
+                    user.name));
   }
   user.id = added[0].integer(0);
   audit(connection, {actor, "user", "", user.name, fmt::format("added as {}", name_of(user.role))});
@@ -89,10 +96,11 @@ User add_user(Connection& connection, const std::string& actor, User user) {
 void update_user(Connection& connection, const std::string& actor, const User& before, const User& after) {
   if (before == after) return;
   check_details(after);
-  connection.run("update_user", {after.id, name_of(after.role), after.full_name, after.email, after.student_id, after.lms_id,
-                                 after.section, after.active});
+  connection.run("update_user", {after.id, name_of(after.role), after.full_name, after.email,
+                                 after.student_id, after.lms_id, after.section, after.active});
   std::vector<std::string> changes;
-  if (before.role != after.role) changes.push_back(fmt::format("role: {} -> {}", name_of(before.role), name_of(after.role)));
+  if (before.role != after.role)
+    changes.push_back(fmt::format("role: {} -> {}", name_of(before.role), name_of(after.role)));
   if (before.active != after.active) changes.emplace_back(after.active ? "made active" : "made inactive");
   for (const auto& [name, field] : kDetails) {
     if (before.*field != after.*field) changes.push_back(describe_change(name, before.*field, after.*field));

@@ -39,7 +39,8 @@ std::string Request::cookie(const std::string& name) const {
 Fields parse_form(std::string_view text) {
   const auto decode = [](std::string_view part) {
     const auto encoded = boost::urls::make_pct_string_view(part);
-    if (!encoded) throw InputError("The form has a % that is not followed by two hexadecimal digits. Write it as %25.");
+    if (!encoded)
+      throw InputError("The form has a % that is not followed by two hexadecimal digits. Write it as %25.");
     return encoded->decode(boost::urls::encoding_opts(true));
   };
   Fields fields;

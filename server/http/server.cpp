@@ -131,8 +131,8 @@ struct Connection {
 // Everything here but the handler is touched only by the event loop's thread.
 class Server::Impl {
  public:
-  explicit Impl(const std::string& address) : acceptor_(listen_on(io_, address)),
-        endpoint_(acceptor_.local_endpoint()) {}
+  explicit Impl(const std::string& address)
+      : acceptor_(listen_on(io_, address)), endpoint_(acceptor_.local_endpoint()) {}
 
   void start(Handler handler) {
     handler_ = std::move(handler);
@@ -335,7 +335,8 @@ class Server::Impl {
   static Response too_large(const BodyLimit& limit) { return problem(413, limit.advice); }
 
   static Response too_busy() {
-    Response response = problem(503, "The server is reading too many large uploads. Nothing was stored; try again shortly.");
+    Response response =
+        problem(503, "The server is reading too many large uploads. Nothing was stored; try again shortly.");
     response.headers["Retry-After"] = "5";
     return response;
   }

@@ -66,11 +66,15 @@ void WorkerPool::work() {
 std::vector<std::string> WorkerPool::toolchains() {
   std::vector<std::string> ours;
   for (const Row& row : course_.database().read("compilers")) {
-    const std::string here = find_tool(row.text(0)) ? toolchain_of(row.text(0), course_.cache()) : "no " + row.text(0);
+    const std::string here =
+        find_tool(row.text(0)) ? toolchain_of(row.text(0), course_.cache()) : "no " + row.text(0);
     ours.push_back(here);
-    if (const std::scoped_lock lock(mutex_); here != row.text(1) && foreign_toolchains_.insert(row.text(1)).second) {
-      spdlog::warn("an assignment needs \"{}\", but this machine has \"{}\", and will not grade it; "
-                   "`heapgrade assignment set NAME --adopt-toolchain` moves it to this one", row.text(1), here);
+    if (const std::scoped_lock lock(mutex_);
+        here != row.text(1) && foreign_toolchains_.insert(row.text(1)).second) {
+      spdlog::warn(
+          "an assignment needs \"{}\", but this machine has \"{}\", and will not grade it; "
+          "`heapgrade assignment set NAME --adopt-toolchain` moves it to this one",
+          row.text(1), here);
     }
   }
   return ours;
@@ -96,7 +100,8 @@ void WorkerPool::run(const Job& job) {
     release_job(course_.database(), job, time_now(), false);
   } catch (const std::exception& error) {
     spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
-    release_job(course_.database(), job, time_now() + 250ms * (1 << std::min(job.attempt, kMaxAttempts)), true);
+    release_job(course_.database(), job, time_now() + 250ms * (1 << std::min(job.attempt, kMaxAttempts)),
+                true);
   }
 }
 

@@ -65,7 +65,8 @@ const FileSet& sql_files();
 // Only a transaction that can be lost without harm may be `unsynced`.
 enum class Transaction : uint8_t { snapshot, unsynced, durable };
 
-// One connection to SQLite or PostgreSQL, for one thread at a time. Values reach SQL only as bound parameters.
+// One connection to SQLite or PostgreSQL, for one thread at a time. Values reach SQL only as bound
+// parameters.
 class Connection {
  public:
   using Parameters = std::span<const Parameter>;
@@ -94,7 +95,8 @@ class Connection {
   virtual void set_schema_version(int64_t version) = 0;
 
   // Passes on what other processes announce, for up to `patience`. Returns false if this database cannot.
-  virtual bool hear(std::chrono::milliseconds patience, const std::function<void(const std::string&)>& listener) = 0;
+  virtual bool hear(std::chrono::milliseconds patience,
+                    const std::function<void(const std::string&)>& listener) = 0;
   // False if the other end is known to have gone.
   virtual bool is_open() = 0;
 

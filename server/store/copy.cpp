@@ -34,7 +34,8 @@ void insert(Connection& connection, const std::string& table, const Row& row) {
     if (const auto* bytes = std::get_if<Bytes>(&column)) values.emplace_back(bytes->data, true);
     places.push_back(fmt::format("${}", values.size()));
   }
-  connection.execute(fmt::format("INSERT INTO {} VALUES ({})", table, join(places)), values, [](const Row&) {});
+  connection.execute(fmt::format("INSERT INTO {} VALUES ({})", table, join(places)), values,
+                     [](const Row&) {});
 }
 
 }  // namespace
@@ -54,7 +55,8 @@ int64_t copy_course(const Location& from, const Location& to) {
     }
   };
   if (!Database::create(to, copy_tables, version))
-    throw InputError(fmt::format("There is already a course in {}, and nothing was changed. Name a new place.", to.name()));
+    throw InputError(fmt::format(
+        "There is already a course in {}, and nothing was changed. Name a new place.", to.name()));
   return submissions;
 }
 

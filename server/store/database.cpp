@@ -25,7 +25,8 @@ std::unique_ptr<Connection> connect(const Location& location) {
 // A failure at the start is most likely a mistyped name, so it is worded for whoever typed it.
 std::pair<std::unique_ptr<Connection>, int64_t> first_contact(const Location& location) {
   // libpq would quote any other text in its error, password and all.
-  if (!location.url.empty() && !location.url.starts_with("postgresql://") && !location.url.starts_with("postgres://"))
+  if (!location.url.empty() && !location.url.starts_with("postgresql://") &&
+      !location.url.starts_with("postgres://"))
     throw InputError("--database takes a URL such as postgresql://heapgrade@db.example.edu/heapgrade.");
   try {
     auto connection = connect(location);
@@ -33,9 +34,11 @@ std::pair<std::unique_ptr<Connection>, int64_t> first_contact(const Location& lo
     return {std::move(connection), version};
   } catch (const StoreError& error) {
     const std::string why = error.what();
-    throw InputError(fmt::format("Cannot open {}: {}", location.name(),
-                                 why.find("URI") == std::string::npos && why.find("percent-") == std::string::npos
-                                     ? why : "the URL is not valid. Percent-encode special characters in it."));
+    throw InputError(
+        fmt::format("Cannot open {}: {}", location.name(),
+                    why.find("URI") == std::string::npos && why.find("percent-") == std::string::npos
+                        ? why
+                        : "the URL is not valid. Percent-encode special characters in it."));
   }
 }
 
@@ -47,7 +50,8 @@ void in_transaction(Connection& connection, Transaction kind, const Database::Wo
 }
 
 void migrate(Connection& connection, int64_t up_to) {
-  for (int64_t next = connection.schema_version() + 1; next <= up_to && sql_files().contains(migration_name(next)); ++next) {
+  for (int64_t next = connection.schema_version() + 1;
+       next <= up_to && sql_files().contains(migration_name(next)); ++next) {
     connection.run_script(sql_files().at(migration_name(next)));
     connection.set_schema_version(next);
   }
@@ -58,8 +62,10 @@ void create_private_file(const fs::path& file) {
   try {
     if (file.has_parent_path() && fs::create_directories(file.parent_path()))
       fs::permissions(file.parent_path(), fs::perms::owner_all);
-    // Closing any descriptor of a file drops the process's locks on it, so an existing one is never opened here.
-    if (!fs::exists(file)) Descriptor::checked(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "open");
+    // Closing any descriptor of a file drops the process's locks on it, so an existing one is never opened
+    // here.
+    if (!fs::exists(file))
+      Descriptor::checked(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "open");
   } catch (const std::system_error& error) {
     throw InputError(fmt::format("Cannot make {}: {}.", file.string(), error.code().message()));
   }
@@ -68,9 +74,11 @@ void create_private_file(const fs::path& file) {
 }  // namespace
 
 std::string Location::name() const {
-  if (url.empty()) return file.filename() == "heapgrade.db" && file.has_parent_path() ? file.parent_path() : file;
+  if (url.empty())
+    return file.filename() == "heapgrade.db" && file.has_parent_path() ? file.parent_path() : file;
   const size_t at = url.rfind('@');
-  const std::string place = url.substr(at != std::string::npos ? at + 1 : std::min(url.find("//") + 2, url.size()));
+  const std::string place =
+      url.substr(at != std::string::npos ? at + 1 : std::min(url.find("//") + 2, url.size()));
   return "the PostgreSQL database " + place.substr(0, place.find('?'));
 }
 
@@ -92,19 +100,21 @@ bool Database::create(const Location& location, const Work& fill, int64_t versio
 
 std::unique_ptr<Connection> Database::connect_unchanged(const Location& location) {
   const auto missing = [&] {
-    return InputError(fmt::format("There is no course in {}. Make one with `heapgrade init`.", location.name()));
+    return InputError(
+        fmt::format("There is no course in {}. Make one with `heapgrade init`.", location.name()));
   };
   if (location.url.empty() && access(location.file.c_str(), R_OK) < 0) {
     if (errno == ENOENT || errno == ENOTDIR) throw missing();
-    throw InputError(fmt::format("Cannot open {}: {}. Run heapgrade as the user who owns it.", location.file.string(),
-                                 std::generic_category().message(errno)));
+    throw InputError(fmt::format("Cannot open {}: {}. Run heapgrade as the user who owns it.",
+                                 location.file.string(), std::generic_category().message(errno)));
   }
   auto [connection, version] = first_contact(location);
   if (version == 0) throw missing();
   if (!sql_files().contains(migration_name(version))) {
-    throw InputError(fmt::format(
-        "The data in {} has schema version {}, from a newer heapgrade. It has not been touched; upgrade heapgrade.",
-        location.name(), version));
+    throw InputError(
+        fmt::format("The data in {} has schema version {}, from a newer heapgrade. It has not been touched; "
+                    "upgrade heapgrade.",
+                    location.name(), version));
   }
   return std::move(connection);
 }
@@ -180,7 +190,8 @@ std::string store_files(Connection& connection, const FileSet& files) {
 
 FileSet load_files(Database& database, const std::string& digest) {
   FileSet files;
-  for (Row& row : database.read("files_by_digest", {digest})) files[row.text(0)] = std::move(std::get<Bytes>(row.columns.at(1)).data);
+  for (Row& row : database.read("files_by_digest", {digest}))
+    files[row.text(0)] = std::move(std::get<Bytes>(row.columns.at(1)).data);
   if (Digest().add(files).hex() != digest) throw StoreError("the stored files " + digest + " are damaged");
   return files;
 }

@@ -23,8 +23,8 @@ class Database {
   using Work = std::function<void(Connection&)>;
   using Listener = std::function<void(const std::string& topic)>;
 
-  // Makes the tables, running `fill` in the same transaction. Returns false, and changes nothing, if there is a
-  // course there already. With `version`, the tables are as that release had them.
+  // Makes the tables, running `fill` in the same transaction. Returns false, and changes nothing, if there is
+  // a course there already. With `version`, the tables are as that release had them.
   static bool create(const Location& location, const Work& fill, int64_t version = INT64_MAX);
   // Throws InputError if there is no course there, or it is from a newer release.
   static std::unique_ptr<Connection> connect_unchanged(const Location& location);
@@ -37,8 +37,8 @@ class Database {
   // One transaction, undone if `changes` throws.
   void write(const Work& changes, Transaction kind = Transaction::durable);
 
-  // From now on `listener` hears what this process announces, and with PostgreSQL what others do. That is only
-  // a hint, which a lost connection can drop, so whoever waits must also poll. An empty one ends this.
+  // From now on `listener` hears what this process announces, and with PostgreSQL what others do. That is
+  // only a hint, which a lost connection can drop, so whoever waits must also poll. An empty one ends this.
   void listen(Listener listener);
 
  private:

@@ -21,7 +21,8 @@ std::optional<Job> claim_job(Database& database, const std::vector<std::string>&
   const std::string lease = random_hex(16);
   database.write(
       [&](Connection& connection) {
-        for (const Row& row : connection.run("claim_job", {lease, now, now + kLeaseTime, "|" + join(toolchains, "|") + "|"})) {
+        for (const Row& row :
+             connection.run("claim_job", {lease, now, now + kLeaseTime, "|" + join(toolchains, "|") + "|"})) {
           Job& job = claimed.emplace(Job{.lease = lease});
           row.into(job.id, job.submission, job.round, job.view, job.attempt);
         }
@@ -33,7 +34,9 @@ std::optional<Job> claim_job(Database& database, const std::vector<std::string>&
 bool renew_lease(Database& database, const Job& job, Time now) {
   bool held = false;
   database.write(
-      [&](Connection& connection) { held = !connection.run("renew_lease", {job.id, job.lease, now + kLeaseTime}).empty(); },
+      [&](Connection& connection) {
+        held = !connection.run("renew_lease", {job.id, job.lease, now + kLeaseTime}).empty();
+      },
       Transaction::unsynced);
   return held;
 }

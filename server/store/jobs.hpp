@@ -25,13 +25,14 @@ struct NewJob {
 struct Job {
   int64_t id = 0;
   int64_t submission = 0;
-  int64_t round = 0;  // 0, or the regrade that it belongs to
-  std::string view;   // if there is one, the job is to draw this trace's heap, not to grade
+  int64_t round = 0;    // 0, or the regrade that it belongs to
+  std::string view;     // if there is one, the job is to draw this trace's heap, not to grade
   int64_t attempt = 0;  // from 1
   std::string lease;
 };
 
-// Each of a user's waiting jobs takes its turn a minute after the one before, so a burst delays only its sender.
+// Each of a user's waiting jobs takes its turn a minute after the one before, so a burst delays only its
+// sender.
 void add_job(Connection& connection, const NewJob& job, Time now);
 
 // Only a job whose assignment uses one of `toolchains`.

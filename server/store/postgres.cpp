@@ -51,7 +51,9 @@ struct Binding {
     numbers.reserve(parameters.size());
     for (const Parameter& parameter : parameters) {
       if (const auto* number = std::get_if<int64_t>(&parameter.value)) {
-        add(kInt8, {reinterpret_cast<const char*>(&numbers.emplace_back(htobe64(static_cast<uint64_t>(*number)))), 8});
+        add(kInt8,
+            {reinterpret_cast<const char*>(&numbers.emplace_back(htobe64(static_cast<uint64_t>(*number)))),
+             8});
       } else {
         add(parameter.is_bytes ? kBytea : kText, std::get<std::string_view>(parameter.value));
       }
@@ -76,9 +78,11 @@ class Postgres final : public Connection {
  public:
   // What the URL says overrides the settings before it. The timeouts turn a vanished server into an error.
   explicit Postgres(const std::string& url) {
-    constexpr std::array<const char*, 8> kKeys{"connect_timeout", "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
-                                               "fallback_application_name", "dbname", "client_encoding", nullptr};
-    const std::array<const char*, 8> values{"5", "15", "5", "30000", "heapgrade", url.c_str(), "UTF8", nullptr};
+    constexpr std::array<const char*, 8> kKeys{
+        "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
+        "fallback_application_name", "dbname",          "client_encoding",     nullptr};
+    const std::array<const char*, 8> values{"5",         "15",        "5",    "30000",
+                                            "heapgrade", url.c_str(), "UTF8", nullptr};
     handle_.reset(PQconnectdbParams(kKeys.data(), values.data(), 1));
     require(PQstatus(handle_.get()) == CONNECTION_OK);
     PQsetNoticeProcessor(handle_.get(), [](void*, const char*) {}, nullptr);
@@ -87,8 +91,9 @@ class Postgres final : public Connection {
   void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) override {
     const Binding binding(parameters);
     const std::string& name = prepared(sql, binding);
-    require(PQsendQueryPrepared(handle_.get(), name.c_str(), static_cast<int>(parameters.size()), binding.values.data(),
-                                binding.lengths.data(), binding.formats.data(), kBinary) != 0);
+    require(PQsendQueryPrepared(handle_.get(), name.c_str(), static_cast<int>(parameters.size()),
+                                binding.values.data(), binding.lengths.data(), binding.formats.data(),
+                                kBinary) != 0);
     PQsetSingleRowMode(handle_.get());  // a backup reads whole tables
     bool succeeded = true;
     while (const Result result{PQgetResult(handle_.get()), PQclear}) {
@@ -101,14 +106,16 @@ class Postgres final : public Connection {
 
   void run_script(const std::string& sql) override {
     const Result result(PQexec(handle_.get(), in_our_dialect(sql).c_str()), PQclear);
-    require(PQresultStatus(result.get()) == PGRES_COMMAND_OK || PQresultStatus(result.get()) == PGRES_TUPLES_OK);
+    require(PQresultStatus(result.get()) == PGRES_COMMAND_OK ||
+            PQresultStatus(result.get()) == PGRES_TUPLES_OK);
   }
 
   // A process that is paused in a transaction must not hold its locks for long.
   void begin(Transaction kind) override {
     if (kind == Transaction::snapshot) return run_script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    run_script(fmt::format("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'{}",
-                           kind == Transaction::unsynced ? "; SET LOCAL synchronous_commit = off" : ""));
+    run_script(fmt::format(
+        "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'{}",
+        kind == Transaction::unsynced ? "; SET LOCAL synchronous_commit = off" : ""));
   }
 
   bool roll_back() noexcept override {
@@ -137,14 +144,18 @@ class Postgres final : public Connection {
   }
 
   void set_schema_version(int64_t version) override {
-    run_script(fmt::format("CREATE TABLE IF NOT EXISTS schema_version (version BIGINT NOT NULL); "
-                           "DELETE FROM schema_version; INSERT INTO schema_version VALUES ({})", version));
+    run_script(
+        fmt::format("CREATE TABLE IF NOT EXISTS schema_version (version BIGINT NOT NULL); "
+                    "DELETE FROM schema_version; INSERT INTO schema_version VALUES ({})",
+                    version));
   }
 
-  bool hear(std::chrono::milliseconds patience, const std::function<void(const std::string&)>& listener) override {
+  bool hear(std::chrono::milliseconds patience,
+            const std::function<void(const std::string&)>& listener) override {
     if (!std::exchange(listening_, true)) run_script("LISTEN heapgrade");
     require(!has_input(patience) || PQconsumeInput(handle_.get()) != 0);
-    while (const std::unique_ptr<PGnotify, void (*)(void*)> note{PQnotifies(handle_.get()), PQfreemem}) listener(note->extra);
+    while (const std::unique_ptr<PGnotify, void (*)(void*)> note{PQnotifies(handle_.get()), PQfreemem})
+      listener(note->extra);
     return true;
   }
 
@@ -165,13 +176,16 @@ class Postgres final : public Connection {
     if (const auto found = prepared_.find(sql); found != prepared_.end()) return found->second;
     const std::string name = fmt::format("q{}", prepared_.size());
     const Result result(PQprepare(handle_.get(), name.c_str(), in_our_dialect(sql).c_str(),
-                                  static_cast<int>(binding.types.size()), binding.types.data()), PQclear);
+                                  static_cast<int>(binding.types.size()), binding.types.data()),
+                        PQclear);
     require(PQresultStatus(result.get()) == PGRES_COMMAND_OK);
     return prepared_[sql] = name;
   }
 
   void require(bool succeeded) const {
-    if (!succeeded) throw StoreError(fmt::format("the database failed: {}", join(split_words(PQerrorMessage(handle_.get())), " ")));
+    if (!succeeded)
+      throw StoreError(
+          fmt::format("the database failed: {}", join(split_words(PQerrorMessage(handle_.get())), " ")));
   }
 
   std::unique_ptr<PGconn, void (*)(PGconn*)> handle_{nullptr, PQfinish};

@@ -9,11 +9,13 @@ namespace {
 constexpr int kBusyTimeoutMs = 10'000;
 
 int bind(sqlite3_stmt* statement, int index, const Parameter& parameter) {
-  if (const auto* number = std::get_if<int64_t>(&parameter.value)) return sqlite3_bind_int64(statement, index, *number);
+  if (const auto* number = std::get_if<int64_t>(&parameter.value))
+    return sqlite3_bind_int64(statement, index, *number);
   const auto text = std::get<std::string_view>(parameter.value);
   const char* start = text.empty() ? "" : &text.front();  // a null pointer would be NULL
-  return parameter.is_bytes ? sqlite3_bind_blob64(statement, index, start, text.size(), SQLITE_STATIC)
-                            : sqlite3_bind_text64(statement, index, start, text.size(), SQLITE_STATIC, SQLITE_UTF8);
+  return parameter.is_bytes
+             ? sqlite3_bind_blob64(statement, index, start, text.size(), SQLITE_STATIC)
+             : sqlite3_bind_text64(statement, index, start, text.size(), SQLITE_STATIC, SQLITE_UTF8);
 }
 
 Row read_row(sqlite3_stmt* statement) {
@@ -39,7 +41,8 @@ class Sqlite final : public Connection {
  public:
   explicit Sqlite(const std::filesystem::path& file) {
     sqlite3* handle = nullptr;
-    const int opened = sqlite3_open_v2(file.c_str(), &handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
+    const int opened =
+        sqlite3_open_v2(file.c_str(), &handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(handle);
     require(opened == SQLITE_OK);
     sqlite3_busy_timeout(handle, kBusyTimeoutMs);
@@ -77,7 +80,7 @@ class Sqlite final : public Connection {
            sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr) == SQLITE_OK;
   }
 
-  void lock(const std::string& /*name*/) override {}          // there is only ever one writer
+  void lock(const std::string& /*name*/) override {}         // there is only ever one writer
   void resume_ids(const std::string& /*table*/) override {}  // a new id is always past the greatest
 
   int64_t schema_version() override {
@@ -86,9 +89,12 @@ class Sqlite final : public Connection {
     return version;
   }
 
-  void set_schema_version(int64_t version) override { run_script(fmt::format("PRAGMA user_version = {}", version)); }
+  void set_schema_version(int64_t version) override {
+    run_script(fmt::format("PRAGMA user_version = {}", version));
+  }
 
-  bool hear(std::chrono::milliseconds /*patience*/, const std::function<void(const std::string&)>& /*listener*/) override {
+  bool hear(std::chrono::milliseconds /*patience*/,
+            const std::function<void(const std::string&)>& /*listener*/) override {
     return false;
   }
   bool is_open() override { return true; }

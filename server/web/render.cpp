@@ -14,7 +14,8 @@ bool is_time(const std::string& key) {
 }
 
 void add_derived(Data& object, const std::string& key, const Json& value, const Calendar& calendar) {
-  if (value.is_number() || value.is_array()) object.set("has_" + key, Data(value.is_number() ? value != 0 : !value.empty()));
+  if (value.is_number() || value.is_array())
+    object.set("has_" + key, Data(value.is_number() ? value != 0 : !value.empty()));
   if (!value.is_string()) return;
   std::string text = value.get<std::string>();
   if (key == "name" || key == "user" || key == "next") object.set(key + "_url", http::percent_encode(text));
@@ -57,14 +58,18 @@ std::string render(const std::string& name, const Json& model, const Calendar& c
   data.set("_page", web_files().at("templates/" + name + ".html"));
   kainjow::mustache::mustache layout(web_files().at("templates/layout.html"));
   std::string page = layout.render(data);
-  if (!layout.is_valid()) throw std::logic_error("the template " + name + " is faulty: " + layout.error_message());
+  if (!layout.is_valid())
+    throw std::logic_error("the template " + name + " is faulty: " + layout.error_message());
   return page;
 }
 
 std::string markdown_to_html(const std::string& markdown) {
   std::string html;
-  const auto append = [](const MD_CHAR* text, MD_SIZE size, void* to) { static_cast<std::string*>(to)->append(text, size); };
-  md_html(markdown.data(), static_cast<MD_SIZE>(markdown.size()), append, &html, MD_FLAG_NOHTML | MD_FLAG_TABLES, 0);
+  const auto append = [](const MD_CHAR* text, MD_SIZE size, void* to) {
+    static_cast<std::string*>(to)->append(text, size);
+  };
+  md_html(markdown.data(), static_cast<MD_SIZE>(markdown.size()), append, &html,
+          MD_FLAG_NOHTML | MD_FLAG_TABLES, 0);
   return html;
 }
 

@@ -30,7 +30,10 @@ function blockInWords(block) {
   return `${block.offset}: ${stateOf(block.used)} ${block.size}${footer}${preceding}`;
 }
 
-/** The blocks of `heap` that `other` does not have. @param {Heap} heap @param {Heap | undefined} other */
+/**
+ * The blocks of `heap` that `other` does not have.
+ * @param {Heap} heap @param {Heap | undefined} other
+ */
 function blocksOnlyIn(heap, other) {
   const theirs = new Set(other?.blocks.map(blockInWords));
   return other ? heap.blocks.filter((block) => !theirs.has(blockInWords(block))) : [];
@@ -158,7 +161,10 @@ class DumpPicture {
     return { x: left, y: DumpPicture.TOP, width: Math.max(1, this.x(block.offset + block.size + this.view.overhead) - left), height: DumpPicture.HEIGHT };
   }
 
-  /** Returns how far right the offsets' labels now reach. @param {Element} svg @param {Block} block @param {number} labelledTo */
+  /**
+   * Returns how far right the offsets' labels now reach.
+   * @param {Element} svg @param {Block} block @param {number} labelledTo
+   */
   block(svg, block, labelledTo) {
     const box = this.edges(block);
     addShape(addShape(svg, "rect", { ...box, class: `block ${stateOf(block.used)}` }), "title", {}, blockInWords(block));

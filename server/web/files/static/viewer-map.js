@@ -34,7 +34,10 @@ function lifetimesOf(view) {
   return { ends, endedBy, live };
 }
 
-/** The first operation after which most payload is live. @param {MapView} view */
+/**
+ * The first operation after which most payload is live.
+ * @param {MapView} view
+ */
 function peakOf(view) {
   const { live } = lifetimesOf(view);
   return live.reduce((best, bytes, i) => (bytes > live[best] ? i : best), 0) + 1;
@@ -94,7 +97,10 @@ class MapPicture {
     return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   }
 
-  /** A canvas with time across it, which can be scrubbed. @param {number} height @param {string} label */
+  /**
+   * A canvas with time across it, which can be scrubbed.
+   * @param {number} height @param {string} label
+   */
   plot(height, label) {
     const plot = this.root.appendChild(htmlElement("div", "", "plot"));
     const scrub = (/** @type {PointerEvent} */ event) => {
@@ -107,7 +113,10 @@ class MapPicture {
     return pen;
   }
 
-  /** How many operations have been played by the column at `x`. @param {number} x */
+  /**
+   * How many operations have been played by the column at `x`.
+   * @param {number} x
+   */
   opAt(x) {
     return Math.ceil(((x + 1) / this.width) * this.last);
   }
