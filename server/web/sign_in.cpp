@@ -19,7 +19,9 @@ constexpr std::chrono::minutes kFailureMemory{5};
 // An address has many spellings. Empty if it is not one.
 std::string address_bytes(const std::string& text) {
   in6_addr address{};
-  if (inet_pton(AF_INET6, (text.find(':') == std::string::npos ? "::ffff:" + text : text).c_str(), &address) != 1) return {};
+  if (inet_pton(AF_INET6, (text.find(':') == std::string::npos ? "::ffff:" + text : text).c_str(),
+                &address) != 1)
+    return {};
   return {reinterpret_cast<const char*>(&address), sizeof address};
 }
 
@@ -31,13 +33,17 @@ std::string form_token(const std::string& secret) {
 
 void require_form_token(const std::string& given, const std::string& secret) {
   const std::string wanted = form_token(secret);
-  if (secret.empty() || given.size() != wanted.size() || sodium_memcmp(given.data(), wanted.data(), wanted.size()) != 0)
-    throw Refusal(Refusal::forbidden, "That form was out of date, or cookies are blocked. Nothing was changed; load the page and try again.");
+  if (secret.empty() || given.size() != wanted.size() ||
+      sodium_memcmp(given.data(), wanted.data(), wanted.size()) != 0)
+    throw Refusal(Refusal::forbidden,
+                  "That form was out of date, or cookies are blocked. Nothing was changed; load the page and "
+                  "try again.");
 }
 
 Door::Door(Course& course, ProxyOptions proxy) : course_(course), proxy_(std::move(proxy)) {
   for (std::string& address : proxy_.addresses) {
-    if (address_bytes(address).empty()) throw InputError(fmt::format("--trusted-proxy takes an IP address, not \"{}\".", address));
+    if (address_bytes(address).empty())
+      throw InputError(fmt::format("--trusted-proxy takes an IP address, not \"{}\".", address));
     address = address_bytes(address);
   }
 }
@@ -56,18 +62,24 @@ std::optional<Visitor> Door::recognise(const http::Request& request) {
   const std::string secret = request.cookie(api::kSessionCookie);
   auto caller = secret.empty() ? std::nullopt : authenticate(course_.database(), secret);
   if (caller && caller->kind != TokenKind::session) caller.reset();
-  const std::string named = is_from_proxy(request) && !proxy_.sso_header.empty() ? request.header(lowercase(proxy_.sso_header)) : "";
+  const std::string named = is_from_proxy(request) && !proxy_.sso_header.empty()
+                                ? request.header(lowercase(proxy_.sso_header))
+                                : "";
   if (named.empty() || (caller && lowercase(caller->user.name) == lowercase(named)))
     return caller ? std::optional(Visitor{std::move(*caller), secret}) : std::nullopt;
 
   const auto user = find_user(course_.database(), printable_line(named));
   if (!user || !user->active)
-    throw Refusal(Refusal::forbidden, fmt::format("You are signed in as {}, who is not in this course. Ask the course staff to add you.", printable_line(named)));
+    throw Refusal(
+        Refusal::forbidden,
+        fmt::format("You are signed in as {}, who is not in this course. Ask the course staff to add you.",
+                    printable_line(named)));
   const std::string fresh = start_session(course_.database(), {*user}).value_or("");
   return Visitor{authenticate(course_.database(), fresh).value_or(Caller{*user}), fresh, true};
 }
 
-http::Response Door::sign_in(const std::string& token, const http::Request& request, http::Response response) {
+http::Response Door::sign_in(const std::string& token, const http::Request& request,
+                             http::Response response) {
   const std::string client = client_of(request);
   const Time now = time_now();
   {
@@ -76,17 +88,21 @@ http::Response Door::sign_in(const std::string& token, const http::Request& requ
     std::erase_if(failures_, [&](const auto& each) { return each.second.forgotten_at <= now; });
     Failures& failures = failures_.try_emplace(client, Failures{0, now + kFailureMemory}).first->second;
     if (failures.count >= kMaxFailures) {
-      throw Refusal(Refusal::too_many, "There have been too many failed sign-ins from your address. Wait five minutes.",
+      throw Refusal(Refusal::too_many,
+                    "There have been too many failed sign-ins from your address. Wait five minutes.",
                     std::chrono::ceil<std::chrono::seconds>(failures.forgotten_at - now));
     }
     ++failures.count;
   }
   const auto caller = authenticate(course_.database(), token);
   if (caller && caller->kind != TokenKind::full && caller->kind != TokenKind::link)
-    throw Refusal(Refusal::forbidden, "That kind of token cannot sign in. Use your full token, or a sign-in link.");
+    throw Refusal(Refusal::forbidden,
+                  "That kind of token cannot sign in. Use your full token, or a sign-in link.");
   const auto secret = caller ? start_session(course_.database(), *caller) : std::nullopt;
   if (!secret) {
-    throw Refusal(Refusal::forbidden, "That token or link is not valid. A link works once, for seven days; ask the course staff for a new one.");
+    throw Refusal(Refusal::forbidden,
+                  "That token or link is not valid. A link works once, for seven days; ask the course staff "
+                  "for a new one.");
   }
   if (const std::scoped_lock lock(mutex_); failures_.contains(client)) --failures_[client].count;
   return with_cookie(api::kSessionCookie, *secret, request, std::move(response));
@@ -97,10 +113,13 @@ http::Response Door::sign_out(const Visitor& visitor, const http::Request& reque
   return with_cookie(api::kSessionCookie, "", request, std::move(response));
 }
 
-http::Response Door::with_cookie(const std::string& name, const std::string& value, const http::Request& request, http::Response response) {
-  const bool secure = request.header("x-forwarded-proto") == "https" || course_.rules().url.starts_with("https:");
-  response.headers["Set-Cookie"] = fmt::format("{}={}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{}", name, value,
-                                               value.empty() ? 0 : 14 * 24 * 3600, secure ? "; Secure" : "");
+http::Response Door::with_cookie(const std::string& name, const std::string& value,
+                                 const http::Request& request, http::Response response) {
+  const bool secure =
+      request.header("x-forwarded-proto") == "https" || course_.rules().url.starts_with("https:");
+  response.headers["Set-Cookie"] =
+      fmt::format("{}={}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{}", name, value,
+                  value.empty() ? 0 : 14 * 24 * 3600, secure ? "; Secure" : "");
   return response;
 }
 

@@ -20,7 +20,8 @@ struct Visitor {
   bool is_new = false;  // whether the browser has yet to be given it
 };
 
-// What a form must carry. Another site can make a browser send its cookie, but cannot read it to work this out.
+// What a form must carry. Another site can make a browser send its cookie, but cannot read it to work this
+// out.
 std::string form_token(const std::string& secret);
 void require_form_token(const std::string& given, const std::string& secret);
 
@@ -33,10 +34,12 @@ class Door {
   // By a trusted proxy's header, or else by the session cookie.
   std::optional<Visitor> recognise(const http::Request& request);
 
-  // Each returns `response` with a cookie set. `sign_in` throws a Refusal for a bad token, or too many of them.
+  // Each returns `response` with a cookie set. `sign_in` throws a Refusal for a bad token, or too many of
+  // them.
   http::Response sign_in(const std::string& token, const http::Request& request, http::Response response);
   http::Response sign_out(const Visitor& visitor, const http::Request& request, http::Response response);
-  http::Response with_cookie(const std::string& name, const std::string& value, const http::Request& request, http::Response response);
+  http::Response with_cookie(const std::string& name, const std::string& value, const http::Request& request,
+                             http::Response response);
 
  private:
   struct Failures {

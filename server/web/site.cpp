@@ -27,18 +27,24 @@ std::string take_field(api::Input& input, const std::string& name) {
 
 // Only a path of our own, so that a link cannot send someone elsewhere once they have signed in.
 std::string next_path(const std::string& asked) {
-  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || std::string_view("/-_.%").find(static_cast<char>(c)) != std::string_view::npos; };
-  return asked.starts_with('/') && !asked.starts_with("//") && std::ranges::all_of(asked, is_plain) ? asked : "/";
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view("/-_.%").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  return asked.starts_with('/') && !asked.starts_with("//") && std::ranges::all_of(asked, is_plain) ? asked
+                                                                                                    : "/";
 }
 
 std::pair<const Page*, http::Fields> find_page(const http::Request& request) {
   for (const Page& page : pages()) {
     if (auto variables = api::match_path(page.path, request.path)) return {&page, std::move(*variables)};
   }
-  throw Refusal(Refusal::not_found, "There is no such page. Check the address, or start from the list of assignments.");
+  throw Refusal(Refusal::not_found,
+                "There is no such page. Check the address, or start from the list of assignments.");
 }
 
-http::Response show(Course& course, const std::optional<Visitor>& visitor, const std::string& name, Json model, unsigned status = 200) {
+http::Response show(Course& course, const std::optional<Visitor>& visitor, const std::string& name,
+                    Json model, unsigned status = 200) {
   CourseRules rules;
   try {
     rules = course.rules();
@@ -52,16 +58,23 @@ http::Response show(Course& course, const std::optional<Visitor>& visitor, const
     model["is_instructor"] = user.role == Role::instructor;
     model["csrf"] = form_token(visitor->secret);
   }
-  return {status, "text/html; charset=utf-8", render(name, model, rules.calendar),
-          {{"Content-Security-Policy", "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-                                       "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"},
+  return {status,
+          "text/html; charset=utf-8",
+          render(name, model, rules.calendar),
+          {{"Content-Security-Policy",
+            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+            "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"},
            {"Referrer-Policy", "no-referrer"}}};
 }
 
 http::Response show_current_trouble(Course& course, const std::optional<Visitor>& visitor) {
   api::Trouble trouble = api::current_trouble();
-  const char* title = trouble.status == 404 ? "Not found" : trouble.status == 403 ? "Not allowed" : "That did not work";
-  http::Response response = show(course, visitor, "trouble", {{"page_title", title}, {"explanation", printable(trouble.detail)}}, trouble.status);
+  const char* title = trouble.status == 404   ? "Not found"
+                      : trouble.status == 403 ? "Not allowed"
+                                              : "That did not work";
+  http::Response response =
+      show(course, visitor, "trouble", {{"page_title", title}, {"explanation", printable(trouble.detail)}},
+           trouble.status);
   response.headers.merge(trouble.headers);
   return response;
 }
@@ -69,12 +82,15 @@ http::Response show_current_trouble(Course& course, const std::optional<Visitor>
 http::Response asset(const std::string& name) {
   const auto found = web_files().find("static/" + name);
   if (found == web_files().end()) throw Refusal(Refusal::not_found, "There is no such file.");
-  const char* type = name.ends_with(".css") ? "text/css" : name.ends_with(".js") ? "text/javascript" : "image/svg+xml";
+  const char* type = name.ends_with(".css")  ? "text/css"
+                     : name.ends_with(".js") ? "text/javascript"
+                                             : "image/svg+xml";
   return {200, type + std::string("; charset=utf-8"), found->second, {{"Cache-Control", "max-age=300"}}};
 }
 
 // A form's operation gives a response of its own, or else an outcome to show above the page.
-std::optional<http::Response> act(const Visit& visit, const std::string& action, api::Input input, Json& outcome) {
+std::optional<http::Response> act(const Visit& visit, const std::string& action, api::Input input,
+                                  Json& outcome) {
   const api::Operation& operation = api::operation(action);
   for (const std::string& name : operation.variables()) {
     if (!input.fields.contains(name)) input.fields.emplace(name, visit.variable(name));
@@ -91,10 +107,13 @@ std::optional<http::Response> act(const Visit& visit, const std::string& action,
   if (response.content_type != "application/json") return response;
   outcome = Json::parse(response.body);
   if (action == "submissions.add") return redirect("/submissions/" + outcome["id"].get<std::string>());
-  if (action == "assignments.add" && outcome["warnings"].empty()) return redirect("/staff/assignments/" + std::string(trim(take_field(input, "name"))));
+  if (action == "assignments.add" && outcome["warnings"].empty())
+    return redirect("/staff/assignments/" + std::string(trim(take_field(input, "name"))));
   if (action == "grades.gradebook") {
-    if (outcome["warnings"].empty() || !heed_warnings) return api::download("gradebook.csv", "text/csv; charset=utf-8", outcome["csv"]);
-    outcome["message"] = "Nothing was downloaded. Read these, and to go ahead send it again with “Download despite warnings”.";
+    if (outcome["warnings"].empty() || !heed_warnings)
+      return api::download("gradebook.csv", "text/csv; charset=utf-8", outcome["csv"]);
+    outcome["message"] =
+        "Nothing was downloaded. Read these, and to go ahead send it again with “Download despite warnings”.";
   }
   if (!outcome.contains("message")) outcome["message"] = "Saved.";
   return std::nullopt;
@@ -110,7 +129,8 @@ http::Response serve_page(Course& course, Door& door, const Visitor& visitor, co
     require_form_token(take_field(input, "csrf"), visitor.secret);
     const std::string action = take_field(input, "action");
     if (action == "sign-out") return door.sign_out(visitor, request, redirect("/sign-in"));
-    if (std::ranges::count(page->actions, action) == 0) throw InputError("That form does not belong to this page. Load the page again.");
+    if (std::ranges::count(page->actions, action) == 0)
+      throw InputError("That form does not belong to this page. Load the page again.");
     input.fields.erase("after");
     try {
       if (auto response = act(visit, action, input, notice["outcome"])) return std::move(*response);
@@ -135,7 +155,9 @@ http::Response Site::sign_in(const http::Request& request) {
   api::Input input = api::read_input(request);
   const std::string token(trim(take_field(input, "token")));
   const std::string next = next_path(take_field(input, "next"));
-  Json model{{"page_title", "Sign in"}, {"next", next}, {"link", request.method == "POST" ? "" : printable_line(token)}};
+  Json model{{"page_title", "Sign in"},
+             {"next", next},
+             {"link", request.method == "POST" ? "" : printable_line(token)}};
   api::Trouble trouble{200};
   if (request.method == "POST") {
     try {
@@ -146,7 +168,8 @@ http::Response Site::sign_in(const http::Request& request) {
       model["error"] = trouble.detail;
     }
   }
-  const std::string secret = request.cookie(kSignInCookie).size() == 32 ? request.cookie(kSignInCookie) : random_hex(16);
+  const std::string secret =
+      request.cookie(kSignInCookie).size() == 32 ? request.cookie(kSignInCookie) : random_hex(16);
   model["csrf"] = form_token(secret);
   http::Response response = show(course_, std::nullopt, "sign-in", std::move(model), trouble.status);
   response.headers.merge(trouble.headers);
@@ -159,13 +182,18 @@ std::variant<http::Response, http::BodyLimit> Site::screen(const http::Request& 
     size_t most = kSmallForm;
     if (path_of(request) != "/sign-in") {
       visitor = door_.recognise(request);
-      if (!visitor) throw Refusal(Refusal::forbidden, "You are no longer signed in, so nothing was stored. Sign in, and send it again.");
+      if (!visitor)
+        throw Refusal(Refusal::forbidden,
+                      "You are no longer signed in, so nothing was stored. Sign in, and send it again.");
       for (const std::string& action : find_page(request).first->actions) {
         const api::Operation& operation = api::operation(action);
-        if (operation.access <= api::Access::student || visitor->caller.user.is_staff()) most = std::max(most, operation.max_body);
+        if (operation.access <= api::Access::student || visitor->caller.user.is_staff())
+          most = std::max(most, operation.max_body);
       }
     }
-    const std::string advice = fmt::format("That is more than the limit of {}, and nothing was stored. Go back, and send less.", byte_count(most >> 20 != 0 ? most >> 20 << 20 : most));
+    const std::string advice =
+        fmt::format("That is more than the limit of {}, and nothing was stored. Go back, and send less.",
+                    byte_count(most >> 20 != 0 ? most >> 20 << 20 : most));
     if (parse_integer(request.header("content-length")).value_or(0) > static_cast<int64_t>(most))
       return show(course_, visitor, "trouble", {{"page_title", "Too large"}, {"explanation", advice}}, 413);
     return http::BodyLimit{most, advice};
@@ -182,7 +210,9 @@ http::Reply Site::handle(const http::Request& request) {
     visitor = door_.recognise(request);
     if (!visitor) return redirect("/sign-in?next=" + http::percent_encode(path_of(request)));
     http::Response response = serve_page(course_, door_, *visitor, request);
-    return visitor->is_new ? door_.with_cookie(api::kSessionCookie, visitor->secret, request, std::move(response)) : response;
+    return visitor->is_new
+               ? door_.with_cookie(api::kSessionCookie, visitor->secret, request, std::move(response))
+               : response;
   } catch (const std::exception&) {
     return show_current_trouble(course_, visitor);
   }

@@ -135,9 +135,9 @@ TEST(Install, ACopyUnderAnyPrefixGrades) {
 TEST(Emulation, GivesTheSameVerdictsAndWork) {
   const Scratch scratch;
   for (const std::string name : {"pass", "crash", "forbidden_call"}) {
-    Command command = heapgrade_command(
-        {"grade", "malloc-32", source_path("tests/faulty/" + name + ".c"), source_path("tests/faulty/bump.h"),
-         "--trace", scratch.write("t.rep", "a 0 100\nf 0\n"), "--format", "json"});
+    Command command = heapgrade_command({"grade", "malloc-32", source_path("tests/faulty/" + name + ".c"),
+                                         source_path("tests/faulty/bump.h"), "--trace",
+                                         scratch.write("t.rep", "a 0 100\nf 0\n"), "--format", "json"});
     const Report native = report_from_json(run(command).out);
     command.insert(command.begin(), {"env", "HEAPGRADE_EMULATE=1"});
     const Report emulated = report_from_json(run(command).out);

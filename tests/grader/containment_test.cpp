@@ -144,7 +144,9 @@ TEST_F(Containment, A64BitPluginCannotUseThe32BitEntry) {
       "malloc-64", "FREE",
       R"(void mm_free(void* p) { __asm__ volatile("int $0x80" : : "a"(37), "b"(PARENT), "c"(SIGUSR1)); })");
   // A kernel that runs no 32-bit code has no such entry, and the instruction itself faults.
-  EXPECT_THAT(report.traces.at(0).verdict, testing::AnyOf(Verdict::forbidden_call, needs_emulation(32) ? Verdict::crash : Verdict::forbidden_call));
+  EXPECT_THAT(report.traces.at(0).verdict,
+              testing::AnyOf(Verdict::forbidden_call,
+                             needs_emulation(32) ? Verdict::crash : Verdict::forbidden_call));
 }
 
 // A resolver runs during relocation, earlier than any constructor.

@@ -91,7 +91,7 @@ class DumpPicture {
     else this.lane("Yours, before this operation stopped it", before, undefined);
     const [from, to] = this.span.map(Math.round);
     this.root.append(htmlElement("p", `Showing ${unit}s ${from} to ${to} of ${this.extent[1]}. Solid blocks are used, hatched ones are free, ` +
-      `grey bands are tags, arrows are free-list links, and ≠ marks what ${compared ? "differs" : "changed"}.`));
+      `grey bands are tags, arrows are free-list links, and ≠ marks what ${compared ? "differs" : "changed. Empty space is on no free list"}.`));
     return step.operation;
   }
 
@@ -138,7 +138,7 @@ class DumpPicture {
   lane(title, heap, other) {
     const heading = this.root.appendChild(htmlElement("h3", title));
     if (!heap) return this.root.append(htmlElement("p", "There is no heap to show here."));
-    const counters = Object.entries(heap.counters).map(([name, value]) =>
+    const counters = Object.entries(heap.counters).filter(([name, value]) => value !== 0 || other?.counters[name]).map(([name, value]) =>
       `${other && other.counters[name] !== value ? "≠ " : ""}${name} ${value}`);
     heading.append(htmlElement("span", ["", ...counters].join(" · ")));
 
@@ -148,6 +148,7 @@ class DumpPicture {
     const svg = addShape(this.root, "svg", { height: heap.lists.length > 0 ? 134 : 106, role: "img", "aria-label": `${title}. ${label}` });
     const hatching = addShape(svg, "pattern", { id: "hatching", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
     addShape(hatching, "path", { d: "M1 0V7", class: "hatching" });
+    addShape(svg, "rect", { ...this.edges({ offset: heap.start, size: heap.end - heap.start - this.view.overhead, used: false }), class: "extent" });
     let labelledTo = -Infinity;
     for (const block of visible) labelledTo = this.block(svg, block, labelledTo);
     for (const block of visible.filter((each) => odd.has(each))) this.markDifference(svg, block);
