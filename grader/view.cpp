@@ -45,7 +45,7 @@ Json heap_json(const Step& step) {
       if (node.back_link != HEAPGRADE_LINK_ABSENT)
         member["back"] = node.back_link == HEAPGRADE_LINK_NONE ? Json() : Json(node.back_link);
     }
-    if (list.loops_to) drawn["loops_to"] = *list.loops_to;
+    if (const auto target = list.loops_to) drawn["loops_to"] = *target;
   }
   return heap;
 }

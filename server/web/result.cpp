@@ -113,9 +113,10 @@ Json failures_model(const Report& report, Listing& listing) {
         {"text", minimal.text}, {"ops", counted(minimal.ops, "operation")}, {"source", minimal.source}};
   }
   for (const TraceResult& trace : report.traces) {
-    if (trace.failed() && trace.failure && failures.size() < kMaxFailuresShown &&
-        seen.emplace(trace.verdict, trace.failure->diagnosis).second)
-      failures.push_back(failure_model(trace.name, trace.verdict, *trace.failure, listing));
+    const Failure failure = trace.failure.value_or(Failure{});
+    if (trace.failed() && failures.size() < kMaxFailuresShown &&
+        seen.emplace(trace.verdict, failure.diagnosis).second)
+      failures.push_back(failure_model(trace.name, trace.verdict, failure, listing));
   }
   return failures;
 }

@@ -208,9 +208,9 @@ TEST(Export, EachAutograderGradesFromItsOwnFilesAlone) {
   const std::string source = source_file("allocators/malloc-32/reference/mm.c");
   scratch.write("gradescope/submission/mm.c", utf16(source));
   scratch.write("autolab/mm.c", source);
-  const Finished gradescope = run({"env", "-C", scratch.path("gradescope"), "sh", "-ec",
-                                   "unzip -q autograder.zip -d source; AUTOGRADER_ROOT=$PWD "
-                                   "source/run_autograder; cat results/results.json"});
+  const std::string script = "unzip -q autograder.zip -d source; AUTOGRADER_ROOT=$PWD source/run_autograder";
+  const Finished gradescope =
+      run({"env", "-C", scratch.path("gradescope"), "sh", "-ec", script + "; cat results/results.json"});
   EXPECT_THAT(gradescope.out, HasSubstr("\"score\": 100.0,")) << gradescope.err;
   EXPECT_THAT(gradescope.out, HasSubstr("hidden"));
   EXPECT_THAT(run({"make", "-s", "-C", scratch.path("autolab"), "-f", "autograde-Makefile"}).out,

@@ -289,7 +289,7 @@ TEST_F(Api, AStudentNamedLikeAFormulaIsTextInEveryExport) {
   const std::string gradebook =
       must({"grades", "fill", "lab", scratch.write("lms.csv", "Username,Grade\n=1+1,\n")});
   EXPECT_EQ(gradebook, "Username,Grade\n'=1+1,99");
-  for (std::string csv :
+  for (const std::string& csv :
        {invitations, must({"grades", "list", "lab", "--format", "csv"}),
         must({"user", "list", "--format", "csv"}), must({"audit", "--user", "=1+1", "--format", "csv"}),
         exported.at("zip/grades.csv"),
