@@ -7,7 +7,7 @@ add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC server GTest::gmock)
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}")
 
-file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp e2e/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp e2e/*.cpp compat/*.cpp)
 add_executable(heapgrade-tests ${sources})
 target_link_libraries(heapgrade-tests PRIVATE test_support GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade)

@@ -61,6 +61,9 @@ static void confine_emulator(void) {
   require(filter != NULL, "making a filter");
   int failed = seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_KILL_PROCESS);
   failed |= seccomp_attr_set(filter, SCMP_FLTATR_CTL_TSYNC, 1);
+  /* On a busy machine, the emulator's own background thread may only now be starting. */
+  failed |= seccomp_rule_add(filter, SCMP_ACT_ALLOW, SYS_rseq, 0);
+  failed |= seccomp_rule_add(filter, SCMP_ACT_ALLOW, SYS_set_robust_list, 0);
   for (size_t i = 0; i < sizeof free_calls / sizeof *free_calls; i++)
     failed |= seccomp_rule_add(filter, SCMP_ACT_ALLOW, free_calls[i], 0);
   for (size_t i = 0; i < sizeof descriptor_calls / sizeof *descriptor_calls; i++) {
