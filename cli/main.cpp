@@ -16,6 +16,10 @@
 namespace heapgrade::cli {
 namespace {
 
+std::string example_of(const StaffCommand& staff) {
+  return join(split_words(staff.words + " " + staff.example + " --data course"), " ");
+}
+
 class CommandLine {
  public:
   explicit CommandLine(std::string_view first_word) {
@@ -260,8 +264,7 @@ class CommandLine {
 
   void add_staff_command(CLI::App& parent, const std::string& name, const StaffCommand& staff) {
     const api::Operation& operation = api::operation(staff.operation);
-    CLI::App& app = command(parent, name, operation.summary,
-                            join(split_words(staff.words + " " + staff.example + " --data course"), " "),
+    CLI::App& app = command(parent, name, operation.summary, example_of(staff),
                             [this, &staff] { return run_staff(staff, location(), staff_); });
     for (const std::string& wanted : staff.positionals) {
       const auto field = std::ranges::find(operation.fields, wanted, &api::Field::name);
@@ -296,8 +299,7 @@ class CommandLine {
         continue;
       }
       if (app_.get_subcommands([&](CLI::App* app) { return app->get_name() == words[0]; }).empty())
-        command(app_, words[0], group->summary,
-                join(split_words(staff.words + " " + staff.example + " --data course"), " "));
+        command(app_, words[0], group->summary, example_of(staff));
       if (words[0] == first_word) add_staff_command(*app_.get_subcommand(words[0]), words[1], staff);
     }
   }

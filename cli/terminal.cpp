@@ -12,6 +12,13 @@
 #include "grader/submission/archive.hpp"
 
 namespace heapgrade::cli {
+namespace {
+
+[[noreturn]] void refuse_to_write(const std::string& path) {
+  throw InputError("Cannot write " + path + ": " + std::generic_category().message(errno) + ".");
+}
+
+}  // namespace
 
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
@@ -20,13 +27,12 @@ void print(std::string_view text) {
 
 void check_writable(const std::string& path) {
   if (!Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600)))
-    throw InputError("Cannot write " + path + ": " + std::generic_category().message(errno) + ".");
+    refuse_to_write(path);
 }
 
 void save(const std::string& path, std::string_view text) {
   std::ofstream file(path, std::ios::binary);
-  if (!(file << text << std::flush))
-    throw InputError("Cannot write " + path + ": " + std::generic_category().message(errno) + ".");
+  if (!(file << text << std::flush)) refuse_to_write(path);
 }
 
 void write_folder(const std::filesystem::path& folder, const FileSet& files) {

@@ -45,8 +45,9 @@ Json assignment_json(const Call& call, const Assignment& assignment) {
     if (time) json[name] = assignment.calendar().iso(*time);
   }
   json["extended"] = deadline.is_extended;
-  if (const auto left = submissions_left(rules, receipts_of(call.database(), assignment, grade.group)))
-    json["submissions_left"] = *left;
+  if (rules.max_submissions)
+    json["submissions_left"] =
+        submissions_left(rules, receipts_of(call.database(), assignment, grade.group)).value_or(0);
   if (!grade.group.team.empty()) {
     json["team"] = {{"name", grade.group.team},
                     {"code", team_code(call.database(), assignment, grade.group.team)},
