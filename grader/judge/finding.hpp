@@ -16,6 +16,8 @@ struct Subject {
   const Lab& lab;
   const Plugin& plugin;
   std::stop_token stop;
+  // Replaces the lab's limit on each operation, once the plugin is loaded.
+  std::optional<std::chrono::milliseconds> brief_operation_time;
 };
 
 // Why a trace did not pass.

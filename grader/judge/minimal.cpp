@@ -181,26 +181,29 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
   const std::set<Verdict> unexplained = unexplained_hidden_verdicts(traces, outcomes);
   if (time.count() == 0 || (failures.empty() && unexplained.empty())) return {};
 
-  Lab lab = submission.lab;
-  lab.limits.operation_time =
-      std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
+  const Lab& lab = submission.lab;
+  const auto brief = std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
   const Deadline to_improve(time * 3 / 4, submission.stop);
   const Deadline to_finish(time, submission.stop);
-  const Subject improving{lab, submission.plugin, to_improve.token()};
+  const Subject improving{lab, submission.plugin, to_improve.token(), brief};
 
   std::vector<std::optional<Minimal>> results(failures.begin(), failures.end());
   if (!unexplained.empty()) results.emplace_back();
+  // Neither running out of time nor a reference that fails on a made-up trace may cost the submission its
+  // score.
   for_each_index(results.size(), threads, [&](size_t i) {
     std::optional<Minimal>& minimal = results[i];
     try {
       if (!minimal) minimal = search(lab, Judge(improving, reference, way), unexplained);
       if (minimal) Minimiser(improving, reference, way).improve(*minimal);
-    } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch): the best so far will do
+    } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the best so far will do
     }
+    if (!minimal) return;
+    Subject finishing{lab, submission.plugin, to_finish.token()};
+    if (minimal->finding.verdict == Verdict::timeout) finishing.brief_operation_time = brief;
     try {
-      if (minimal && !Minimiser({lab, submission.plugin, to_finish.token()}, reference, way).finish(*minimal))
-        minimal.reset();
-    } catch (const Cancelled&) {
+      if (!Minimiser(finishing, reference, way).finish(*minimal)) minimal.reset();
+    } catch (const std::runtime_error&) {
       minimal.reset();
     }
   });

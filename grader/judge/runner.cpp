@@ -139,6 +139,8 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
   std::chrono::nanoseconds last_time = child_->cpu_time();
   std::chrono::nanoseconds request_start = last_time;
   size_t last_done = 0;
+  const auto operation_time =
+      ring_ > 1 ? subject_.brief_operation_time.value_or(limits.operation_time) : limits.operation_time;
   for (int idle_ticks = 0;;) {
     if (subject_.stop.stop_requested()) throw Cancelled();
     const uint64_t resident = memory_.resident_bytes();
@@ -146,8 +148,7 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
     const auto allowance = kTimePerMiB * static_cast<int64_t>(resident >> 20);
     if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance)
       return end(Halt::Cause::overran);
-    if (ring_ > 0 && last_time - request_start > limits.operation_time + allowance)
-      return end(Halt::Cause::stalled);
+    if (ring_ > 0 && last_time - request_start > operation_time + allowance) return end(Halt::Cause::stalled);
 
     pollfd bell{bell_.get(), POLLIN, 0};
     if (poll(&bell, 1, static_cast<int>(kTick.count())) > 0) return hear_ring();

@@ -69,5 +69,16 @@ TEST(MinimalTrace, RunningOutOfTimeChangesNoScore) {
   EXPECT_EQ(to_json(hurried), to_json(grade_on(lab, faulty("crash"), public_traces(lab))));
 }
 
+// Throwaway traces get a brief limit on each operation, which loading a plugin may well exceed.
+TEST(MinimalTrace, IsFoundForAPluginThatIsSlowToLoad) {
+  const Lab lab = open_lab("malloc-64");
+  const FileSet upload = bump_with("MALLOC", R"(
+    __attribute__((constructor)) void dawdle(void) { for (int i = 0; i < 400000; i++) getpid(); }
+    void* mm_malloc(size_t n) { return bump(n) + (n == 77); })");
+  const Report report = grade_on(lab, upload, {read_trace(lab, "t", "a 0 8\na 1 8\na 2 77\n")}, true);
+  ASSERT_EQ(report.minimal_traces.size(), 1);
+  EXPECT_EQ(report.minimal_traces[0].ops, 1);
+}
+
 }  // namespace
 }  // namespace heapgrade::test
