@@ -21,6 +21,14 @@ add_compile_options(-Wall -Wextra -Werror -Wno-missing-field-initializers)
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 include_directories(${PROJECT_SOURCE_DIR})
 
+# Only the C++ is sanitised. The C runs in the sandbox, which no sanitiser's runtime could.
+set(HEAPGRADE_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
+if(HEAPGRADE_SANITIZE)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${HEAPGRADE_SANITIZE};-fno-sanitize-recover=all;-O1>"
+                      -D_GLIBCXX_ASSERTIONS -Wno-deprecated-declarations)
+  add_link_options($<$<LINK_LANGUAGE:CXX>:-fsanitize=${HEAPGRADE_SANITIZE}>)
+endif()
+
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Boost 1.81 REQUIRED CONFIG COMPONENTS url)
@@ -33,7 +41,7 @@ find_package(date REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(CSV_LIBRARY csv REQUIRED)
 pkg_check_modules(LIBPQ REQUIRED IMPORTED_TARGET libpq)
-pkg_check_modules(GRADER_LIBS REQUIRED IMPORTED_TARGET libarchive libelf libseccomp libsodium tomlplusplus)
+pkg_check_modules(GRADER_LIBS REQUIRED IMPORTED_TARGET libarchive libelf libseccomp libsodium tomlplusplus zlib)
 
 include(cmake/embed_folder.cmake)
 

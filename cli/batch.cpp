@@ -39,6 +39,20 @@ fs::path journal_folder(const BatchOptions& options) {
   return fs::path(options.output) / kJournal;
 }
 
+// A second run replaces the first one's results, so it must not be for fewer students.
+void check_same_class(const Batch& batch, const fs::path& output) {
+  ClassFolder folder(batch.lab);
+  for (const HandIn& hand_in : batch.download.hand_ins) folder.add(hand_in.student, {}, {});
+  const FileSet coming = folder.take();
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(output / "reports", ignored)) {
+    if (entry.path().extension() == ".json" && !coming.contains("reports" / entry.path().filename()))
+      throw InputError(fmt::format(
+          "{} holds results for {}, who is not in this download. Name a new folder, or delete that one.",
+          output.string(), entry.path().stem().string()));
+  }
+}
+
 void show_progress(size_t done, size_t total) {
   if (isatty(STDERR_FILENO) != 0) {
     fmt::print(stderr, "\rGraded {} of {}{}", done, total, done == total ? "\n" : "");
@@ -152,6 +166,7 @@ int run_batch(const BatchOptions& options) {
                     "folder for each student.{}",
                     options.download, unplaced_of(batch.download)));
   }
+  if (!options.output.empty()) check_same_class(batch, options.output);
   tell(fmt::format("Found {} ({}).", counted(total, "submission"), batch.download.layout));
 
   for (const std::string& caution : batch.lab.cautions()) tell("Warning: " + caution);

@@ -13,6 +13,9 @@ namespace heapgrade::cli {
 
 enum ExitStatus : uint8_t { kSuccess = 0, kSubmissionFailed = 1, kBadInput = 2, kOurFailure = 3 };
 
+// Parses the arguments, and calls one of the functions below or of staff.hpp.
+int run_command_line(int argc, char** argv);
+
 struct LabChoice {
   std::string name;
   std::vector<std::string> overrides;

@@ -37,13 +37,14 @@ api::Input input_from(const api::Operation& operation, const StaffOptions& optio
         for (auto& [path, content] : open_lab(value).files)
           input.files.push_back({"lab_files", path, std::move(content)});
       } else if (field != operation.fields.end() && field->is_file()) {
-        input.files.push_back({name, fs::path(value).filename(), read_attachment(value, operation.max_body)});
+        input.files.push_back(
+            {name, fs::path(value).filename(), read_attachment(value, operation.max_upload)});
       } else {
         input.fields.emplace(name, value);
       }
     }
   }
-  if (operation.id == "submissions.get" || (operation.id == "grades.list" && options.format == "csv"))
+  if (operation.returns == "Report" || (operation.has_field("format") && options.format == "csv"))
     input.fields.emplace("format", options.format);
   return input;
 }
@@ -136,13 +137,16 @@ int run_staff(const StaffCommand& command, const Location& location, const Staff
   const api::Operation& operation = api::operation(command.operation);
   if (operation.returns == "application/zip" && options.output.empty() && isatty(STDOUT_FILENO) != 0)
     throw InputError("This writes a zip. Name a file for it with -o.");
-  if (!options.output.empty()) check_writable(options.output);  // new tokens cannot be shown twice
+  // Tokens cannot be shown twice, so neither new ones nor old may be lost to a file.
+  if (!options.output.empty()) check_writable(options.output);
+  if (command.gives_tokens() && fs::is_regular_file(options.output) && !fs::is_empty(options.output))
+    throw InputError(options.output + " may hold tokens that cannot be shown again. Name a new file.");
   Course course(location);
   api::Input input = input_from(operation, options);
   if (operation.returns.starts_with("Page<")) input.fields.emplace("limit", "1000");
   http::Response response = call_once(course, operation, input);
 
-  if (response.content_type == "application/json" && operation.id != "submissions.get") {
+  if (response.content_type == "application/json" && operation.returns != "Report") {
     const Json json = with_later_pages(course, operation, input, Json::parse(response.body));
     for (const Json& warning : json.value("warnings", Json::array()))
       tell("Warning: " + warning.get<std::string>());

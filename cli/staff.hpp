@@ -13,6 +13,8 @@ struct StaffCommand {
   // What to print: "items: a b" is a table of that list's members, a single name is that member, and nothing
   // is all.
   std::string shows;
+
+  bool gives_tokens() const { return shows == "token" || operation == "roster.invite"; }
 };
 
 struct StaffGroup {

@@ -6,7 +6,7 @@ function(server_layer name)
 endfunction()
 
 # The server's time goes on the database and on grading, so light optimisation costs little and builds sooner.
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND NOT HEAPGRADE_SANITIZE)
   add_compile_options(-O1 -g0)
 endif()
 

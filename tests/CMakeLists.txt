@@ -1,19 +1,21 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+add_subdirectory(fuzz)
 add_compile_options(-O0)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC server GTest::gmock)
-target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}")
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}"
+                           SANITIZED=$<BOOL:${HEAPGRADE_SANITIZE}>)
 
 file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp e2e/*.cpp compat/*.cpp)
 add_executable(heapgrade-tests ${sources})
-target_link_libraries(heapgrade-tests PRIVATE test_support GTest::gtest_main)
+target_link_libraries(heapgrade-tests PRIVATE test_support fuzz_targets GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade)
 gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
-foreach(name compare scaling diagnosis batch rush)
+foreach(name compare scaling diagnosis batch rush soak)
   add_executable(bench-${name} bench/${name}.cpp)
   target_link_libraries(bench-${name} PRIVATE test_support)
 endforeach()

@@ -18,6 +18,10 @@ class Cancelled : public std::runtime_error {
   Cancelled() : std::runtime_error("grading was cancelled") {}
 };
 
+// Whether the machine has run out of something, such as descriptors or disk, so that trying later may work.
+bool is_shortage(int error_number);
+bool is_shortage(const std::exception& error);
+
 // Throws std::system_error for the current errno.
 [[noreturn]] void throw_errno(const std::string& doing);
 

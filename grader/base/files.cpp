@@ -19,6 +19,7 @@ std::string read_file(const fs::path& path, size_t limit) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status{};
   if (!file || fstat(file.get(), &status) < 0) {
+    if (is_shortage(errno)) throw_errno("reading " + path.string());
     throw InputError(
         fmt::format("Cannot read {}: {}.", path.string(), std::generic_category().message(errno)));
   }
@@ -28,6 +29,11 @@ std::string read_file(const fs::path& path, size_t limit) {
     if (content.size() <= limit) return content;
   }
   throw InputError(fmt::format("{} is larger than the limit of {}.", path.string(), byte_count(limit)));
+}
+
+std::string read_own_file(const fs::path& path) {
+  return Descriptor::checked(open(path.c_str(), O_RDONLY | O_CLOEXEC), "reading " + path.string())
+      .read_up_to(size_t{1} << 24);
 }
 
 void write_new_file(const fs::path& path, std::string_view content) {

@@ -51,8 +51,8 @@ HandIn gather(std::vector<Placed> placed, Pile& pile) {
   const Placement& newest = placed.front().second;
   HandIn hand_in{newest.student, newest.people};
   for (const auto& [path, place] : placed) {
-    if (place.file.empty()) continue;
-    std::string reason = place.refusal;
+    if (place.is_record) continue;
+    std::string reason = place.file.empty() ? "its name does not say what file it is" : place.refusal;
     if (place.attempt != newest.attempt) reason = "a later attempt was graded";
     if (hand_in.files.contains(place.file)) reason = "a later copy was graded";
     try {
@@ -75,7 +75,7 @@ Download sort_pile(Pile pile, const SubmissionRules& rules) {
   std::map<std::string, std::vector<Placed>> by_student;
   for (const auto& [path, content] : pile.files) {
     const auto found = placements.find(path);
-    if (found == placements.end() || (found->second.student.empty() && !found->second.file.empty())) {
+    if (found == placements.end() || (found->second.student.empty() && !found->second.is_record)) {
       pile.unplaced.push_back({path, "its name does not say whose it is"});
     } else if (!found->second.student.empty()) {
       by_student[found->second.student].emplace_back(*found);

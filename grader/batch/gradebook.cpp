@@ -95,7 +95,9 @@ class Gradebook {
       const auto words = split_words(heading.substr(at + kBlackboardPoints.size()));
       if (!words.empty()) points_ = words[0].substr(0, words[0].find(']'));
     }
-    if (moodle_ == column_ && !rows_.empty()) points_ = sheet_.cell(rows_[0], column_ + 1);
+    const auto maximum = moodle_ == column_ ? column_ + 1 : sheet_.column({"maximumgrade"});
+    if (maximum == column_ + 1 && !rows_.empty()) points_ = sheet_.cell(rows_[0], maximum);
+    has_maximum_ = maximum == column_ + 1 || !assignment_title(heading).empty();
   }
 
   FilledGradebook fill(const std::vector<Score>& scores) && {
@@ -122,6 +124,9 @@ class Gradebook {
     }
     if (scaled_)
       result_.remarks.push_back(fmt::format("Scores were scaled to the column's {} points.", points_));
+    if (has_maximum_ && result_.filled > 0 && parse_decimal(points_).value_or(0) <= 0)
+      result_.remarks.push_back(fmt::format(
+          "The column's points could not be read, so scores are out of {:g}.", scores.front().max_points));
     if (replaced_ > 0)
       result_.remarks.push_back(fmt::format("This replaces {} that \"{}\" already had.",
                                             counted(replaced_, "grade"), result_.column));
@@ -158,6 +163,7 @@ class Gradebook {
   std::string points_;  // the column's maximum, as the sheet writes it
   std::vector<size_t> rows_;
   std::vector<Person> people_;  // parallel to rows_
+  bool has_maximum_ = false;    // in the LMS, whether or not the sheet says what it is
   bool scaled_ = false;
   size_t replaced_ = 0;
   FilledGradebook result_;

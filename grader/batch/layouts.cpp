@@ -47,6 +47,7 @@ Placements by_component(const FileSet& files,
       auto placement = read(std::string(take_until(rest, '/')));
       if (!placement) continue;
       if (!rest.empty()) placement->file = fs::path(placement->file) / rest;
+      placement->is_record = placement->is_record && rest.empty();
       placements[path] = std::move(*placement);
       break;
     }
@@ -163,7 +164,10 @@ Placements place_blackboard(const FileSet& files, const SubmissionRules& /*rules
     const std::string front = name.substr(0, mark);
     if (receipt.person.login.empty() || !front.ends_with("_" + receipt.person.login))
       receipt.person = {.login = front.substr(front.rfind('_') + 1)};
-    Placement placement{.student = receipt.person.login, .people = {receipt.person}, .attempt = time};
+    Placement placement{.student = receipt.person.login,
+                        .people = {receipt.person},
+                        .is_record = name[end] != '_',
+                        .attempt = time};
     if (name[end] == '_') placement.file = receipt.original_names[name];
     if (name[end] == '_' && placement.file.empty()) placement.file = name.substr(end + 1);
     return placement;
@@ -213,7 +217,7 @@ Placements place_gradescope(const FileSet& files, const SubmissionRules& /*rules
     if (const auto owner = owners.find(name); owner != owners.end()) return owner->second;
     return std::nullopt;
   });
-  placements[metadata->first] = {};
+  placements[metadata->first] = {.is_record = true};
   return placements;
 }
 

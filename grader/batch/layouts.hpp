@@ -11,7 +11,8 @@ namespace heapgrade {
 struct Placement {
   std::string student;
   std::vector<Person> people;
-  std::string file;  // its name within the submission; empty for the LMS's own record of a submission
+  std::string file;        // its name within the submission
+  bool is_record = false;  // the LMS's own, and not the student's work
   bool late = false;
   std::string attempt;  // of a student's attempts, only the greatest is graded
   int64_t version = 0;  // of files with the same name, the greatest

@@ -24,14 +24,16 @@ class Gatherer {
   explicit Gatherer(std::string name) : name_(std::move(name)) {}
 
   void add_archive(std::string_view content) {
-    ArchiveReader reader(name_, content, kAdvice);
+    ArchiveReader reader(name_, content, kMaxDownloadUnpackedBytes, kAdvice);
     while (const auto entry = reader.next()) {
       count(entry->size);
       const std::string path = entry->path;
       if (!entry->hazard.empty()) {
         leave_out(path, "the archive " + entry->hazard);
-      } else if (entry->is_folder || is_clutter(entry->path)) {
+      } else if (is_clutter(entry->path)) {
         continue;
+      } else if (entry->is_folder) {
+        folders_.insert(entry->path / "");
       } else if (entry->is_link) {
         leave_out(path, "it is a link");
       } else {
@@ -49,6 +51,7 @@ class Gatherer {
       if (entry.is_symlink(ignored) || entry.is_other(ignored)) {
         leave_out(path, "it is a link or a device");
       } else if (entry.is_directory(ignored)) {
+        folders_.insert(path + "/");
         add_folder(entry.path());
       } else {
         add(path, entry.file_size(ignored),
@@ -57,7 +60,17 @@ class Gatherer {
     }
   }
 
-  Pile take() { return std::move(pile_); }
+  // A student whose folder is empty must not go unmentioned.
+  Pile take() {
+    std::set<std::string> paths = folders_;
+    for (const auto& [path, content] : pile_.files) paths.insert(path);
+    for (const Unplaced& each : pile_.unplaced) paths.insert(each.path);
+    for (const std::string& folder : folders_) {
+      const auto next = paths.upper_bound(folder);
+      if (next == paths.end() || !next->starts_with(folder)) leave_out(folder, "it is an empty folder");
+    }
+    return std::move(pile_);
+  }
 
  private:
   std::vector<fs::directory_entry> list(const fs::path& folder) {
@@ -100,6 +113,7 @@ class Gatherer {
 
   std::string name_;
   Pile pile_;
+  std::set<std::string> folders_;
   size_t entries_ = 0;
   uint64_t claimed_ = 0;
   uint64_t held_ = 0;

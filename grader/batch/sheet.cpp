@@ -37,7 +37,8 @@ Parsed parse(std::string_view text, char delimiter) {
   };
   const auto on_row = [](int /*ending*/, void* to) {
     auto& parsed = *static_cast<Parsed*>(to);
-    if (++parsed.cells <= kMaxSheetCells) parsed.rows.emplace_back();
+    if (parsed.rows.back().empty()) ++parsed.cells;  // a blank row counts as one
+    if (parsed.cells <= kMaxSheetCells) parsed.rows.emplace_back();
   };
   csv_parser parser{};
   csv_init(&parser, CSV_REPALL_NL | CSV_APPEND_NULL);

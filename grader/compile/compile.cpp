@@ -145,7 +145,7 @@ Build Compiler::build(const Sources& sources, unsigned threads) const {
     if (metered) {
       build.unmeterable = find_unmeterable(objects, own);
       objects.push_back(
-          {read_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab_.build.bits), kMaxSourceBytes)});
+          {read_own_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab_.build.bits))});
       options.push_back(wrap_option());
     }
     Plugin plugin = job.link(objects, options);

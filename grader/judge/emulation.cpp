@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
+#include "grader/base/error.hpp"
 #include "grader/base/files.hpp"
 #include "grader/base/text.hpp"
 #include "grader/runner/channel.h"
@@ -25,6 +26,7 @@ bool runs_32_bit_code() {
   pid_t pid = 0;
   const int error = posix_spawn(&pid, command[0].c_str(), nullptr, nullptr, null_terminated(command).data(),
                                 null_terminated(environment).data());
+  if (is_shortage(error)) throw std::system_error(error, std::generic_category(), "trying 32-bit code");
   if (error != 0) return error != ENOEXEC;  // any other fault is reported when a runner starts
   int status = 0;
   return waitpid(pid, &status, 0) == pid && status == 0;
@@ -47,7 +49,7 @@ std::vector<Descriptor> emulate(Confinement& confinement) {
   // Copies, since the child's user may have no way to the files themselves.
   std::vector<Descriptor> files;
   for (const auto& path : {confinement.program, helpers_folder() / "heapgrade-guard.so"}) {
-    files.push_back(memory_file("helper", read_file(path, size_t{1} << 24)));
+    files.push_back(memory_file("helper", read_own_file(path)));
     confinement.descriptors.push_back(files.back().get());
   }
   uint64_t guest_stack = 0;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "grader/base/error.hpp"
+
 namespace heapgrade {
 namespace {
 
@@ -26,8 +28,9 @@ std::vector<Settings> permitted_ways(const Lab& lab, const Settings& pinned) {
     }
     ways = std::move(wider);
     if (ways.size() > kMaxWays)
-      throw std::runtime_error(
-          fmt::format("the lab {} leaves more than {} combinations of choices open", lab.name, kMaxWays));
+      throw InputError(fmt::format(
+          "The lab {} leaves more than {} combinations of choices open. Fix some of its settings.", lab.name,
+          kMaxWays));
   }
   return ways;
 }

@@ -100,10 +100,14 @@ static void on_forbidden_call(int signal, siginfo_t* info, void* context) {
   stop_for_good(HG_STOP_SYSCALL, info->si_syscall, "");
 }
 
+static uintptr_t stack_top;
+
 static void on_signal(int signal, siginfo_t* info, void* context) {
   const uintptr_t address = (uintptr_t)info->si_addr;
   const uintptr_t stack = (uintptr_t)((ucontext_t*)context)->uc_mcontext.gregs[STACK];
-  const int near_stack = address < stack ? stack - address <= 4096 : address - stack < 65536;
+  const int in_large_frame = stack_top - stack < 1U << 28 && address < stack_top;
+  const int near_stack =
+      address < stack ? stack - address <= 4096 : address - stack < 65536 || in_large_frame;
   if (channel->stop.kind == HG_RUNNING) {
     /* The kernel gives no address for one that is not canonical. */
     channel->stop.address = info->si_code == SI_KERNEL ? UINT64_MAX : address;
@@ -113,6 +117,7 @@ static void on_signal(int signal, siginfo_t* info, void* context) {
 
 void install_traps(void) {
   static char handler_stack[49152];
+  stack_top = (uintptr_t)__builtin_frame_address(0);
   const stack_t stack = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
   require(sigaltstack(&stack, NULL) == 0, "setting the signal stack");
 

@@ -1,5 +1,6 @@
 #include "grader/sandbox/syscall_filter.hpp"
 
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <linux/seccomp.h>
 #include <seccomp.h>
@@ -42,15 +43,18 @@ class FilterBuilder {
   }
   void allow(const char* calls) { answer(SCMP_ACT_ALLOW, calls); }
 
-  void allow_if(const char* calls, unsigned argument, std::initializer_list<uint64_t> values) {
-    answer_if(SCMP_ACT_ALLOW, calls, argument, values);
+  // With a `mask`, only those bits of the argument count.
+  void allow_if(const char* calls, unsigned argument, std::initializer_list<uint64_t> values,
+                uint64_t mask = 0) {
+    answer_if(SCMP_ACT_ALLOW, calls, argument, values, mask);
   }
 
   void answer_if(uint32_t action, const char* calls, unsigned argument,
-                 std::initializer_list<uint64_t> values) {
+                 std::initializer_list<uint64_t> values, uint64_t mask = 0) {
     for (const std::string& call : split_words(calls)) {
       for (const uint64_t value : values) {
-        const scmp_arg_cmp equal{argument, SCMP_CMP_EQ, value, 0};
+        const auto equal = mask == 0 ? scmp_arg_cmp{argument, SCMP_CMP_EQ, value, 0}
+                                     : scmp_arg_cmp{argument, SCMP_CMP_MASKED_EQ, mask, value};
         require(seccomp_rule_add_array(context_.get(), action, seccomp_syscall_resolve_name(call.c_str()), 1,
                                        &equal));
       }
@@ -80,10 +84,8 @@ class FilterBuilder {
 
 SyscallFilter build_toolchain_filter() {
   FilterBuilder filter(64, SCMP_ACT_ERRNO(ENOSYS));  // ENOSYS makes libc try an older call
-  filter.allow(
-      "read pread64 readv write pwrite64 writev lseek close dup dup2 dup3 pipe pipe2 fcntl ftruncate");
-  filter.allow(
-      "open openat stat lstat fstat newfstatat statx access faccessat faccessat2 readlink readlinkat");
+  filter.allow("read pread64 readv write pwrite64 writev lseek close dup dup2 dup3 pipe pipe2 ftruncate");
+  filter.allow("stat lstat fstat newfstatat statx access faccessat faccessat2 readlink readlinkat");
   filter.allow("getdents64 getcwd unlink unlinkat rename umask");
   filter.allow("brk mmap munmap mremap mprotect madvise futex");
   filter.allow(
@@ -92,6 +94,13 @@ SyscallFilter build_toolchain_filter() {
   filter.allow("getpid gettid getuid geteuid getgid getegid getrusage times sysinfo uname getrandom");
   filter.allow("clock_gettime gettimeofday time sched_getaffinity");
   filter.allow_if("prlimit64", 0, {0});
+  // Not F_SETOWN, which sends signals that Landlock governs only from ABI 6.
+  filter.allow_if("fcntl", 1, {F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL});
+  // Before ABI 3, Landlock stops O_TRUNC only if the file is also opened for writing.
+  for (const auto& [call, flags] : {std::pair{"open", 1U}, {"openat", 2U}}) {
+    filter.allow_if(call, flags, {0}, O_TRUNC);
+    filter.allow_if(call, flags, {O_WRONLY, O_RDWR}, O_ACCMODE);
+  }
   // The linker marks its output executable. Landlock does not govern modes, so only pretend to.
   filter.answer(SCMP_ACT_ERRNO(0), "chmod fchmod fchmodat");
   return filter.build();

@@ -144,8 +144,12 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
       !ended || (!result.succeeded && (status.signal == SIGKILL ||
                                        result.output.find("Killed signal terminated") != std::string::npos));
   if (!result.succeeded && fs::space(folder_).available < (size_t{1} << 20)) {
-    throw std::runtime_error("the disk that holds " + folder_.parent_path().string() + " is full");
+    throw std::system_error(ENOSPC, std::generic_category(),
+                            "compiling in " + folder_.parent_path().string());
   }
+  // The driver could not start its next stage, as when the machine is out of processes.
+  if (!result.succeeded && result.output.find(": fatal error: cannot execute '") != std::string::npos)
+    throw std::runtime_error("the compiler could not run; run `heapgrade doctor`");
   // The folder's name differs from run to run, and means nothing to a reader.
   boost::erase_all(result.output, folder_.string() + "/");
   if (!result.succeeded && landlock_abi() == 0 && result.output.starts_with("bwrap: ")) {

@@ -30,7 +30,7 @@ class Unpacker {
       files_[name] = std::move(content);
       return;
     }
-    ArchiveReader reader(name, content, "Send a plain zip or tar of your source files.");
+    ArchiveReader reader(name, content, kMaxUnpackedBytes, "Send a plain zip or tar of your source files.");
     if (depth == kMaxArchiveDepth) reader.refuse(fmt::format("lies inside {} other archives", depth));
     while (const auto entry = reader.next()) {
       if (++entries_ > kMaxArchiveEntries)
@@ -38,7 +38,7 @@ class Unpacker {
       if (!entry->hazard.empty()) reader.refuse(entry->hazard);
       // Every byte counts, wanted or not: passing over compressed data costs as much as reading it.
       auto data = entry->size > budget_ ? std::nullopt : reader.read(budget_);
-      if (!data) reader.refuse("unpacks to more than " + byte_count(kMaxUnpackedBytes));
+      if (!data) reader.refuse_size();
       budget_ -= data->size();
       if (is_clutter(entry->path) || entry->is_folder) continue;
       if (entry->is_link)
@@ -64,11 +64,9 @@ la_ssize_t append_to_string(archive* /*writer*/, void* text, const void* bytes, 
 
 bool is_archive(std::string_view content) {
   using namespace std::string_view_literals;
-  const auto starts = [&](std::string_view signature) { return content.starts_with(signature); };
   const bool tar = content.size() >= 512 &&
                    (content.substr(257, 6) == "ustar\0"sv || content.substr(257, 8) == "ustar  \0"sv);
-  return tar || std::ranges::any_of(
-                    std::array{"PK\3\4"sv, "PK\5\6"sv, "\x1F\x8B"sv, "BZh9"sv, "\3757zXZ\0"sv}, starts);
+  return tar || content.starts_with("PK\3\4") || content.starts_with("PK\5\6") || is_compressed(content);
 }
 
 bool is_clutter(const fs::path& path) {

@@ -3,6 +3,8 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <fmt/core.h>
+#define ZLIB_CONST
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -34,18 +36,35 @@ std::string hazard_of(archive_entry* entry, const std::string& path) {
   return archive_entry_is_encrypted(entry) != 0 ? "is protected by a password" : "";
 }
 
+int filter_of(std::string_view content) {
+  using namespace std::string_view_literals;
+  if (content.starts_with("\x1F\x8B")) return ARCHIVE_FILTER_GZIP;
+  if (content.starts_with("BZh") && content.size() > 10 && content.substr(4, 6) == "1AY&SY")
+    return ARCHIVE_FILTER_BZIP2;
+  return content.starts_with("\3757zXZ\0"sv) ? ARCHIVE_FILTER_XZ : ARCHIVE_FILTER_NONE;
+}
+
 }  // namespace
 
-ArchiveReader::ArchiveReader(std::string name, std::string_view content, std::string advice)
-    : name_(std::move(name)), advice_(std::move(advice)), archive_(archive_read_new(), archive_read_free) {
-  // Only formats and filters that are built in: for some others libarchive would run a program.
-  archive_read_support_filter_gzip(archive_.get());
-  archive_read_support_filter_bzip2(archive_.get());
-  archive_read_support_filter_xz(archive_.get());
+bool is_compressed(std::string_view content) {
+  return filter_of(content) != ARCHIVE_FILTER_NONE;
+}
+
+ArchiveReader::ArchiveReader(std::string name, std::string_view content, size_t most_unpacked,
+                             std::string advice)
+    : name_(std::move(name)),
+      most_unpacked_(most_unpacked),
+      advice_(std::move(advice)),
+      archive_(archive_read_new(), archive_read_free) {
+  // One filter, named by us. Left to choose, libarchive would stack them, and hold whatever one unpacks to
+  // while it reads the next one's header.
+  const int filter = filter_of(content);
+  if (filter == ARCHIVE_FILTER_GZIP) check_gzip(content);
+  if (filter != ARCHIVE_FILTER_NONE) check(archive_read_append_filter(archive_.get(), filter));
   archive_read_support_format_tar(archive_.get());
   archive_read_support_format_zip_seekable(archive_.get());
-  // A lone compressed file, such as mm.c.gz. This format accepts anything, so plain zips avoid it.
-  if (!content.starts_with("PK")) archive_read_support_format_raw(archive_.get());
+  // A lone compressed file, such as mm.c.gz.
+  if (filter != ARCHIVE_FILTER_NONE) archive_read_support_format_raw(archive_.get());
   check(archive_read_open_memory(archive_.get(), content.data(), content.size()));
 }
 
@@ -54,10 +73,8 @@ std::optional<ArchiveReader::Entry> ArchiveReader::next() {
   const int status = archive_read_next_header(archive_.get(), &header);
   check(status);
   if (status == ARCHIVE_EOF) return std::nullopt;
-  if (archive_format(archive_.get()) == ARCHIVE_FORMAT_RAW) {
-    if (archive_filter_count(archive_.get()) < 2) refuse("is damaged");
-    return Entry{fs::path(name_).stem()};
-  }
+  check_stream_length(static_cast<uint64_t>(archive_filter_bytes(archive_.get(), 0)));
+  if (archive_format(archive_.get()) == ARCHIVE_FORMAT_RAW) return Entry{fs::path(name_).stem()};
 
   const std::string path = stored_path(header);
   Entry entry{fs::path(printable_line(path, kMaxPathBytes)).lexically_normal(),
@@ -84,6 +101,31 @@ std::optional<std::string> ArchiveReader::read(size_t limit) {
 
 void ArchiveReader::refuse(const std::string& why) const {
   throw InputError(fmt::format("The archive {} {}. {}", name_, why, advice_));
+}
+
+void ArchiveReader::refuse_size() const {
+  refuse("unpacks to more than " + byte_count(most_unpacked_));
+}
+
+// A tar's headers are not content, but cost as much to unpack.
+void ArchiveReader::check_stream_length(uint64_t bytes) const {
+  if (bytes > most_unpacked_ + most_unpacked_ / 4) refuse_size();
+}
+
+// libarchive does not look at gzip's checksum, so a damaged file could be graded as if it were the student's.
+void ArchiveReader::check_gzip(std::string_view content) const {
+  z_stream stream{.next_in = reinterpret_cast<const Bytef*>(&content.front()),
+                  .avail_in = static_cast<uInt>(content.size())};
+  if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> on_exit(&stream, inflateEnd);
+  std::array<Bytef, 65536> chunk;
+  for (int status = Z_OK; status != Z_STREAM_END;) {
+    stream.next_out = chunk.data();
+    stream.avail_out = chunk.size();
+    status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) refuse("cannot be read (it is damaged or cut short)");
+    check_stream_length(stream.total_out);
+  }
 }
 
 void ArchiveReader::check(int status) const {

@@ -10,8 +10,12 @@ struct archive;
 
 namespace heapgrade {
 
+// By gzip, bzip2 or xz.
+bool is_compressed(std::string_view content);
+
 // The entries of a zip or tar in memory, one after another. Nothing touches the disk. Throws InputError,
-// naming the archive and ending with `advice`, if it is damaged.
+// naming the archive and ending with `advice`, if it is damaged or its compressed stream runs far past
+// `most_unpacked` bytes.
 class ArchiveReader {
  public:
   struct Entry {
@@ -22,19 +26,23 @@ class ArchiveReader {
     std::string hazard;    // why it must not be unpacked, if its path escapes or it needs a password
   };
 
-  ArchiveReader(std::string name, std::string_view content, std::string advice);
+  ArchiveReader(std::string name, std::string_view content, size_t most_unpacked, std::string advice);
 
   std::optional<Entry> next();
   // The current entry's content, or nothing if it is over `limit` bytes.
   std::optional<std::string> read(size_t limit);
 
   [[noreturn]] void refuse(const std::string& why) const;
+  [[noreturn]] void refuse_size() const;
 
  private:
   void check(int status) const;
+  void check_stream_length(uint64_t bytes) const;
+  void check_gzip(std::string_view content) const;
 
   Utf8Locale locale_;
   std::string name_;
+  size_t most_unpacked_;
   std::string advice_;
   std::unique_ptr<archive, int (*)(archive*)> archive_;
 };

@@ -8,6 +8,15 @@
 namespace heapgrade {
 namespace {
 
+void write_lettered(const Op& op, std::string& text) {
+  if (op.makes_block()) {
+    const char letter = op.kind == OpKind::allocate ? 'a' : op.kind == OpKind::calloc ? 'c' : 'r';
+    fmt::format_to(std::back_inserter(text), "{} {} {}\n", letter, op.id, uint64_t{op.size});
+  } else if (op.kind == OpKind::free) {
+    text += op.slot == kNoSlot ? "f -1\n" : fmt::format("f {}\n", op.id);
+  }
+}
+
 // The course's driver takes no comments, so a trace that needs none gets the header that the driver wants.
 void write_rep(const Trace& trace, bool weighted, std::string& text) {
   const auto out = std::back_inserter(text);
@@ -20,14 +29,7 @@ void write_rep(const Trace& trace, bool weighted, std::string& text) {
     // A first number below 4 would read as a weight.
     fmt::format_to(out, "{}\n{}\n{}\n1\n", std::max<uint64_t>(trace.peak_bytes, 4), ids, trace.ops.size());
   }
-  for (const Op& op : trace.ops) {
-    if (op.makes_block()) {
-      const char letter = op.kind == OpKind::allocate ? 'a' : op.kind == OpKind::calloc ? 'c' : 'r';
-      fmt::format_to(out, "{} {} {}\n", letter, op.id, uint64_t{op.size});
-    } else if (op.kind == OpKind::free) {
-      text += op.slot == kNoSlot ? "f -1\n" : fmt::format("f {}\n", op.id);
-    }
-  }
+  for (const Op& op : trace.ops) write_lettered(op, text);
 }
 
 void write_cells(const Trace& trace, std::string& text) {
@@ -48,6 +50,11 @@ void write_cells(const Trace& trace, std::string& text) {
 
 void write_numbered(const Trace& trace, std::string& text) {
   for (const Op& op : trace.ops) {
+    // What only a lettered line can say was read from one.
+    if (op.id == kNullId || op.size > kMaxNumberedSize) {
+      write_lettered(op, text);
+      continue;
+    }
     const int code = op.kind == OpKind::print        ? 4
                      : op.kind == OpKind::reallocate ? 3
                      : op.makes_block()              ? 1

@@ -12,7 +12,6 @@
 namespace heapgrade {
 namespace {
 
-constexpr uint32_t kNullId = UINT32_MAX;
 constexpr size_t kMaxTitleLines = 3;
 
 struct Fields {
@@ -120,7 +119,8 @@ class Parser {
 
     if (syntax_ == TraceSyntax::cells && (first.size() == 1 || is_digit(first[1]))) return read_cells();
     if (first.size() == 1) return read_rep(letter_of(first), fields);
-    if (!trace_.ops.empty() || !header_.empty() || ++title_lines_ > kMaxTitleLines)
+    const bool has_operands = fields.count == 3 && parse_integer(fields.at[1]) && parse_integer(fields.at[2]);
+    if (has_operands || !trace_.ops.empty() || !header_.empty() || ++title_lines_ > kMaxTitleLines)
       refuse("unknown operation");
     warn(fmt::format("Line {} was taken for a title and passed over.", line_number_));
   }
@@ -194,7 +194,7 @@ class Parser {
     ended_ = code == 0;
     if (code == 1 || code == 3) {
       add(code == 1 ? OpKind::allocate : OpKind::reallocate, id(fields.at[1]),
-          number(fields.at[2], INT32_MAX - 8, "the size"));
+          number(fields.at[2], kMaxNumberedSize, "the size"));
     } else if (code == 2) {
       add(OpKind::free, id(fields.at[1]), 0);
     } else if (!ended_) {

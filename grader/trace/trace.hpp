@@ -11,6 +11,8 @@ namespace heapgrade {
 constexpr size_t kMaxTraceOps = 12'000'000;
 constexpr size_t kMaxTraceBytes = size_t{256} << 20;
 constexpr uint64_t kMaxOpSize = (uint64_t{1} << 56) - 1;
+constexpr uint64_t kMaxNumberedSize = INT32_MAX - 8;
+constexpr uint32_t kNullId = UINT32_MAX;  // "f -1"
 constexpr uint32_t kNoSlot = UINT32_MAX;
 
 enum class OpKind : uint8_t {

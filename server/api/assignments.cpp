@@ -48,12 +48,7 @@ Json assignment_json(const Call& call, const Assignment& assignment) {
   if (rules.max_submissions)
     json["submissions_left"] =
         submissions_left(rules, receipts_of(call.database(), assignment, grade.group)).value_or(0);
-  if (!grade.group.team.empty()) {
-    json["team"] = {{"name", grade.group.team},
-                    {"code", team_code(call.database(), assignment, grade.group.team)},
-                    {"members", Json::array()}};
-    for (const auto& [id, name] : grade.group.members) json["team"]["members"].push_back(name);
-  }
+  if (!grade.group.team.empty()) json["team"] = team_json(call.database(), assignment, grade.group);
   json["grade"] = grade_json(assignment, grade, user.is_staff());
   return json;
 }

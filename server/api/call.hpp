@@ -14,7 +14,6 @@ using Json = nlohmann::ordered_json;
 using enum Field::Kind;
 
 constexpr bool kRequired = true;
-constexpr size_t kSheetBody = kMaxSheetBytes + (size_t{64} << 10);
 
 std::optional<bool> parse_flag(std::string_view value);
 
@@ -67,6 +66,7 @@ std::vector<Field> with_settings(std::span<const SettingHelp> settings, std::vec
 
 // The JSON of things that several operations return. schemas/ describes it.
 Json user_json(const User& user);
+Json team_json(Database& database, const Assignment& assignment, const Group& group);
 Json receipt_json(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt,
                   bool as_staff, bool released);
 Json grade_json(const Assignment& assignment, const Grade& grade, bool as_staff);

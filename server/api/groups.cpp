@@ -123,14 +123,18 @@ Answer join_own_team(const Call& call) {
   const Assignment assignment = call.assignment();
   join_team(call.database(), assignment, call.caller.user, call.text("code"));
   const Group group = group_of(call.database(), assignment, call.caller.user.id);
-  Json json{{"name", group.team},
-            {"code", team_code(call.database(), assignment, group.team)},
-            {"members", Json::array()}};
-  for (const auto& [id, name] : group.members) json["members"].push_back(name);
-  return call.answer(json);
+  return call.answer(team_json(call.database(), assignment, group));
 }
 
 }  // namespace
+
+Json team_json(Database& database, const Assignment& assignment, const Group& group) {
+  Json json{{"name", group.team},
+            {"code", team_code(database, assignment, group.team)},
+            {"members", Json::array()}};
+  for (const auto& [id, name] : group.members) json["members"].push_back(name);
+  return json;
+}
 
 std::vector<Operation> group_operations() {
   const Field users{"user", "A student's login", list};
@@ -145,14 +149,14 @@ std::vector<Operation> group_operations() {
                    {"due", "The new due time; `none` takes the extension away"},
                    {"days", "Or how many days after the assignment's own"},
                    {"reason", "Why, for the audit log"}}),
-       200, kSheetBody},
+       200, kMaxSheetBytes},
       {"teams.list", "GET", "/api/v1/assignments/{assignment}/teams", Access::ta, "List the teams",
        "Page<Team>", list_teams, paged()},
       {"teams.set", "POST", "/api/v1/assignments/{assignment}/teams", Access::ta, "Put students in teams",
        "Done", form_teams,
        with_sheet("A CSV of students, with a column Team", false,
                   {{"team", "The team's name; `none` takes them out of theirs"}, users}),
-       200, kSheetBody},
+       200, kMaxSheetBytes},
       {"teams.join",
        "POST",
        "/api/v1/assignments/{assignment}/team",

@@ -44,7 +44,7 @@ Json responses_of(const Operation& operation) {
   success["content"][is_json ? "application/json" : operation.returns]["schema"] =
       schema_of(is_json ? operation.returns : "file");
   Json responses{{std::to_string(operation.status), success}};
-  if (std::ranges::count(operation.fields, "wait", &Field::name) != 0 && operation.id != "submissions.get") {
+  if (operation.has_field("wait") && operation.id != "submissions.get") {
     responses["202"] = success;
     responses["202"]["description"] = "Stored, but not ready yet";
   }

@@ -75,6 +75,10 @@ std::vector<std::string> Operation::variables() const {
   return names;
 }
 
+bool Operation::has_field(std::string_view name) const {
+  return std::ranges::count(fields, name, &Field::name) != 0;
+}
+
 std::span<const Operation> operations() {
   static const std::vector<Operation> all = [] {
     std::vector<Operation> list;

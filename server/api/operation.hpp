@@ -61,10 +61,11 @@ struct Operation {
   Answer (*handle)(const Call&) = nullptr;
   std::vector<Field> fields;
   unsigned status = 200;
-  size_t max_body = size_t{64} << 10;
+  size_t max_upload = 0;  // of its files together
 
   // Those in braces in the path.
   std::vector<std::string> variables() const;
+  bool has_field(std::string_view name) const;
 };
 
 std::span<const Operation> operations();

@@ -85,6 +85,12 @@ Answer invite_users(const Call& call) {
     return user.is_staff() || !user.active ||
            (!call.flag("all") && !live_tokens(call.database(), user).empty());
   });
+  if (users.empty())
+    throw Refusal(
+        Refusal::conflict,
+        call.flag("all")
+            ? "There are no students yet. Import a roster first."
+            : "No student is without a token or a link. To invite those who have one, choose `all` (--all).");
   std::vector<Cells> rows{{"user", "full_name", "email", kind == TokenKind::link ? "link" : "token"}};
   call.database().write([&](Connection& connection) {
     for (const User& user : users)
@@ -164,7 +170,7 @@ std::vector<Operation> people_operations() {
        "Done", import_users,
        with_sheet("A CSV with a column of logins, emails or ids", kRequired,
                   {{"drop_missing", "Make students who are not in it inactive", flag}}),
-       200, kSheetBody},
+       200, kMaxSheetBytes},
       {"roster.invite",
        "POST",
        "/api/v1/invitations",

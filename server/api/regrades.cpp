@@ -111,7 +111,7 @@ std::vector<Operation> regrade_operations() {
          file, kRequired},
         {"enrol", "Add students who are not in the roster", flag}},
        202,
-       kMaxDownloadBytes + (size_t{64} << 10)},
+       kMaxDownloadBytes},
   };
 }
 

@@ -13,6 +13,7 @@
 namespace heapgrade::api {
 namespace {
 
+constexpr size_t kFormAllowance = size_t{64} << 10;  // for fields, beside any files
 constexpr size_t kMaxFormBytes = size_t{256} << 10;
 constexpr std::string_view kUrlEncoded = "application/x-www-form-urlencoded";
 
@@ -191,17 +192,20 @@ Trouble current_trouble() {
   }
 }
 
+http::BodyLimit body_limit(size_t max_upload) {
+  return {max_upload + kFormAllowance,
+          fmt::format(
+              "You can send at most {} here, and nothing was stored.{}",
+              byte_count(std::max(max_upload, kFormAllowance)),
+              max_upload > 0 ? " Leave out what is not needed, such as traces and compiled programs." : "")};
+}
+
 std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request) {
   try {
     const Route route = find_route(request);
     if (route.operation == nullptr) return no_route(route, request);
     authorise(*route.operation, identify(course, *route.operation, request));
-    const size_t most = route.operation->max_body;
-    const std::string advice = route.operation->id == "submissions.add"
-                                   ? " Send only your source files, without traces or compiled programs."
-                                   : "";
-    return http::BodyLimit{most, fmt::format("An upload here may be at most {}.{}",
-                                             byte_count(most >> 20 != 0 ? most >> 20 << 20 : most), advice)};
+    return body_limit(route.operation->max_upload);
   } catch (const std::exception&) {
     return current_problem();
   }
@@ -215,7 +219,7 @@ http::Reply handle(Course& course, const http::Request& request) {
     Input input = input_for(*route.operation, request);
     input.fields.merge(route.variables);
     if (const std::string key = request.header("idempotency-key");
-        !key.empty() && route.operation->id == "submissions.add")
+        !key.empty() && route.operation->has_field("idempotency_key"))
       input.fields.emplace("idempotency_key", key);
 
     http::Reply reply = invoke(course, caller, *route.operation, input);

@@ -25,4 +25,7 @@ Trouble current_trouble();
 std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request);
 http::Reply handle(Course& course, const http::Request& request);
 
+// For a request whose files may come to `max_upload` bytes.
+http::BodyLimit body_limit(size_t max_upload);
+
 }  // namespace heapgrade::api

@@ -214,7 +214,7 @@ std::vector<Operation> submission_operations() {
         wait,
         format},
        201,
-       kMaxUploadBytes + (size_t{64} << 10)},
+       kMaxUploadBytes},
       {"submissions.list", "GET", "/api/v1/assignments/{assignment}/submissions", Access::student,
        "List submissions, the newest first: your team's, or for staff everyone's", "Page<Submission>",
        list_submissions,

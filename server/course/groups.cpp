@@ -148,9 +148,10 @@ void set_teams(Database& database, const std::string& actor, const Assignment& a
     }
     for (const auto& [user, team] : places) {
       if (!team.empty() && size_of(teams, team) > assignment.rules.team_size) {
-        throw InputError(fmt::format(
-            "{} would have {} members, but the assignment's team_size is {}. Nothing was changed.", team,
-            size_of(teams, team), assignment.rules.team_size));
+        throw InputError(
+            fmt::format("{} would have {} members, but the assignment's team_size is {}. Nothing was "
+                        "changed; raise that setting first.",
+                        team, size_of(teams, team), assignment.rules.team_size));
       }
     }
   });

@@ -62,9 +62,8 @@ void check_quota(Connection& connection, const Assignment& assignment, const Gro
                               counted(static_cast<uint64_t>(rules.max_submissions.value_or(0)), "submission"),
                               assignment.name));
   }
-  std::erase_if(receipts, [&](const Receipt& one) {
-    return !one.uses_quota() || one.from_batch || one.received_at <= received - 24h;
-  });
+  std::erase_if(receipts,
+                [&](const Receipt& one) { return !one.uses_quota() || one.received_at <= received - 24h; });
   if (!rules.max_per_day || std::ssize(receipts) < *rules.max_per_day) return;
   std::ranges::sort(receipts, std::greater(), &Receipt::received_at);
   const Time next = receipts.at(static_cast<size_t>(*rules.max_per_day - 1)).received_at + 24h;
@@ -138,8 +137,7 @@ void check_room_in_queue(Connection& connection, const CourseRules& rules, const
 
 std::optional<int64_t> submissions_left(const Rules& rules, const std::vector<Receipt>& receipts) {
   if (!rules.max_submissions) return std::nullopt;
-  const auto used =
-      std::ranges::count_if(receipts, [](const Receipt& one) { return one.uses_quota() && !one.from_batch; });
+  const auto used = std::ranges::count_if(receipts, &Receipt::uses_quota);
   return std::max<int64_t>(0, *rules.max_submissions - used);
 }
 

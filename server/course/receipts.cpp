@@ -12,11 +12,7 @@ namespace heapgrade {
 namespace {
 
 std::string release_note(const Sighting& sighting, uint64_t withheld) {
-  const Rules& rules = sighting.assignment.rules;
-  const auto when = rules.release_at           ? rules.release_at
-                    : rules.release == "due"   ? sighting.deadline.due
-                    : rules.release == "close" ? sighting.deadline.last
-                                               : std::nullopt;
+  const auto when = release_time(sighting.assignment.rules, sighting.deadline);
   return fmt::format(
       "This score is for the public traces alone. Your grade also counts {}, {}.",
       counted(withheld, "hidden trace"),

@@ -29,7 +29,7 @@ struct Receipt {
   bool flagged = false;
 
   // Failing to compile, or a failure of ours, costs nothing.
-  bool uses_quota() const { return status == Status::queued || status == Status::graded; }
+  bool uses_quota() const { return !from_batch && (status == Status::queued || status == Status::graded); }
 };
 
 std::vector<Receipt> to_receipts(const std::vector<Row>& rows);

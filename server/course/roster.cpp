@@ -24,7 +24,8 @@ bool is_nobody(const Sheet& sheet, size_t row, const Person& person) {
 }
 
 Role role_called(const std::string& word) {
-  const std::string folded = fold_name(word);
+  std::string folded = fold_name(word);
+  if (folded.ends_with("enrollment")) folded.resize(folded.size() - 10);  // Canvas's StudentEnrollment
   if (folded == "teacher") return Role::instructor;
   if (folded == "teaching assistant" || folded == "grader" || folded == "non editing teacher")
     return Role::ta;

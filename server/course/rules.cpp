@@ -223,11 +223,14 @@ bool is_past(std::optional<Time> second, Time now) {
   return second && now >= *second + 1s;
 }
 
+std::optional<Time> release_time(const Rules& rules, const Deadline& deadline) {
+  if (rules.release_at) return rules.release_at;
+  return rules.release == "due" ? deadline.due : rules.release == "close" ? deadline.last : std::nullopt;
+}
+
 bool is_released(const Rules& rules, const Deadline& deadline, Time now) {
   if (rules.release_at) return now >= *rules.release_at;
-  if (rules.release == "due") return is_past(deadline.due, now);
-  if (rules.release == "close") return is_past(deadline.last, now);
-  return rules.release == "immediately";
+  return rules.release == "immediately" || is_past(release_time(rules, deadline), now);
 }
 
 }  // namespace heapgrade

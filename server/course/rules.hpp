@@ -73,5 +73,7 @@ struct Deadline {
 Deadline deadline_for(const Rules& rules, const Calendar& calendar, Time extension = {});
 bool is_past(std::optional<Time> second, Time now);
 bool is_released(const Rules& rules, const Deadline& deadline, Time now);
+// None if they are shown at once, or not until staff say so.
+std::optional<Time> release_time(const Rules& rules, const Deadline& deadline);
 
 }  // namespace heapgrade

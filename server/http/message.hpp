@@ -1,4 +1,4 @@
-// Requests and responses as handlers see them. Beast stays behind server.cpp.
+// Requests and responses as handlers see them. Beast stays behind connection.cpp.
 #pragma once
 
 #include <chrono>

@@ -16,6 +16,12 @@ using namespace std::chrono_literals;
 
 constexpr auto kPollInterval = 500ms;
 constexpr auto kRenewalInterval = 1s;
+constexpr auto kShortagePause = 2000ms;
+
+bool may_pass(const std::exception& error) {
+  const auto* store = dynamic_cast<const StoreError*>(&error);
+  return store != nullptr ? store->may_pass : is_shortage(error);
+}
 
 }  // namespace
 
@@ -100,8 +106,10 @@ void WorkerPool::run(const Job& job) {
     release_job(course_.database(), job, time_now(), false);
   } catch (const std::exception& error) {
     spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
-    release_job(course_.database(), job, time_now() + 250ms * (1 << std::min(job.attempt, kMaxAttempts)),
-                true);
+    // A full disk is no reason to give up on a submission, however long it lasts.
+    const bool counts = !may_pass(error);
+    const auto pause = counts ? 250ms * (1 << std::min(job.attempt, kMaxAttempts)) : kShortagePause;
+    release_job(course_.database(), job, time_now() + pause, counts);
   }
 }
 

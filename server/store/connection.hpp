@@ -14,10 +14,13 @@
 
 namespace heapgrade {
 
-// The database could not do what was asked: it is full, locked, damaged or out of reach.
+// The database could not do what was asked.
 class StoreError : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit StoreError(const std::string& what, bool passing = false)
+      : std::runtime_error(what), may_pass(passing) {}
+
+  bool may_pass;  // it is full, locked or out of reach, as opposed to damaged
 };
 
 using Time = std::chrono::sys_time<std::chrono::milliseconds>;
@@ -61,6 +64,8 @@ struct Row {
 
 // The files of store/sql.
 const FileSet& sql_files();
+
+constexpr const char* kSchemaLock = "schema";
 
 // Only a transaction that can be lost without harm may be `unsynced`.
 enum class Transaction : uint8_t { snapshot, unsynced, durable };

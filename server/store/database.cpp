@@ -86,10 +86,9 @@ bool Database::create(const Location& location, const Work& fill, int64_t versio
   if (location.url.empty()) create_private_file(location.file);
   const auto [connection, found] = first_contact(location);
   if (found != 0) return false;
-  if (location.url.empty()) connection->run_script("PRAGMA journal_mode = WAL");
   bool is_first = false;
   in_transaction(*connection, Transaction::durable, [&](Connection& transaction) {
-    transaction.lock("schema");
+    transaction.lock(kSchemaLock);
     is_first = transaction.schema_version() == 0;
     if (!is_first) return;
     migrate(transaction, version);
@@ -120,10 +119,14 @@ std::unique_ptr<Connection> Database::connect_unchanged(const Location& location
 }
 
 Database::Database(Location location) : location_(std::move(location)) {
-  const int64_t version = idle_.emplace_back(connect_unchanged(location_))->schema_version();
+  Connection& first = *idle_.emplace_back(connect_unchanged(location_));
+  // Only once it is in use. Until then a commit leaves one whole file, which can be read from a read-only
+  // disk.
+  if (location_.url.empty()) first.run_script("PRAGMA journal_mode = WAL");
+  const int64_t version = first.schema_version();
   if (!sql_files().contains(migration_name(version + 1))) return;
   write([](Connection& connection) {
-    connection.lock("schema");
+    connection.lock(kSchemaLock);
     migrate(connection, INT64_MAX);
   });
 }

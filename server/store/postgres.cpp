@@ -3,6 +3,7 @@
 #include <libpq-fe.h>
 #include <poll.h>
 
+#include <algorithm>
 #include <array>
 #include <boost/algorithm/string/replace.hpp>
 #include <cstring>
@@ -18,6 +19,18 @@ enum TypeId : Oid { kBytea = 17, kInt8 = 20, kInt4 = 23, kText = 25 };
 constexpr int kBinary = 1;
 
 using Result = std::unique_ptr<PGresult, void (*)(PGresult*)>;
+
+bool succeeded(const Result& result) {
+  return PQresultStatus(result.get()) == PGRES_COMMAND_OK || PQresultStatus(result.get()) == PGRES_TUPLES_OK;
+}
+
+// By SQLSTATE: connection, rolled back, out of resources, locked, stopped by the operator, or I/O. libpq's
+// own errors have none.
+bool may_pass(const Result& result) {
+  const char* state = PQresultErrorField(result.get(), PG_DIAG_SQLSTATE);
+  constexpr std::array<std::string_view, 6> kClasses{"08", "40", "53", "55", "57", "58"};
+  return state == nullptr || std::ranges::count(kClasses, std::string_view(state, 2)) != 0;
+}
 
 // The same SQL serves both databases, but for these.
 std::string in_our_dialect(std::string sql) {
@@ -86,6 +99,11 @@ class Postgres final : public Connection {
     handle_.reset(PQconnectdbParams(kKeys.data(), values.data(), 1));
     require(PQstatus(handle_.get()) == CONNECTION_OK);
     PQsetNoticeProcessor(handle_.get(), [](void*, const char*) {}, nullptr);
+    // Whatever the server's defaults, nobody waits for a lock for ever, and a commit has reached the disk.
+    require(Result(PQexec(handle_.get(),
+                          "SET lock_timeout = '10s'; SELECT set_config('synchronous_commit', 'on', false) "
+                          "WHERE current_setting('synchronous_commit') = 'off'"),
+                   PQclear));
   }
 
   void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) override {
@@ -95,19 +113,19 @@ class Postgres final : public Connection {
                                 binding.values.data(), binding.lengths.data(), binding.formats.data(),
                                 kBinary) != 0);
     PQsetSingleRowMode(handle_.get());  // a backup reads whole tables
-    bool succeeded = true;
-    while (const Result result{PQgetResult(handle_.get()), PQclear}) {
-      const ExecStatusType status = PQresultStatus(result.get());
-      if (status == PGRES_SINGLE_TUPLE) on_row(read_row(result.get()));
-      succeeded = succeeded && status != PGRES_FATAL_ERROR && status != PGRES_BAD_RESPONSE;
+    Result last{nullptr, PQclear};
+    while (Result result{PQgetResult(handle_.get()), PQclear}) {
+      if (PQresultStatus(result.get()) == PGRES_SINGLE_TUPLE) {
+        on_row(read_row(result.get()));
+      } else if (!last || succeeded(last)) {
+        last = std::move(result);
+      }
     }
-    require(succeeded);
+    require(last);
   }
 
   void run_script(const std::string& sql) override {
-    const Result result(PQexec(handle_.get(), in_our_dialect(sql).c_str()), PQclear);
-    require(PQresultStatus(result.get()) == PGRES_COMMAND_OK ||
-            PQresultStatus(result.get()) == PGRES_TUPLES_OK);
+    require(Result(PQexec(handle_.get(), in_our_dialect(sql).c_str()), PQclear));
   }
 
   // A process that is paused in a transaction must not hold its locks for long.
@@ -124,7 +142,11 @@ class Postgres final : public Connection {
     return PQtransactionStatus(handle_.get()) == PQTRANS_IDLE;
   }
 
-  void lock(const std::string& name) override { call("SELECT pg_advisory_xact_lock(hashtext($1))", name); }
+  void lock(const std::string& name) override {
+    if (name == kSchemaLock)
+      run_script("SET LOCAL lock_timeout = 0");  // a migration takes as long as it must
+    call("SELECT pg_advisory_xact_lock(hashtext($1))", name);
+  }
 
   void announce(const std::string& topic) override {
     Connection::announce(topic);
@@ -178,14 +200,17 @@ class Postgres final : public Connection {
     const Result result(PQprepare(handle_.get(), name.c_str(), in_our_dialect(sql).c_str(),
                                   static_cast<int>(binding.types.size()), binding.types.data()),
                         PQclear);
-    require(PQresultStatus(result.get()) == PGRES_COMMAND_OK);
+    require(result);
     return prepared_[sql] = name;
   }
 
-  void require(bool succeeded) const {
-    if (!succeeded)
+  void require(const Result& result) const { require(succeeded(result), may_pass(result)); }
+
+  void require(bool done, bool passing = true) const {
+    if (!done)
       throw StoreError(
-          fmt::format("the database failed: {}", join(split_words(PQerrorMessage(handle_.get())), " ")));
+          fmt::format("the database failed: {}", join(split_words(PQerrorMessage(handle_.get())), " ")),
+          passing);
   }
 
   std::unique_ptr<PGconn, void (*)(PGconn*)> handle_{nullptr, PQfinish};

@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 #include <sqlite3.h>
 
+#include <algorithm>
+#include <array>
+
 #include "server/store/connection.hpp"
 
 namespace heapgrade {
@@ -68,11 +71,12 @@ class Sqlite final : public Connection {
     require(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr) == SQLITE_OK);
   }
 
-  // FULL: a commit has reached the disk before it returns, so an acknowledged submission survives power loss.
+  // EXTRA: a commit has reached the disk before it returns, so an acknowledged submission survives power
+  // loss.
   void begin(Transaction kind) override {
     run_script(kind == Transaction::snapshot   ? "BEGIN"
                : kind == Transaction::unsynced ? "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE"
-                                               : "PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
+                                               : "PRAGMA synchronous = EXTRA; BEGIN IMMEDIATE");
   }
 
   bool roll_back() noexcept override {
@@ -110,7 +114,10 @@ class Sqlite final : public Connection {
   }
 
   void require(bool succeeded) const {
-    if (!succeeded) throw StoreError(fmt::format("the database failed: {}", sqlite3_errmsg(handle_.get())));
+    if (succeeded) return;
+    constexpr std::array kPassing{SQLITE_BUSY, SQLITE_FULL, SQLITE_IOERR, SQLITE_CANTOPEN, SQLITE_NOMEM};
+    throw StoreError(fmt::format("the database failed: {}", sqlite3_errmsg(handle_.get())),
+                     std::ranges::count(kPassing, sqlite3_errcode(handle_.get())) != 0);
   }
 
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_{nullptr, sqlite3_close_v2};

@@ -24,6 +24,7 @@ struct Visit {
 
   std::string variable(const std::string& name) const;
   // What an operation answers this caller. The page's variables fill in its path.
+  http::Response invoke(const std::string& operation, api::Input input) const;
   Json ask(const std::string& operation, http::Fields fields = {}) const;
 };
 

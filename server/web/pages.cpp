@@ -190,14 +190,16 @@ std::string Visit::variable(const std::string& name) const {
   return found == variables.end() ? "" : found->second;
 }
 
-Json Visit::ask(const std::string& id, http::Fields fields) const {
+http::Response Visit::invoke(const std::string& id, api::Input input) const {
   const api::Operation& operation = api::operation(id);
   for (const std::string& name : operation.variables()) {
-    if (!fields.contains(name)) fields.emplace(name, variable(name));
+    if (!input.fields.contains(name)) input.fields.emplace(name, variable(name));
   }
-  return Json::parse(std::get<http::Response>(api::invoke(course, caller, operation,
-                                                          {.fields = std::move(fields), .origin = origin}))
-                         .body);
+  return std::get<http::Response>(api::invoke(course, caller, operation, input));
+}
+
+Json Visit::ask(const std::string& id, http::Fields fields) const {
+  return Json::parse(invoke(id, {.fields = std::move(fields), .origin = origin}).body);
 }
 
 std::span<const Page> pages() {

@@ -8,8 +8,6 @@
 namespace heapgrade::web {
 namespace {
 
-constexpr size_t kSmallForm = size_t{64} << 10;
-
 http::Response redirect(const std::string& path) {
   return {303, "text/plain; charset=utf-8", "", {{"Location", path}}};
 }
@@ -91,10 +89,6 @@ http::Response asset(const std::string& name) {
 // A form's operation gives a response of its own, or else an outcome to show above the page.
 std::optional<http::Response> act(const Visit& visit, const std::string& action, api::Input input,
                                   Json& outcome) {
-  const api::Operation& operation = api::operation(action);
-  for (const std::string& name : operation.variables()) {
-    if (!input.fields.contains(name)) input.fields.emplace(name, visit.variable(name));
-  }
   if (action == "submissions.add") {
     // A second click counts once, but other files sent from the same page are a new submission.
     Digest key;
@@ -103,7 +97,7 @@ std::optional<http::Response> act(const Visit& visit, const std::string& action,
     input.fields.insert({{"wait", "0"}, {"idempotency_key", key.hex()}});
   }
   const bool heed_warnings = take_field(input, "regardless").empty();
-  auto response = std::get<http::Response>(api::invoke(visit.course, visit.caller, operation, input));
+  http::Response response = visit.invoke(action, input);
   if (response.content_type != "application/json") return response;
   outcome = Json::parse(response.body);
   if (action == "submissions.add") return redirect("/submissions/" + outcome["id"].get<std::string>());
@@ -179,7 +173,7 @@ http::Response Site::sign_in(const http::Request& request) {
 std::variant<http::Response, http::BodyLimit> Site::screen(const http::Request& request) {
   std::optional<Visitor> visitor;
   try {
-    size_t most = kSmallForm;
+    size_t most = 0;
     if (path_of(request) != "/sign-in") {
       visitor = door_.recognise(request);
       if (!visitor)
@@ -188,15 +182,14 @@ std::variant<http::Response, http::BodyLimit> Site::screen(const http::Request& 
       for (const std::string& action : find_page(request).first->actions) {
         const api::Operation& operation = api::operation(action);
         if (operation.access <= api::Access::student || visitor->caller.user.is_staff())
-          most = std::max(most, operation.max_body);
+          most = std::max(most, operation.max_upload);
       }
     }
-    const std::string advice =
-        fmt::format("That is more than the limit of {}, and nothing was stored. Go back, and send less.",
-                    byte_count(most >> 20 != 0 ? most >> 20 << 20 : most));
-    if (parse_integer(request.header("content-length")).value_or(0) > static_cast<int64_t>(most))
-      return show(course_, visitor, "trouble", {{"page_title", "Too large"}, {"explanation", advice}}, 413);
-    return http::BodyLimit{most, advice};
+    http::BodyLimit limit = api::body_limit(most);
+    if (parse_integer(request.header("content-length")).value_or(0) > static_cast<int64_t>(limit.bytes))
+      return show(course_, visitor, "trouble", {{"page_title", "Too large"}, {"explanation", limit.advice}},
+                  413);
+    return limit;
   } catch (const std::exception&) {
     return show_current_trouble(course_, visitor);
   }

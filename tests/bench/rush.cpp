@@ -1,11 +1,10 @@
 // A deadline rush against one server on loopback, and the queue's own speed. docs/deployment.md has the
 // method.
 #include <fmt/core.h>
-#include <netinet/in.h>
-#include <sys/socket.h>
 
 #include "grader/base/parallel.hpp"
 #include "server/course/intake.hpp"
+#include "tests/support/client.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {
@@ -19,18 +18,10 @@ constexpr size_t kReadsEach = 5;
 constexpr std::chrono::milliseconds kRush = 10s;
 
 // On a new connection, as curl would. Returns the response, and adds its time in milliseconds.
-std::string exchange(uint16_t port, const std::string& line, const std::string& token,
-                     const std::string& body, double& taken) {
+std::string timed_exchange(const std::string& url, const std::string& line, const std::string& token,
+                           const std::string& body, double& taken) {
   const auto started = Steady::now();
-  const auto link = Descriptor::checked(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), "making a socket");
-  const sockaddr_in address{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
-  if (connect(link.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) < 0)
-    throw_errno("connecting");
-  link.write_all(
-      fmt::format("{} HTTP/1.1\r\nHost: bench\r\nAuthorization: Bearer {}\r\nConnection: "
-                  "close\r\nContent-Length: {}\r\n\r\n{}",
-                  line, token, body.size(), body));
-  std::string response = link.read_up_to(size_t{1} << 16);
+  std::string response = exchange(url, line, token, body);
   taken = std::chrono::duration<double, std::milli>(Steady::now() - started).count();
   if (!response.starts_with("HTTP/1.1 20")) throw std::runtime_error(response);
   return response;
@@ -53,7 +44,6 @@ void rush(Course& course, const Command& where) {
   });
   const Process server(heapgrade_command({"serve", "--listen", "127.0.0.1:0", where[0], where[1]}));
   const std::string url = url_of(server);
-  const auto port = static_cast<uint16_t>(std::stoi(url.substr(url.rfind(':') + 1)));
   const std::string source = source_file("allocators/malloc-32/reference/mm.c");
 
   std::vector<double> uploads(kStudents);
@@ -62,23 +52,22 @@ void rush(Course& course, const Command& where) {
   for_each_index(kStudents, kStudents / 2, [&](size_t i) {
     const auto own_start = start + kRush * i / kStudents;
     std::this_thread::sleep_until(own_start);
-    const std::string response = exchange(port, "POST /api/v1/assignments/lab/submissions?wait=0", tokens[i],
-                                          fmt::format("{}// {}\n", source, i), uploads[i]);
+    const std::string response = timed_exchange(url, "POST /api/v1/assignments/lab/submissions?wait=0",
+                                                tokens[i], fmt::format("{}// {}\n", source, i), uploads[i]);
     const std::string id = Json::parse(response.substr(response.find('{')))["id"];
     for (size_t n = 0; n < kReadsEach; ++n) {
       std::this_thread::sleep_until(own_start + 500ms * (n + 1));
-      exchange(port, "GET /api/v1/submissions/" + id, tokens[i], "", reads[i * kReadsEach + n]);
+      timed_exchange(url, "GET /api/v1/submissions/" + id, tokens[i], "", reads[i * kReadsEach + n]);
     }
   });
 
   const auto stored = to_receipts(
       course.database().read("receipts_page", {course.assignments()[0].id, INT64_MAX, false, INT64_MAX}));
-  const std::string status = read_file(fmt::format("/proc/{}/status", server.id()), 1 << 16);
   fmt::print(
       "  stored {} of {}; graded meanwhile {}\n  acknowledgements: {}\n  status reads: {}\n  the server's "
       "peak memory: {} MiB\n",
       stored.size(), kStudents, std::ranges::count(stored, Status::graded, &Receipt::status),
-      percentiles(uploads), percentiles(reads), std::stoi(status.substr(status.find("VmHWM:") + 6)) / 1024);
+      percentiles(uploads), percentiles(reads), footprint_of(server).peak_kib / 1024);
 }
 
 // Each job is claimed, and finished with a stored result, as a worker would.

@@ -43,8 +43,8 @@ TEST_F(Archive, AnUntidyOneGradesLikeItsSources) {
   EXPECT_EQ(grade_on(lab, read_upload({scratch.path()}), traces).score, 100);
   for (const std::string script :
        {"tar cf out lab3* __MACOSX", "tar czf out ./lab3* __MACOSX", "tar cJf out lab3*",
-        "zip -qr out.zip lab3* __MACOSX", "zip -qr - lab3* | cat > out",
-        "tar czf inner.tgz lab3*; zip -q out.zip inner.tgz"}) {
+        "tar cf - lab3* | bzip2 -1 > out", "tar czf - lab3* | gzip > out", "zip -qr out.zip lab3* __MACOSX",
+        "zip -qr - lab3* | cat > out", "tar czf inner.tgz lab3*; zip -q out.zip inner.tgz"}) {
     const Report report = grade_on(lab, made_by(script), traces);
     EXPECT_EQ(report.score, 100) << script << ": " << report.message;
   }
@@ -76,6 +76,22 @@ TEST_F(Archive, EscapesLinksAndBombsAreRefused) {
   EXPECT_THAT(why_not("truncate -s 100G big; tar cSf out big"), HasSubstr("unpacks to more than 64 MiB"));
   EXPECT_THAT(why_not("mkdir many; (cd many; seq 5000 | xargs touch); tar czf out many"),
               HasSubstr("more than 5000 files"));
+}
+
+TEST_F(Archive, DamageAndBombsInTheCompressionItselfAreRefused) {
+  scratch.write("mm.c", "int x;");
+  FileSet damaged = made_by("tar czf out mm.c");
+  *(damaged.at("out").end() - 8) ^= 1;  // the checksum
+  EXPECT_THAT(refusal([&] { unpack_archives(damaged); }), HasSubstr("damaged"));
+  // Inside, the header of another gzip, whose file name has no end.
+  for (const std::string outer : {"gzip -1", "xz -0"}) {
+    EXPECT_THAT(why_not(R"((printf '\37\213\10\10\1\1\1\1\1\1'; yes | head -c 100M) | )" + outer + " > out"),
+                HasSubstr("unpacks to more than 64 MiB"));
+  }
+  // Headers alone.
+  EXPECT_THAT(why_not("mkdir many; (cd many; seq 900 | xargs touch); tar c --format=pax "
+                      "--pax-option=comment:=$(printf %0120000d 0) many | xz -0 > out"),
+              HasSubstr("unpacks to more than 64 MiB"));
 }
 
 }  // namespace

@@ -96,6 +96,19 @@ TEST(Download, AFolderOrAnArchiveForEachStudent) {
   EXPECT_THAT(sorted({{"s1/mm.c", "A"}}, "folders"), ElementsAre("s1: mm.c=A"));
 }
 
+TEST(Download, WhatHoldsNoWorkIsStillListed) {
+  const Scratch folder;
+  folder.write("class/s1/mm.c", "A");
+  std::filesystem::create_directory(folder.path("class/s2"));
+  run({"tar", "cf", folder.path("class.tar"), "-C", folder.path("class"), "."});
+  for (const char* name : {"class", "class.tar"})
+    EXPECT_THAT(read_pile(folder.path(name)).unplaced,
+                ElementsAre(testing::FieldsAre("s2/", "it is an empty folder")));
+  EXPECT_THAT(
+      sorted({{"One_1_assignsubmission_file/mm.c", "A"}, {"One_1_assignsubmission_file_", "B"}}, "Moodle"),
+      ElementsAre("One_1: mm.c=A", "! One_1_assignsubmission_file_"));
+}
+
 std::string utf16(const std::string& latin1) {
   std::string wide = "\xFF\xFE";
   for (const char c : latin1) wide += {c, '\0'};
@@ -139,6 +152,14 @@ TEST(Gradebook, MoodleInAnyLanguageAndBlackboard) {
               testing::EndsWith("s1\t7\t9\n"));
 }
 
+TEST(Gradebook, ScoresAreScaledOrItSaysThatTheyWereNot) {
+  const std::vector<Score> scores{{"un", {.full_name = "Un"}, 80, 100}};
+  EXPECT_THAT(fill_gradebook({"m.csv", "Full name,Grade,Maximum grade\nUn,,50\n"}, "", scores).csv,
+              HasSubstr("Un,40,50"));
+  EXPECT_THAT(fill_gradebook({"c.csv", "Student,Malloc (8)\nPuntos posibles,50\nUn,\n"}, "", scores).remarks,
+              ElementsAre(HasSubstr("out of 100")));
+}
+
 TEST(Gradebook, WhatCannotBeReadSafelyIsRefusedWithItsCause) {
   const auto refused = [](const std::string& text) {
     return refusal([&] { fill_gradebook({"g.csv", text}, "", {}); });
@@ -151,6 +172,19 @@ TEST(Gradebook, WhatCannotBeReadSafelyIsRefusedWithItsCause) {
   EXPECT_THAT(refused("a,b\n1,2\n"), HasSubstr("no header row"));
   EXPECT_THAT(fill_gradebook({"g.csv", "Name,Grade\n\xD1\xA7\xC9\xFA,\n", "gbk"}, "", {}).csv,
               HasSubstr("学生"));
+}
+
+TEST(Batch, ALateStudentsResultsDoNotReplaceOthers) {
+  const Scratch scratch;
+  for (const char* path : {"class/s1/stgalloc.c", "class/s2/stgalloc.c", "late/s3/stgalloc.c"})
+    scratch.write(path, "int x;");
+  const auto batch = [&](const char* download) {
+    return heapgrade({"batch", "boundary-tags", scratch.path(download), "-o", scratch.path("out")});
+  };
+  EXPECT_EQ(batch("class").status, 0);
+  EXPECT_THAT(batch("late").err, HasSubstr("is not in this download"));
+  EXPECT_TRUE(std::filesystem::exists(scratch.path("out/reports/s1.txt")));
+  EXPECT_EQ(batch("class").status, 0);
 }
 
 TEST(Batch, AnInterruptedOneResumes) {

@@ -78,6 +78,7 @@ TEST(Trace, BadInputNamesTheLineAndTheCause) {
   EXPECT_THAT(error("a 5\na 3\n"), HasSubstr("the size is missing"));
   EXPECT_THAT(error("a 0 8\n", TraceSyntax::cells), HasSubstr("`a SIZE`"));
   EXPECT_THAT(error("\177ELF\2\1\1\0\0\0\0\0\0\0\0\0\3\0>\0\1"s), HasSubstr("not a text file"));
+  EXPECT_THAT(error("alloc 0 100\na 1 5\n"), HasSubstr("line 1: unknown operation"));
   EXPECT_THAT(error("9\n1\n12000001\n1\na 0 8\n"), HasSubstr("more than 12000000 operations"));
   EXPECT_THAT(refusal([] { read_trace(open_lab("boundary-tags"), "t", "# set pool=2\na 2\n"); }),
               HasSubstr("pool must be a whole number from 4"));

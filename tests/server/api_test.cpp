@@ -34,7 +34,7 @@ const std::vector<Rule> kRules{
     {"POST /api/v1/users", "i", {"-d", "name=new"}},
     {"PATCH /api/v1/users/{user}", "i", {"-d", "section=A"}},
     {"POST /api/v1/roster", "i", {"--data-binary", "login\nowner\n"}},
-    {"POST /api/v1/invitations", "i"},
+    {"POST /api/v1/invitations", "i", {"-d", "all=yes"}},
     {"GET /api/v1/users/{user}/tokens", "oi"},
     {"POST /api/v1/users/{user}/tokens", "oi"},
     {"DELETE /api/v1/users/{user}/tokens/{token}", "oi"},
@@ -272,6 +272,20 @@ TEST_F(Api, FieldsAreCheckedAndNoFolderOnTheServerCanBeNamed) {
   must({"assignment", "set", "mine", "--open", "2036-01-01"});
   EXPECT_EQ(curl(owner, "/api/v1/assignments/mine/starter.zip").status, 404);
   EXPECT_EQ(curl(owner, "/api/v1/assignments").json()["items"].size(), 1);
+}
+
+TEST_F(Api, NoCommandWritesOverTokensThatCannotBeShownAgain) {
+  must({"roster", "import", scratch.write("roster.csv", "login,role\nnewcomer,StudentEnrollment\n")});
+  const std::string file = scratch.path("tokens.csv");
+  must({"roster", "invite", "-o", file});
+  const std::string tokens = read_file(file, 1 << 16);
+  for (Command again :
+       {Command{"roster", "invite", "--all"}, {"user", "token", "newcomer"}, {"user", "add", "x"}}) {
+    again.insert(again.end(), {"-o", file});
+    EXPECT_THAT(staff(again).err, HasSubstr("Name a new file"));
+  }
+  EXPECT_EQ(read_file(file, 1 << 16), tokens);
+  EXPECT_THAT(staff({"roster", "invite", "--kind", "link"}).err, HasSubstr("--all"));
 }
 
 TEST_F(Api, AStudentNamedLikeAFormulaIsTextInEveryExport) {

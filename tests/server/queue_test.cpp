@@ -137,7 +137,8 @@ TEST_P(Queue, AFailedTransactionLeavesNothing) {
     add_user(connection, "test", {.name = "ghost"});
     connection.run_script("INSERT INTO course VALUES (NULL)");
   };
-  EXPECT_THROW(course.database().write(half_done), StoreError);
+  EXPECT_THAT([&] { course.database().write(half_done); },
+              testing::Throws<StoreError>(testing::Field(&StoreError::may_pass, false)));
   EXPECT_FALSE(find_user(course.database(), "ghost"));
 }
 
@@ -161,6 +162,26 @@ TEST_P(Queue, HiddenTracesDifferBetweenCoursesButNotBetweenRestarts) {
   };
   EXPECT_EQ(last_trace(course), last_trace(restarted));
   EXPECT_NE(last_trace(course), last_trace(other));
+}
+
+TEST_P(Queue, ALockThatIsNeverReleasedBecomesAnErrorThatMayPass) {
+  const auto holder = Database::connect_unchanged(location);
+  holder->begin(Transaction::durable);
+  if (postgres) holder->run_script("SET LOCAL idle_in_transaction_session_timeout = 0");
+  holder->lock("submit " + std::to_string(user.user.id));
+  EXPECT_THAT([&] { send(user); }, testing::Throws<StoreError>(testing::Field(&StoreError::may_pass, true)));
+  holder->roll_back();
+  EXPECT_EQ(report_of(user, send(user)).status, Status::queued);
+}
+
+TEST(Postgres, CommitsWaitForTheDiskWhateverItsDefault) {
+  const PostgresServer server;
+  connect_postgres(server.url())->run_script("ALTER DATABASE postgres SET synchronous_commit = off");
+  std::string setting;
+  connect_postgres(server.url())->execute("SHOW synchronous_commit", {}, [&](const Row& row) {
+    row.into(setting);
+  });
+  EXPECT_EQ(setting, "on");
 }
 
 }  // namespace

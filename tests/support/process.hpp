@@ -13,6 +13,9 @@ namespace heapgrade::test {
 
 using Command = std::vector<std::string>;
 
+// A sanitiser reserves more memory than any cap would allow.
+constexpr bool kSanitized = SANITIZED != 0;
+
 // A fresh folder that goes with the object.
 class Scratch {
  public:

@@ -43,7 +43,9 @@ void Served::start(const std::string& workers, const Command& options) {
   Command command{"serve", "--listen", "127.0.0.1:0", "--workers", workers};
   command.insert(command.end(), where.begin(), where.end());
   command.insert(command.end(), options.begin(), options.end());
-  server = std::make_unique<Process>(heapgrade_command(command));
+  command = heapgrade_command(command);
+  command.insert(command.begin(), launcher.begin(), launcher.end());
+  server = std::make_unique<Process>(command);
   url = url_of(*server);
 }
 

@@ -47,6 +47,7 @@ class Served : public testing::Test {
 
   Scratch scratch;
   Command where{"--data", scratch.path("data")};
+  Command launcher;  // what `start` runs the server with, such as prlimit
   std::unique_ptr<Process> server;
   std::string url;
 };

@@ -1,0 +1,17 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp adapters/*.c)
+add_library(fuzz_targets OBJECT ${sources})
+target_link_libraries(fuzz_targets PUBLIC grader_judge grader_batch server_http)
+# An adapter's `fail` does not return. Here it throws.
+target_compile_options(fuzz_targets PRIVATE -fexceptions)
+target_include_directories(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR}/allocators/adapter-kit)
+foreach(lab binned-heap block-info boundary-tags)
+  string(REPLACE - _ file ${lab})
+  set_source_files_properties(adapters/${file}.c PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/allocators/${lab}/include)
+endforeach()
+
+if(HEAPGRADE_SANITIZE MATCHES fuzzer)
+  target_compile_options(fuzz_targets PRIVATE -fsanitize=${HEAPGRADE_SANITIZE} -fno-sanitize-recover=all)
+  add_executable(heapgrade-fuzz)
+  target_link_libraries(heapgrade-fuzz PRIVATE fuzz_targets)
+  target_link_options(heapgrade-fuzz PRIVATE -fsanitize=fuzzer)
+endif()

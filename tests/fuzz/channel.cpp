@@ -1,0 +1,153 @@
+// What the judge does with all that a runner can write: replies, reasons for stopping, and dump records.
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "grader/judge/bin_rules.hpp"
+#include "grader/judge/diagnose.hpp"
+#include "grader/judge/ledger.hpp"
+#include "grader/judge/runner.hpp"
+#include "grader/lab/ways.hpp"
+#include "tests/fuzz/targets.hpp"
+
+namespace heapgrade::fuzz {
+namespace {
+
+// Spends the input on choices. Once it is spent, every choice is 0.
+class Choices {
+ public:
+  explicit Choices(std::string_view input) : rest_(input) {}
+
+  bool any_left() const { return !rest_.empty(); }
+
+  template <class Plain>
+  Plain raw() {
+    Plain value{};
+    const size_t count = std::min(sizeof value, rest_.size());
+    std::copy_n(rest_.data(), count, reinterpret_cast<char*>(&value));
+    rest_.remove_prefix(count);
+    return value;
+  }
+
+  size_t below(size_t limit) { return raw<uint8_t>() % limit; }
+
+  // Mostly the small multiples that heaps are made of.
+  int64_t number() {
+    const int64_t byte = raw<uint8_t>();
+    return byte < 64    ? byte
+           : byte < 240 ? (byte - 64) * 8
+           : byte < 250 ? HEAPGRADE_LINK_NONE + byte % 2
+                        : raw<int64_t>();
+  }
+
+ private:
+  std::string_view rest_;
+};
+
+const Lab& lab_for(Choices& choices) {
+  static const std::array labs{open_lab("boundary-tags", {"dump.exact=true"}),
+                               open_lab("explicit-list"),
+                               open_lab("block-info"),
+                               open_lab("segregated-lists"),
+                               open_lab("binned-heap"),
+                               open_lab("malloc-32")};
+  return labs.at(choices.below(labs.size()));
+}
+
+void check(const std::optional<Finding>& finding) {
+  if (!finding) return;
+  expect(finding->verdict != Verdict::pass && !finding->message.empty());
+  expect_printable(finding->message);
+  for (const DiffRow& row : finding->diff) expect_printable(row.expected + row.actual);
+}
+
+Op read_op(Choices& choices) {
+  const auto kind = static_cast<OpKind>(choices.below(4));
+  return {static_cast<uint64_t>(choices.number()) & kMaxOpSize, kind,
+          static_cast<uint32_t>(choices.below(8))};
+}
+
+void stops(const Lab& lab, Choices& choices) {
+  const Halt halt{static_cast<Halt::Cause>(choices.below(8)), choices.raw<hg_stop>(),
+                  choices.raw<ExitStatus>()};
+  check(explain_halt(halt, {lab, Plugin{}}));
+}
+
+void replies(const Lab& lab, Choices& choices) {
+  HeapRules rules = lab.heap;
+  rules.limit = 1 << 16;
+  static const SharedMemory memory("heap", HG_MARGIN + rules.limit + HG_MARGIN);
+  Trace trace;
+  for (size_t count = choices.below(32); count > 0; --count) trace.ops.push_back(read_op(choices));
+  link_blocks(trace);
+  Ledger ledger(rules, memory, trace.slot_count);
+  const auto address = [&] {
+    return choices.below(16) == 0 ? 0 : rules.address + static_cast<uint64_t>(choices.number());
+  };
+  for (const Op& op : trace.ops) {
+    const auto finding =
+        ledger.enter(op, {address(), static_cast<uint64_t>(choices.number())}, lab.dump.has_value());
+    check(finding);
+    if (finding) break;
+    expect(!rules.payloads || ledger.heap_used() <= rules.limit);
+  }
+  check(ledger.check_payloads());
+  check(ledger.damaged(address()));
+}
+
+hg_record read_record(Choices& choices) {
+  static constexpr std::array kNames{"free list", "16-byte bin", "32-byte bin", "large list",
+                                     "available", "AVAILABLE",   "error 1"};
+  if (choices.below(16) == 15) return choices.raw<hg_record>();
+  hg_record record{.kind = static_cast<uint32_t>(choices.below(6)), .flags = choices.raw<uint8_t>()};
+  for (int64_t& number : record.numbers) number = choices.number();
+  if (record.kind == HG_LIST || record.kind == HG_COUNTER)
+    std::strncpy(record.counter.name, kNames.at(record.flags % kNames.size()),
+                 sizeof record.counter.name - 1);
+  return record;
+}
+
+// Each dump is an edit of the last, since the diagnosis looks hardest at heaps that nearly agree.
+Step next_step(std::vector<hg_record>& records, Choices& choices) {
+  for (size_t edits = choices.below(24); edits > 0 && choices.any_left(); --edits) {
+    const auto at = records.end() - static_cast<ptrdiff_t>(choices.below(records.size() + 1));
+    const size_t how = at == records.end() ? 0 : choices.below(4);
+    if (how == 0) records.insert(at, read_record(choices));
+    if (how == 1) records.erase(at);
+    if (how == 2) at->numbers[choices.below(3)] = choices.number();
+    if (how == 3) at->flags = choices.raw<uint8_t>();
+  }
+  const auto place = [&] {
+    return choices.below(4) == 0 ? std::nullopt : std::optional(choices.number() >> 4 << 4 >> 4);
+  };
+  return {place(), read_dump(records), place()};
+}
+
+void dumps(const Lab& lab, Choices& choices) {
+  if (!lab.dump) return;
+  Trace trace;
+  Recording recording;
+  std::vector<hg_record> records;
+  for (size_t count = 0; count < 3 || (count < 8 && choices.any_left()); ++count) {
+    trace.ops.push_back(read_op(choices));
+    recording.steps.push_back(next_step(records, choices));
+    recording.steps.back().dump.flaw();
+  }
+  if (lab.dump->by_rules) {
+    static const std::vector<Settings> ways = permitted_ways(lab);
+    check(check_bin_rules(trace, recording, ways[choices.below(ways.size())]).finding);
+    return;
+  }
+  const Comparison comparison{*lab.dump, recording.steps[0], recording.steps[1], recording.steps[2]};
+  if (!comparison.agrees()) check(diagnose(comparison, choices.below(8) == 7 ? nullptr : trace.ops.data()));
+}
+
+}  // namespace
+
+void channel(std::string_view input) {
+  Choices choices(input);
+  const Lab& lab = lab_for(choices);
+  std::array{stops, replies, dumps, dumps}.at(choices.below(4))(lab, choices);
+}
+
+}  // namespace heapgrade::fuzz

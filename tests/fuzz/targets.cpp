@@ -1,0 +1,39 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/encoding.hpp"
+
+namespace heapgrade::fuzz {
+
+const std::map<std::string, Target>& targets() {
+  static const std::map<std::string, Target> all{
+      {"traces", traces},     {"multipart", multipart}, {"plugins", plugins},
+      {"assembly", assembly}, {"lms_names", lms_names}, {"sheets", sheets},
+      {"channel", channel},   {"dump_text", dump_text}, {"heap_walkers", heap_walkers}};
+  return all;
+}
+
+void expect(bool holds, std::source_location where) {
+  if (holds) return;
+  fmt::print(stderr, "{}:{}: a promise was broken\n", where.file_name(), where.line());
+  std::abort();
+}
+
+void expect_printable(std::string_view text, std::source_location where) {
+  const auto steers = [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; };
+  expect(is_utf8(text) && std::ranges::none_of(text, steers), where);
+}
+
+}  // namespace heapgrade::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+  static const heapgrade::fuzz::Target target = [] {
+    const char* name = secure_getenv("FUZZ_TARGET");
+    return heapgrade::fuzz::targets().at(name == nullptr ? "" : name);
+  }();
+  target({data, size});
+  return 0;
+}

@@ -1,0 +1,32 @@
+// Each target gives one input to a parser, and aborts if the parser breaks a promise. libFuzzer calls them,
+// and the test suite replays the inputs kept under inputs/.
+#pragma once
+
+#include <map>
+#include <source_location>
+#include <string>
+#include <string_view>
+
+namespace heapgrade::fuzz {
+
+using Target = void (*)(std::string_view input);
+const std::map<std::string, Target>& targets();
+
+// files.cpp
+void traces(std::string_view input);
+void multipart(std::string_view input);
+void plugins(std::string_view input);
+void assembly(std::string_view input);
+void lms_names(std::string_view input);
+void sheets(std::string_view input);
+// channel.cpp
+void channel(std::string_view input);
+// adapters.cpp
+void dump_text(std::string_view input);
+void heap_walkers(std::string_view input);
+
+void expect(bool holds, std::source_location where = std::source_location::current());
+// That it is valid UTF-8 with nothing that steers a terminal.
+void expect_printable(std::string_view text, std::source_location where = std::source_location::current());
+
+}  // namespace heapgrade::fuzz
