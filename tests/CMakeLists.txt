@@ -6,8 +6,9 @@ add_compile_options(-O0)
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC server GTest::gmock)
+string(REPLACE , + sanitizers "${HEAPGRADE_SANITIZE}")
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}"
-                           SANITIZED=$<BOOL:${HEAPGRADE_SANITIZE}>)
+                           SANITIZED=$<BOOL:${sanitizers}>)
 
 file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp e2e/*.cpp compat/*.cpp)
 add_executable(heapgrade-tests ${sources})
