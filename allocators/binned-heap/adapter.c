@@ -1,5 +1,4 @@
 /* Makes a plugin of alloc.c. The dump is what alloc_print prints, with its pointers turned into offsets. */
-#include <setjmp.h>
 #include <stdlib.h>
 
 #include "alloc.h"
@@ -25,21 +24,6 @@ void* calloc(size_t nmemb, size_t size) {
 
 void free(void* ptr) {
   if (host != NULL && ptr == host->heap_start) heap_freed = 1;
-}
-
-/* Student code may end the program once it has complained, and a printout may never end. */
-
-static jmp_buf escape;
-static int may_escape;
-
-void exit(int status) {
-  if (may_escape) longjmp(escape, 1);
-  _exit(status);
-}
-
-void abort(void) {
-  if (may_escape) longjmp(escape, 1);
-  __builtin_trap();
 }
 
 #include "adapter/printout.h"

@@ -3,6 +3,8 @@
  */
 #include <assert.h>
 
+#include "escape.h"
+
 static const uint32_t MAGIC = 0xfeedface;
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier): libc's name; an assertion is a complaint too

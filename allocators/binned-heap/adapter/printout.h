@@ -1,4 +1,5 @@
 /* Reads what alloc_print prints, and counts what goes to stderr. */
+#include "escape.h"
 
 static struct node {
   int list; /* BINS for the large list */
