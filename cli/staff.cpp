@@ -22,7 +22,8 @@ Caller at_the_command_line() {
 
 std::string read_attachment(const fs::path& path, size_t limit) {
   if (std::error_code ignored; !fs::is_directory(path, ignored)) return read_file(path, limit);
-  const Pile pile = read_pile(path);
+  Pile pile = read_pile(path);
+  for (const std::string& folder : pile.empty_folders) pile.files[folder + ".empty"] = "";
   for (const auto& [name, reason] : pile.unplaced)
     tell(fmt::format("Warning: {} was left out: {}", name, reason));
   return write_archive(pile.files, ArchiveKind::tar);

@@ -36,6 +36,7 @@ bool unwrap(Pile& pile, const SubmissionRules& rules) {
   });
   if (layout == &layouts().back() && is_one_student) return false;
   pile.files = std::move(inner.files);
+  pile.empty_folders = std::move(inner.empty_folders);
   pile.unplaced.insert(pile.unplaced.end(), inner.unplaced.begin(), inner.unplaced.end());
   return true;
 }
@@ -56,7 +57,9 @@ HandIn gather(std::vector<Placed> placed, Pile& pile) {
     if (place.attempt != newest.attempt) reason = "a later attempt was graded";
     if (hand_in.files.contains(place.file)) reason = "a later copy was graded";
     try {
+      const size_t before = hand_in.files.size();
       if (reason.empty()) add_to_upload(hand_in.files, place.file, std::move(pile.files.at(path)));
+      if (reason.empty() && hand_in.files.size() == before) reason = "an identical copy was graded";
     } catch (const InputError& error) {
       reason = error.what();
     }
@@ -64,6 +67,15 @@ HandIn gather(std::vector<Placed> placed, Pile& pile) {
     hand_in.late = hand_in.late || (reason.empty() && place.late);
   }
   return hand_in;
+}
+
+// As opposed to being a student's own, which must not go unmentioned just because it is empty.
+bool lies_in_one_students_work(const std::string& folder, const Placements& placements) {
+  const std::string parent = std::filesystem::path(folder).parent_path().parent_path();
+  const auto first = placements.lower_bound(parent + '/');
+  const auto end = placements.lower_bound(parent + static_cast<char>('/' + 1));
+  return !parent.empty() && first != end && first->second.student == std::prev(end)->second.student &&
+         first->first.find(first->second.student) < parent.size();
 }
 
 }  // namespace
@@ -80,6 +92,10 @@ Download sort_pile(Pile pile, const SubmissionRules& rules) {
     } else if (!found->second.student.empty()) {
       by_student[found->second.student].emplace_back(*found);
     }
+  }
+  for (const std::string& folder : pile.empty_folders) {
+    if (!lies_in_one_students_work(folder, placements))
+      pile.unplaced.push_back({folder, "it holds no files"});
   }
   Download download{std::string(layout->name)};
   for (auto& [student, placed] : by_student) download.hand_ins.push_back(gather(std::move(placed), pile));

@@ -19,6 +19,7 @@ struct Unplaced {
 struct Pile {
   FileSet files;
   std::vector<Unplaced> unplaced;
+  std::vector<std::string> empty_folders;  // the outermost ones, each ending in a slash
 };
 
 // An entry that is unsafe, too large or damaged is listed and left out. These throw InputError only if the

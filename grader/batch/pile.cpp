@@ -30,10 +30,9 @@ class Gatherer {
       const std::string path = entry->path;
       if (!entry->hazard.empty()) {
         leave_out(path, "the archive " + entry->hazard);
-      } else if (is_clutter(entry->path)) {
-        continue;
-      } else if (entry->is_folder) {
-        folders_.insert(entry->path / "");
+      } else if (entry->is_folder || is_clutter(entry->path)) {
+        const fs::path folder = entry->is_folder ? entry->path : entry->path.parent_path();
+        if (!is_clutter(folder) && !folder.empty()) folders_.insert(folder / "");
       } else if (entry->is_link) {
         leave_out(path, "it is a link");
       } else {
@@ -60,14 +59,16 @@ class Gatherer {
     }
   }
 
-  // A student whose folder is empty must not go unmentioned.
   Pile take() {
-    std::set<std::string> paths = folders_;
+    std::set<std::string_view> paths;
     for (const auto& [path, content] : pile_.files) paths.insert(path);
     for (const Unplaced& each : pile_.unplaced) paths.insert(each.path);
+    std::vector<std::string>& empty = pile_.empty_folders;
     for (const std::string& folder : folders_) {
-      const auto next = paths.upper_bound(folder);
-      if (next == paths.end() || !next->starts_with(folder)) leave_out(folder, "it is an empty folder");
+      const auto next = paths.lower_bound(folder);
+      if ((next == paths.end() || !next->starts_with(folder)) &&
+          (empty.empty() || !folder.starts_with(empty.back())))
+        empty.push_back(folder);
     }
     return std::move(pile_);
   }

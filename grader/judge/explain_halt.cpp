@@ -101,7 +101,8 @@ Finding stopped(const hg_stop& stop, const Lab& lab) {
                         "Your code took more than {} from the C library's malloc, which is this lab's limit.",
                         byte_count(lab.limits.libc_bytes))};
     case HG_STOP_FAILED:
-      return {Verdict::heap_inconsistent, text_of(stop)};
+      return {Verdict::heap_inconsistent,
+              stop.text[0] != 0 ? text_of(stop) : "Your code reported a failure, and gave no reason."};
     default:
       return garbled();
   }

@@ -8,11 +8,6 @@
 namespace heapgrade {
 namespace {
 
-// Totals are no finer than what a hidden trace shows, or subtracting the public traces would reveal more.
-double to_tenths(double points) {
-  return std::round(points * 10) / 10;
-}
-
 bool matches(const std::vector<std::string>& patterns, const std::string& name) {
   return std::ranges::any_of(
       patterns, [&](const std::string& pattern) { return fnmatch(pattern.c_str(), name.c_str(), 0) == 0; });

@@ -38,8 +38,8 @@ Report redact(Report report, bool released) {
     shown.name = trace.name;
     shown.hidden = true;
     shown.verdict = trace.verdict;
-    shown.points = std::round(trace.points * 10) / 10;
-    shown.max_points = std::round(trace.max_points * 10) / 10;
+    shown.points = to_tenths(trace.points);
+    shown.max_points = to_tenths(trace.max_points);
     trace = std::move(shown);
   }
   return report;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -158,5 +159,10 @@ std::string to_json(const Report& report);
 Report report_from_json(std::string_view json);
 
 std::string to_text(const Report& report, bool colour);
+
+// Totals are no finer than what a hidden trace shows, or subtracting the public traces would reveal more.
+inline double to_tenths(double points) {
+  return std::round(points * 10) / 10;
+}
 
 }  // namespace heapgrade

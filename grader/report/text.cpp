@@ -149,8 +149,8 @@ void write_traces(Page& page, const Report& report) {
     const char* colour = trace.failed() ? "31" : trace.verdict == Verdict::pass ? "32" : "33";
     const std::string verdict =
         page.paint(colour, fmt::format("{:<{}}", name_of(trace.verdict), verdict_width));
-    page.line(fmt::format("{}  {:<{}}  {:5.1f} / {:<5.1f} {}", verdict, trace.name, name_width, trace.points,
-                          trace.max_points, remarks(trace)));
+    page.line(fmt::format("{}  {:<{}}  {:5.1f} / {:<5.1f} {}", verdict, trace.name, name_width,
+                          to_tenths(trace.points), to_tenths(trace.max_points), remarks(trace)));
   }
   if (std::ranges::any_of(report.traces,
                           [](const TraceResult& trace) { return trace.reference_utilization.has_value(); })) {

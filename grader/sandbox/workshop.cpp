@@ -147,8 +147,10 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
     throw std::system_error(ENOSPC, std::generic_category(),
                             "compiling in " + folder_.parent_path().string());
   }
-  // The driver could not start its next stage, as when the machine is out of processes.
-  if (!result.succeeded && result.output.find(": fatal error: cannot execute '") != std::string::npos)
+  // The driver could not start its next stage, as when the machine is out of processes. Source could imitate
+  // this, so it is not reported as a shortage.
+  if (!result.succeeded &&
+      result.output.starts_with(tool->filename().string() + ": fatal error: cannot execute '"))
     throw std::runtime_error("the compiler could not run; run `heapgrade doctor`");
   // The folder's name differs from run to run, and means nothing to a reader.
   boost::erase_all(result.output, folder_.string() + "/");

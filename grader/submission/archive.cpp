@@ -30,7 +30,8 @@ class Unpacker {
       files_[name] = std::move(content);
       return;
     }
-    ArchiveReader reader(name, content, kMaxUnpackedBytes, "Send a plain zip or tar of your source files.");
+    ArchiveReader reader(name, content, kMaxUnpackedBytes,
+                         "Send a plain zip or tar of only the files that are needed.");
     if (depth == kMaxArchiveDepth) reader.refuse(fmt::format("lies inside {} other archives", depth));
     while (const auto entry = reader.next()) {
       if (++entries_ > kMaxArchiveEntries)

@@ -119,12 +119,16 @@ void ArchiveReader::check_gzip(std::string_view content) const {
   if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> on_exit(&stream, inflateEnd);
   std::array<Bytef, 65536> chunk;
+  uint64_t unpacked = 0;
   for (int status = Z_OK; status != Z_STREAM_END;) {
     stream.next_out = chunk.data();
     stream.avail_out = chunk.size();
     status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END) refuse("cannot be read (it is damaged or cut short)");
-    check_stream_length(stream.total_out);
+    check_stream_length(unpacked += chunk.size() - stream.avail_out);
+    const bool another_follows =
+        filter_of(content.substr(content.size() - stream.avail_in)) == ARCHIVE_FILTER_GZIP;
+    if (status == Z_STREAM_END && another_follows) status = inflateReset(&stream);
   }
 }
 

@@ -114,10 +114,33 @@ Answer add_assignment(const Call& call) {
                fmt::format(" Students POST to /api/v1/assignments/{}/submissions.", name));
 }
 
+// What was entered under earlier settings, and does not fit these.
+std::vector<std::string> misfits(Database& database, const Assignment& assignment) {
+  std::set<std::string> found;
+  const std::vector<RubricItem>& items = assignment.rules.manual;
+  for (const Row& mark : database.read("marks", {assignment.id, 0})) {
+    const auto item = std::ranges::find(items, mark.text(1), &RubricItem::name);
+    if (item == items.end() && mark.text(1) != kAdjustment)
+      found.insert(fmt::format("Marks for \"{}\" are kept, but do not count while `manual` has no such item.",
+                               mark.text(1)));
+    if (item != items.end() && mark.integer(2) > item->max_points)
+      found.insert(fmt::format("Some marks for \"{}\" are above its {:g} points, and count in full.",
+                               item->name, to_number(item->max_points)));
+  }
+  for (const auto& [id, group] : all_groups(database, assignment, all_users(database))) {
+    if (std::ssize(group.members) > assignment.rules.team_size)
+      found.insert(
+          fmt::format("The team {} is larger than team_size, and still shares its work.", group.team));
+  }
+  return {found.begin(), found.end()};
+}
+
 Answer set_assignment(const Call& call) {
   const Assignment before = call.assignment();
   const AssignmentChange change = change_asked(call, before);
-  return saved(call, before.name, call.course.change_assignment(call.actor(), before.name, change),
+  std::vector<std::string> warnings = call.course.change_assignment(call.actor(), before.name, change);
+  std::ranges::move(misfits(call.database(), call.assignment()), std::back_inserter(warnings));
+  return saved(call, before.name, warnings,
                change.lab || change.hidden || change.adopt_toolchain
                    ? " Earlier results stand until you start a regrade."
                    : "");

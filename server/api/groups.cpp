@@ -14,7 +14,8 @@ std::vector<User> users_named(const Call& call) {
   if (const std::string section = call.text("section"); !section.empty()) {
     const size_t named = users.size();
     for (const User& user : all_users(call.database())) {
-      if (lowercase(user.section) == lowercase(section) && user.active) users.push_back(user);
+      if (lowercase(user.section) == lowercase(section) && user.active && !user.is_staff())
+        users.push_back(user);
     }
     if (users.size() == named)
       throw InputError(fmt::format("Nobody is in a section called {}.", printable_line(section)));
@@ -34,13 +35,18 @@ std::optional<Time> extended_time(const Assignment& assignment, const std::strin
       assignment.rules.due.value_or(assignment.rules.close.value_or(time_now())), *count);
 }
 
-// What a section is given must not take away what one of its students has.
+// What a section is given must not shorten what one of its students has, or take it away unnoticed.
 std::vector<std::string> keep_longer_ones(const Call& call, const Assignment& assignment,
                                           std::vector<Extension>& extensions) {
   std::vector<std::string> warnings;
   for (const Extension& existing : extensions_of(call.database(), assignment)) {
     for (Extension& wanted : extensions) {
-      if (wanted.user.id != existing.user.id || !wanted.due || wanted.due >= existing.due) continue;
+      if (wanted.user.id != existing.user.id) continue;
+      if (!wanted.due)
+        warnings.push_back(fmt::format("{} loses an extension to {}{}.", existing.user.name,
+                                       assignment.calendar().in_words(existing.due.value_or(Time())),
+                                       existing.reason.empty() ? "" : " (" + existing.reason + ")"));
+      if (!wanted.due || wanted.due >= existing.due) continue;
       wanted = existing;
       warnings.push_back(existing.user.name + " keeps a longer extension.");
     }

@@ -81,16 +81,14 @@ Answer invite_users(const Call& call) {
   const TokenKind kind = kind_asked(call);
   const std::string base_url = call.base_url();
   std::vector<User> users = all_users(call.database());
-  std::erase_if(users, [&](const User& user) {
-    return user.is_staff() || !user.active ||
-           (!call.flag("all") && !live_tokens(call.database(), user).empty());
-  });
+  std::erase_if(users, [&](const User& user) { return user.is_staff() || !user.active; });
+  if (users.empty()) throw Refusal(Refusal::conflict, "There are no students yet. Import a roster first.");
+  if (!call.flag("all"))
+    std::erase_if(users, [&](const User& user) { return !live_tokens(call.database(), user).empty(); });
   if (users.empty())
     throw Refusal(
         Refusal::conflict,
-        call.flag("all")
-            ? "There are no students yet. Import a roster first."
-            : "No student is without a token or a link. To invite those who have one, choose `all` (--all).");
+        "No student is without a token or a link. To invite those who have one, choose `all` (--all).");
   std::vector<Cells> rows{{"user", "full_name", "email", kind == TokenKind::link ? "link" : "token"}};
   call.database().write([&](Connection& connection) {
     for (const User& user : users)

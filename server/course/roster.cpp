@@ -49,7 +49,8 @@ class RosterImport {
     const PersonColumns columns(sheet_);
     for (const size_t row : sheet_.records()) {
       const Person person = columns.read(row);
-      if (is_nobody(sheet_, row, person)) continue;
+      if (is_nobody(sheet_, row, person) || fold_name(sheet_.cell(row, role_)).starts_with("observer"))
+        continue;
       try {
         enter(connection, actor, row, person);
       } catch (const InputError& error) {

@@ -3,7 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <boost/asio/as_tuple.hpp>
-#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/use_awaitable.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
@@ -262,20 +262,23 @@ class Conversation final : public Connection {
   }
 
   // If `work` throws, `on_failure` gets the response for that.
+  // Not co_spawn, whose completion would queue again behind the pool's other work.
   awaitable<void> off_loop(const std::function<void()>& work, std::optional<Response>& on_failure) {
     deadline_ = Steady::time_point::max();
-    try {
-      co_await asio::co_spawn(commons_.pool, call(work), asio::use_awaitable);
-    } catch (const std::exception& error) {
-      spdlog::error("a handler failed: {}", printable(error.what()));
-      on_failure =
-          problem(500, "The server failed. Try again, and tell the course staff if it keeps happening.");
-    }
-  }
-
-  static awaitable<void> call(const std::function<void()>& work) {
-    work();
-    co_return;
+    const auto start = [this, &work, &on_failure](auto resume) {
+      const auto loop = asio::prefer(socket_.get_executor(), asio::execution::outstanding_work.tracked);
+      asio::post(commons_.pool, [&work, &on_failure, loop, resume = std::move(resume)]() mutable {
+        try {
+          work();
+        } catch (const std::exception& error) {
+          spdlog::error("a handler failed: {}", printable(error.what()));
+          on_failure =
+              problem(500, "The server failed. Try again, and tell the course staff if it keeps happening.");
+        }
+        asio::post(loop, std::move(resume));
+      });
+    };
+    return asio::async_initiate<const asio::use_awaitable_t<>&, void()>(start, asio::use_awaitable);
   }
 
   // Closing with unread input resets the connection, and the client would lose the response.

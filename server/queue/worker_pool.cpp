@@ -103,13 +103,25 @@ void WorkerPool::run(const Job& job) {
   try {
     do_job(course_, job, {course_.cache(), threads, running->cancel.get_token()});
   } catch (const Cancelled&) {
-    release_job(course_.database(), job, time_now(), false);
+    put_back(job, 0ms, false);
   } catch (const std::exception& error) {
     spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
     // A full disk is no reason to give up on a submission, however long it lasts.
     const bool counts = !may_pass(error);
     const auto pause = counts ? 250ms * (1 << std::min(job.attempt, kMaxAttempts)) : kShortagePause;
-    release_job(course_.database(), job, time_now() + pause, counts);
+    put_back(job, pause, counts);
+  }
+}
+
+// It waits for the database, since a lease that just runs out counts as an attempt.
+void WorkerPool::put_back(const Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
+  while (true) {
+    try {
+      return release_job(course_.database(), job, time_now() + pause, counts_as_attempt);
+    } catch (const StoreError& error) {
+      std::unique_lock lock(mutex_);
+      if (!error.may_pass || changed_.wait_for(lock, kPollInterval / 5, [&] { return stopping_; })) throw;
+    }
   }
 }
 

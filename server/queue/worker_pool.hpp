@@ -32,6 +32,7 @@ class WorkerPool {
   void work();
   std::vector<std::string> toolchains();
   void run(const Job& job);
+  void put_back(const Job& job, std::chrono::milliseconds pause, bool counts_as_attempt);
   void renew_leases(const std::stop_token& stop);
 
   Course& course_;

@@ -65,6 +65,7 @@ struct Row {
 // The files of store/sql.
 const FileSet& sql_files();
 
+constexpr std::chrono::milliseconds kLockTime{10'000};  // the longest wait for any lock but this one:
 constexpr const char* kSchemaLock = "schema";
 
 // Only a transaction that can be lost without harm may be `unsynced`.

@@ -156,7 +156,8 @@ void Database::write(const Work& changes, Transaction kind) {
   std::vector<std::string> topics;
   {
     std::unique_lock turn(writer_mutex_, std::defer_lock);
-    if (location_.url.empty()) turn.lock();
+    if (location_.url.empty() && !turn.try_lock_until(std::chrono::system_clock::now() + kLockTime))
+      throw StoreError("the database failed: it has been busy for too long", true);
     with_connection([&](Connection& connection) {
       in_transaction(connection, kind, changes);
       topics = std::move(connection.announced);

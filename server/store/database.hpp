@@ -47,7 +47,7 @@ class Database {
 
   Location location_;
   // SQLite's writers in this process take turns here: it would have them sleep and poll.
-  std::mutex writer_mutex_;
+  std::timed_mutex writer_mutex_;
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Connection>> idle_;
   Listener listener_;

@@ -100,10 +100,10 @@ class Postgres final : public Connection {
     require(PQstatus(handle_.get()) == CONNECTION_OK);
     PQsetNoticeProcessor(handle_.get(), [](void*, const char*) {}, nullptr);
     // Whatever the server's defaults, nobody waits for a lock for ever, and a commit has reached the disk.
-    require(Result(PQexec(handle_.get(),
-                          "SET lock_timeout = '10s'; SELECT set_config('synchronous_commit', 'on', false) "
-                          "WHERE current_setting('synchronous_commit') = 'off'"),
-                   PQclear));
+    run_script(
+        fmt::format("SET lock_timeout = {}; SELECT set_config('synchronous_commit', 'on', false) WHERE "
+                    "current_setting('synchronous_commit') = 'off'",
+                    kLockTime.count()));
   }
 
   void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) override {

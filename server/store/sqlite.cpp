@@ -9,8 +9,6 @@
 namespace heapgrade {
 namespace {
 
-constexpr int kBusyTimeoutMs = 10'000;
-
 int bind(sqlite3_stmt* statement, int index, const Parameter& parameter) {
   if (const auto* number = std::get_if<int64_t>(&parameter.value))
     return sqlite3_bind_int64(statement, index, *number);
@@ -48,7 +46,7 @@ class Sqlite final : public Connection {
         sqlite3_open_v2(file.c_str(), &handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(handle);
     require(opened == SQLITE_OK);
-    sqlite3_busy_timeout(handle, kBusyTimeoutMs);
+    sqlite3_busy_timeout(handle, kLockTime.count());
     run_script("PRAGMA foreign_keys = ON");
   }
 

@@ -139,7 +139,7 @@ Json trace_model(const TraceResult& trace) {
           {"tone", trace.failed()                   ? "bad"
                    : trace.verdict == Verdict::pass ? "good"
                                                     : "plain"},
-          {"points", fmt::format("{:.1f} / {:.1f}", trace.points, trace.max_points)},
+          {"points", fmt::format("{:.1f} / {:.1f}", to_tenths(trace.points), to_tenths(trace.max_points))},
           {"utilization", percent(trace.utilization)},
           {"reference_utilization", percent(trace.reference_utilization)},
           {"work", per_op(trace.work)},

@@ -131,6 +131,7 @@ http::Response serve_page(Course& course, Door& door, const Visitor& visitor, co
     } catch (const InputError&) {
       trouble = api::current_trouble();
       notice = {{"error", printable(trouble.detail)}};
+      notice["failed"][action.substr(0, action.find('.'))] = true;  // so that its form stays open
       for (const auto& [name, value] : input.fields) visit.entered[name] = printable(value);
     }
   }

@@ -80,9 +80,12 @@ TEST_F(Archive, EscapesLinksAndBombsAreRefused) {
 
 TEST_F(Archive, DamageAndBombsInTheCompressionItselfAreRefused) {
   scratch.write("mm.c", "int x;");
-  FileSet damaged = made_by("tar czf out mm.c");
-  *(damaged.at("out").end() - 8) ^= 1;  // the checksum
-  EXPECT_THAT(refusal([&] { unpack_archives(damaged); }), HasSubstr("damaged"));
+  for (const char* script : {"tar czf out mm.c", "gzip -c mm.c mm.c > out"}) {
+    FileSet files = made_by(script);
+    EXPECT_EQ(unpack_archives(files).size(), 1);
+    *(files.at("out").end() - 8) ^= 1;  // the last checksum
+    EXPECT_THAT(refusal([&] { unpack_archives(files); }), HasSubstr("damaged"));
+  }
   // Inside, the header of another gzip, whose file name has no end.
   for (const std::string outer : {"gzip -1", "xz -0"}) {
     EXPECT_THAT(why_not(R"((printf '\37\213\10\10\1\1\1\1\1\1'; yes | head -c 100M) | )" + outer + " > out"),

@@ -99,11 +99,14 @@ TEST(Download, AFolderOrAnArchiveForEachStudent) {
 TEST(Download, WhatHoldsNoWorkIsStillListed) {
   const Scratch folder;
   folder.write("class/s1/mm.c", "A");
-  std::filesystem::create_directory(folder.path("class/s2"));
+  for (const char* empty : {"class/s1/bin", "class/s2/code"})
+    std::filesystem::create_directories(folder.path(empty));
   run({"tar", "cf", folder.path("class.tar"), "-C", folder.path("class"), "."});
   for (const char* name : {"class", "class.tar"})
-    EXPECT_THAT(read_pile(folder.path(name)).unplaced,
-                ElementsAre(testing::FieldsAre("s2/", "it is an empty folder")));
+    EXPECT_THAT(sort_pile(read_pile(folder.path(name)), {.sources = {"mm.c"}}).unplaced,
+                ElementsAre(testing::FieldsAre("s2/", "it holds no files")));
+  EXPECT_THAT(sorted({{"class/s1/mm.c", "A"}, {"class/s2/.DS_Store", ""}}, "folders"),
+              ElementsAre("s1: mm.c=A", "! class/s2/"));
   EXPECT_THAT(
       sorted({{"One_1_assignsubmission_file/mm.c", "A"}, {"One_1_assignsubmission_file_", "B"}}, "Moodle"),
       ElementsAre("One_1: mm.c=A", "! One_1_assignsubmission_file_"));

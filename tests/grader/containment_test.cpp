@@ -192,6 +192,13 @@ TEST_F(Containment, SourceThatNeverFinishesCompilingIsStopped) {
             Status::compile_error);
 }
 
+TEST_F(Containment, AnErrorThatSoundsLikeOursIsStillTheStudents) {
+  EXPECT_EQ(attempt("malloc-64", "NOTHING",
+                    "#error gcc: fatal error: cannot execute 'cc1': No space left on device")
+                .status,
+            Status::compile_error);
+}
+
 TEST_F(Containment, StaticsAreNotFreeStorage) {
   EXPECT_EQ(attempt("malloc-32", "NOTHING", "char table[4096];").status, Status::graded);
   for (const char* code : {"char table[4097];", "__thread char table[8000];", "char table[8000] = {1};"}) {

@@ -35,6 +35,11 @@ TEST(Redaction, AHiddenPassShowsOnlyRoundedPoints) {
   EXPECT_EQ(redact(one).traces[0].utilization, 0.5);
 }
 
+TEST(Report, ATracesPointsAreRoundedAsTheTotalIs) {
+  const Report report{.traces = {{.name = "t", .points = 6.25, .max_points = 6.25}}};
+  EXPECT_THAT(to_text(report, false), HasSubstr("6.3 / 6.3"));
+}
+
 TEST(Report, SurvivesStorage) {
   for (const Report& report : {on_hidden(faulty("crash"), "9\n1\n9\n1\na 0 8\nf 0\n"),
                                grade_on(open_lab("boundary-tags"), faulty("dump_mismatch"),

@@ -274,6 +274,24 @@ TEST_F(Api, FieldsAreCheckedAndNoFolderOnTheServerCanBeNamed) {
   EXPECT_EQ(curl(owner, "/api/v1/assignments").json()["items"].size(), 1);
 }
 
+TEST_F(Api, AChangeThatUndoesEarlierWorkSaysSo) {
+  must({"roster", "import",
+        scratch.write("roster.csv",
+                      "login,section,role\na,A,student\nb,A,student\nparent,A,ObserverEnrollment\n")});
+  must({"assignment", "set", "lab", "--manual", "style=10", "--team-size", "2", "--due", "2037-01-01"});
+  must({"team", "set", "lab", "a", "b", "--team", "red"});
+  must({"mark", "lab", "a", "style", "8"});
+  must({"extension", "set", "lab", "a", "--days", "7", "--reason", "illness"});
+  EXPECT_THAT(staff({"assignment", "set", "lab", "--title", "T"}).err, Not(HasSubstr("Warning")));
+  EXPECT_THAT(staff({"assignment", "set", "lab", "--manual", "style=5"}).err,
+              HasSubstr("above its 5 points"));
+  EXPECT_THAT(staff({"assignment", "set", "lab", "--manual", "taste=10"}).err, HasSubstr("do not count"));
+  EXPECT_THAT(staff({"assignment", "set", "lab", "--team-size", "1"}).err, HasSubstr("red is larger"));
+  EXPECT_THAT(staff({"extension", "set", "lab", "--section", "A", "--days", "0"}).err,
+              HasSubstr("(illness)"));
+  EXPECT_THAT(must({"user", "list"}), Not(HasSubstr("parent")));
+}
+
 TEST_F(Api, NoCommandWritesOverTokensThatCannotBeShownAgain) {
   must({"roster", "import", scratch.write("roster.csv", "login,role\nnewcomer,StudentEnrollment\n")});
   const std::string file = scratch.path("tokens.csv");

@@ -169,7 +169,10 @@ TEST_P(Queue, ALockThatIsNeverReleasedBecomesAnErrorThatMayPass) {
   holder->begin(Transaction::durable);
   if (postgres) holder->run_script("SET LOCAL idle_in_transaction_session_timeout = 0");
   holder->lock("submit " + std::to_string(user.user.id));
-  EXPECT_THAT([&] { send(user); }, testing::Throws<StoreError>(testing::Field(&StoreError::may_pass, true)));
+  for_each_index(8, 8, [&](size_t) {
+    EXPECT_THAT([&] { send(user); },
+                testing::Throws<StoreError>(testing::Field(&StoreError::may_pass, true)));
+  });
   holder->roll_back();
   EXPECT_EQ(report_of(user, send(user)).status, Status::queued);
 }
