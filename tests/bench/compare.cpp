@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "grader/judge/emulation.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/grading.hpp"
 
@@ -14,8 +15,8 @@ namespace {
 constexpr int kRounds = 5;
 constexpr const char* kUsage =
     "Usage: bench-compare [--baseline COMMAND] FILE...\n"
-    "Each FILE is an allocator for malloc-32 (.c), or a trace. COMMAND is run by sh, with the allocator as "
-    "$1.\n";
+    "Each FILE is an allocator (.c) or a trace. COMMAND is run by sh, with the allocator as $1.\n"
+    "The lab is malloc-32, or malloc-64 where the kernel runs no 32-bit code.\n";
 
 struct Figures {
   double graded, graded_cold, floor, baseline, native, work;
@@ -24,7 +25,7 @@ struct Figures {
 class Bench {
  public:
   Bench(Command traces, std::string baseline) : traces_(std::move(traces)), baseline_(std::move(baseline)) {
-    succeed({"gcc", "-m32", "-O2", "-D_GNU_SOURCE", "-I", include_, "-I",
+    succeed({"gcc", "-m" + bits_, "-O2", "-D_GNU_SOURCE", "-I", include_, "-I",
              source_path("allocators/adapter-kit"), "-c", source_path("tests/bench/bare_replay.c"), "-o",
              scratch_.path("bare.o")});
   }
@@ -34,14 +35,14 @@ class Bench {
     Figures figures{};
     for (const TraceResult& trace : report_from_json(succeed(grade(source, "warm")).out).traces)
       figures.work += static_cast<double>(trace.work.value_or(0));
-    Command floor{
-        "sh",
-        "-c",
-        R"(gcc -m32 -O2 -w -I "$1" "$2" "$0/bare.o" -lm -o "$3" && bare=$3 && shift 3 && "$bare" "$@")",
-        scratch_.path(),
-        include_,
-        source,
-        bare_path(source)};
+    Command floor{"sh",
+                  "-c",
+                  "gcc -m" + bits_ +
+                      R"( -O2 -w -I "$1" "$2" "$0/bare.o" -lm -o "$3" && bare=$3 && shift 3 && "$bare" "$@")",
+                  scratch_.path(),
+                  include_,
+                  source,
+                  bare_path(source)};
     floor.insert(floor.end(), traces_.begin(), traces_.end());
     std::vector<double> graded, cold, floors, baselines;
     for (int round = 0; round < kRounds; ++round) {
@@ -70,7 +71,7 @@ class Bench {
                     "XDG_CACHE_HOME=" + scratch_.path(cache),
                     std::string(BUILD_DIR) + "/heapgrade",
                     "grade",
-                    "malloc-32",
+                    "malloc-" + bits_,
                     source,
                     "--format",
                     "json"};
@@ -78,6 +79,7 @@ class Bench {
     return command;
   }
 
+  std::string bits_ = needs_emulation(32) ? "64" : "32";  // the contenders have no emulator
   Scratch scratch_;
   std::string include_ = source_path("allocators/malloc-32/include");
   Command traces_;

@@ -92,6 +92,7 @@ TEST(Doctor, WorksForAnOrdinaryUser) {
 Finished with_failing(const std::string& calls, const Command& arguments) {
   Command command{
       "strace", "-f", "-o", "/dev/null", "-e", "trace=" + calls, "-e", "inject=" + calls + ":error=ENOSYS"};
+  command.insert(command.end(), {"-E", "LSAN_OPTIONS=detect_leaks=0"});  // it cannot work under ptrace
   for (const std::string& word : heapgrade_command(arguments)) command.push_back(word);
   return run(command);
 }
