@@ -123,6 +123,7 @@ class Server::Impl {
     const auto forget = [this](Connection* closed) { connections_.erase(closed); };
     const std::unique_ptr<Connection, decltype(forget)> on_exit(*connections_.insert(connection.get()).first,
                                                                 forget);
+    // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the analyser does not model a coroutine's promise
     co_await connection->serve();
   }
 

@@ -23,9 +23,7 @@ class Choices {
   template <class Plain>
   Plain raw() {
     Plain value{};
-    const size_t count = std::min(sizeof value, rest_.size());
-    std::copy_n(rest_.data(), count, reinterpret_cast<char*>(&value));
-    rest_.remove_prefix(count);
+    rest_.remove_prefix(rest_.copy(reinterpret_cast<char*>(&value), sizeof value));
     return value;
   }
 

@@ -87,9 +87,9 @@ FileSet scripted() {
 
 TEST(Model, AgreesWithTheJudgeOnTheVerdictAndItsOperation) {
   const Lab lab = open_lab("malloc-64");
-  std::vector<Trace> traces;
-  for (unsigned seed = 0; seed < 400; ++seed)
-    traces.push_back(scripted_trace(lab, seed, seed % 2 == 0 ? 60 : 3000));
+  std::vector<Trace> traces(400);
+  for (unsigned seed = 0; seed < traces.size(); ++seed)
+    traces[seed] = scripted_trace(lab, seed, seed % 2 == 0 ? 60 : 3000);
   const Report report = grade_on(lab, scripted(), traces);
   ASSERT_EQ(report.traces.size(), traces.size()) << report.compiler_output;
   std::set<Verdict> seen;

@@ -172,9 +172,13 @@ TEST_F(Strain, RequestsAreTakenUpToEachLimitAndNoFurther) {
   EXPECT_THAT(with_field_of((256 << 10) + 1).detail(), HasSubstr("256 KiB"));
 
   {
-    const Client large(url);
-    large.send(request_head(batch, staff, size_t{256} << 20));
-    EXPECT_TRUE(eventually([&] { return announcing(batch, (64 << 20) + 1).starts_with("HTTP/1.1 503 "); }));
+    // The two race for the budget, so try until the large one has won.
+    std::optional<Client> large;
+    EXPECT_TRUE(eventually([&] {
+      large.emplace(url).send(request_head(batch, staff, size_t{256} << 20));
+      std::this_thread::sleep_for(100ms);
+      return announcing(batch, (64 << 20) + 1).starts_with("HTTP/1.1 503 ");
+    }));
     EXPECT_THAT(announcing(batch, 64 << 20), has_status(400, "not complete"));
     expect_service();
   }
