@@ -107,7 +107,7 @@ class Server::Impl {
     while (acceptor_.is_open()) {
       auto [error, socket] = co_await acceptor_.async_accept(kResult);
       if (!error) {
-        asio::co_spawn(io_, serve(Connection::over(std::move(socket), commons_)), asio::detached);
+        admit(Connection::over(std::move(socket), commons_));
       } else if (error != asio::error::operation_aborted) {
         // Most likely out of descriptors, which passes as connections close.
         spdlog::warn("accepting a connection: {}", error.message());
@@ -118,13 +118,11 @@ class Server::Impl {
     }
   }
 
-  awaitable<void> serve(std::unique_ptr<Connection> connection) {
+  void admit(const std::shared_ptr<Connection>& connection) {
     if (connections_.size() >= room_ && !evict_longest_idle()) connection->evict();
-    const auto forget = [this](Connection* closed) { connections_.erase(closed); };
-    const std::unique_ptr<Connection, decltype(forget)> on_exit(*connections_.insert(connection.get()).first,
-                                                                forget);
-    // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the analyser does not model a coroutine's promise
-    co_await connection->serve();
+    connections_.insert(connection.get());
+    asio::co_spawn(io_, connection->serve(),
+                   [this, connection](const std::exception_ptr&) { connections_.erase(connection.get()); });
   }
 
   bool evict_longest_idle() {
