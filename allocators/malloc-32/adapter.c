@@ -6,9 +6,12 @@
 /* Not part of the handout, but checked if it is there. */
 __attribute__((weak, visibility("hidden"))) void* mm_calloc(size_t count, size_t size);
 
+/* In one edition mm_init takes the driver's list of ranges, which may be NULL. The others never look. */
+int mm_init_given(void* ranges) __asm__("mm_init");
+
 static int init(const struct heapgrade_host* given) {
   host = given;
-  return mm_init() < 0;
+  return mm_init_given(NULL) < 0;
 }
 
 HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,
