@@ -106,10 +106,7 @@ class Grading {
       // So do the reference's marks, for as long as the submission takes.
       for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !built; ++i) mark_for(i);
     });
-    if (submission.sources) {
-      for (const auto& [name, content] : submission.sources->files)
-        own_files_.insert(std::filesystem::path(name).filename());
-    }
+    note_files(submission, build);
     report_.compiler_output = build.output;
     report_.message = build.problem;
     if (build.plugin) report_.repeatable = build.plugin->speed != SpeedMeasure::time;
@@ -122,6 +119,17 @@ class Grading {
     if (!build.plugin) report_.status = Status::compile_error;
     if (build.plugin && build.has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
     return std::move(build.plugin);
+  }
+
+  void note_files(const Submission& submission, const Build& build) {
+    const Sources sources = submission.sources.value_or(Sources{});
+    for (const auto& [name, path] : sources.paths) {
+      if (std::ranges::count(build.unused_helpers, name) != 0) continue;
+      own_files_.insert(std::filesystem::path(name).filename());
+      report_.files.push_back(path);
+    }
+    report_.files.insert(report_.files.end(), submission.other_paths.begin(), submission.other_paths.end());
+    report_.passed_over = submission.passed_over;
   }
 
   void add_results(const std::vector<Outcome>& outcomes, const std::vector<Minimal>& minimals) {

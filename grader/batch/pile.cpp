@@ -6,6 +6,7 @@
 #include "grader/batch/download.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/archive_reader.hpp"
+#include "grader/submission/links.hpp"
 #include "grader/submission/submission.hpp"
 
 namespace heapgrade {
@@ -33,8 +34,8 @@ class Gatherer {
       } else if (entry->is_folder || is_clutter(entry->path)) {
         const fs::path folder = entry->is_folder ? entry->path : entry->path.parent_path();
         if (!is_clutter(folder) && !folder.empty()) folders_.insert(folder / "");
-      } else if (entry->is_link) {
-        leave_out(path, "it is a link");
+      } else if (entry->link) {
+        add_link(path, *entry->link);
       } else {
         add(path, entry->size, [&](size_t limit) { return reader.read(limit); });
       }
@@ -47,8 +48,10 @@ class Gatherer {
       std::error_code ignored;
       if (is_clutter(entry.path().filename())) continue;
       count(0);
-      if (entry.is_symlink(ignored) || entry.is_other(ignored)) {
-        leave_out(path, "it is a link or a device");
+      if (entry.is_symlink(ignored)) {
+        add_link(path, fs::read_symlink(entry.path(), ignored));
+      } else if (entry.is_other(ignored)) {
+        leave_out(path, "it is a device");
       } else if (entry.is_directory(ignored)) {
         folders_.insert(path + "/");
         add_folder(entry.path());
@@ -106,6 +109,12 @@ class Gatherer {
     } catch (const InputError& error) {
       leave_out(path, error.what());
     }
+  }
+
+  // Inside a student's folder it is resolved later, among that student's files alone.
+  void add_link(const std::string& path, const std::string& target) {
+    if (!fs::path(path).has_parent_path()) return leave_out(path, "it is a link");
+    pile_.files.emplace(path, link_content(target));
   }
 
   void leave_out(const std::string& path, const std::string& reason) {

@@ -37,12 +37,12 @@ bool any_defines(const std::vector<ObjectFile>& objects, const std::string& symb
 }
 
 // Takes helpers as a linker takes a library's members, so that a stale copy or a test program does no harm.
-void add_needed(std::vector<ObjectFile>& objects, std::vector<ObjectFile> helpers) {
+void add_needed(const Lab& lab, std::vector<ObjectFile>& objects, std::vector<ObjectFile> helpers) {
   const auto is_needed = [&](const ObjectFile& helper) {
     return std::ranges::any_of(helper.defined, [&](const std::string& symbol) {
-      return !any_defines(objects, symbol) && std::ranges::any_of(objects, [&](const ObjectFile& object) {
-        return object.undefined.contains(symbol);
-      });
+      const auto wants = [&](const ObjectFile& object) { return object.undefined.contains(symbol); };
+      return !any_defines(objects, symbol) &&
+             (std::ranges::count(lab.submission.defines, symbol) != 0 || std::ranges::any_of(objects, wants));
     });
   };
   for (auto helper = helpers.end(); (helper = std::ranges::find_if(helpers, is_needed)) != helpers.end();
@@ -61,6 +61,7 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
     try {
       objects[i] = lab.measures(Measure::speed) ? job.compile_metered(names[i], lab.build.flags)
                                                 : job.compile(names[i], lab.build.flags);
+      objects[i].source = names[i];
     } catch (const BuildFailure& failure) {
       problems[i] = failure.what();
     }
@@ -71,7 +72,7 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
   }
   std::vector<ObjectFile> helpers(objects.begin() + std::ssize(sources.units), objects.end());
   objects.resize(sources.units.size());
-  add_needed(objects, std::move(helpers));
+  add_needed(lab, objects, std::move(helpers));
   return objects;
 }
 
@@ -129,6 +130,8 @@ Build Compiler::build(const Sources& sources, unsigned threads) const {
   try {
     std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
     const size_t own = objects.size();
+    build.unused_helpers = sources.helpers;
+    for (const ObjectFile& object : objects) std::erase(build.unused_helpers, object.source);
     check_statics(lab_, objects);
 
     // Source that speaks the ABI itself is a plugin in all but name, and needs no adapter.
@@ -155,6 +158,12 @@ Build Compiler::build(const Sources& sources, unsigned threads) const {
     build.plugin = std::move(plugin);
   } catch (const BuildFailure& failure) {
     build.problem = failure.what();
+    if (!sources.unlinked.empty()) {
+      build.problem += fmt::format(
+          " It seems to need {}, but this lab takes only {}. Move that code in, or ask staff to set "
+          "submission.helpers=true.",
+          join(sources.unlinked), join(lab_.submission.sources));
+    }
   } catch (const InputError& unusable) {
     build.problem = unusable.what();
   }

@@ -17,6 +17,7 @@ struct Build {
   std::string output;       // the compiler's, warnings included
   std::string unmeterable;  // what it uses that keeps its work from being counted
   bool has_own_entry = false;
+  std::vector<std::string> unused_helpers;
 };
 
 // Compiles source in the sandbox and links it with a lab's adapter. It runs the lab's compiler with the

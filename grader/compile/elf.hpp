@@ -21,6 +21,7 @@ struct Plugin {
 
 struct ObjectFile {
   std::string image;
+  std::string source;  // the name of the file that it was compiled from
   std::set<std::string> defined;
   std::set<std::string> undefined;
   uint64_t static_bytes = 0;

@@ -61,6 +61,11 @@ void fields(auto& visit, MinimalTrace& minimal) {
   visit("failure", minimal.failure);
 }
 
+void fields(auto& visit, PassedOver& passed) {
+  visit("file", passed.file);
+  visit("reason", passed.reason);
+}
+
 void fields(auto& visit, PartScore& part) {
   visit("name", part.name);
   visit("points", part.points);
@@ -88,6 +93,8 @@ void fields(auto& visit, Report& report) {
   visit("flags", report.flags);
   visit("message", report.message);
   visit("compiler_output", report.compiler_output);
+  visit("files", report.files);
+  visit("passed_over", report.passed_over);
   visit("parts", report.parts);
   visit("traces", report.traces);
   visit("minimal_traces", report.minimal_traces);

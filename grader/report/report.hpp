@@ -114,6 +114,12 @@ struct MinimalTrace {
   Failure failure;
 };
 
+// A file that could have been taken for the submission, or a link that leads nowhere.
+struct PassedOver {
+  std::string file;
+  std::string reason;
+};
+
 struct PartScore {
   std::string name;
   double points = 0;
@@ -138,6 +144,8 @@ struct Report {
   double max_score = 0;
   std::string message;  // why there are no traces
   std::string compiler_output;
+  std::vector<std::string> files;  // those that were graded, by their paths in the upload
+  std::vector<PassedOver> passed_over;
   std::optional<bool> repeatable;  // whether the same submission always gets the same score
   std::vector<std::string> flags;
   std::vector<PartScore> parts;
@@ -157,6 +165,9 @@ Report redact(Report report, bool released = true);
 
 std::string to_json(const Report& report);
 Report report_from_json(std::string_view json);
+
+// Sentences that say which files were graded, and which were passed over.
+std::vector<std::string> describe_files(const Report& report);
 
 std::string to_text(const Report& report, bool colour);
 

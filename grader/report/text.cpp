@@ -208,6 +208,15 @@ std::string describe(const TraceResult& trace) {
   return page.take();
 }
 
+std::vector<std::string> describe_files(const Report& report) {
+  if (report.files.empty()) return {};
+  std::vector<std::string> sentences{fmt::format(
+      "{} {}.", report.status == Status::graded ? "Graded" : "Tried to build", join(report.files))};
+  for (const auto& [file, reason] : report.passed_over)
+    sentences.push_back(fmt::format("Passed over {}: {}.", file, reason));
+  return sentences;
+}
+
 std::string to_text(const Report& report, bool colour) {
   if (report.is_pending()) {
     return fmt::format("Submission {} is {}.\n", report.id, name_of(report.status));
@@ -223,6 +232,7 @@ std::string to_text(const Report& report, bool colour) {
     page.line();
   }
   write_score(page, report);
+  for (const std::string& sentence : describe_files(report)) page.paragraph("", sentence);
   for (const std::string& note : report.notes) page.paragraph("", note);
   if (!report.id.empty()) page.line("Submission " + report.id);
   return page.take();

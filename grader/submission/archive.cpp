@@ -8,9 +8,11 @@
 #include <array>
 #include <ctime>
 
+#include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/submission/archive_reader.hpp"
 #include "grader/submission/file_kind.hpp"
+#include "grader/submission/links.hpp"
 
 namespace heapgrade {
 namespace {
@@ -33,6 +35,8 @@ class Unpacker {
     ArchiveReader reader(name, content, kMaxUnpackedBytes,
                          "Send a plain zip or tar of only the files that are needed.");
     if (depth == kMaxArchiveDepth) reader.refuse(fmt::format("lies inside {} other archives", depth));
+    FileSet archives;
+    bool has_source = false;
     while (const auto entry = reader.next()) {
       if (++entries_ > kMaxArchiveEntries)
         reader.refuse(fmt::format("holds more than {} files", kMaxArchiveEntries));
@@ -42,15 +46,39 @@ class Unpacker {
       if (!data) reader.refuse_size();
       budget_ -= data->size();
       if (is_clutter(entry->path) || entry->is_folder) continue;
-      if (entry->is_link)
-        reader.refuse(fmt::format("holds {}, which is a link or a device, not a file", entry->path.string()));
-      add(name + "/" + entry->path.string(), std::move(*data), depth + 1);
+      const std::string path = name + "/" + entry->path.string();
+      has_source = has_source || lowercase(entry->path.extension().string()) == ".c";
+      if (entry->link) data = link_content(*entry->link);
+      (is_archive(*data) ? archives : files_)[path] = std::move(*data);
+    }
+    for (auto& [path, inner] : archives) {
+      if (has_source) {
+        add_if_sound(path, std::move(inner), depth + 1);
+      } else {
+        add(path, std::move(inner), depth + 1);
+      }
     }
   }
 
-  FileSet take() { return std::move(files_); }
+  FileSet take() {
+    resolve_links(files_, budget_);
+    return std::move(files_);
+  }
 
  private:
+  // Each failure can cost as much as a whole upload, so only a few are forgiven.
+  void add_if_sound(const std::string& name, std::string content, int depth) {
+    try {
+      add(name, std::move(content), depth);
+    } catch (const InputError&) {
+      if (++failures_ > kMaxUnreadArchives) throw;
+      std::erase_if(files_, [&](const auto& file) { return file.first.starts_with(name + "/"); });
+    }
+  }
+
+  static constexpr int kMaxUnreadArchives = 3;
+
+  int failures_ = 0;
   FileSet files_;
   size_t budget_ = kMaxUnpackedBytes;
   size_t entries_ = 0;

@@ -16,7 +16,9 @@ bool is_archive(std::string_view content);
 bool is_clutter(const std::filesystem::path& path);
 
 // Replaces each archive among `files` with a folder of the same name. It all happens in memory, so no entry
-// ever touches the disk. Throws InputError for a path that escapes, a link, or an archive past the limits.
+// ever touches the disk, and links are resolved as links.hpp says. Throws InputError for a path that escapes,
+// or an archive that is damaged or past the limits. If it lies beside source in another archive, as an old
+// handout in a repository does, it is left out instead.
 FileSet unpack_archives(const FileSet& files);
 
 // Whether a file should be executable wherever we write it.

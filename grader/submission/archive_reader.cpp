@@ -84,7 +84,13 @@ std::optional<ArchiveReader::Entry> ArchiveReader::next() {
   const char* target = archive_entry_hardlink(header);
   entry.is_folder = archive_entry_filetype(header) == AE_IFDIR ||
                     (target != nullptr && fs::path(target).lexically_normal() == entry.path);
-  entry.is_link = !entry.is_folder && (target != nullptr || archive_entry_filetype(header) != AE_IFREG);
+  if (entry.is_folder) return entry;
+  if (target != nullptr) {
+    entry.link = fs::path(target).lexically_normal().lexically_relative(entry.path.parent_path());
+  } else if (archive_entry_filetype(header) != AE_IFREG) {
+    const char* symbolic = archive_entry_symlink(header);
+    entry.link = symbolic == nullptr ? "/dev" : symbolic;
+  }
   return entry;
 }
 

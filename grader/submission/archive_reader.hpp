@@ -22,8 +22,8 @@ class ArchiveReader {
     std::filesystem::path path;
     uint64_t size = 0;  // only a claim
     bool is_folder = false;
-    bool is_link = false;  // or a device
-    std::string hazard;    // why it must not be unpacked, if its path escapes or it needs a password
+    std::optional<std::string> link;  // its target, from its own folder; a device is a link to nothing
+    std::string hazard;  // why it must not be unpacked, if its path escapes or it needs a password
   };
 
   ArchiveReader(std::string name, std::string_view content, size_t most_unpacked, std::string advice);

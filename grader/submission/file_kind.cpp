@@ -1,10 +1,30 @@
 #include "grader/submission/file_kind.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "grader/base/text.hpp"
 
 namespace heapgrade {
+namespace {
+
+bool has_extension(const std::filesystem::path& path, std::initializer_list<std::string_view> extensions) {
+  return std::ranges::count(extensions, lowercase(path.extension().string())) != 0;
+}
+
+}  // namespace
+
+bool is_cxx_source(const std::string& name) {
+  return has_extension(name, {".cpp", ".cc", ".cxx"});
+}
+
+bool may_be_graded(const std::filesystem::path& path) {
+  return is_cxx_source(path) || has_extension(path, {".c", ".h", ".hpp", ".inc", ".so", ".txt"});
+}
+
+bool has_archive_name(const std::filesystem::path& path) {
+  return has_extension(path, {".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz"});
+}
 
 bool is_elf(std::string_view content) {
   return content.starts_with("\177ELF");

@@ -3,17 +3,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+#include <functional>
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/submission/archive.hpp"
-#include "grader/submission/file_kind.hpp"
+#include "grader/submission/copies.hpp"
+#include "grader/submission/links.hpp"
+#include "grader/submission/outline.hpp"
 
 namespace heapgrade {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr size_t kMaxPassedOver = 20;
 
 std::string base_name(const std::string& path) {
   return lowercase(fs::path(path).filename().string());
@@ -44,25 +48,22 @@ class Selector {
   Selector(const SubmissionRules& rules, const FileSet& files) : rules_(rules), files_(files) {}
 
   // The path of the lab's first source file. Its folder is the submission's root.
-  std::optional<std::string> find_main_file() const {
-    if (auto named = shallowest(paths_where(
-            [&](const std::string& path) { return base_name(path) == lowercase(rules_.sources.front()); })))
-      return named;
-    if (rules_.sources.size() > 1) return std::nullopt;
+  std::optional<std::string> find_main_file() {
+    auto candidates = paths_named(rules_.sources.front());
+    if (!candidates.empty() || rules_.sources.size() > 1)
+      return take(choose_main_file(rules_, files_, candidates));
 
     // A download or an LMS renames files: mm-1.c, mm (2).c, mm.c.txt.
-    auto candidates = paths_where(
+    const auto is_for_this_lab = [&](const std::string& path) {
+      return mentions_interface(rules_, files_.at(path));
+    };
+    candidates = paths_where(
         [&](const std::string& path) { return is_source(path) && !is_listed(rules_.ignored, path); });
     if (candidates.empty() && files_.size() == 1 && extension(files_.begin()->first) != ".h" &&
-        mentions_interface(files_.begin()->first))
+        is_for_this_lab(files_.begin()->first))
       return files_.begin()->first;
-    if (candidates.size() > 1) {
-      const auto all = candidates;
-      std::erase_if(candidates, [&](const std::string& path) { return !mentions_interface(path); });
-      if (candidates.size() != 1)
-        refuse(fmt::format("It is not clear which file to grade: {}.", some_of(all)));
-    }
-    return candidates.empty() ? std::nullopt : std::optional(candidates.front());
+    if (candidates.size() > 1) std::erase_if(candidates, std::not_fn(is_for_this_lab));
+    return take(choose_main_file(rules_, files_, candidates));
   }
 
   Sources gather(const std::string& main_file) {
@@ -74,18 +75,28 @@ class Selector {
       if (!path) refuse(fmt::format("{} is missing.", rules_.sources[i]));
       sources_.units.push_back(add_unit(*path, fs::path(*path).filename()));
     }
-    if (rules_.helpers) add_helpers();
+    add_helpers();
     return std::move(sources_);
   }
 
-  FileSet find_answers() const {
-    FileSet answers;
+  // Adds the answers to exercises, and says what was passed over.
+  Submission complete(Submission submission) {
     for (const std::string& name : rules_.answers) {
-      const auto path = shallowest(
-          paths_where([&](const std::string& other) { return base_name(other) == lowercase(name); }));
-      if (path) answers[name] = files_.at(*path);
+      const auto path = take(choose_answer(files_, paths_named(name)));
+      if (!path) continue;
+      submission.answers[name] = files_.at(*path);
+      submission.other_paths.push_back(*path);
     }
-    return answers;
+    for (const auto& [path, content] : files_) {
+      const auto target = link_target(content);
+      const auto inside = files_.upper_bound(path + "/");
+      const bool led_somewhere = inside != files_.end() && inside->first.starts_with(path + "/");
+      if (target && !led_somewhere && std::ranges::count(passed_over_, path, &PassedOver::file) == 0)
+        passed_over_.push_back({path, fmt::format("it is a link to {}, which was not sent", *target)});
+    }
+    passed_over_.resize(std::min(passed_over_.size(), kMaxPassedOver));
+    submission.passed_over = std::move(passed_over_);
+    return submission;
   }
 
   [[noreturn]] void refuse_as_missing() const {
@@ -109,44 +120,35 @@ class Selector {
     return paths;
   }
 
-  // A copy in a deeper folder is a backup. Two that differ at the same depth are a question for the student.
-  std::optional<std::string> shallowest(std::vector<std::string> paths) const {
-    if (paths.empty()) return std::nullopt;
-    const auto depth = [](const std::string& path) { return std::ranges::count(path, '/'); };
-    std::string best = std::ranges::min(paths, {}, depth);
-    std::erase_if(paths, [&](const std::string& path) {
-      return depth(path) > depth(best) || (path != best && files_.at(path) == files_.at(best));
-    });
-    if (paths.size() > 1) refuse(fmt::format("It is not clear which file to grade: {}.", some_of(paths)));
-    return best;
+  std::vector<std::string> paths_named(const std::string& name) const {
+    return paths_where([&](const std::string& path) { return base_name(path) == lowercase(name); });
   }
 
-  bool mentions_interface(const std::string& path) const {
-    const std::string& content = files_.at(path);
-    const std::string text = content.size() > kMaxSourceBytes ? "" : decode_text(content).value_or("");
-    const auto has = [&](const std::string& word) { return text.find(word) != std::string::npos; };
-    return has("{") && (has("heapgrade_plugin_entry") || std::ranges::any_of(rules_.defines, has));
+  // Copies that nothing tells apart are a question for the student.
+  std::optional<std::string> take(const Choice& choice) {
+    if (choice.best.size() > 1)
+      refuse(fmt::format("It is not clear which file to grade: {}.", some_of(choice.best)));
+    passed_over_.insert(passed_over_.end(), choice.passed_over.begin(), choice.passed_over.end());
+    return choice.best.empty() ? std::nullopt : std::optional(choice.best.front());
   }
 
-  // Letter case is ignored, as it was on the machine where the code was written.
   std::optional<std::string> beside_main_file(const fs::path& name) const {
-    std::string path = (root_ / name).lexically_normal();
-    if (files_.contains(path)) return path;
-    const auto matches = paths_where([&](const std::string& other) {
-      return other.size() == path.size() && lowercase(other) == lowercase(path);
-    });
-    return matches.empty() ? std::nullopt : std::optional(matches.front());
+    return find_file(files_, root_ / name);
   }
 
   std::string text_of(const std::string& path) const {
     const std::string& content = files_.at(path);
+    if (const auto target = link_target(content))
+      refuse(fmt::format("{} is a link to {}, which is not among the files sent.", path, *target));
     if (const auto kind = foreign_kind(content)) refuse(fmt::format("{} is {}.", path, *kind));
     if (content.size() > kMaxSourceBytes)
       refuse(fmt::format("{} is larger than {}, the limit for a source file.", path,
                          byte_count(kMaxSourceBytes)));
     auto text = decode_text(content);
     if (!text) refuse(fmt::format("{} is not a text file.", path));
-    if (trim(*text).empty() && extension(path) != ".h") refuse(fmt::format("{} is empty.", path));
+    // Where a lab has several files, the others may define everything.
+    if (trim(*text).empty() && sources_.files.empty() && rules_.sources.size() == 1)
+      refuse(fmt::format("{} is empty.", path));
     return std::move(*text);
   }
 
@@ -157,15 +159,50 @@ class Selector {
     return unit;
   }
 
+  // The other source files beside the main one that define something which those chosen so far lack. So a
+  // repository's test programs and earlier drafts are never compiled.
   void add_helpers() {
+    std::map<std::string, Outline> others;
     for (const auto& [path, content] : files_) {
       const bool beside = fs::path(path).parent_path() == root_ && extension(path) == ".c";
-      if (!beside || is_listed(rules_.sources, path) || is_listed(rules_.ignored, path)) continue;
-      if (content.size() > kMaxSourceBytes || trim(decode_text(content).value_or("")).empty()) continue;
-      if (sources_.helpers.size() == kMaxHelperFiles)
-        refuse(fmt::format("There are more than {} further source files.", kMaxHelperFiles));
-      sources_.helpers.push_back(add_unit(path, fs::path(path).filename()));
+      if (!beside || is_listed(rules_.ignored, path) || is_chosen(path) || content.size() > kMaxSourceBytes)
+        continue;
+      if (!foreign_kind(content)) others[path] = outline_of(decode_text(content).value_or(""));
     }
+    while (!others.empty()) {
+      const auto wanted = names_wanted();
+      const auto helper = std::ranges::find_if(others, [&](const auto& other) {
+        return !other.second.is_clear ||
+               std::ranges::any_of(other.second.defined,
+                                   [&](const std::string& name) { return wanted.contains(name); });
+      });
+      if (helper == others.end()) return;
+      add_helper(others.extract(helper).key());
+    }
+  }
+
+  void add_helper(const std::string& path) {
+    if (!rules_.helpers) return sources_.unlinked.push_back(fs::path(path).filename());
+    if (sources_.helpers.size() == kMaxHelperFiles)
+      refuse(fmt::format("There are more than {} further source files.", kMaxHelperFiles));
+    sources_.helpers.push_back(add_unit(path, fs::path(path).filename()));
+  }
+
+  bool is_chosen(const std::string& path) const {
+    return std::ranges::any_of(sources_.paths, [&](const auto& chosen) { return chosen.second == path; });
+  }
+
+  // What the lab's own files define is settled. Among helpers the linker chooses, since one may be stale.
+  std::set<std::string> names_wanted() {
+    std::set<std::string> wanted(rules_.defines.begin(), rules_.defines.end());
+    for (const auto& [name, text] : sources_.files) {
+      if (!outlines_.contains(name)) outlines_[name] = outline_of(text);
+      wanted.insert(outlines_[name].mentioned.begin(), outlines_[name].mentioned.end());
+    }
+    for (const std::string& unit : sources_.units) {
+      for (const std::string& name : outlines_[unit].defined) wanted.erase(name);
+    }
+    return wanted;
   }
 
   // Only what is included comes along, so that a stray file can do no harm.
@@ -179,7 +216,9 @@ class Selector {
     if (name.size() > 200 || clashes)
       refuse(fmt::format("{} cannot be used as a file name.", printable_line(name, 60)));
 
-    for (std::string_view text = sources_.files[name] = text_of(path); !text.empty();) {
+    std::string content = text_of(path);
+    sources_.paths[name] = path;
+    for (std::string_view text = sources_.files[name] = std::move(content); !text.empty();) {
       std::string_view line = trim(take_until(text, '\n'));
       if (!line.starts_with('#') || !trim(line.substr(1)).starts_with("include")) continue;
       take_until(line, '"');
@@ -187,7 +226,9 @@ class Selector {
       if (included.is_absolute() || is_clutter(included) || !included.has_filename() ||
           is_listed(rules_.ignored, included))
         continue;
-      if (const auto found = beside_main_file(included)) add_file(*found, included);
+      // A link to the course's copy of a header leaves the lab's own in place.
+      const auto found = beside_main_file(included);
+      if (found && !link_target(files_.at(*found))) add_file(*found, included);
     }
   }
 
@@ -195,6 +236,8 @@ class Selector {
   const FileSet& files_;
   fs::path root_;
   Sources sources_;
+  std::map<std::string, Outline> outlines_;  // of sources_.files
+  std::vector<PassedOver> passed_over_;
 };
 
 // A lone binary counts whatever its name, so that the reason it will not do can be given.
@@ -207,10 +250,6 @@ std::vector<std::string> find_plugins(const FileSet& files) {
 }
 
 }  // namespace
-
-bool is_cxx_source(const std::string& name) {
-  return std::ranges::count(std::array{".cpp", ".cc", ".cxx"}, extension(name)) != 0;
-}
 
 std::string what_to_send(const SubmissionRules& rules) {
   if (!rules.accepts_source) return "Send a plugin (.so) built against heapgrade_plugin.h.";
@@ -227,18 +266,18 @@ Sources select_sources(const SubmissionRules& rules, const FileSet& files) {
 
 Submission open_submission(const SubmissionRules& rules, const FileSet& upload) {
   const FileSet files = unpack_archives(upload);
-  const Selector selector(rules, files);
+  Selector selector(rules, files);
   const auto plugins = find_plugins(files);
+  const bool lone_plugin = files.size() == 1 && !plugins.empty();
   // Beside source, a plugin is a stale build.
-  const bool source_wins = rules.accepts_source && files.size() > 1 && selector.find_main_file();
-  if (plugins.empty() || source_wins) {
-    if (!rules.accepts_source) selector.refuse("This assignment does not take source.");
-    return {.sources = select_sources(rules, files), .answers = selector.find_answers()};
-  }
+  const auto main_file = rules.accepts_source && !lone_plugin ? selector.find_main_file() : std::nullopt;
+  if (main_file) return selector.complete({.sources = selector.gather(*main_file)});
+  if (plugins.empty() && rules.accepts_source) selector.refuse_as_missing();
+  if (plugins.empty()) selector.refuse("This assignment does not take source.");
   if (!rules.accepts_plugin) selector.refuse("This assignment does not take compiled code.");
   if (plugins.size() > 1)
     selector.refuse(fmt::format("It is not clear which file to grade: {}.", some_of(plugins)));
-  return {.plugin = files.at(plugins.front()), .answers = selector.find_answers()};
+  return selector.complete({.plugin = files.at(plugins.front()), .other_paths = plugins});
 }
 
 FileSet readable_files(const SubmissionRules& rules, const FileSet& upload) {

@@ -6,6 +6,8 @@
 
 #include "grader/base/files.hpp"
 #include "grader/lab/lab.hpp"
+#include "grader/report/report.hpp"
+#include "grader/submission/file_kind.hpp"
 
 namespace heapgrade {
 
@@ -15,16 +17,20 @@ constexpr size_t kMaxSourceFiles = 64;
 constexpr size_t kMaxHelperFiles = 16;
 
 struct Sources {
-  FileSet files;                     // UTF-8, under names that are safe to create
-  std::vector<std::string> units;    // those to compile
-  std::vector<std::string> helpers;  // those to link only if they are needed
+  FileSet files;                             // UTF-8, under names that are safe to create
+  std::vector<std::string> units;            // those to compile
+  std::vector<std::string> helpers;          // those to link only if they are needed
+  std::vector<std::string> unlinked;         // those that would be helpers, in a lab that takes none
+  std::map<std::string, std::string> paths;  // where each of `files` was in the upload
 };
 
 struct Submission {
   // Exactly one of these two is present.
   std::optional<std::string> plugin;
   std::optional<Sources> sources;
-  FileSet answers;  // to exercises, by the names that the lab gives them
+  FileSet answers;                       // to exercises, by the names that the lab gives them
+  std::vector<std::string> other_paths;  // where the plugin and the answers were in the upload
+  std::vector<PassedOver> passed_over;
 };
 
 // Everything here throws InputError, saying what to send instead.
@@ -44,10 +50,5 @@ FileSet readable_files(const SubmissionRules& rules, const FileSet& upload);
 
 // "Send mm.c, or a plugin (.so)."
 std::string what_to_send(const SubmissionRules& rules);
-
-bool is_cxx_source(const std::string& name);
-// A working folder also holds traces, programs and reports, which are not worth reading.
-bool may_be_graded(const std::filesystem::path& path);
-bool has_archive_name(const std::filesystem::path& path);
 
 }  // namespace heapgrade

@@ -2,11 +2,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/submission/archive.hpp"
+#include "grader/submission/links.hpp"
 #include "grader/submission/submission.hpp"
 
 namespace heapgrade {
@@ -27,8 +27,9 @@ void add_folder(const fs::path& folder, FileSet& upload) {
     }
     if (is_clutter(path.filename())) {
       entry.disable_recursion_pending();
-    } else if (entry->is_symlink() && (may_be_graded(path) || has_archive_name(path))) {
-      throw InputError(fmt::format("{} is a link. Put the file itself in the folder.", path.string()));
+    } else if (entry->is_symlink()) {
+      add_to_upload(upload, path.lexically_relative(folder).string(),
+                    link_content(fs::read_symlink(path).string()));
     } else if (entry->is_regular_file() && (may_be_graded(path) || has_archive_name(path))) {
       const bool is_log = path.extension() == ".txt" && entry->file_size() > kMaxSourceBytes;
       if (!is_log) (may_be_graded(path) ? wanted : archives).push_back(path);
@@ -42,17 +43,6 @@ void add_folder(const fs::path& folder, FileSet& upload) {
 }
 
 }  // namespace
-
-bool may_be_graded(const fs::path& path) {
-  const std::string extension = lowercase(path.extension().string());
-  return is_cxx_source(path) ||
-         std::ranges::count(std::array{".c", ".h", ".hpp", ".inc", ".so", ".txt"}, extension) != 0;
-}
-
-bool has_archive_name(const fs::path& path) {
-  const std::string extension = lowercase(path.extension().string());
-  return std::ranges::count(std::array{".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz"}, extension) != 0;
-}
 
 FileSet read_upload(const std::vector<fs::path>& paths) {
   FileSet upload;

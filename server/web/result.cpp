@@ -187,6 +187,7 @@ Json result_model(const Report& report, const FileSet& sources) {
              {"explanation", report.message},
              {"compiler_output", report.compiler_output},
              {"notes", report.notes},
+             {"file_notes", describe_files(report)},
              {"parts", Json::array()},
              {"traces", Json::array()},
              {"choices", viewer_choices(report)},

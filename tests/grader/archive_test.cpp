@@ -56,16 +56,11 @@ TEST_F(Archive, ALoneCompressedFileIsThatFile) {
             (FileSet{{"mm.c.gz/mm.c", "int mm_init() {}"}}));
 }
 
-TEST_F(Archive, EscapesLinksAndBombsAreRefused) {
+TEST_F(Archive, EscapesAndBombsAreRefused) {
   scratch.write("sub/mm.c", "int x;");
   EXPECT_THAT(why_not("tar cPf out sub/../sub/mm.c"), HasSubstr("leads outside it"));
   EXPECT_THAT(why_not("tar cPf out \"$PWD/sub/mm.c\""), HasSubstr("leads outside it"));
   EXPECT_THAT(why_not("cp sub/mm.c '..\\mm.c'; zip -q out.zip ..?mm.c"), HasSubstr("leads outside it"));
-  EXPECT_THAT(why_not("ln -s sub/mm.c soft.c; tar cf out soft.c"), HasSubstr("soft.c, which is a link"));
-  EXPECT_THAT(why_not("zip -qy out.zip soft.c"), HasSubstr("soft.c, which is a link"));
-  EXPECT_THAT(why_not("ln sub/mm.c hard.c; tar cf out sub/mm.c hard.c"),
-              HasSubstr("hard.c, which is a link"));
-  EXPECT_THAT(refusal([&] { read_upload({scratch.path()}); }), HasSubstr("soft.c is a link"));
   EXPECT_THAT(why_not("zip -q -P word out.zip sub/mm.c"), HasSubstr("password"));
   EXPECT_THAT(why_not("zip -q - sub/mm.c | head -c 60 > out"), HasSubstr("cannot be read"));
   EXPECT_THAT(why_not("zip -q 1.zip sub/mm.c; zip -q 2.zip 1.zip; zip -q 3.zip 2.zip; zip -q out.zip 3.zip"),
@@ -76,6 +71,43 @@ TEST_F(Archive, EscapesLinksAndBombsAreRefused) {
   EXPECT_THAT(why_not("truncate -s 100G big; tar cSf out big"), HasSubstr("unpacks to more than 64 MiB"));
   EXPECT_THAT(why_not("mkdir many; (cd many; seq 5000 | xargs touch); tar czf out many"),
               HasSubstr("more than 5000 files"));
+}
+
+TEST_F(Archive, ALinkIsResolvedAmongTheFilesSentAndNeverOnTheDisk) {
+  scratch.write("hw/drafts/second.c", "int mm_init() {} \n#include \"inc/sizes.h\"\n#include \"mm.h\"");
+  scratch.write("hw/common/sizes.h", "// sizes");
+  scratch.write("outside/mm.h", "// the secret word");
+  made_by(
+      "(cd hw; ln -s drafts/second.c next.c; ln -s next.c mm.c; ln -s common inc; ln -s . self; ln -s loop "
+      "loop;"
+      "ln -s ../outside/mm.h mm.h; ln -s \"$0/outside\" samples); touch out");
+  const SubmissionRules rules = open_lab("malloc-64").submission;
+  for (const FileSet& upload :
+       {made_by("tar cf out hw"), made_by("zip -qry out.zip hw"), read_upload({scratch.path("hw")})}) {
+    const Submission submission = open_submission(rules, upload);
+    EXPECT_THAT(submission.sources.value_or(Sources{}).files,
+                testing::ElementsAre(testing::Pair("inc/sizes.h", "// sizes"),
+                                     testing::Pair("mm.c", HasSubstr("int mm_init"))));
+    EXPECT_THAT(submission.passed_over,
+                testing::Contains(testing::Field(&PassedOver::reason, HasSubstr("link to ../outside/mm.h"))));
+  }
+  EXPECT_EQ(
+      unpack_archives(made_by("ln hw/common/sizes.h hard.h; tar cf out hw/common hard.h")).at("out/hard.h"),
+      "// sizes");
+  EXPECT_THAT(refusal([&] { open_submission(rules, made_by("ln -s outside/mm.h mm.c; tar cf out mm.c")); }),
+              HasSubstr("mm.c is a link to outside/mm.h, which is not among the files sent"));
+  EXPECT_THAT(why_not("mkdir many; (cd many; truncate -s 1M big; for n in $(seq 70); do ln -s big $n; done); "
+                      "tar cf out many"),
+              HasSubstr("links in what was sent stand for more than"));
+}
+
+TEST_F(Archive, AnUnreadableOneBesideTheSourceIsLeftOut) {
+  scratch.write("mm.c", "int x;");
+  EXPECT_THAT(unpack_archives(made_by("zip -q -P word old.zip mm.c; tar cf out mm.c old.zip")),
+              testing::ElementsAre(testing::Key("out/mm.c")));
+  EXPECT_THAT(why_not("tar cf out old.zip"), HasSubstr("password"));
+  EXPECT_THAT(why_not("for n in 1 2 3; do cp old.zip $n.zip; done; tar cf out mm.c *.zip"),
+              HasSubstr("password"));
 }
 
 TEST_F(Archive, DamageAndBombsInTheCompressionItselfAreRefused) {

@@ -44,6 +44,59 @@ TEST(Submission, TheSourceIsFoundUnderTheNamesThatPeopleGiveIt) {
             (FileSet{{"mm.c", code}}));
 }
 
+TEST(Submission, OfSeveralCopiesTheReportSaysWhichWasGradedAndWhy) {
+  const Lab lab = open_lab("malloc-64");
+  const std::string code = lab.folder("starter").at("mm.c");
+  const Report report = grade_on(lab,
+                                 {{"mm.c", "int another_lab;"},
+                                  {"a/mm.c", ""},
+                                  {"lab/mm.c", code},
+                                  {"lab-old/mm.c", code + "broken"},
+                                  {"lab/handout/mm.c", code + "broken"},
+                                  {"lab/same/mm.c", code}},
+                                 {read_trace(lab, "t", "a 0 8\n")});
+  EXPECT_EQ(report.status, Status::graded);
+  EXPECT_THAT(
+      describe_files(report_from_json(to_json(report))),
+      testing::ElementsAre("Graded lab/mm.c.", "Passed over a/mm.c: it holds none of this lab's functions.",
+                           "Passed over mm.c: it holds none of this lab's functions.",
+                           "Passed over lab/handout/mm.c: it lies in a deeper folder.",
+                           "Passed over lab-old/mm.c: it is named like a backup."));
+  EXPECT_THAT(why_not({{"one/mm.c", code}, {"two/mm.c", code + " "}}), HasSubstr("not clear which file"));
+}
+
+TEST(Submission, AnotherLabsFileOfTheSameNameIsPassedOverAndAnEmptyFileIsHarmless) {
+  const Lab lab = open_lab("segregated-lists");
+  FileSet repository{{"malloclab/mdriver.c", "int main() {}"}};
+  for (const auto& [name, content] : lab.folder("reference")) repository["cs/lab3/" + name] = content;
+  repository["cs/lab3/mm_malloc.c"] += std::exchange(repository["cs/lab3/mm_free.c"], "");
+  const Report report = grade_on(lab, repository, {read_trace(lab, "t", "1 1 8\n2 1 0\n")});
+  EXPECT_EQ(report.score, 100) << to_text(report, false);
+}
+
+TEST(Submission, AHelperIsCompiledOnlyIfItDefinesWhatIsNeeded) {
+  FileSet upload = bump_with("INIT", "extern int base; int mm_init(void) { return first() + base; }");
+  upload["first.c"] = "int second(); int first() { return second(0); }";
+  upload["second.c"] = "second(x) int x; { return x; }";
+  upload["base.c"] = "struct { int a; } other = {1};\nint base = 0;";
+  for (int i = 0; i < 20; ++i)
+    upload["draft" + std::to_string(i) + ".c"] =
+        "static int first() {} int second(); int mm_init() { broken }";
+  const Lab lab = open_lab("malloc-64");
+  const Report report = grade_on(lab, upload, {read_trace(lab, "t", "a 0 8\n")});
+  EXPECT_TRUE(report.passed()) << to_text(report, false);
+  EXPECT_THAT(report.files, testing::ElementsAre("base.c", "bump.h", "first.c", "mm.c", "second.c"));
+  EXPECT_THAT(grade_on(open_lab("malloc-64", {"submission.helpers=false"}), upload, {}).message,
+              testing::AllOf(HasSubstr("base.c, first.c"), HasSubstr("submission.helpers=true")));
+}
+
+TEST(Submission, AnInitThatTakesAnArgumentGetsNull) {
+  FileSet upload = bump_with("INIT", "int mm_init(void** ranges) { return ranges ? -1 : 0; }");
+  upload["mm.h"] = "#include <stdio.h>";
+  for (const char* lab : {"malloc-32", "malloc-64"})
+    EXPECT_EQ(grade_one(open_lab(lab), upload, "a 0 8\n").verdict, Verdict::pass) << lab;
+}
+
 TEST(Submission, OnlyWhatIsIncludedComesAlong) {
   const FileSet files = sources_of({{"mm.c", "# include \"lists.h\"\n#include \"../up.h\""},
                                     {"Lists.H", "#include \"sub/a.h\""},

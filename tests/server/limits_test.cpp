@@ -100,7 +100,7 @@ const auto kLimits = std::to_array<Limit>({
        for (size_t i = 0; i + 1 < n; ++i) files["mm.c"] += fmt::format("#include \"{}.h\"\n", i);
        select(files);
      }},
-    {"helper_files", 16, "more than 16 further", [](size_t n) { FileSet files = numbered(n, ".c", "x"); files["mm.c"] = "x"; select(files); }},
+    {"helper_files", 16, "more than 16 further", [](size_t n) { FileSet files = numbered(n, ".c", "int x;"); files["mm.c"] = "x"; select(files); }},
     {"source_name", 200, "cannot be used as a file name", [](size_t n) { select({{xs(n - 2) + ".c", "x"}}); }},
     {"plugin_mib", 63, "more than 64 MiB", [](size_t n) {
        const Scratch folder;

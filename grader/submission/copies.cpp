@@ -1,0 +1,95 @@
+#include "grader/submission/copies.hpp"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+#include "grader/base/text.hpp"
+#include "grader/submission/links.hpp"
+#include "grader/submission/submission.hpp"
+
+namespace heapgrade {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Of the files still in the running, those that score lowest go on.
+struct Test {
+  std::function<ptrdiff_t(const std::string& path)> demerits;
+  std::string reason;
+};
+
+bool is_named_like_a_backup(const std::string& path) {
+  static constexpr auto kWords =
+      std::to_array<std::string_view>({"backup", "backups", "bak", "old", "orig", "original", "copy", "draft",
+                                       "starter", "skeleton", "template", "naive"});
+  std::string words = lowercase(path);
+  std::ranges::replace_if(words, [](unsigned char c) { return std::isalpha(c) == 0; }, ' ');
+  return std::ranges::any_of(split_words(words),
+                             [](const std::string& word) { return std::ranges::count(kWords, word) != 0; });
+}
+
+Choice choose(const FileSet& files, const std::vector<std::string>& paths, std::vector<Test> tests) {
+  tests.insert(tests.begin(), {[&](const std::string& path) { return link_target(files.at(path)) ? 1 : 0; },
+                               "it is a link to something that was not sent"});
+  tests.push_back(
+      {[](const std::string& path) { return std::ranges::count(path, '/'); }, "it lies in a deeper folder"});
+  tests.push_back({is_named_like_a_backup, "it is named like a backup"});
+  Choice choice{.best = paths};
+  for (const auto& [demerits, reason] : tests) {
+    if (choice.best.size() < 2) break;
+    std::map<ptrdiff_t, std::vector<std::string>> ranks;
+    for (const std::string& path : choice.best) ranks[demerits(path)].push_back(path);
+    choice.best = std::move(ranks.extract(ranks.begin()).mapped());
+    for (const auto& [rank, losers] : ranks) {
+      for (const std::string& path : losers) choice.passed_over.push_back({path, reason});
+    }
+  }
+  if (choice.best.empty()) return choice;
+  const std::string first = choice.best.front();
+  const auto is_same = [&](const std::string& path) {
+    return path != first && files.at(path) == files.at(first);
+  };
+  std::erase_if(choice.best, is_same);
+  std::erase_if(choice.passed_over, [&](const PassedOver& other) { return is_same(other.file); });
+  return choice;
+}
+
+}  // namespace
+
+bool mentions_interface(const SubmissionRules& rules, const std::string& content) {
+  const std::string text = content.size() > kMaxSourceBytes ? "" : decode_text(content).value_or("");
+  const auto has = [&](const std::string& word) { return text.find(word) != std::string::npos; };
+  return has("{") && (has("heapgrade_plugin_entry") || std::ranges::any_of(rules.defines, has));
+}
+
+Choice choose_main_file(const SubmissionRules& rules, const FileSet& files,
+                        const std::vector<std::string>& paths) {
+  const auto is_foreign = [&](const std::string& path) {
+    const bool includes_source = files.at(path).find(".c\"") != std::string::npos;
+    return !includes_source && !mentions_interface(rules, files.at(path));
+  };
+  const auto files_missing = [&](const std::string& path) {
+    return std::count_if(rules.sources.begin() + 1, rules.sources.end(), [&](const std::string& name) {
+      return !find_file(files, fs::path(path).parent_path() / name);
+    });
+  };
+  return choose(files, paths,
+                {{is_foreign, "it holds none of this lab's functions"},
+                 {files_missing, "the lab's other files are not beside it"}});
+}
+
+Choice choose_answer(const FileSet& files, const std::vector<std::string>& paths) {
+  return choose(files, paths, {});
+}
+
+std::optional<std::string> find_file(const FileSet& files, const fs::path& path) {
+  std::string exact = path.lexically_normal();
+  if (files.contains(exact)) return exact;
+  const auto found = std::ranges::find_if(files, [&](const auto& file) {
+    return file.first.size() == exact.size() && lowercase(file.first) == lowercase(exact);
+  });
+  return found == files.end() ? std::nullopt : std::optional(found->first);
+}
+
+}  // namespace heapgrade
