@@ -56,7 +56,7 @@ int run_starter(const LabChoice& choice, std::string folder, const std::string& 
 int run_export(const std::string& platform, const LabChoice& choice, const std::optional<std::string>& seed,
                std::string folder);
 int run_lab_new(const std::filesystem::path& folder, const std::string& model);
-int run_lab_check(const LabChoice& choice);
+int run_lab_check(const LabChoice& choice, bool mutants);
 
 struct TraceOptions {
   std::string lab;     // whose syntax to use

@@ -124,7 +124,9 @@ class GradingGrammar : public Grammar {
     create.add_option("--from", model_, "The lab to copy")->type_name("LAB")->capture_default_str();
     CLI::App& check =
         command(lab, "check", "Confirm that a lab's reference gets full marks and its starter does not",
-                "lab check ./my-lab", [this] { return run_lab_check(lab_); });
+                "lab check ./my-lab", [this] { return run_lab_check(lab_, mutants_); });
+    check.add_flag("--mutants", mutants_,
+                   "Also make small edits to the reference, and list those that keep full marks");
     command(lab, "prepare", "Compile the built-in labs' references ahead of time, as the build does",
             "lab prepare", run_lab_prepare);
     CLI::App& exported = command(app_, "export", "Make a drop-in autograder for Gradescope or Autolab",
@@ -183,6 +185,7 @@ class GradingGrammar : public Grammar {
   BatchOptions batch_;
   TraceOptions trace_;
   LabChoice lab_;
+  bool mutants_ = false;
   std::string url_;
   std::string platform_;
   std::optional<std::string> seed_;

@@ -64,10 +64,11 @@ int run_lab_new(const fs::path& folder, const std::string& model) {
   return kSuccess;
 }
 
-int run_lab_check(const LabChoice& choice) {
+int run_lab_check(const LabChoice& choice, bool mutants) {
+  if (mutants) tell("Grading each small edit to the reference. This takes a minute or two.");
   Cache cache(Cache::user_folder());
   const bool sound =
-      print_checkups(check_lab(open_lab(choice.name, choice.overrides), {cache, core_count()}));
+      print_checkups(check_lab(open_lab(choice.name, choice.overrides), {cache, core_count()}, mutants));
   print(sound ? "\nThe lab is ready.\n" : "\nThe lab is not ready.\n");
   return sound ? kSuccess : kSubmissionFailed;
 }

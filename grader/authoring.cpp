@@ -9,6 +9,7 @@
 #include "grader/compile/compile.hpp"
 #include "grader/judge/judge.hpp"
 #include "grader/lab/traces.hpp"
+#include "grader/mutants.hpp"
 
 namespace heapgrade {
 namespace {
@@ -108,7 +109,7 @@ FileSet copy_lab(const std::string& model, const std::string& name) {
   return files;
 }
 
-std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources) {
+std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources, bool mutants) {
   Report reference;
   Checkup verdict;
   try {
@@ -123,7 +124,16 @@ std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources) {
     return {{State::failed, "reference", printable(error.what()), "correct reference/ or adapter.c"}};
   }
   if (auto flawed = find_flawed_dump(lab, resources)) return {std::move(*flawed)};
-  return {verdict, check_parts(lab, reference), check_starter(lab, resources), check_material(lab)};
+  std::vector<Checkup> checkups{verdict, check_parts(lab, reference), check_starter(lab, resources),
+                                check_material(lab)};
+  if (!lab.edition.counts_plugins && lab.measures(Measure::speed)) {
+    checkups.push_back({State::note, "format",
+                        "in format 1, a prebuilt plugin is timed and a student's checker can fail a trace",
+                        "write format = 2"});
+  }
+  if (mutants)
+    std::ranges::move(check_mutants(lab, every_trace(lab, "check"), resources), std::back_inserter(checkups));
+  return checkups;
 }
 
 }  // namespace heapgrade

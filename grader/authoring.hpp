@@ -9,7 +9,8 @@ namespace heapgrade {
 // The files of a new lab called `name`, to be edited: a whole copy of the lab `model`.
 FileSet copy_lab(const std::string& model, const std::string& name);
 
-// Whether the reference gets full marks, the starter does not, and every part can be earned.
-std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources);
+// Whether the reference gets full marks, the starter does not, and every part can be earned. With `mutants`,
+// also whether small edits to the reference lose points.
+std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources, bool mutants = false);
 
 }  // namespace heapgrade

@@ -25,7 +25,7 @@ const toml::node* Section::take(const std::string& key) {
 }
 
 void Section::refuse(const std::string& key, const std::string& problem) const {
-  throw InputError(fmt::format("lab.toml: {}{} {}.", path_, key, problem));
+  throw InputError(fmt::format("{}: {}{} {}.", file_, path_, key, problem));
 }
 
 void Section::refuse_unknown_keys() const {
@@ -120,7 +120,7 @@ Section Section::section(const std::string& key) {
   static const toml::table empty;
   const toml::node* node = take(key);
   if (node != nullptr && !node->is_table()) refuse(key, "must be a table");
-  return {node == nullptr ? empty : *node->as_table(), path_ + key + "."};
+  return {node == nullptr ? empty : *node->as_table(), path_ + key + ".", file_};
 }
 
 std::vector<Section> Section::sections(const std::string& key) {
@@ -129,7 +129,7 @@ std::vector<Section> Section::sections(const std::string& key) {
   if (node == nullptr) return sections;
   if (!node->is_array_of_tables()) refuse(key, fmt::format("must be written as [[{}]] tables", key));
   for (const toml::node& item : *node->as_array()) {
-    sections.emplace_back(*item.as_table(), fmt::format("{}{}[{}].", path_, key, sections.size() + 1));
+    sections.emplace_back(*item.as_table(), fmt::format("{}{}[{}].", path_, key, sections.size() + 1), file_);
   }
   return sections;
 }

@@ -17,7 +17,8 @@ toml::table parse_toml(const std::string& bytes, const std::string& where);
 // asked for, is an InputError that names it: a misspelt key must not quietly change a grade.
 class Section {
  public:
-  Section(const toml::table& table, std::string path) : table_(&table), path_(std::move(path)) {}
+  Section(const toml::table& table, std::string path, std::string file = "lab.toml")
+      : table_(&table), path_(std::move(path)), file_(std::move(file)) {}
 
   bool has(const std::string& key) const { return table_->contains(key); }
   std::vector<std::string> keys() const;
@@ -44,6 +45,7 @@ class Section {
 
   const toml::table* table_;
   std::string path_;
+  std::string file_;
   std::set<std::string> known_;
 };
 
