@@ -181,13 +181,48 @@ void waves(Author& author) {
   author.free_all(live);
 }
 
+// The heap fills with equal blocks and empties, in rounds. Each round's blocks are a little larger than the
+// last's, so they fit only where those have merged, and the order of the frees decides on which side.
+void merging(Author& author, bool first_to_last) {
+  const Recipe& recipe = author.recipe;
+  const uint64_t total = std::min(recipe.live, recipe.ops) * recipe.min_size;
+  for (uint64_t size = recipe.min_size; size <= recipe.max_size && author.has_room(0);) {
+    std::vector<uint32_t> blocks;
+    do {
+      blocks.push_back(author.allocate(size));
+    } while ((blocks.size() + 1) * size <= total && author.has_room(blocks.size()));
+    if (!first_to_last) std::ranges::reverse(blocks);
+    for (const uint32_t id : blocks) author.free(id);
+    size += size / 8 + author.between(32, 96);
+  }
+}
+
+// Each round's blocks are three times as many as the last's, and fit three to a hole, with nothing merged.
+void splitting(Author& author) {
+  constexpr uint64_t kRoomForTags = 32;
+  const Recipe& recipe = author.recipe;
+  uint64_t size = author.between(recipe.max_size - recipe.max_size / 8, recipe.max_size);
+  for (uint64_t count = 1; size >= recipe.min_size && author.has_room(2 * count - 1); count *= 3) {
+    std::vector<uint32_t> blocks(count);
+    for (uint32_t& id : blocks) id = author.allocate(size);
+    author.free_all(blocks);
+    size = size / 3 - std::min(size / 3, kRoomForTags);
+  }
+}
+
 struct Pattern {
   std::string_view name;
   void (*write)(Author&);
 };
-constexpr std::array kPatterns{
-    Pattern{"churn", churn},           Pattern{"program", program}, Pattern{"alternating", alternating},
-    Pattern{"coalescing", coalescing}, Pattern{"growth", growth},   Pattern{"waves", waves}};
+constexpr std::array kPatterns{Pattern{"churn", churn},
+                               Pattern{"program", program},
+                               Pattern{"alternating", alternating},
+                               Pattern{"coalescing", coalescing},
+                               Pattern{"growth", growth},
+                               Pattern{"waves", waves},
+                               Pattern{"merging-left", [](Author& author) { merging(author, true); }},
+                               Pattern{"merging-right", [](Author& author) { merging(author, false); }},
+                               Pattern{"splitting", splitting}};
 
 const Pattern& find_pattern(const std::string& name) {
   const auto* found = std::ranges::find(kPatterns, name, &Pattern::name);
