@@ -1,6 +1,6 @@
 # `cmake --install` and the Debian package. The program finds its parts relative to itself, so any prefix works.
 install(TARGETS heapgrade DESTINATION bin)
-install(TARGETS heapgrade-confine heapgrade-runner-32 heapgrade-runner-64 heapgrade-recorder heapgrade-guard
+install(TARGETS heapgrade-confine heapgrade-translate heapgrade-runner-32 heapgrade-runner-64 heapgrade-recorder heapgrade-guard
         DESTINATION libexec/heapgrade)
 install(FILES ${CMAKE_BINARY_DIR}/helpers/charged-libc-32.o ${CMAKE_BINARY_DIR}/helpers/charged-libc-64.o
         DESTINATION libexec/heapgrade)
@@ -22,9 +22,9 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION education)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, gcc, g++, gcc-multilib, g++-multilib, systemd-standalone-sysusers | systemd-sysusers, tzdata")
+    "binutils, clang, gcc, g++, gcc-multilib, g++-multilib, systemd-standalone-sysusers | systemd-sysusers, tzdata")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "bubblewrap, qemu-user")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "clang, postgresql")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "postgresql")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

@@ -17,6 +17,8 @@ grader_layer(submission lab)
 grader_layer(batch submission)
 target_link_libraries(grader_batch PRIVATE yaml-cpp ${CSV_LIBRARY})
 grader_layer(meter base)
+grader_layer(translate meter)
+target_link_libraries(grader_translate PUBLIC Zydis::Zydis)
 grader_layer(compile submission sandbox meter)
 grader_layer(judge compile)
 target_sources(grader_judge PRIVATE runner/pattern.c)
@@ -25,6 +27,9 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(grader STATIC ${sources})
 target_link_libraries(grader PUBLIC grader_judge grader_batch)
 target_link_libraries(grader PRIVATE nlohmann_json::nlohmann_json)
+# What heapgrade-translate needs beyond the C and C++ libraries, for an exported autograder to take along.
+set_property(SOURCE kits.cpp PROPERTY COMPILE_DEFINITIONS
+             HELPER_LIBRARIES="$<TARGET_SONAME_FILE:Zydis::Zydis>"$<COMMA>"$<TARGET_SONAME_FILE:fmt::fmt>")
 embed_folder(grader kit kit_files)
 
 # The programs that run in the sandbox. They run as an unprivileged user, whatever the builder's umask.
@@ -38,9 +43,14 @@ endfunction()
 sandboxed_program(heapgrade-confine sandbox/confine.c)
 target_link_options(heapgrade-confine PRIVATE -static)
 
+sandboxed_program(heapgrade-translate translate/tool/main.cpp)
+target_link_libraries(heapgrade-translate PRIVATE grader_translate)
+target_link_options(heapgrade-translate PRIVATE -Wl,--as-needed)
+
 file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.c)
 foreach(bits 32 64)
-  sandboxed_program(heapgrade-runner-${bits} ${runner_sources})
+  sandboxed_program(heapgrade-runner-${bits} ${runner_sources} meter/charged_libc.c)
+  target_compile_definitions(heapgrade-runner-${bits} PRIVATE HG_IN_RUNNER)
   target_compile_options(heapgrade-runner-${bits} PRIVATE -m${bits} -msse2 -fvisibility=hidden -fno-builtin-malloc)
   target_link_options(heapgrade-runner-${bits} PRIVATE -m${bits} -rdynamic -static-libgcc -Wl,-z,now)
 

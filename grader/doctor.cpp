@@ -119,7 +119,8 @@ std::vector<Checkup> examine_machine() {
   checkups.push_back(check_user());
   checkups.push_back(check_tool("addr2line", State::failed, "the file and line of a crash", "binutils"));
   checkups.push_back(check_tool("g++", State::note, "submissions in C++", "g++-multilib"));
-  checkups.push_back(check_tool("clang", State::note, "labs that set compiler=clang", "clang"));
+  checkups.push_back(
+      check_tool("clang", State::note, "malloc-modern, and labs that set compiler=clang", "clang"));
   return checkups;
 }
 

@@ -10,6 +10,8 @@
 #include "grader/base/text.hpp"
 #include "grader/compile/compile.hpp"
 #include "grader/compile/locate.hpp"
+#include "grader/compile/prebuilt.hpp"
+#include "grader/judge/checker.hpp"
 #include "grader/judge/exercise.hpp"
 #include "grader/judge/mark.hpp"
 #include "grader/judge/minimal.hpp"
@@ -74,7 +76,8 @@ class Grading {
 
     const Subject subject{lab_, *plugin, resources_.stop};
     Judge judge(subject, reference_);
-    const std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
+    std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
+    try_checker(subject, outcomes);
     const std::vector<Minimal> minimals = find_minimal_traces(
         subject, reference_, judge.way(), traces_, outcomes, resources_.shrink_time, resources_.threads);
     add_results(outcomes, minimals);
@@ -95,8 +98,7 @@ class Grading {
     for_each_index(2, resources_.threads, [&](size_t job) {
       if (job == 0) {
         build = submission.sources ? compiler_.build(*submission.sources, resources_.threads)
-                                   : Build{.plugin = accept_prebuilt(lab_, submission.plugin.value_or("")),
-                                           .has_own_entry = true};
+                                   : accept_prebuilt(lab_, submission.plugin.value_or(""), resources_.stop);
         built = true;
         return;
       }
@@ -107,6 +109,7 @@ class Grading {
       for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !built; ++i) mark_for(i);
     });
     note_files(submission, build);
+    if (!build.second_compiler.empty()) report_.toolchain = build.second_compiler;
     report_.compiler_output = build.output;
     report_.message = build.problem;
     if (build.plugin) report_.repeatable = build.plugin->speed != SpeedMeasure::time;
@@ -119,6 +122,15 @@ class Grading {
     if (!build.plugin) report_.status = Status::compile_error;
     if (build.plugin && build.has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
     return std::move(build.plugin);
+  }
+
+  void try_checker(const Subject& subject, std::vector<Outcome>& outcomes) const {
+    for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
+      const bool is_wanted = std::ranges::any_of(lab_.parts, [&](const Part& part) {
+        return part.measure == Measure::checker && lab_.feeds(part, traces_[i].name);
+      });
+      if (is_wanted && !outcomes[i].finding) judge_checker(subject, traces_[i], outcomes[i]);
+    });
   }
 
   void note_files(const Submission& submission, const Build& build) {
@@ -137,7 +149,8 @@ class Grading {
       const Trace& trace = traces_[i];
       report_.traces.push_back(to_result(trace, outcomes[i]));
       standings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0,
-                            trace.scores_speed, outcomes[i].features});
+                            trace.scores_speed, outcomes[i].features,
+                            reuse_on(trace, outcomes[i].heap_bytes)});
     }
     for (const auto& [source, trace, finding] : minimals) {
       const std::string name =

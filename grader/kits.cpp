@@ -92,6 +92,8 @@ FileSet this_program() {
       files["program/helpers/" + entry.path().filename().string()] =
           read_file(entry.path(), kMaxProgramBytes);
   }
+  for (const fs::path library : {HELPER_LIBRARIES})
+    files["program/helpers/lib/" + library.filename().string()] = read_file(library, kMaxProgramBytes);
   return files;
 }
 
@@ -105,8 +107,9 @@ FileSet autograder(const Lab& lab, const std::string& seed) {
 }
 
 Settings packages_for(const Lab& lab) {
-  return {{"PACKAGES", std::string("binutils bubblewrap gcc g++ gcc-multilib g++-multilib qemu-user") +
-                           (lab.build.compiler == "clang" ? " clang" : "")}};
+  return {{"PACKAGES",
+           std::string("binutils bubblewrap gcc g++ gcc-multilib g++-multilib qemu-user") +
+               (lab.build.compiler == "clang" || lab.build.second_compiler == "clang" ? " clang" : "")}};
 }
 
 }  // namespace

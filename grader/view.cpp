@@ -7,7 +7,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
-#include "grader/compile/compile.hpp"
+#include "grader/compile/prebuilt.hpp"
 #include "grader/judge/judge.hpp"
 #include "grader/judge/replay.hpp"
 #include "grader/lab/traces.hpp"
@@ -170,8 +170,10 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
   if (report.lab_version != lab.version || names.empty()) return views;
   const Compiler compiler(lab, resources.cache, resources.stop);
   const Submission submission = open_submission(lab.submission, upload);
-  const auto plugin = submission.sources ? compiler.build(*submission.sources, resources.threads).plugin
-                                         : accept_prebuilt(lab, submission.plugin.value_or(""));
+  const auto plugin =
+      (submission.sources ? compiler.build(*submission.sources, resources.threads)
+                          : accept_prebuilt(lab, submission.plugin.value_or(""), resources.stop))
+          .plugin;
   if (!plugin) throw std::runtime_error("a submission that compiled once does not compile again");
   const Plugin reference = compiler.reference();
   const Subject yours{lab, *plugin, resources.stop};

@@ -11,24 +11,15 @@
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
 #include "grader/compile/job.hpp"
-#include "grader/meter/instrument.hpp"
+#include "grader/meter/charges.hpp"
 
 namespace heapgrade {
 namespace {
-
-// The dynamic loader's tables, and the padding after them.
-constexpr uint64_t kLoaderBytes = 8192;
 
 std::string file_identity(const std::filesystem::path& path) {
   struct stat status{};
   if (stat(path.c_str(), &status) < 0) return {};
   return fmt::format("{} {} {}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-}
-
-std::string too_much_static_data(const Lab& lab, uint64_t used) {
-  return fmt::format(
-      "Global and static variables take {}, but this lab allows {}. Keep the allocator's data in the heap.",
-      byte_count(used), byte_count(lab.limits.static_bytes));
 }
 
 bool any_defines(const std::vector<ObjectFile>& objects, const std::string& symbol) {
@@ -90,16 +81,54 @@ void check_statics(const Lab& lab, const std::vector<ObjectFile>& objects) {
   if (used > lab.limits.static_bytes) throw BuildFailure(too_much_static_data(lab, used));
 }
 
-// What keeps the work of the first `own` objects from being counted; empty if nothing does.
-std::string find_unmeterable(const std::vector<ObjectFile>& objects, size_t own) {
+// The library functions with no charge that the first `own` objects name.
+std::vector<std::string> find_uncharged(const std::vector<ObjectFile>& objects, size_t own) {
+  std::set<std::string> names;
   for (const ObjectFile& object : std::span(objects).first(own)) {
-    if (!object.unmeterable.empty()) return object.unmeterable;
     for (const std::string& symbol : object.undefined) {
-      if (!is_charged(symbol) && !any_defines(objects, symbol))
-        return "the library function " + printable_line(symbol, 60);
+      if (!is_charged(symbol) && !any_defines(objects, symbol)) names.insert(symbol);
     }
   }
+  return {names.begin(), names.end()};
+}
+
+// --wrap gives __real_memset a meaning that no definition can override.
+bool can_be_trapped(const std::string& symbol) {
+  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  return std::ranges::all_of(symbol, is_plain) && !symbol.starts_with("__real_") && symbol.size() < 200;
+}
+
+// What keeps work from being counted whatever the code goes on to do; empty if nothing does.
+std::string find_unmeterable(const Lab& lab, const std::vector<ObjectFile>& objects,
+                             const std::vector<std::string>& uncharged) {
+  for (const ObjectFile& object : objects) {
+    if (!object.unmeterable.empty()) return object.unmeterable;
+  }
+  for (const std::string& symbol : uncharged) {
+    if (!lab.edition.judges_calls_made || !can_be_trapped(symbol))
+      return "the library function " + printable_line(symbol, 60);
+  }
   return {};
+}
+
+// A function with no charge may be one that only a heap checker or a debugging aid calls. So it costs nothing
+// until it is called: the form that is scored is linked with traps in its place.
+Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> objects, size_t own,
+                    std::vector<std::string> options, Build& build) {
+  const std::vector<std::string> uncharged = find_uncharged(objects, own);
+  build.unmeterable = find_unmeterable(lab, objects, uncharged);
+  objects.push_back({read_own_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab.build.bits))});
+  options.push_back(wrap_option());
+  Plugin plugin = job.link(objects, options);
+  if (build.unmeterable.empty() && uncharged.empty()) plugin.speed = SpeedMeasure::work;
+  if (!build.unmeterable.empty() || uncharged.empty()) return plugin;
+
+  objects.push_back(job.make_traps(uncharged));
+  Plugin counted = job.link(objects, options);
+  counted.speed = SpeedMeasure::work;
+  plugin.counted = std::make_shared<const Plugin>(std::move(counted));
+  plugin.uncharged = uncharged;
+  return plugin;
 }
 
 // A lab may add a few lines to the end of the main source file, to learn what only the compiler knows.
@@ -124,8 +153,20 @@ std::string Compiler::cache_key(std::string_view what) const {
   return Digest().add(lab_.version).add(identity_).add(what).hex();
 }
 
+// If neither compiler takes it, the first one's messages are the ones shown.
 Build Compiler::build(const Sources& sources, unsigned threads) const {
-  CompileJob job(lab_, with_epilogue(lab_, sources), stop_);
+  Build first = build_with(lab_.build.compiler, sources, threads);
+  const std::string& other = lab_.build.second_compiler;
+  if (first.plugin || other.empty() || other == lab_.build.compiler) return first;
+  // Where it is missing this throws, since a score must not depend on what a machine has installed.
+  const std::string version = toolchain_of(other, cache_);
+  Build second = build_with(other, sources, threads);
+  second.second_compiler = version;
+  return second.plugin ? second : first;
+}
+
+Build Compiler::build_with(const std::string& compiler, const Sources& sources, unsigned threads) const {
+  CompileJob job(lab_, compiler, with_epilogue(lab_, sources), stop_);
   Build build;
   try {
     std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
@@ -144,15 +185,8 @@ Build Compiler::build(const Sources& sources, unsigned threads) const {
     }
     std::vector<std::string> options{"-lm"};
     if (std::ranges::any_of(sources.units, is_cxx_source)) options.emplace_back("-lstdc++");
-    const bool metered = lab_.measures(Measure::speed);
-    if (metered) {
-      build.unmeterable = find_unmeterable(objects, own);
-      objects.push_back(
-          {read_own_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab_.build.bits))});
-      options.push_back(wrap_option());
-    }
-    Plugin plugin = job.link(objects, options);
-    if (metered && build.unmeterable.empty()) plugin.speed = SpeedMeasure::work;
+    Plugin plugin = lab_.measures(Measure::speed) ? link_metered(job, lab_, objects, own, options, build)
+                                                  : job.link(objects, options);
     if (plugin.writable_bytes > allowance)
       throw BuildFailure(too_much_static_data(lab_, plugin.writable_bytes));
     build.plugin = std::move(plugin);
@@ -175,7 +209,7 @@ ObjectFile Compiler::adapter() const {
   return inspect_object(cache_.fetch(cache_key("adapter"), [&] {
     FileSet files{{"adapter.c", lab_.files.at("adapter.c")}};
     for (const auto& [name, content] : lab_.folder("adapter")) files["adapter/" + name] = content;
-    CompileJob job(lab_, files, stop_);
+    CompileJob job(lab_, lab_.build.compiler, files, stop_);
     try {
       return job.compile("adapter.c", {"-O2", "-D_GNU_SOURCE"}).image;
     } catch (const BuildFailure&) {
@@ -200,6 +234,8 @@ Plugin Compiler::reference() const {
     if (!result.plugin) throw broken(result.problem + "\n" + result.output);
     if (!result.unmeterable.empty())
       throw broken("its work cannot be counted, since it uses " + result.unmeterable);
+    if (result.plugin->counted)
+      throw broken("it uses " + join(result.plugin->uncharged) + ", whose work cannot be counted");
     return result.plugin->image;
   }));
   if (lab_.measures(Measure::speed)) plugin.speed = SpeedMeasure::work;
@@ -221,17 +257,10 @@ std::string toolchain_of(const std::string& compiler, Cache& cache) {
   });
 }
 
-Plugin accept_prebuilt(const Lab& lab, std::string image) {
-  Plugin plugin = inspect_plugin(std::move(image));
-  if (plugin.bits != lab.build.bits) {
-    throw InputError(
-        fmt::format("The plugin is {}-bit, but {} is a {}-bit lab. Build it with -m{}, or send its source.",
-                    plugin.bits, lab.name, lab.build.bits, lab.build.bits));
-  }
-  if (plugin.writable_bytes > lab.limits.static_bytes + kLoaderBytes)
-    throw InputError(too_much_static_data(lab, plugin.writable_bytes));
-  if (lab.measures(Measure::speed)) plugin.speed = SpeedMeasure::time;
-  return plugin;
+std::string too_much_static_data(const Lab& lab, uint64_t used) {
+  return fmt::format(
+      "Global and static variables take {}, but this lab allows {}. Keep the allocator's data in the heap.",
+      byte_count(used), byte_count(lab.limits.static_bytes));
 }
 
 }  // namespace heapgrade

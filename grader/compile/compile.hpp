@@ -18,6 +18,7 @@ struct Build {
   std::string unmeterable;  // what it uses that keeps its work from being counted
   bool has_own_entry = false;
   std::vector<std::string> unused_helpers;
+  std::string second_compiler;  // its version, if it built this
 };
 
 // Compiles source in the sandbox and links it with a lab's adapter. It runs the lab's compiler with the
@@ -37,6 +38,8 @@ class Compiler {
   std::string cache_key(std::string_view what) const;
 
  private:
+  Build build_with(const std::string& compiler, const Sources& sources, unsigned threads) const;
+
   const Lab& lab_;
   Cache& cache_;
   std::stop_token stop_;
@@ -46,7 +49,8 @@ class Compiler {
 // "gcc (Debian 12.2.0-14) 12.2.0". Throws if there is no such compiler here.
 std::string toolchain_of(const std::string& compiler, Cache& cache);
 
-// Checks a prebuilt plugin against the lab's rules. Throws InputError.
-Plugin accept_prebuilt(const Lab& lab, std::string image);
+// What a plugin may map writable beyond the lab's limit: the dynamic loader's tables, and their padding.
+constexpr uint64_t kLoaderBytes = 8192;
+std::string too_much_static_data(const Lab& lab, uint64_t used);
 
 }  // namespace heapgrade

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <set>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace heapgrade {
 
@@ -17,6 +19,13 @@ struct Plugin {
   bool needs_math = false;
   bool needs_cxx = false;
   uint64_t writable_bytes = 0;  // what loading it maps writable, the loader's own tables included
+  uint64_t last_segment = 0;    // its address
+  uint64_t translation = 0;     // the address of its hg_translation, if it has been translated
+
+  // Where this one's work cannot be counted, a form of it whose work can, and which traps at whatever would
+  // escape the count. That form is scored; this one runs again to explain a failure.
+  std::shared_ptr<const Plugin> counted;
+  std::vector<std::string> uncharged;  // the library functions that trap in that form
 };
 
 struct ObjectFile {

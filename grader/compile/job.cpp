@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "grader/base/text.hpp"
 #include "grader/meter/assembly.hpp"
 #include "grader/meter/instrument.hpp"
@@ -26,14 +28,24 @@ std::string advice(const std::string& output) {
   return {};
 }
 
-bool is_gcc(const Lab& lab) {
-  return lab.build.compiler.find("clang") == std::string::npos;
+// Distributions differ in these defaults, and each changes the code and so its work. A lab's flags come
+// later.
+std::vector<std::string> pinned_defaults(int bits) {
+  return {"-std=gnu17",
+          "-U_FORTIFY_SOURCE",
+          "-fno-stack-protector",
+          "-fno-stack-clash-protection",
+          "-fcf-protection=none",
+          "-fasynchronous-unwind-tables",
+          bits == 32 ? "-march=i686" : "-march=x86-64",
+          "-mtune=generic"};
 }
 
 }  // namespace
 
-CompileJob::CompileJob(const Lab& lab, const FileSet& files, const std::stop_token& stop)
-    : lab_(lab), workshop_(stop) {
+CompileJob::CompileJob(const Lab& lab, std::string compiler, const FileSet& files,
+                       const std::stop_token& stop)
+    : lab_(lab), compiler_(std::move(compiler)), workshop_(stop) {
   FileSet headers = lab.folder("include");
   headers.merge(lab.folder("adapter-kit"));
   for (const auto& [name, content] : headers) workshop_.put(kIncludeFolder + name, content);
@@ -44,15 +56,13 @@ std::string CompileJob::translate(const std::string& name, const std::vector<std
                                   const char* stage, const char* suffix) {
   // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
   // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
-  std::vector<std::string> command{lab_.build.compiler,
-                                   fmt::format("-m{}", lab_.build.bits),
-                                   "-fPIC",
-                                   "-fvisibility=hidden",
-                                   "-gdwarf-4",
-                                   "-g1",
-                                   "-pipe",
-                                   "-I",
+  std::vector<std::string> command{compiler_,     fmt::format("-m{}", lab_.build.bits),
+                                   "-fPIC",       "-fvisibility=hidden",
+                                   "-gdwarf-4",   "-g1",
+                                   "-pipe",       "-I",
                                    kIncludeFolder};
+  if (lab_.edition.pins_compiler)
+    std::ranges::move(pinned_defaults(lab_.build.bits), std::back_inserter(command));
   command.insert(command.end(), flags.begin(), flags.end());
   if (is_cxx_source(name)) {
     std::erase_if(command, [](const std::string& flag) {
@@ -84,29 +94,38 @@ ObjectFile CompileJob::compile_metered(const std::string& name, const std::vecto
   } catch (const Unmeterable& reason) {
     unmeterable = reason.what();
   }
-  std::vector<std::string> assemble{"as", fmt::format("--{}", lab_.build.bits), source, "-o",
-                                    "." + name + ".o"};
-  if (!is_gcc(lab_))
-    assemble = {lab_.build.compiler, fmt::format("-m{}", lab_.build.bits), "-c", source, "-o",
-                assemble.back()};
-  run(name + " assembly", assemble, name + " did not compile.");
-  ObjectFile object = inspect_object(workshop_.take("." + name + ".o"));
+  ObjectFile object = assemble(name, source);
   object.unmeterable = unmeterable;
   return object;
 }
 
+ObjectFile CompileJob::make_traps(const std::vector<std::string>& symbols) {
+  std::string assembly = ".text\n";
+  for (const std::string& symbol : symbols)
+    assembly += fmt::format(".globl {0}\n.hidden {0}\n{0}:\n", symbol);
+  workshop_.put(".traps.s", assembly + "ud2\n.section .note.GNU-stack,\"\",@progbits\n");
+  return assemble("traps", ".traps.s");
+}
+
+ObjectFile CompileJob::assemble(const std::string& name, const std::string& source) {
+  const std::string object = "." + name + ".o";
+  std::vector<std::string> command{"as", fmt::format("--{}", lab_.build.bits), source, "-o", object};
+  if (!is_gcc()) command = {compiler_, fmt::format("-m{}", lab_.build.bits), "-c", source, "-o", object};
+  run(name + " assembly", command, name + " did not compile.");
+  return inspect_object(workshop_.take(object));
+}
+
 Plugin CompileJob::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
-  std::vector<std::string> command{lab_.build.compiler,
-                                   fmt::format("-m{}", lab_.build.bits),
-                                   "-shared",
-                                   "-o",
-                                   kPlugin,
-                                   "-Wl,-z,defs,-z,now,-z,text,-z,noexecstack,-z,separate-code,--as-needed"};
-  if (is_gcc(lab_)) command.emplace_back("-fno-use-linker-plugin");
+  std::vector<std::string> command{
+      compiler_, fmt::format("-m{}", lab_.build.bits),
+      "-shared", "-o",
+      kPlugin,   "-Wl,-z,defs,-z,now,-z,text,-z,noexecstack,-z,separate-code,--as-needed"};
+  if (is_gcc()) command.emplace_back("-fno-use-linker-plugin");
   for (size_t i = 0; i < objects.size(); ++i) {
-    command.push_back(fmt::format(".{}.o", i));
+    command.push_back(fmt::format(".{}-{}.o", links_, i));
     workshop_.put(command.back(), objects[i].image);
   }
+  ++links_;
   command.insert(command.end(), options.begin(), options.end());
   run("~link", command, "The code compiled but did not link.");
   return inspect_plugin(workshop_.take(kPlugin));

@@ -16,11 +16,13 @@ struct BuildFailure : std::runtime_error {
 // One run of the toolchain over one set of files. Several of them can be compiled at once.
 class CompileJob {
  public:
-  CompileJob(const Lab& lab, const FileSet& files, const std::stop_token& stop);
+  CompileJob(const Lab& lab, std::string compiler, const FileSet& files, const std::stop_token& stop);
 
   ObjectFile compile(const std::string& name, const std::vector<std::string>& flags);
   // With the work meter in it. If that cannot be done it is compiled without, and `unmeterable` says why.
   ObjectFile compile_metered(const std::string& name, const std::vector<std::string>& flags);
+  // An object in which each of these functions is a trap.
+  ObjectFile make_traps(const std::vector<std::string>& symbols);
   Plugin link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options);
 
   std::string output() const;
@@ -30,8 +32,13 @@ class CompileJob {
                         const char* suffix);
   void run(const std::string& step, std::vector<std::string> command, const std::string& on_failure);
 
+  bool is_gcc() const { return compiler_.find("clang") == std::string::npos; }
+  ObjectFile assemble(const std::string& name, const std::string& source);
+
   const Lab& lab_;
+  std::string compiler_;
   Workshop workshop_;
+  int links_ = 0;
   std::mutex mutex_;
   std::map<std::string, std::string> outputs_;  // by step, so that their order is the same every time
 };

@@ -108,6 +108,47 @@ Finding stopped(const hg_stop& stop, const Lab& lab) {
   }
 }
 
+Finding timeout(const char* diagnosis, std::string message) {
+  return {.verdict = Verdict::timeout, .message = std::move(message), .diagnosis = diagnosis};
+}
+
+std::string in_words(uint64_t work) {
+  const auto amount = static_cast<double>(work);
+  if (amount >= 1e9) return fmt::format("{:g} billion", amount / 1e9);
+  return amount >= 1e6 ? fmt::format("{:g} million", amount / 1e6) : std::to_string(work);
+}
+
+// `limit` completes "it was stopped after ...".
+Finding unfinished_operation(const Halt& halt, const std::string& limit) {
+  if (halt.stop.kind == HG_STOP_ENDLESS) {
+    return timeout(
+        "endless_loop",
+        "Your code is in an endless loop: it keeps coming back to exactly the same state. Look for a "
+        "cycle in a list, or a block of size 0.");
+  }
+  return timeout(
+      "slow_operation",
+      fmt::format("This one operation was stopped after {}. It was not seen to repeat itself, so it "
+                  "may only be very slow. Look for a debugging check left switched on, or a loop whose "
+                  "bound is wrong.",
+                  limit));
+}
+
+Finding slow_trace(const std::string& limit) {
+  return timeout(
+      kSlowTrace,
+      fmt::format("Your code is too slow: its operations were finishing, but together they used up the "
+                  "trace's {}. Remove debugging output and heap checks, or search fewer blocks.",
+                  limit));
+}
+
+bool is_own_complaint(const Halt& halt) {
+  const hg_stop& stop = halt.stop;
+  return halt.cause == Halt::Cause::stopped &&
+         (stop.kind == HG_STOP_ASSERTION || stop.kind == HG_STOP_EXIT || stop.kind == HG_STOP_FAILED ||
+          (stop.kind == HG_STOP_SIGNAL && stop.number == SIGABRT));
+}
+
 Finding explain(const Halt& halt, const Lab& lab) {
   switch (halt.cause) {
     case Halt::Cause::stopped:
@@ -116,13 +157,15 @@ Finding explain(const Halt& halt, const Lab& lab) {
       return halt.status.signal != 0 ? signalled(halt.status.signal, std::nullopt, lab)
                                      : exited(halt.status.code);
     case Halt::Cause::stalled:
-      return {Verdict::timeout, fmt::format("Your code had not returned after {} ms of processor time. Look "
-                                            "for a cycle in a list, or a block of size 0.",
-                                            lab.limits.operation_time.count())};
+      return unfinished_operation(halt,
+                                  fmt::format("{} ms of processor time", lab.limits.operation_time.count()));
+    case Halt::Cause::overworked:
+      return unfinished_operation(halt, in_words(lab.limits.operation_work) + " units of work");
     case Halt::Cause::overran:
-      return {Verdict::timeout, fmt::format("The trace used up its {:g} s of processor time. Remove "
-                                            "debugging output and heap checks, or search fewer blocks.",
-                                            static_cast<double>(lab.limits.trace_time.count()) / 1000)};
+      return slow_trace(
+          fmt::format("{:g} s of processor time", static_cast<double>(lab.limits.trace_time.count()) / 1000));
+    case Halt::Cause::overworked_in_all:
+      return slow_trace(in_words(lab.limits.trace_work) + " units of work");
     case Halt::Cause::asleep:
       return {Verdict::timeout, "Your code went to sleep, waiting for something that will never come."};
     case Halt::Cause::out_of_memory:
@@ -140,7 +183,11 @@ Finding explain(const Halt& halt, const Lab& lab) {
 
 Finding explain_halt(const Halt& halt, const Subject& subject) {
   Finding finding = explain(halt, subject.lab);
-  if (halt.stop.kind >= HG_STOP_NOT_LOADED) {
+  finding.is_own_complaint = is_own_complaint(halt);
+  // Where a slow trace happened to be when it was stopped says nothing, and differs from run to run.
+  const bool is_slow_trace =
+      halt.cause == Halt::Cause::overran || halt.cause == Halt::Cause::overworked_in_all;
+  if (halt.stop.kind >= HG_STOP_NOT_LOADED && !is_slow_trace) {
     finding.frames.assign(halt.stop.frames,
                           halt.stop.frames + std::min<uint64_t>(halt.stop.frame_count, HG_MAX_FRAMES));
   }

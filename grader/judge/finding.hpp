@@ -16,9 +16,12 @@ struct Subject {
   const Lab& lab;
   const Plugin& plugin;
   std::stop_token stop;
-  // Replaces the lab's limit on each operation, once the plugin is loaded.
+  // These replace the lab's limits on each operation, once the plugin is loaded.
   std::optional<std::chrono::milliseconds> brief_operation_time;
+  std::optional<uint64_t> brief_operation_work;
 };
+
+constexpr const char* kSlowTrace = "slow_trace";  // a diagnosis
 
 // Why a trace did not pass.
 struct Finding {
@@ -27,7 +30,8 @@ struct Finding {
   size_t op = 0;  // from 1; 0 is loading and initialisation
   std::vector<uint64_t> frames;
   std::vector<DiffRow> diff;
-  std::string diagnosis;  // the name of the mistake, where one fits
+  std::string diagnosis;          // the name of the mistake, where one fits
+  bool is_own_complaint = false;  // the code itself objected: by its answer, an assertion, abort or exit
 };
 
 // Without its location, which takes a look at the plugin's debug information.

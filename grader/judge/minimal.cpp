@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <condition_variable>
 #include <thread>
+#include <utility>
 
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
@@ -42,12 +43,14 @@ class Deadline {
 };
 
 bool same_kind(const Finding& one, const Finding& other) {
-  return one.verdict == other.verdict && one.diagnosis == other.diagnosis;
+  // Under the brief limit, nothing finds out whether a loop is endless.
+  return one.verdict == other.verdict &&
+         (one.verdict == Verdict::timeout || one.diagnosis == other.diagnosis);
 }
 
-// Wasting a whole heap takes many operations, however they are chosen.
+// Wasting a whole heap, or a whole trace's time, takes many operations, however they are chosen.
 bool can_be_short(const Finding& finding) {
-  return finding.verdict != Verdict::skipped &&
+  return finding.verdict != Verdict::skipped && finding.diagnosis != kSlowTrace &&
          (finding.verdict != Verdict::out_of_memory || finding.op <= kLongest);
 }
 
@@ -145,11 +148,11 @@ class Minimiser {
     const auto finding = judge_alone(minimal.trace);
     if (!finding || finding->verdict != minimal.finding.verdict) return false;
     // The brief limit is not the one to tell the student of.
-    const std::string message = finding->verdict == Verdict::timeout
-                                    ? "Your code does not return from this operation."
-                                    : finding->message;
-    minimal.finding = *finding;
-    minimal.finding.message = message;
+    const Finding original = std::exchange(minimal.finding, *finding);
+    if (submission_.brief_operation_time) {
+      minimal.finding.message = original.message;
+      minimal.finding.diagnosis = original.diagnosis;
+    }
     return true;
   }
 
@@ -185,7 +188,9 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
   const auto brief = std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
   const Deadline to_improve(time * 3 / 4, submission.stop);
   const Deadline to_finish(time, submission.stop);
-  const Subject improving{lab, submission.plugin, to_improve.token(), brief};
+  Plugin plugin = submission.plugin;
+  plugin.counted.reset();
+  const Subject improving{lab, plugin, to_improve.token(), brief};
 
   std::vector<std::optional<Minimal>> results(failures.begin(), failures.end());
   if (!unexplained.empty()) results.emplace_back();
@@ -199,8 +204,9 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
     } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the best so far will do
     }
     if (!minimal) return;
-    Subject finishing{lab, submission.plugin, to_finish.token()};
-    if (minimal->finding.verdict == Verdict::timeout) finishing.brief_operation_time = brief;
+    Subject finishing{lab, plugin, to_finish.token()};
+    const bool limits_work = lab.edition.limits_work && plugin.speed == SpeedMeasure::work;
+    if (minimal->finding.verdict == Verdict::timeout && !limits_work) finishing.brief_operation_time = brief;
     try {
       if (!Minimiser(finishing, reference, way).finish(*minimal)) minimal.reset();
     } catch (const std::runtime_error&) {

@@ -50,8 +50,9 @@ std::optional<Finding> Replay::ask(hg_request request) {
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
   if (request.kind == HG_INIT)
     return Finding{Verdict::init_failed, "Your initialisation function reported failure."};
-  return at(position_, Finding{Verdict::heap_inconsistent,
-                               "Your own heap checker reported a fault after this operation."});
+  return at(position_, Finding{.verdict = Verdict::heap_inconsistent,
+                               .message = "Your own heap checker reported a fault after this operation.",
+                               .is_own_complaint = true});
 }
 
 std::optional<Finding> Replay::advance(size_t count) {

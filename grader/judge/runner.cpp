@@ -31,6 +31,10 @@ constexpr int kAsleepTicks = 100;
 constexpr int kStarvedTicks = 6000;
 // First touches of memory are slow in a virtual machine, and are not the plugin's doing.
 constexpr std::chrono::milliseconds kTimePerMiB = 10ms;
+// Where work is limited, the clock is only a backstop for what is not counted. So a unit of work earns far
+// more time than any takes, up to this many times the limit for a trace.
+constexpr std::chrono::nanoseconds kTimePerWork = 25ns;
+constexpr int kBackstopFactor = 12;
 
 constexpr uint64_t kOutputLimit = uint64_t{64} << 10;
 constexpr size_t kOutputShown = 2048;
@@ -51,7 +55,8 @@ Runner::Runner(const Subject& subject, const Settings& settings, bool dumps)
       memory_("heap", HG_MARGIN + subject.lab.heap.limit + HG_MARGIN),
       meter_("meter", 4096),
       output_(memory_file("output")),
-      time_limit_(subject.lab.limits.trace_time) {
+      time_limit_(subject.lab.limits.trace_time),
+      limits_work_(subject.lab.edition.limits_work && subject.plugin.speed == SpeedMeasure::work) {
   write_setup(settings, dumps);
   start();
   if (await_ring({}))
@@ -65,6 +70,14 @@ void Runner::write_setup(const Settings& settings, bool dumps) {
   setup.heap_address = lab.heap.address;
   setup.heap_limit = lab.heap.limit;
   setup.libc_bytes = lab.limits.libc_bytes;
+  if (limits_work_) {
+    setup.operation_work =
+        std::min(subject_.brief_operation_work.value_or(UINT64_MAX), lab.limits.operation_work);
+    setup.trace_work = lab.limits.trace_work;
+    channel_->work_deadline = std::min(lab.limits.operation_work, lab.limits.trace_work);
+  }
+  setup.translation = static_cast<uint32_t>(subject_.plugin.translation);
+  setup.watch_loops = !subject_.brief_operation_time && !subject_.brief_operation_work;
   setup.fill_payloads = lab.heap.payloads;
   setup.free_null = lab.heap.free_null;
   setup.poison_heap = lab.heap.poison;
@@ -128,6 +141,7 @@ std::optional<Halt> Runner::execute(std::span<const hg_request> requests,
   send(bell_.get(), &ring_, sizeof ring_, MSG_NOSIGNAL | MSG_DONTWAIT);
   if (auto halt = await_ring(still_wanted)) return halt;
 
+  if (const auto cause = overwork()) return end(*cause);
   if (done() == request_count_) return std::nullopt;
   const Halt halt{.stop = channel_->stop};
   const bool can_go_on = halt.stop.kind > HG_RUNNING && halt.stop.kind < HG_STOP_NOT_LOADED;
@@ -138,6 +152,7 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
   const Limits& limits = subject_.lab.limits;
   std::chrono::nanoseconds last_time = child_->cpu_time();
   std::chrono::nanoseconds request_start = last_time;
+  uint64_t work_at_request_start = work();
   size_t last_done = 0;
   const auto operation_time =
       ring_ > 1 ? subject_.brief_operation_time.value_or(limits.operation_time) : limits.operation_time;
@@ -146,9 +161,12 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
     const uint64_t resident = memory_.resident_bytes();
     if (resident > limits.resident_bytes) return end(Halt::Cause::out_of_memory);
     const auto allowance = kTimePerMiB * static_cast<int64_t>(resident >> 20);
-    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance)
+    if (const auto cause = overwork()) return end(*cause);
+    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance + time_for_work(work()))
       return end(Halt::Cause::overran);
-    if (ring_ > 0 && last_time - request_start > operation_time + allowance) return end(Halt::Cause::stalled);
+    const auto earned = subject_.brief_operation_time ? 0ns : time_for_work(work() - work_at_request_start);
+    if (ring_ > 0 && last_time - request_start > operation_time + allowance + earned)
+      return end(Halt::Cause::stalled);
 
     pollfd bell{bell_.get(), POLLIN, 0};
     if (poll(&bell, 1, static_cast<int>(kTick.count())) > 0) return hear_ring();
@@ -156,7 +174,10 @@ std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted
     if (still_wanted && !still_wanted()) return end(Halt::Cause::abandoned);
     const auto time = child_->cpu_time();
     idle_ticks = time == std::exchange(last_time, time) ? idle_ticks + 1 : 0;
-    if (const size_t now_done = done(); now_done != std::exchange(last_done, now_done)) request_start = time;
+    if (const size_t now_done = done(); now_done != std::exchange(last_done, now_done)) {
+      request_start = time;
+      work_at_request_start = work();
+    }
     if (idle_ticks >= kAsleepTicks && child_->is_asleep()) return end(Halt::Cause::asleep);
     if (idle_ticks >= kStarvedTicks) throw std::runtime_error("a runner got no processor time for a minute");
   }
@@ -170,10 +191,29 @@ std::optional<Halt> Runner::hear_ring() {
   return std::nullopt;
 }
 
+// Work only rises, so a request that is over its limit now would be found so at any later moment too.
+std::optional<Halt::Cause> Runner::overwork() const {
+  if (!limits_work_) return std::nullopt;
+  // In this order, since a deadline read first could be an earlier request's.
+  const uint64_t so_far = work();
+  const uint64_t deadline = std::atomic_ref(channel_->work_deadline).load(std::memory_order_acquire);
+  const uint64_t limit = subject_.lab.limits.trace_work;
+  if (so_far <= std::min(deadline, limit)) return std::nullopt;
+  return deadline < limit ? Halt::Cause::overworked : Halt::Cause::overworked_in_all;
+}
+
+std::chrono::nanoseconds Runner::time_for_work(uint64_t work) const {
+  if (!limits_work_) return 0ns;
+  const auto counted = static_cast<int64_t>(std::min(work, subject_.lab.limits.trace_work));
+  return std::min(kTimePerWork * counted, time_limit_ * kBackstopFactor);
+}
+
 Halt Runner::end(Halt::Cause cause) {
-  if (cause == Halt::Cause::stalled || cause == Halt::Cause::overran) {
-    child_->send_signal(SIGALRM);  // it notes where it is, and exits
-    child_->wait(250ms);
+  // Whatever a request went on to do, it had passed its limit first.
+  if (cause == Halt::Cause::died) cause = overwork().value_or(cause);
+  if (cause >= Halt::Cause::stalled && cause <= Halt::Cause::overworked_in_all) {
+    child_->send_signal(SIGALRM);  // it notes where it is and whether it is getting anywhere, and exits
+    child_->wait(channel_->setup.watch_loops != 0 ? 2000ms : 250ms);
   }
   alive_ = false;
   Halt halt{.cause = cause, .status = cause == Halt::Cause::died ? child_->wait(5s) : child_->finish()};
@@ -208,6 +248,10 @@ uint64_t Runner::work() const {
   uint64_t total = 0;
   for (const uint64_t counter : counters) total += std::min(counter, uint64_t{1} << 48);
   return total;
+}
+
+uint64_t Runner::bytes_printed() const {
+  return static_cast<uint64_t>(lseek(output_.get(), 0, SEEK_CUR));
 }
 
 std::string Runner::output() const {

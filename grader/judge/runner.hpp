@@ -15,10 +15,12 @@ namespace heapgrade {
 // Why a runner did not finish what it was asked.
 struct Halt {
   enum class Cause : uint8_t {
-    stopped,  // it said why, in `stop`
-    died,     // without saying why; see `status`
-    stalled,  // one request took too long
-    overran,  // all of them together did
+    stopped,     // it said why, in `stop`
+    died,        // without saying why; see `status`
+    stalled,     // one request took too long
+    overran,     // all of them together did
+    overworked,  // one request did too much counted work
+    overworked_in_all,
     asleep,
     garbled,        // it broke the channel's protocol
     out_of_memory,  // it touched more of the heap than the lab allows
@@ -55,6 +57,7 @@ class Runner {
   const SharedMemory& memory() const { return memory_; }
   // The start of what the plugin printed.
   std::string output() const;
+  uint64_t bytes_printed() const;
 
   // What metered code has counted, and the processor time used since the runner was ready.
   uint64_t work() const;
@@ -68,6 +71,8 @@ class Runner {
   void start();
   std::optional<Halt> await_ring(const std::function<bool()>& still_wanted);
   std::optional<Halt> hear_ring();
+  std::optional<Halt::Cause> overwork() const;
+  std::chrono::nanoseconds time_for_work(uint64_t work) const;
   Halt end(Halt::Cause cause);
 
   Subject subject_;
@@ -80,6 +85,7 @@ class Runner {
   std::unique_ptr<Child> child_;
   std::chrono::nanoseconds time_limit_;
   std::chrono::nanoseconds start_up_time_{};
+  bool limits_work_;
   uint64_t ring_ = 0;
   size_t request_count_ = 0;
   bool alive_ = true;

@@ -96,23 +96,51 @@ Pass run_pass(const Subject& subject, const Trace& trace, const Schedule& schedu
   return pass;
 }
 
+bool timed_out(const Pass& pass) {
+  return pass.outcome.finding && pass.outcome.finding->verdict == Verdict::timeout;
+}
+
 // A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
 // unproven stretch more finely, until the heap is known to have been sound one operation earlier.
 Pass judge_up_to(const Subject& subject, const Trace& trace, size_t last_op, bool ask_checker) {
   Pass pass = run_pass(subject, trace, {last_op, ask_checker});
-  const auto is_timeout = [](const Pass& p) {
-    return p.outcome.finding && p.outcome.finding->verdict == Verdict::timeout;
-  };
-  while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !is_timeout(pass)) {
+  while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !timed_out(pass)) {
     const size_t end = pass.outcome.finding->op - 1;
     Pass finer =
         run_pass(subject, trace,
                  {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
     // A plugin that behaves differently each time could otherwise keep this going.
-    if (!finer.outcome.finding || is_timeout(finer) || finer.sound_through < pass.sound_through) break;
+    if (!finer.outcome.finding || timed_out(finer) || finer.sound_through < pass.sound_through) break;
     pass = std::move(finer);
   }
   return pass;
+}
+
+std::string why_not_counted(const Plugin& plugin) {
+  constexpr size_t kShown = 6;
+  std::vector<std::string> names = plugin.uncharged;
+  names.resize(std::min(names.size(), kShown));
+  const std::string cause =
+      names.empty()
+          ? "runs instructions that could get past the meter, such as a system call or a jump into the "
+            "middle of another"
+          : "calls a library function that has no charge (it names " + printable_line(join(names)) + ")";
+  return "Its work cannot be counted, because it " + cause +
+         ". It earns no points for speed until that is taken out.";
+}
+
+// A plugin's counted form traps at whatever would escape the count, and cannot say where it crashed. So when
+// that fails, the plugin itself gives the verdict.
+Pass score(const Subject& subject, const Trace& trace) {
+  if (!subject.plugin.counted) return judge_up_to(subject, trace, trace.ops.size(), false);
+  Pass counted = run_pass({subject.lab, *subject.plugin.counted, subject.stop, subject.brief_operation_time},
+                          trace, {trace.ops.size()});
+  // Addresses in the counted form mean nothing in the plugin itself.
+  if (auto& finding = counted.outcome.finding) finding->frames.clear();
+  if (!counted.outcome.finding || timed_out(counted)) return counted;
+  Pass plain = judge_up_to(subject, trace, trace.ops.size(), false);
+  if (!plain.outcome.finding) plain.outcome.flags.push_back(why_not_counted(subject.plugin));
+  return plain;
 }
 
 }  // namespace
@@ -125,16 +153,23 @@ Outcome judge_validity(const Subject& subject, const Trace& trace) {
                                 byte_count(trace.peak_bytes), byte_count(subject.lab.heap.limit)),
                     trace.peak_op}};
   }
-  const Pass scored = judge_up_to(subject, trace, trace.ops.size(), false);
-  if (!scored.has_checker || subject.lab.limits.checked_ops == 0 ||
-      (scored.outcome.finding && scored.outcome.finding->op == 0))
+  Pass scored = score(subject, trace);
+  const auto& failure = scored.outcome.finding;
+  const bool is_apart = subject.lab.edition.checker_is_apart;
+  if (!scored.has_checker || subject.lab.limits.checked_ops == 0 || (failure && failure->op == 0) ||
+      (is_apart && (!failure || trace.hidden || timed_out(scored) || subject.brief_operation_time)))
     return scored.outcome;
 
   // The plugin's own checker gets a pass of its own. In the scored pass it would either be charged for, or
   // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
-  const size_t sound = scored.outcome.finding ? scored.outcome.finding->op - 1 : trace.ops.size();
+  const size_t sound = failure ? failure->op - 1 : trace.ops.size();
   const Pass checked = judge_up_to(subject, trace, std::min(sound, subject.lab.limits.checked_ops), true);
-  return checked.outcome.finding ? checked.outcome : scored.outcome;
+  const auto& objection = checked.outcome.finding;
+  if (objection && !is_apart) return checked.outcome;
+  if (objection && objection->is_own_complaint)
+    scored.outcome.notes.push_back(
+        fmt::format("Your own heap checker objects sooner, after operation {}.", objection->op));
+  return scored.outcome;
 }
 
 }  // namespace heapgrade

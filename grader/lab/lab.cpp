@@ -1,6 +1,7 @@
 #include "grader/lab/lab.hpp"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 
@@ -8,6 +9,14 @@
 #include "grader/base/text.hpp"
 
 namespace heapgrade {
+namespace {
+
+bool matches(const std::vector<std::string>& patterns, const std::string& name) {
+  return std::ranges::any_of(
+      patterns, [&](const std::string& pattern) { return fnmatch(pattern.c_str(), name.c_str(), 0) == 0; });
+}
+
+}  // namespace
 
 FileSet Lab::folder(const std::string& folder_name) const {
   const std::string prefix = folder_name + "/";
@@ -39,6 +48,14 @@ double Lab::max_score() const {
 
 bool Lab::measures(Measure measure) const {
   return std::ranges::count(parts, measure, &Part::measure) != 0;
+}
+
+bool Lab::feeds(const Part& part, const std::string& trace) const {
+  if (matches(part.except, trace)) return false;
+  if (!part.traces.empty()) return matches(part.traces, trace);
+  return std::ranges::none_of(parts, [&](const Part& other) {
+    return other.measure == part.measure && matches(other.traces, trace);
+  });
 }
 
 void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value) {

@@ -12,7 +12,16 @@
 namespace heapgrade {
 
 // These types mirror lab.toml, which docs/lab-format.md describes.
-constexpr int kLabFormat = 1;
+constexpr int kLabFormat = 2;
+
+// What format 2 does differently. A lab of format 1 must go on giving the scores that it always gave.
+struct Edition {
+  bool counts_plugins = false;     // or else a prebuilt plugin is timed
+  bool limits_work = false;        // or else only processor time is limited
+  bool pins_compiler = false;      // or else the distribution's defaults apply
+  bool judges_calls_made = false;  // or else naming a library function with no charge forfeits speed
+  bool checker_is_apart = false;   // or else the student's own heap checker can fail a trace
+};
 
 struct SubmissionRules {
   std::vector<std::string> sources;  // the files that a student must send
@@ -28,6 +37,7 @@ struct SubmissionRules {
 struct BuildRules {
   int bits = 64;
   std::string compiler = "gcc";
+  std::string second_compiler;  // tried on source that the first does not take
   std::vector<std::string> flags;
 };
 
@@ -47,6 +57,8 @@ struct Limits {
   uint64_t libc_bytes = 0;
   uint64_t resident_bytes = 0;
   size_t checked_ops = 0;  // how far into a trace the student's own checker is called
+  uint64_t operation_work = 0;
+  uint64_t trace_work = 0;
   std::chrono::seconds compile_time{};
   std::chrono::milliseconds operation_time{};
   std::chrono::milliseconds trace_time{};
@@ -82,13 +94,15 @@ struct Setting {
   Settings only_if;  // the choice makes no difference unless these hold
 };
 
-enum class Measure : uint8_t { pass, utilization, speed, feature };
+enum class Measure : uint8_t { pass, utilization, speed, feature, checker };
 
 // Behaviour that earns points but is not needed to pass.
 enum class Feature : uint8_t {
   counters,    // every final counter equals the reference's
   served_all,  // no request failed
   next_fit,
+  checker_is_quiet,   // on a sound heap
+  checker_complains,  // about a damaged one
 };
 
 struct Part {
@@ -101,6 +115,8 @@ struct Part {
   Feature feature = Feature::counters;
   bool extra_credit = false;
   bool over_mean = false;
+  bool logarithmic = false;
+  bool needs_reuse = false;  // it pays only as far as freed memory is used again
   double zero_at = 0;
   double full_at = 1;
 };
@@ -129,6 +145,7 @@ struct Lab {
   FileSet files;
   std::string version;  // a digest of the files
 
+  Edition edition;
   TraceSyntax syntax = TraceSyntax::rep;
   SubmissionRules submission;
   BuildRules build;
@@ -146,6 +163,8 @@ struct Lab {
   Settings settings_for(const Trace& trace) const;
   double max_score() const;
   bool measures(Measure measure) const;
+  // Whether the trace of that name counts towards `part`.
+  bool feeds(const Part& part, const std::string& trace) const;
   // What staff should know before they grade a class with it.
   std::vector<std::string> cautions() const;
 };

@@ -37,6 +37,7 @@ BuildRules read_build(Section section) {
   BuildRules rules;
   rules.bits = section.choice("bits", {"64", "32"}) == 0 ? 64 : 32;
   rules.compiler = section.text("compiler", "gcc");
+  rules.second_compiler = section.text("second_compiler", "");
   rules.flags = section.words("flags", {"-O2"});
   for (const std::string& flag : section.words("extra_flags")) rules.flags.push_back(flag);
   section.refuse_unknown_keys();
@@ -66,6 +67,10 @@ Limits read_limits(Section section) {
   limits.libc_bytes = section.bytes("libc", 0, 0, 128 * kMiB);
   limits.resident_bytes = section.bytes("resident", kGiB, kMiB, kTiB);
   limits.checked_ops = static_cast<size_t>(section.integer("checked_ops", 1000, 0, kMaxTraceOps));
+  constexpr int64_t kMostWork = 1'000'000'000'000;
+  limits.operation_work =
+      static_cast<uint64_t>(section.integer("operation_work", 500'000'000, 1000, kMostWork));
+  limits.trace_work = static_cast<uint64_t>(section.integer("trace_work", 30'000'000'000, 1000, kMostWork));
   limits.compile_time = std::chrono::seconds(section.integer("compile_seconds", 10, 1, 120));
   limits.operation_time = std::chrono::milliseconds(section.integer("operation_ms", 500, 20, 60'000));
   limits.trace_time = std::chrono::milliseconds(section.integer("trace_ms", 10'000, 20, 600'000));
@@ -119,7 +124,8 @@ Part read_part(Section section) {
   Part part;
   part.name = printable_line(section.text("name"));
   part.points = section.number("points", 0, 0, 1e6);
-  part.measure = static_cast<Measure>(section.choice("measure", {"pass", "utilization", "speed", "feature"}));
+  part.measure =
+      static_cast<Measure>(section.choice("measure", {"pass", "utilization", "speed", "feature", "checker"}));
   if (part.measure == Measure::feature && !section.has("feature")) section.refuse("feature", "is missing");
   part.feature = static_cast<Feature>(section.choice("feature", {"counters", "served-all", "next-fit"}));
   part.extra_credit = section.flag("extra_credit", false);
@@ -130,6 +136,9 @@ Part read_part(Section section) {
   part.zero_at = section.number("zero_at", 0, 0, 100);
   part.full_at = section.number("full_at", 1, 0, 100);
   if (part.full_at <= part.zero_at) section.refuse("full_at", "must be above zero_at");
+  part.logarithmic = section.choice("scale", {"linear", "log"}) == 1;
+  if (part.logarithmic && part.zero_at == 0) section.refuse("zero_at", "must be above 0 on a log scale");
+  part.needs_reuse = section.flag("needs_reuse", false);
   section.refuse_unknown_keys();
   return part;
 }
@@ -200,6 +209,12 @@ Lab load_lab(FileSet files) {
     top.refuse("format",
                fmt::format("is {}, but this heapgrade reads up to {}; upgrade it", format, kLabFormat));
 
+  const bool is_second = format >= 2;
+  lab.edition = {.counts_plugins = is_second,
+                 .limits_work = is_second,
+                 .pins_compiler = is_second,
+                 .judges_calls_made = is_second,
+                 .checker_is_apart = is_second};
   lab.name = printable_line(top.text("name"));
   lab.title = printable_line(top.text("title", lab.name));
   lab.syntax =
@@ -219,6 +234,8 @@ Lab load_lab(FileSet files) {
   top.refuse_unknown_keys();
 
   if (lab.max_score() <= 0) top.refuse("part", "must give some points");
+  if (lab.measures(Measure::checker) && !is_second)
+    top.refuse("format", "must be 2 for a part that measures the checker");
   if (!lab.dump && !lab.heap.payloads)
     top.refuse("heap.payloads", "can be false only in a lab with a [dump] table");
   if (!lab.files.contains("adapter.c"))

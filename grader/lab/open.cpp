@@ -78,6 +78,8 @@ Draft on_its_base(FileSet files, const std::optional<fs::path>& folder, int dept
         fmt::format("lab.toml: an uploaded lab's base must be one of: {}.", join(built_in_labs())));
 
   Draft draft = base.empty() ? Draft{} : read_draft(find_folder(base, folder.value_or("")), depth + 1);
+  // A lab that builds on another takes its parts and traces, and so the format that those were made for.
+  if (draft.table["format"].value_or(0) > own["format"].value_or(INT32_MAX)) own.erase("format");
   overlay(draft.table, own);
   files.merge(draft.files);
   draft.files = std::move(files);

@@ -1,25 +1,15 @@
 #include "grader/lab/score.hpp"
 
-#include <fnmatch.h>
-
 #include <algorithm>
 #include <cmath>
 
 namespace heapgrade {
 namespace {
 
-bool matches(const std::vector<std::string>& patterns, const std::string& name) {
-  return std::ranges::any_of(
-      patterns, [&](const std::string& pattern) { return fnmatch(pattern.c_str(), name.c_str(), 0) == 0; });
-}
-
-bool feeds(const Lab& lab, const Part& part, const std::string& trace) {
-  if (matches(part.except, trace)) return false;
-  if (!part.traces.empty()) return matches(part.traces, trace);
-  return std::ranges::none_of(lab.parts, [&](const Part& other) {
-    return other.measure == part.measure && matches(other.traces, trace);
-  });
-}
+constexpr double kQuietCheckerShare = 0.4;
+// Between these means of `reuse`, a part that needs it goes from nothing to its whole.
+constexpr double kNoReuse = 0.1;
+constexpr double kFullReuse = 0.4;
 
 struct Share {
   TraceResult* result;
@@ -41,7 +31,10 @@ double measured(const Part& part, const Share& share) {
   const TraceResult& result = *share.result;
   if (result.verdict != Verdict::pass) return 0;
   if (part.measure == Measure::pass) return 1;
-  if (part.measure == Measure::feature) return share.standing->features.contains(part.feature) ? 1 : 0;
+  const auto has = [&](Feature feature) { return share.standing->features.contains(feature); };
+  if (part.measure == Measure::feature) return has(part.feature) ? 1 : 0;
+  if (part.measure == Measure::checker)
+    return has(Feature::checker_complains) ? 1 : has(Feature::checker_is_quiet) ? kQuietCheckerShare : 0;
   // Beating the reference on one trace does not make up for another.
   if (part.measure == Measure::speed) return std::min(speed_of(result), std::max(1.0, part.full_at));
   const double value = result.utilization.value_or(0);
@@ -49,7 +42,24 @@ double measured(const Part& part, const Share& share) {
 }
 
 double fraction_earned(const Part& part, double value) {
-  return std::clamp((value - part.zero_at) / (part.full_at - part.zero_at), 0.0, 1.0);
+  if (value <= part.zero_at) return 0;
+  return std::min(1.0, part.logarithmic
+                           ? std::log(value / part.zero_at) / std::log(part.full_at / part.zero_at)
+                           : (value - part.zero_at) / (part.full_at - part.zero_at));
+}
+
+// An allocator that never reuses memory is very fast, and on some traces looks tidy too. Hidden and public
+// traces are taken apart, so that a public trace's points say nothing of a hidden one.
+double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hidden) {
+  double sum = 0;
+  int count = 0;
+  for (const Share& share : shares) {
+    if (share.result->hidden != hidden || !share.standing->reuse) continue;
+    sum += share.standing->reuse.value_or(0);
+    ++count;
+  }
+  if (!part.needs_reuse || count == 0) return 1;
+  return std::clamp((sum / count - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
 }
 
 std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<Standing>& standings,
@@ -58,7 +68,7 @@ std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector
   double total = 0;
   for (size_t i = 0; i < standings.size(); ++i) {
     const Standing& standing = standings[i];
-    if (report.traces[i].verdict == Verdict::skipped || !feeds(lab, part, report.traces[i].name)) continue;
+    if (report.traces[i].verdict == Verdict::skipped || !lab.feeds(part, report.traces[i].name)) continue;
     const bool counts = standing.weight > 0 &&
                         (part.measure != Measure::utilization || standing.scores_utilization) &&
                         (part.measure != Measure::speed || standing.scores_speed);
@@ -81,9 +91,10 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
   for (const Share& share : shares) {
     // Points for a mean are shared among the traces that passed.
     const bool passed = share.result->verdict == Verdict::pass;
-    const double fraction = !part.over_mean ? fraction_earned(part, measured(part, share))
-                            : passed        ? fraction_earned(part, mean) / passing
-                                            : 0;
+    double fraction = !part.over_mean ? fraction_earned(part, measured(part, share))
+                      : passed        ? fraction_earned(part, mean) / passing
+                                      : 0;
+    fraction *= reuse_factor(part, shares, share.result->hidden);
     share.result->points += points * share.weight * fraction;
     share.result->max_points += part.extra_credit ? 0 : points * share.weight;
     earned += points * share.weight * fraction;
@@ -112,6 +123,13 @@ void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report
     const double earned = award(part, shares[i], points);
     report.parts.push_back({part.name, to_tenths(earned), to_tenths(points)});
     if (part.extra_credit) report.parts.back().extra_credit = true;
+    const auto is_public_pass = [](const Share& share) {
+      return !share.result->hidden && !share.result->failed();
+    };
+    if (const double factor = reuse_factor(part, shares[i], false);
+        factor < 1 && std::ranges::any_of(shares[i], is_public_pass))
+      report.parts.back().note = factor == 0 ? "earns nothing until freed memory is used again"
+                                             : "reduced, since little freed memory is used again";
     total += earned;
   }
   for (TraceResult& result : report.traces) {
@@ -138,6 +156,23 @@ PublicScores score_public_traces(const Lab& lab, const std::vector<Standing>& st
 }
 
 }  // namespace
+
+std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_bytes) {
+  constexpr double kHeader = 8;
+  constexpr double kEnoughTurnover = 2.5;
+  constexpr double kEnoughBytes = 64 << 10;
+  double requested = 0;
+  double without_reuse = 0;
+  for (const Op& op : trace.ops) {
+    if (!op.makes_block()) continue;
+    requested += static_cast<double>(op.size);
+    without_reuse += static_cast<double>(op.size) + kHeader;
+  }
+  const auto peak = static_cast<double>(trace.peak_bytes);
+  if (requested < kEnoughTurnover * peak || requested - peak < kEnoughBytes) return std::nullopt;
+  if (!heap_bytes) return 0;
+  return std::max(0.0, (without_reuse - static_cast<double>(*heap_bytes)) / (without_reuse - peak));
+}
 
 void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
   if (std::ranges::any_of(report.traces, &TraceResult::hidden))

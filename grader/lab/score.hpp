@@ -14,7 +14,12 @@ struct Standing {
   bool scores_utilization = true;
   bool scores_speed = true;
   std::set<Feature> features;
+  // How much of the memory that could have been used again was, if the trace frees enough to tell.
+  std::optional<double> reuse;
 };
+
+// `heap_bytes` is absent if the trace failed.
+std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_bytes);
 
 // Fills in the points of report.traces, which `standings` parallels, then the parts and the score.
 // A part that none of the traces feeds is left out, and the rest are scaled up to the lab's total.

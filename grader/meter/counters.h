@@ -6,9 +6,21 @@
 #ifndef HEAPGRADE_COUNTERS_H
 #define HEAPGRADE_COUNTERS_H
 
+#include <stdint.h>
+
 enum {
   HG_METER_SLOTS = 16,
+  HG_METER_SCRATCH = 8 * HG_METER_SLOTS, /* a few words after them, for translated code's own use */
   HG_BYTES_PER_WORK = 4 /* what libc copies, fills or compares in about the time of one instruction */
+};
+
+/*
+ * The start of the segment that a translated plugin gains. For each byte of the original code there follows a
+ * uint32_t: where to go instead of it, counted from code_start. If it starts no counted path, that is itself.
+ */
+struct hg_translation {
+  uint32_t code_start;
+  uint32_t code_size;
 };
 
 #endif

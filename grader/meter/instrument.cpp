@@ -9,41 +9,13 @@
 
 #include "grader/base/text.hpp"
 #include "grader/meter/assembly.hpp"
+#include "grader/meter/charges.hpp"
 #include "grader/meter/counters.h"
 
 namespace heapgrade {
 namespace {
 
 using Kind = Statement::Kind;
-
-constexpr std::string_view kWrapped =
-    "memcpy memmove memset memcmp memchr strlen strcpy strncpy strcat strcmp strncmp bzero bcopy sprintf "
-    "snprintf";
-
-// What is charged at the call, for functions whose time is about the same whatever they are given.
-const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
-  static const auto charges = [] {
-    std::map<std::string, uint64_t, std::less<>> table;
-    const auto add = [&](uint64_t work, std::string_view names) {
-      for (const std::string& name : split_words(names)) table[name] = work;
-    };
-    add(0, kWrapped);
-    add(0,
-        "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __stack_chk_fail "
-        "__stack_chk_fail_local __gxx_personality_v0 _Unwind_Resume");
-    add(4, "abs labs llabs ffs ffsl ffsll getpagesize __errno_location");
-    add(25,
-        "rand srand random srandom time clock sysconf strerror __udivdi3 __umoddi3 __divdi3 __moddi3 "
-        "__udivmoddi4 __popcountsi2 __popcountdi2 __ctzdi2 __ffsdi2");
-    add(60,
-        "pow powf log logf log2 log2f log10 exp exp2 sqrt sqrtf ceil ceilf floor floorf round fmax fmin "
-        "ldexp frexp");
-    add(60, "putchar putc fputc fflush");
-    add(400, "printf fprintf vprintf vfprintf dprintf puts fputs fwrite perror sprintf snprintf");
-    return table;
-  }();
-  return charges;
-}
 
 bool is_one_of(const std::string& name, std::initializer_list<std::string_view> stems) {
   const std::string_view unsized =
@@ -70,8 +42,7 @@ bool replaces_flags(const std::string& name) {
          name.starts_with("ucomis") || name.starts_with("comis");
 }
 
-// Whether it reads memory other than the stack and globals. An allocator spends its time waiting for such
-// reads.
+// Whether it reads memory other than the stack and globals.
 bool follows_pointer(const Statement& instruction) {
   const std::string& operands = instruction.operands;
   const auto has = [&](std::string_view text) { return operands.find(text) != std::string::npos; };
@@ -81,11 +52,11 @@ bool follows_pointer(const Statement& instruction) {
 }
 
 uint64_t cost_of(const Statement& instruction) {
-  if (is_one_of(instruction.name, {"div", "idiv"})) return 20;
-  if (!is_one_of(instruction.name, {"call", "jmp"})) return follows_pointer(instruction) ? 7 : 1;
+  if (is_one_of(instruction.name, {"div", "idiv"})) return kDivisionWork;
+  if (!is_one_of(instruction.name, {"call", "jmp"}))
+    return follows_pointer(instruction) ? kPointerReadWork : kPlainWork;
   std::string_view target = instruction.operands;
-  const auto charge = flat_charges().find(take_until(target, '@'));
-  return 1 + (charge == flat_charges().end() ? 0 : charge->second);
+  return kPlainWork + flat_charge(take_until(target, '@'));
 }
 
 class Instrumenter {
@@ -124,7 +95,9 @@ class Instrumenter {
 
   // Whether an addition before statement `at` could change nothing that the code goes on to test.
   bool flags_are_dead(size_t at) const {
+    const size_t start = at;
     for (int looked = 0; at < statements_.size() && looked < 200; ++at, ++looked) {
+      if (at == start && looked > 0) return true;  // a loop that never looks at them
       const Statement& statement = statements_[at];
       if (statement.kind == Kind::section) return false;
       if (statement.kind != Kind::instruction) continue;
@@ -220,14 +193,6 @@ class Instrumenter {
 
 std::string instrument(std::string_view assembly, int bits) {
   return Instrumenter(read_assembly(assembly, bits), bits).run();
-}
-
-bool is_charged(const std::string& symbol) {
-  return flat_charges().contains(symbol);
-}
-
-std::string wrap_option() {
-  return "-Wl,--wrap=" + join(split_words(kWrapped), ",--wrap=");
 }
 
 }  // namespace heapgrade

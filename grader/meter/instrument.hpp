@@ -11,10 +11,4 @@ namespace heapgrade {
 // Throws Unmeterable.
 std::string instrument(std::string_view assembly, int bits);
 
-// Whether a call of this library function is charged for. Code that imports any other cannot be metered.
-bool is_charged(const std::string& symbol);
-
-// The linker option that sends calls through charged_libc.c.
-std::string wrap_option();
-
 }  // namespace heapgrade

@@ -71,6 +71,7 @@ void fields(auto& visit, PartScore& part) {
   visit("points", part.points);
   visit("max_points", part.max_points);
   visit("extra_credit", part.extra_credit);
+  visit("note", part.note);
 }
 
 void fields(auto& visit, PublicScores& scores) {

@@ -125,6 +125,7 @@ struct PartScore {
   double points = 0;
   double max_points = 0;
   std::optional<bool> extra_credit;  // set only if it is
+  std::string note;                  // why it pays less than its traces' figures suggest
 };
 
 // The scores that the public traces alone would give.

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -169,9 +170,13 @@ void write_notes(Page& page, const Report& report) {
     notes[kNotesShown] = fmt::format("The JSON report has {} more notes.", notes.size() - kNotesShown);
     notes.resize(kNotesShown + 1);
   }
+  std::map<std::string, std::vector<std::string>> flagged;
   for (const TraceResult& trace : report.traces) {
-    for (const std::string& flag : trace.flags)
-      notes.push_back(fmt::format("Flagged for staff, on {}: {}", trace.name, flag));
+    for (const std::string& flag : trace.flags) flagged[flag].push_back(trace.name);
+  }
+  for (const auto& [flag, names] : flagged) {
+    notes.push_back(fmt::format("Flagged for staff, on {}: {}",
+                                names.size() == 1 ? names.front() : counted(names.size(), "trace"), flag));
   }
   for (const std::string& flag : report.flags) notes.push_back("Flagged for staff: " + flag);
   if (!report.repeatable.value_or(true))
@@ -184,8 +189,8 @@ void write_score(Page& page, const Report& report) {
   size_t width = 0;
   for (const PartScore& part : report.parts) width = std::max(width, part.name.size());
   for (const PartScore& part : report.parts) {
-    page.line(fmt::format("{:<{}}  {:5.1f} / {:.1f}{}", part.name, width, part.points, part.max_points,
-                          part.extra_credit ? " extra credit" : ""));
+    page.line(fmt::format("{:<{}}  {:5.1f} / {:<4.1f}{}  {}", part.name, width, part.points, part.max_points,
+                          part.extra_credit ? " extra credit" : "", part.note));
   }
   const auto passed = std::ranges::count(report.traces, Verdict::pass, &TraceResult::verdict);
   const std::string outcome =

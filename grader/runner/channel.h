@@ -34,6 +34,10 @@ struct hg_setup {
   uint64_t heap_address;
   uint64_t heap_limit;
   uint64_t libc_bytes;
+  uint64_t operation_work; /* limits on counted work, or 0 for none */
+  uint64_t trace_work;
+  uint32_t translation; /* where a translated plugin's hg_translation is, or 0 */
+  uint32_t watch_loops; /* whether to find out if an interrupted loop is endless */
   uint32_t fill_payloads;
   uint32_t free_null;   /* whether a free of NULL reaches the plugin */
   uint32_t poison_heap; /* whether fresh heap holds junk instead of zeros */
@@ -94,7 +98,9 @@ enum hg_stop_kind {
   HG_STOP_SYSCALL,   /* system call `number` */
   HG_STOP_EXIT,      /* with status `number` */
   HG_STOP_LIBC_MEMORY,
-  HG_STOP_FAILED /* host->fail(`text`) */
+  HG_STOP_FAILED,      /* host->fail(`text`) */
+  HG_STOP_INTERRUPTED, /* by the judge, or by its own count of work */
+  HG_STOP_ENDLESS      /* the same, in a loop that changes nothing */
 };
 
 struct hg_stop {
@@ -126,6 +132,7 @@ struct hg_record {
 struct hg_channel {
   struct hg_setup setup;
   struct hg_stop stop;
+  uint64_t work_deadline; /* the count that the current request must not pass */
   uint32_t request_count;
   uint32_t done; /* requests completed in this window */
   uint32_t record_count;
@@ -137,7 +144,7 @@ struct hg_channel {
 };
 
 #ifndef __cplusplus
-_Static_assert(sizeof(struct hg_channel) == 53216, "the layout must not depend on the word size");
+_Static_assert(sizeof(struct hg_channel) == 53248, "the layout must not depend on the word size");
 #endif
 
 #endif

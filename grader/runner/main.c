@@ -4,7 +4,6 @@
  * The plugin owns this process from its first instruction. So the process holds nothing worth having, and
  * its checks exist to find honest mistakes quickly: what it reports can lower a result, never raise it.
  */
-#include <dlfcn.h>
 #include <linux/seccomp.h>
 #include <stdio.h>
 #include <string.h>
@@ -57,6 +56,10 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
   if (plugin->init == NULL || plugin->allocate == NULL || plugin->free == NULL) {
     stop_for_good(HG_STOP_NOT_LOADED, 0, "its table must set size, init, allocate and free");
   }
+  close_work_account();
+  /* Through the original address, every call would cost a signal. */
+  for (void** member = (void**)&plugin->init; member != (void**)(plugin + 1); member++)
+    *member = counted_entry(*member);
   channel->has_dump = plugin->dump != NULL;
   channel->has_check = plugin->check != NULL;
 }

@@ -6,7 +6,39 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "grader/meter/counters.h"
 #include "grader/runner/runner.h"
+
+/* Enough to copy or clear a block a byte at a time, without optimisation. */
+enum { WORK_PER_BYTE = 64 };
+
+static uint64_t work_so_far;
+
+static uint64_t read_meter(void) {
+#ifdef __x86_64__
+  const volatile __seg_gs uint64_t* counters = 0;
+#else
+  const volatile __seg_fs uint64_t* counters = 0;
+#endif
+  uint64_t total = 0;
+  // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): 0 is the start of the segment
+  for (int i = 0; i < HG_METER_SLOTS; i++) total += counters[i];
+  return total;
+}
+
+void open_work_account(const struct hg_request* request) {
+  const struct hg_setup* setup = &channel->setup;
+  if (setup->operation_work == 0) return;
+  const uint64_t bytes = request->size > request->old_size ? request->size : request->old_size;
+  const uint64_t deadline = work_so_far + setup->operation_work + WORK_PER_BYTE * bytes;
+  __atomic_store_n(&channel->work_deadline, deadline < setup->trace_work ? deadline : setup->trace_work,
+                   __ATOMIC_RELEASE);
+}
+
+void close_work_account(void) {
+  if (channel->setup.operation_work != 0) work_so_far = read_meter();
+  if (interrupted || work_so_far > channel->work_deadline) stop_for_good(HG_STOP_INTERRUPTED, 0, "");
+}
 
 void attach_meter(void) {
   uintptr_t chance = 0;

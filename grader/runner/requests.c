@@ -153,7 +153,9 @@ void serve_window(const struct heapgrade_plugin* plugin) {
   for (uint32_t i = 0; i < channel->request_count; i++) {
     unsigned char* result = NULL;
     fetch_ahead(&channel->requests[(i + 6) % HG_WINDOW]);
+    open_work_account(&channel->requests[i]);
     const int served = serve(plugin, &channel->requests[i], &result);
+    close_work_account();
     channel->replies[i] = (struct hg_reply){(uintptr_t)result, host.heap_size()};
     if (!served || (channel->requests[i].kind < HG_DUMP && !expect_no_stray_write())) return;
     __atomic_store_n(&channel->done, i + 1, __ATOMIC_RELEASE);

@@ -2,6 +2,10 @@
 #ifndef HEAPGRADE_RUNNER_H
 #define HEAPGRADE_RUNNER_H
 
+#include <dlfcn.h>
+#include <signal.h>
+#include <ucontext.h>
+
 #include "grader/abi/heapgrade_plugin.h"
 #include "grader/runner/channel.h"
 
@@ -21,9 +25,21 @@ void limit_libc_memory(size_t bytes);
 
 /* meter.c */
 void attach_meter(void);
+/* Around each request. One that passes its limit on work never completes, however soon the judge notices. */
+void open_work_account(const struct hg_request* request);
+void close_work_account(void);
+
+/* translated.c: where to go instead of `code`. That is `code` itself unless it has a counted copy. */
+void* counted_entry(void* code);
+
+/* endless.c */
+extern volatile sig_atomic_t interrupted;
+void start_watching(greg_t* registers);
+void watch_step(greg_t* registers);
 
 /* traps.c */
 void install_traps(void);
+int find_in_plugin(void* address, struct dl_find_object* found);
 void install_filter(struct sock_filter* filter, uint32_t length);
 /* Tells the judge why the plugin cannot go on, and where it was, and exits. */
 _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* text);

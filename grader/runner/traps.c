@@ -1,37 +1,37 @@
 /* Catches every way in which a plugin stops early, and notes where in its code that was. */
 #include <assert.h>
-#include <dlfcn.h>
 #include <errno.h>
 #include <link.h>
 #include <linux/seccomp.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
-#include <ucontext.h>
 #include <unistd.h>
 #include <unwind.h>
 
 #include "grader/runner/runner.h"
 
 #ifdef __x86_64__
-enum { RESULT = REG_RAX, ARG0 = REG_RDI, ARG1 = REG_RSI, ARG2 = REG_RDX, STACK = REG_RSP };
+enum { RESULT = REG_RAX, ARG0 = REG_RDI, ARG1 = REG_RSI, ARG2 = REG_RDX, STACK = REG_RSP, COUNTER = REG_RIP };
 enum { CALL_FSTATAT = SYS_newfstatat, CALL_FSTAT = SYS_fstat };
 #else
-enum { RESULT = REG_EAX, ARG0 = REG_EBX, ARG1 = REG_ECX, ARG2 = REG_EDX, STACK = REG_ESP };
+enum { RESULT = REG_EAX, ARG0 = REG_EBX, ARG1 = REG_ECX, ARG2 = REG_EDX, STACK = REG_ESP, COUNTER = REG_EIP };
 enum { CALL_FSTATAT = SYS_fstatat64, CALL_FSTAT = SYS_fstat64 };
 #endif
 
 static int plugin_mapped;
+
+int find_in_plugin(void* address, struct dl_find_object* found) {
+  return _dl_find_object(address, found) == 0 && strcmp(found->dlfo_link_map->l_name, "/plugin.so") == 0;
+}
 
 static _Unwind_Reason_Code note_frame(struct _Unwind_Context* context, void* depth) {
   int exact = 0; /* otherwise it is a return address, just past the call */
   const uintptr_t address = _Unwind_GetIPInfo(context, &exact) - (exact ? 0 : 1);
   struct hg_stop* stop = &channel->stop;
   struct dl_find_object found;
-  if (_dl_find_object((void*)address, &found) == 0 &&
-      strcmp(found.dlfo_link_map->l_name, "/plugin.so") == 0) {
+  if (find_in_plugin((void*)address, &found)) {
     stop->frames[stop->frame_count++ % HG_MAX_FRAMES] = address - found.dlfo_link_map->l_addr;
   }
   return stop->frame_count < HG_MAX_FRAMES && ++*(int*)depth < 64 ? _URC_NO_REASON : _URC_END_OF_STACK;
@@ -103,8 +103,17 @@ static void on_forbidden_call(int signal, siginfo_t* info, void* context) {
 static uintptr_t stack_top;
 
 static void on_signal(int signal, siginfo_t* info, void* context) {
+  greg_t* registers = ((ucontext_t*)context)->uc_mcontext.gregs;
+  if (signal == SIGALRM) return start_watching(registers);
+  if (signal == SIGTRAP && interrupted) return watch_step(registers);
+  const greg_t counted = (greg_t)counted_entry((void*)registers[COUNTER]);
+  if (signal == SIGSEGV && counted != registers[COUNTER]) {
+    registers[COUNTER] = counted;
+    return;
+  }
+
   const uintptr_t address = (uintptr_t)info->si_addr;
-  const uintptr_t stack = (uintptr_t)((ucontext_t*)context)->uc_mcontext.gregs[STACK];
+  const uintptr_t stack = (uintptr_t)registers[STACK];
   const int in_large_frame = stack_top - stack < 1U << 28 && address < stack_top;
   const int near_stack =
       address < stack ? stack - address <= 4096 : address - stack < 65536 || in_large_frame;

@@ -89,7 +89,8 @@ SyscallFilter build_toolchain_filter() {
   filter.allow("getdents64 getcwd unlink unlinkat rename umask");
   filter.allow("brk mmap munmap mremap mprotect madvise futex");
   filter.allow(
-      "vfork fork clone execve wait4 exit exit_group arch_prctl set_tid_address set_robust_list rseq");
+      "vfork fork clone execve execveat wait4 exit exit_group arch_prctl set_tid_address set_robust_list "
+      "rseq");
   filter.allow("rt_sigaction rt_sigprocmask rt_sigreturn sigaltstack");
   filter.allow("getpid gettid getuid geteuid getgid getegid getrusage times sysinfo uname getrandom");
   filter.allow("clock_gettime gettimeofday time sched_getaffinity");

@@ -36,7 +36,8 @@ std::vector<fs::path> toolchain_paths() {
 }
 
 // For kernels without Landlock: the same view of the files, built from namespaces.
-std::vector<std::string> inside_bubblewrap(const std::vector<std::string>& command, const fs::path& folder) {
+std::vector<std::string> inside_bubblewrap(std::vector<std::string> command, bool is_helper,
+                                           const fs::path& folder) {
   const auto bubblewrap = find_tool("bwrap");
   if (!bubblewrap) {
     throw std::runtime_error(
@@ -44,6 +45,8 @@ std::vector<std::string> inside_bubblewrap(const std::vector<std::string>& comma
   }
   std::vector<std::string> wrapped{*bubblewrap, "--unshare-all", "--die-with-parent", "--seccomp", "3"};
   for (const fs::path& path : toolchain_paths()) wrapped.insert(wrapped.end(), {"--ro-bind-try", path, path});
+  if (is_helper)
+    wrapped.insert(wrapped.end(), {"--perms", "0555", "--file", "4", command.front().insert(0, "/")});
   wrapped.insert(wrapped.end(), {"--bind", folder, "/work", "--chdir", "/work", "--remount-ro", "/", "--"});
   wrapped.insert(wrapped.end(), command.begin(), command.end());
   return wrapped;
@@ -106,11 +109,26 @@ std::string Workshop::take(const std::string& name) const {
 ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& limits) const {
   const auto tool = find_tool(command.front());
   if (!tool) throw std::runtime_error(command.front() + " is not installed; run `heapgrade doctor`");
-  command.front() = *tool;
+  return run_program(*tool, false, std::move(command), limits);
+}
 
+ToolResult Workshop::run_helper(std::vector<std::string> command, const ToolLimits& limits) const {
+  // An exported autograder brings libraries that its platform may lack.
+  std::error_code absent;
+  for (const auto& library : fs::directory_iterator(helpers_folder() / "lib", absent))
+    put(".lib/" + library.path().filename().string(), read_own_file(library.path()));
+  const fs::path helper = helpers_folder() / command.front();
+  return run_program(helper, true, std::move(command), limits);
+}
+
+// A helper may lie where the tool's user cannot look, so it is started through a descriptor.
+ToolResult Workshop::run_program(const fs::path& program, bool is_helper, std::vector<std::string> command,
+                                 const ToolLimits& limits) const {
+  if (!is_helper) command.front() = program;
   Pipe output = make_pipe();
   Confinement confinement;
   confinement.environment = {"PATH=/usr/bin:/bin", "TMPDIR=.", "LC_ALL=C", "SOURCE_DATE_EPOCH=0"};
+  if (is_helper) confinement.environment.emplace_back("LD_LIBRARY_PATH=.lib");
   confinement.folder = folder_;
   confinement.descriptors = {output.writer.get(), output.writer.get()};
   confinement.limits = {{RLIMIT_CPU, static_cast<uint64_t>(limits.cpu.count())},
@@ -119,16 +137,21 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
                         {RLIMIT_NOFILE, 256},
                         {RLIMIT_CORE, 0}};
   Descriptor filter_file;
+  Descriptor helper_file;
   if (landlock_abi() > 0) {
+    std::vector<fs::path> readable = toolchain_paths();
+    if (is_helper) readable.push_back(confinement.program = program);
     confinement.arguments = command;
-    confinement.landlock = landlock_ruleset(toolchain_paths(), {folder_});
+    confinement.landlock = landlock_ruleset(readable, {folder_});
     confinement.filter = toolchain_filter();
   } else {
-    confinement.arguments = inside_bubblewrap(command, folder_);
+    confinement.arguments = inside_bubblewrap(command, is_helper, folder_);
     const SyscallFilter& filter = toolchain_filter();
     filter_file = memory_file(
         "filter", {reinterpret_cast<const char*>(filter.data()), filter.size() * sizeof(sock_filter)});
     confinement.descriptors.push_back(filter_file.get());
+    if (is_helper) helper_file = memory_file("helper", read_own_file(program));
+    if (is_helper) confinement.descriptors.push_back(helper_file.get());
   }
 
   Child child(confinement);
@@ -138,6 +161,7 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
   const bool ended = collect_output(output.reader, limits.cpu * kWallClockFactor, stop_, result.output);
   const ExitStatus status = ended ? child.wait(std::chrono::seconds(5)) : child.finish();
   result.succeeded = ended && status.code == 0 && status.signal == 0;
+  result.exit_code = status.code;
   // The kernel ends a process at its processor limit with SIGKILL, which a compiler's driver reports in
   // words.
   result.timed_out =
@@ -150,7 +174,7 @@ ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& lim
   // The driver could not start its next stage, as when the machine is out of processes. Source could imitate
   // this, so it is not reported as a shortage.
   if (!result.succeeded &&
-      result.output.starts_with(tool->filename().string() + ": fatal error: cannot execute '"))
+      result.output.starts_with(program.filename().string() + ": fatal error: cannot execute '"))
     throw std::runtime_error("the compiler could not run; run `heapgrade doctor`");
   // The folder's name differs from run to run, and means nothing to a reader.
   boost::erase_all(result.output, folder_.string() + "/");

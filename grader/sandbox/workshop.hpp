@@ -19,6 +19,7 @@ struct ToolLimits {
 struct ToolResult {
   bool succeeded = false;
   bool timed_out = false;
+  int exit_code = 0;
   std::string output;  // the start of stdout and stderr
 };
 
@@ -40,11 +41,16 @@ class Workshop {
 
   // command[0] is looked up with find_tool.
   ToolResult run(std::vector<std::string> command, const ToolLimits& limits = {}) const;
+  // The same for one of heapgrade's own helper programs, which may be run once in a workshop.
+  ToolResult run_helper(std::vector<std::string> command, const ToolLimits& limits) const;
 
   // Removes the folders of processes that were killed before they could do so.
   static void sweep_abandoned();
 
  private:
+  ToolResult run_program(const std::filesystem::path& program, bool is_helper,
+                         std::vector<std::string> command, const ToolLimits& limits) const;
+
   std::filesystem::path folder_;
   Descriptor lock_;
   std::stop_token stop_;

@@ -200,11 +200,14 @@ Json result_model(const Report& report, const FileSet& sources) {
   for (const std::string& flag : report.flags) model["notes"].push_back("Flagged for staff: " + flag);
   if (!report.repeatable.value_or(true))
     model["notes"].push_back("A prebuilt plugin's speed is timed, so this score is not repeatable.");
-  for (const PartScore& part : report.parts)
+  for (const PartScore& part : report.parts) {
+    if (!part.note.empty())
+      model["notes"].push_back(fmt::format("The part for {}: {}.", part.name, part.note));
     model["parts"].push_back({{"name", part.name},
                               {"points", part.points},
                               {"max_points", part.max_points},
                               {"extra", part.extra_credit.value_or(false)}});
+  }
   for (const TraceResult& trace : report.traces) model["traces"].push_back(trace_model(trace));
   return model;
 }

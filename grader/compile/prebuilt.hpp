@@ -1,0 +1,13 @@
+#pragma once
+
+#include <stop_token>
+
+#include "grader/compile/compile.hpp"
+
+namespace heapgrade {
+
+// Checks a prebuilt plugin against the lab's rules, and has its work counted if the lab scores speed.
+// Throws InputError.
+Build accept_prebuilt(const Lab& lab, std::string image, const std::stop_token& stop);
+
+}  // namespace heapgrade

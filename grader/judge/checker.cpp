@@ -1,0 +1,136 @@
+#include "grader/judge/checker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <span>
+
+#include "grader/judge/replay.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kOpsBetweenChecks = 4;
+constexpr uint64_t kLongestTags = 64;
+// A checker often loops for ever on a damaged heap, and there is no need to wait out the lab's limit.
+constexpr uint64_t kPatientWork = 30'000'000;
+constexpr std::chrono::milliseconds kPatientTime{100};
+
+using Bytes = std::span<unsigned char>;
+
+// The lowest byte of the last word before the payload that is not zero, which is where a header starts.
+unsigned char& start_of_header(Bytes tags) {
+  constexpr size_t kWord = 4;
+  size_t end = tags.size();
+  const auto is_zero = [](unsigned char byte) { return byte == 0; };
+  while (end >= 2 * kWord && std::ranges::all_of(tags.subspan(end - kWord, kWord), is_zero)) end -= kWord;
+  return tags[end - std::min(end, kWord)];
+}
+
+// None depends on the layout. They are gentle, since junk would crash most checkers before they could speak.
+constexpr auto kDamages = std::to_array<void (*)(Bytes)>({
+    [](Bytes tags) { start_of_header(tags) ^= 1; },
+    [](Bytes tags) { std::ranges::fill(tags, 0); },
+    [](Bytes tags) { start_of_header(tags) ^= 16; },
+});
+
+// The bytes between two payloads near the middle of the heap, as close together as only neighbours are.
+Bytes find_tags(const Replay& replay, const Lab& lab, uint32_t slot_count) {
+  std::vector<Ledger::Block> live;
+  for (uint32_t slot = 0; slot < slot_count; ++slot) {
+    if (replay.ledger().block(slot).size > 0) live.push_back(replay.ledger().block(slot));
+  }
+  std::ranges::sort(live, {}, &Ledger::Block::address);
+  std::vector<Bytes> gaps;
+  for (size_t i = 1; i < live.size(); ++i) {
+    const uint64_t start = live[i - 1].address + live[i - 1].size;
+    if (start < live[i].address)
+      gaps.emplace_back(replay.runner().memory().data() + HG_MARGIN + (start - lab.heap.address),
+                        live[i].address - start);
+  }
+  if (gaps.empty()) return {};
+  std::ranges::rotate(gaps, gaps.begin() + std::ssize(gaps) / 2);
+  const auto close = std::ranges::find_if(gaps, [](Bytes gap) { return gap.size() <= kLongestTags; });
+  return close == gaps.end() ? gaps.front() : *close;
+}
+
+class Trial {
+ public:
+  Trial(const Subject& subject, const Trace& trace)
+      : subject_(subject), trace_(trace), replay_(subject, trace, subject.lab.settings_for(trace), false) {}
+
+  // The checker is asked every few operations, but not after the last.
+  std::optional<Finding> play_to(size_t last_op) {
+    auto finding = replay_.start();
+    while (!finding && has_checker() && replay_.position() < last_op) {
+      finding = ask();
+      if (!finding) finding = replay_.advance(std::min(kOpsBetweenChecks, last_op - replay_.position()));
+    }
+    return finding;
+  }
+
+  std::optional<Finding> ask() {
+    const uint64_t printed_before = replay_.runner().bytes_printed();
+    auto finding = replay_.ask(HG_CHECK);
+    printed_ = printed_ || replay_.runner().bytes_printed() > printed_before;
+    return finding;
+  }
+
+  bool has_checker() const { return replay_.runner().has_check(); }
+  bool has_printed() const { return printed_; }
+  Bytes tags() const { return find_tags(replay_, subject_.lab, trace_.slot_count); }
+
+ private:
+  const Subject& subject_;
+  const Trace& trace_;
+  Replay replay_;
+  bool printed_ = false;
+};
+
+// Up to the damage, its calls are those of the trial on a sound heap, so it can go only by the heap itself.
+// Printing is a complaint only from a checker that is otherwise silent.
+bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t last_op, bool is_talkative) {
+  subject.brief_operation_work = kPatientWork;
+  if (subject.plugin.speed != SpeedMeasure::work) subject.brief_operation_time = kPatientTime;
+  Trial trial(subject, trace);
+  if (trial.play_to(last_op / 2 / kOpsBetweenChecks * kOpsBetweenChecks)) return false;
+  const Bytes tags = trial.tags();
+  if (tags.empty()) return false;
+  damage(tags);
+  const auto finding = trial.ask();
+  return (finding && finding->is_own_complaint) || (trial.has_printed() && !is_talkative);
+}
+
+}  // namespace
+
+void judge_checker(const Subject& subject, const Trace& trace, Outcome& outcome) {
+  const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
+  Trial sound(subject, trace);
+  if (const auto finding = sound.play_to(last_op)) {
+    outcome.notes.push_back(
+        fmt::format("Your heap checker earns nothing, since it objected after operation {}, when every block "
+                    "was sound. {}",
+                    finding->op, finding->verdict == Verdict::heap_inconsistent ? "" : finding->message));
+    return;
+  }
+  if (!sound.has_checker()) {
+    outcome.notes.emplace_back("There is no heap checker to try.");
+    return;
+  }
+  outcome.features.insert(Feature::checker_is_quiet);
+  const auto is_noticed = [&](auto damage) {
+    return notices(damage, subject, trace, last_op, sound.has_printed());
+  };
+  if (std::ranges::any_of(kDamages, is_noticed)) {
+    outcome.features.insert(Feature::checker_complains);
+  } else {
+    outcome.notes.emplace_back(
+        "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
+        "size "
+        "changed, or the whole of it zeroed. It should report the fault without crashing or looping.");
+  }
+}
+
+}  // namespace heapgrade

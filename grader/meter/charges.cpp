@@ -1,0 +1,67 @@
+#include "grader/meter/charges.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "grader/base/text.hpp"
+
+namespace heapgrade {
+namespace {
+
+// Names that end in _chk are the forms that _FORTIFY_SOURCE calls, and cost what the plain ones do.
+const std::vector<std::string>& wrapped() {
+  static const std::vector<std::string> names = split_words(
+      "memcpy memmove memset memcmp bcmp memchr strlen strcpy strncpy strcat strcmp strncmp bzero bcopy "
+      "sprintf "
+      "snprintf __memcpy_chk __memmove_chk __memset_chk __strcpy_chk __strncpy_chk __strcat_chk "
+      "__sprintf_chk "
+      "__snprintf_chk");
+  return names;
+}
+
+const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
+  static const auto charges = [] {
+    std::map<std::string, uint64_t, std::less<>> table;
+    const auto add = [&](uint64_t work, std::string_view names) {
+      for (const std::string& name : split_words(names)) table[name] = work;
+    };
+    add(0, join(wrapped(), " "));
+    add(0,
+        "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __stack_chk_fail "
+        "__stack_chk_fail_local __gxx_personality_v0 _Unwind_Resume");
+    add(4, "abs labs llabs ffs ffsl ffsll getpagesize __errno_location");
+    add(25,
+        "rand srand random srandom time clock sysconf strerror __udivdi3 __umoddi3 __divdi3 __moddi3 "
+        "__udivmoddi4 __popcountsi2 __popcountdi2 __ctzdi2 __ffsdi2");
+    add(60,
+        "pow powf log logf log2 log2f log10 exp exp2 sqrt sqrtf ceil ceilf floor floorf round fmax fmin "
+        "ldexp frexp");
+    add(60, "putchar putc fputc fflush");
+    add(400,
+        "printf fprintf vprintf vfprintf dprintf puts fputs fwrite perror sprintf snprintf __printf_chk "
+        "__fprintf_chk __vprintf_chk __vfprintf_chk __dprintf_chk __sprintf_chk __snprintf_chk");
+    return table;
+  }();
+  return charges;
+}
+
+}  // namespace
+
+bool is_charged(std::string_view symbol) {
+  return flat_charges().contains(symbol);
+}
+
+uint64_t flat_charge(std::string_view symbol) {
+  const auto found = flat_charges().find(symbol);
+  return found == flat_charges().end() ? 0 : found->second;
+}
+
+bool is_wrapped(std::string_view symbol) {
+  return std::ranges::count(wrapped(), symbol) != 0;
+}
+
+std::string wrap_option() {
+  return "-Wl,--wrap=" + join(wrapped(), ",--wrap=");
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,27 @@
+// What work is charged for what, whether the code came as source or as a shared object. docs/work.md has the
+// same table. Changing a number here changes scores in every stored lab.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace heapgrade {
+
+constexpr uint64_t kPlainWork = 1;
+// A read through a pointer, other than of the stack and globals. An allocator spends its time waiting for
+// these.
+constexpr uint64_t kPointerReadWork = 7;
+constexpr uint64_t kDivisionWork = 20;
+
+// Whether a call of this library function is charged for. A call of any other cannot be counted.
+bool is_charged(std::string_view symbol);
+// What is charged at the call, for a function whose time is about the same whatever it is given.
+uint64_t flat_charge(std::string_view symbol);
+// Whether charged_libc.c has a wrapper that charges for it by its arguments.
+bool is_wrapped(std::string_view symbol);
+
+// The linker option that sends calls through those wrappers.
+std::string wrap_option();
+
+}  // namespace heapgrade

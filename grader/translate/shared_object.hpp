@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace heapgrade {
+
+struct AddressRange {
+  uint64_t start = 0;
+  uint64_t end = 0;
+
+  bool holds(uint64_t address) const { return start <= address && address < end; }
+};
+
+// A plugin's file, read the way that the dynamic loader will read it. Addresses are relative to where it is
+// loaded. Everything here throws Unmeterable for a file that makes no sense.
+class SharedObject {
+ public:
+  // A symbol that a relocation names.
+  struct Symbol {
+    std::string name;
+    bool is_import = false;
+    bool is_weak = false;
+    std::vector<uint64_t> slots;  // the words that the loader sets to its address
+  };
+
+  static std::unique_ptr<SharedObject> open(std::string image);
+  virtual ~SharedObject() = default;
+
+  virtual int bits() const = 0;
+  // In address order. Where there are no section headers, these are the executable segments.
+  virtual std::vector<AddressRange> code() const = 0;
+  // Whether it is mapped, and is not code.
+  virtual bool is_data(uint64_t address) const = 0;
+  virtual std::string_view bytes(AddressRange range) const = 0;
+  virtual std::optional<uint64_t> offset_table() const = 0;
+  // By their numbers.
+  virtual std::map<size_t, Symbol> symbols() const = 0;
+
+  // Makes the loader look for an import under the name that will lie at `name_address`.
+  virtual void rename(size_t symbol, uint64_t name_address) = 0;
+  // Makes the plugin's uses of its own symbol reach its own definition, never libc's of the same name.
+  virtual void bind_locally(size_t symbol) = 0;
+
+  // Where a new segment will lie.
+  virtual uint64_t next_address() const = 0;
+  // The file with `content` as a new segment, which is then the only executable one.
+  virtual std::string with_code_segment(std::string_view content) const = 0;
+};
+
+}  // namespace heapgrade
