@@ -77,7 +77,7 @@ class Grading {
     const Subject subject{lab_, *plugin, resources_.stop};
     Judge judge(subject, reference_);
     std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
-    try_checker(subject, outcomes);
+    try_checker(subject, submission, outcomes);
     const std::vector<Minimal> minimals = find_minimal_traces(
         subject, reference_, judge.way(), traces_, outcomes, resources_.shrink_time, resources_.threads);
     add_results(outcomes, minimals);
@@ -112,6 +112,7 @@ class Grading {
     if (!build.second_compiler.empty()) report_.toolchain = build.second_compiler;
     report_.compiler_output = build.output;
     report_.message = build.problem;
+    if (!build.advice.empty()) report_.notes.push_back(build.advice);
     if (build.plugin) report_.repeatable = build.plugin->speed != SpeedMeasure::time;
     if (build.plugin && !build.unmeterable.empty()) {
       report_.flags.push_back(
@@ -124,13 +125,48 @@ class Grading {
     return std::move(build.plugin);
   }
 
-  void try_checker(const Subject& subject, std::vector<Outcome>& outcomes) const {
-    for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
+  // Some courses' skeletons switch the checker on with a macro, so one that seems idle is tried with that
+  // too.
+  void try_checker(const Subject& subject, const Submission& submission,
+                   std::vector<Outcome>& outcomes) const {
+    std::vector<size_t> tried;
+    for (size_t i = 0; i < traces_.size(); ++i) {
       const bool is_wanted = std::ranges::any_of(lab_.parts, [&](const Part& part) {
         return part.measure == Measure::checker && lab_.feeds(part, traces_[i].name);
       });
-      if (is_wanted && !outcomes[i].finding) judge_checker(subject, traces_[i], outcomes[i]);
-    });
+      if (is_wanted && !outcomes[i].finding) tried.push_back(i);
+    }
+    const auto try_all = [&](const Subject& each) {
+      std::vector<CheckerResult> results(tried.size());
+      for_each_index(tried.size(), resources_.threads,
+                     [&](size_t n) { results[n] = judge_checker(each, traces_[tried[n]]); });
+      return results;
+    };
+    std::vector<CheckerResult> results = try_all(subject);
+    const bool is_idle =
+        std::ranges::any_of(results, [](const CheckerResult& result) { return result.features.size() == 1; });
+    if (const auto debug = is_idle ? build_with_checker_macro(submission) : std::nullopt) {
+      const auto better = [](const CheckerResult& one, const CheckerResult& other) {
+        return other.features.size() > one.features.size() ? other : one;
+      };
+      std::ranges::transform(results, try_all({lab_, *debug, resources_.stop}), results.begin(), better);
+    }
+    for (size_t n = 0; n < tried.size(); ++n) {
+      outcomes[tried[n]].features.merge(results[n].features);
+      if (!results[n].note.empty()) outcomes[tried[n]].notes.push_back(results[n].note);
+    }
+  }
+
+  std::optional<Plugin> build_with_checker_macro(const Submission& submission) const {
+    const std::string& macro = lab_.build.checker_macro;
+    const auto tests_it = [&](const auto& file) { return file.second.find(macro) != std::string::npos; };
+    if (macro.empty() || !submission.sources || std::ranges::none_of(submission.sources->files, tests_it))
+      return std::nullopt;
+    Lab debugging = lab_;
+    debugging.build.flags.push_back("-D" + macro);
+    return Compiler(debugging, resources_.cache, resources_.stop)
+        .build(*submission.sources, resources_.threads)
+        .plugin;
   }
 
   void note_files(const Submission& submission, const Build& build) {

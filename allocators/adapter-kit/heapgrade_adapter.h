@@ -20,11 +20,12 @@ int heapgrade_setting_is(const char* name, const char* value) {
 }
 
 /* Defines the entry point, for a table with the given members. */
-#define HEAPGRADE_PLUGIN(...)                                                                        \
-  const struct heapgrade_plugin* heapgrade_plugin_entry(void) {                                      \
-    static const struct heapgrade_plugin table = {                                                   \
-        .abi_version = HEAPGRADE_ABI_VERSION, .size = sizeof(struct heapgrade_plugin), __VA_ARGS__}; \
-    return &table;                                                                                   \
+#define HEAPGRADE_PLUGIN(...)                                                                               \
+  const struct heapgrade_plugin* heapgrade_plugin_entry(void) {                                             \
+    static struct heapgrade_plugin table;                                                                   \
+    table =                                                                                                 \
+        (struct heapgrade_plugin){.abi_version = HEAPGRADE_ABI_VERSION, .size = sizeof table, __VA_ARGS__}; \
+    return &table;                                                                                          \
   }
 
 #endif

@@ -15,9 +15,9 @@ static int init(const struct heapgrade_host* given) {
 
 /* A checker that returns nothing can still fail an assertion, exit or print. */
 static int check(void) {
-  const int answer = mm_checkheap == NULL ? 0 : mm_checkheap(0);
+  const int answer = mm_checkheap(0);
   return &heapgrade_checker_answers != NULL && heapgrade_checker_answers && answer != 0;
 }
 
 HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,
-                 .calloc = mm_calloc, .check = check)
+                 .calloc = mm_calloc, .check = mm_checkheap == NULL ? NULL : check)

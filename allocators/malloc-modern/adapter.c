@@ -48,8 +48,8 @@ static int init(const struct heapgrade_host* given) {
 }
 
 static int check(void) {
-  return mm_checkheap != NULL && !mm_checkheap(0);
+  return !mm_checkheap(0);
 }
 
 HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,
-                 .calloc = mm_calloc, .check = check)
+                 .calloc = mm_calloc, .check = mm_checkheap == NULL ? NULL : check)

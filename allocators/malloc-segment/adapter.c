@@ -18,7 +18,8 @@ static int init(const struct heapgrade_host* given) {
 }
 
 static int check(void) {
-  return validate_heap != NULL && !validate_heap();
+  return !validate_heap();
 }
 
-HEAPGRADE_PLUGIN(.init = init, .allocate = mymalloc, .free = myfree, .reallocate = myrealloc, .check = check)
+HEAPGRADE_PLUGIN(.init = init, .allocate = mymalloc, .free = myfree, .reallocate = myrealloc,
+                 .check = validate_heap == NULL ? NULL : check)

@@ -153,16 +153,16 @@ std::string Compiler::cache_key(std::string_view what) const {
   return Digest().add(lab_.version).add(identity_).add(what).hex();
 }
 
-// If neither compiler takes it, the first one's messages are the ones shown.
+// If neither compiler takes it, the messages shown are those of the one that got further.
 Build Compiler::build(const Sources& sources, unsigned threads) const {
   Build first = build_with(lab_.build.compiler, sources, threads);
   const std::string& other = lab_.build.second_compiler;
-  if (first.plugin || other.empty() || other == lab_.build.compiler) return first;
+  if (first.compiled || other.empty() || other == lab_.build.compiler) return first;
   // Where it is missing this throws, since a score must not depend on what a machine has installed.
   const std::string version = toolchain_of(other, cache_);
   Build second = build_with(other, sources, threads);
   second.second_compiler = version;
-  return second.plugin ? second : first;
+  return second.compiled ? second : first;
 }
 
 Build Compiler::build_with(const std::string& compiler, const Sources& sources, unsigned threads) const {
@@ -171,6 +171,7 @@ Build Compiler::build_with(const std::string& compiler, const Sources& sources, 
   try {
     std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
     const size_t own = objects.size();
+    build.compiled = true;
     build.unused_helpers = sources.helpers;
     for (const ObjectFile& object : objects) std::erase(build.unused_helpers, object.source);
     check_statics(lab_, objects);

@@ -16,7 +16,9 @@ struct Build {
   std::string problem;      // why there is none
   std::string output;       // the compiler's, warnings included
   std::string unmeterable;  // what it uses that keeps its work from being counted
+  std::string advice;       // on how to build it better
   bool has_own_entry = false;
+  bool compiled = false;  // whether each file did, whatever went wrong later
   std::vector<std::string> unused_helpers;
   std::string second_compiler;  // its version, if it built this
 };

@@ -27,7 +27,14 @@ void add_counted_copy(const Lab& lab, Build& build, Plugin& plugin, const std::s
   counted.speed = SpeedMeasure::work;
   counted.translation = counted.last_segment;
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
-  plugin.uncharged = split_words(printable(result.output));
+  std::string_view lines = result.output;
+  if (take_until(lines, '\n') != "0") {
+    build.advice =
+        "The plugin reaches some of its own functions or variables as a library's, which costs work. Build "
+        "it "
+        "with -fvisibility=hidden, as source is built.";
+  }
+  plugin.uncharged = split_words(printable(lines));
 }
 
 }  // namespace

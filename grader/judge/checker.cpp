@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
+#include <map>
 #include <span>
 
 #include "grader/judge/replay.hpp"
@@ -14,6 +14,7 @@ namespace {
 
 constexpr size_t kOpsBetweenChecks = 4;
 constexpr uint64_t kLongestTags = 64;
+constexpr uint64_t kShortestComplaint = 4;
 // A checker often loops for ever on a damaged heap, and there is no need to wait out the lab's limit.
 constexpr uint64_t kPatientWork = 30'000'000;
 constexpr std::chrono::milliseconds kPatientTime{100};
@@ -74,63 +75,60 @@ class Trial {
   std::optional<Finding> ask() {
     const uint64_t printed_before = replay_.runner().bytes_printed();
     auto finding = replay_.ask(HG_CHECK);
-    printed_ = printed_ || replay_.runner().bytes_printed() > printed_before;
+    printed_[replay_.position()] = replay_.runner().bytes_printed() - printed_before;
     return finding;
   }
 
   bool has_checker() const { return replay_.runner().has_check(); }
-  bool has_printed() const { return printed_; }
+  uint64_t printed_after(size_t op) const { return printed_.contains(op) ? printed_.at(op) : 0; }
   Bytes tags() const { return find_tags(replay_, subject_.lab, trace_.slot_count); }
 
  private:
   const Subject& subject_;
   const Trace& trace_;
   Replay replay_;
-  bool printed_ = false;
+  std::map<size_t, uint64_t> printed_;  // by the checker, after each operation
 };
 
 // Up to the damage, its calls are those of the trial on a sound heap, so it can go only by the heap itself.
-// Printing is a complaint only from a checker that is otherwise silent.
-bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t last_op, bool is_talkative) {
+// Printing is a complaint if it is more than the checker printed there, as some always draw the heap.
+bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t op,
+             uint64_t printed_when_sound) {
   subject.brief_operation_work = kPatientWork;
   if (subject.plugin.speed != SpeedMeasure::work) subject.brief_operation_time = kPatientTime;
   Trial trial(subject, trace);
-  if (trial.play_to(last_op / 2 / kOpsBetweenChecks * kOpsBetweenChecks)) return false;
+  if (trial.play_to(op)) return false;
   const Bytes tags = trial.tags();
   if (tags.empty()) return false;
   damage(tags);
   const auto finding = trial.ask();
-  return (finding && finding->is_own_complaint) || (trial.has_printed() && !is_talkative);
+  return (finding && finding->is_own_complaint) ||
+         trial.printed_after(op) >= printed_when_sound + kShortestComplaint;
 }
 
 }  // namespace
 
-void judge_checker(const Subject& subject, const Trace& trace, Outcome& outcome) {
+CheckerResult judge_checker(const Subject& subject, const Trace& trace) {
   const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
   Trial sound(subject, trace);
   if (const auto finding = sound.play_to(last_op)) {
-    outcome.notes.push_back(
-        fmt::format("Your heap checker earns nothing, since it objected after operation {}, when every block "
-                    "was sound. {}",
-                    finding->op, finding->verdict == Verdict::heap_inconsistent ? "" : finding->message));
-    return;
+    return {{},
+            fmt::format(
+                "Your heap checker earns nothing, since it objected {}, when every block was sound. {}",
+                finding->op == 0 ? "after initialisation" : fmt::format("after operation {}", finding->op),
+                finding->message)};
   }
-  if (!sound.has_checker()) {
-    outcome.notes.emplace_back("There is no heap checker to try.");
-    return;
-  }
-  outcome.features.insert(Feature::checker_is_quiet);
+  if (!sound.has_checker()) return {{}, "There is no heap checker to try."};
+  const size_t middle = last_op / 2 / kOpsBetweenChecks * kOpsBetweenChecks;
   const auto is_noticed = [&](auto damage) {
-    return notices(damage, subject, trace, last_op, sound.has_printed());
+    return notices(damage, subject, trace, middle, sound.printed_after(middle));
   };
-  if (std::ranges::any_of(kDamages, is_noticed)) {
-    outcome.features.insert(Feature::checker_complains);
-  } else {
-    outcome.notes.emplace_back(
-        "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
-        "size "
-        "changed, or the whole of it zeroed. It should report the fault without crashing or looping.");
-  }
+  if (std::ranges::any_of(kDamages, is_noticed))
+    return {{Feature::checker_is_quiet, Feature::checker_complains}};
+  return {{Feature::checker_is_quiet},
+          "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
+          "size "
+          "changed, or the whole of it zeroed. It should report the fault without crashing or looping."};
 }
 
 }  // namespace heapgrade

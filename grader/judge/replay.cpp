@@ -44,7 +44,8 @@ std::optional<Finding> Replay::ask(hg_request request) {
   if (!runner_.is_alive()) {
     Finding finding = explain_halt(*halt, subject_);
     if (request.kind == HG_CHECK)
-      finding.message += " This was in your heap checker, called after this operation.";
+      finding.message +=
+          finding.message.ends_with('.') ? " This was in your heap checker." : " (in your heap checker)";
     return at(position_, std::move(finding));
   }
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));

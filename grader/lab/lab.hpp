@@ -39,6 +39,7 @@ struct BuildRules {
   std::string compiler = "gcc";
   std::string second_compiler;  // tried on source that the first does not take
   std::vector<std::string> flags;
+  std::string checker_macro;  // defined in a second build, if a heap checker does nothing without it
 };
 
 struct HeapRules {

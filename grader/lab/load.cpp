@@ -38,6 +38,7 @@ BuildRules read_build(Section section) {
   rules.bits = section.choice("bits", {"64", "32"}) == 0 ? 64 : 32;
   rules.compiler = section.text("compiler", "gcc");
   rules.second_compiler = section.text("second_compiler", "");
+  rules.checker_macro = section.text("checker_macro", "");
   rules.flags = section.words("flags", {"-O2"});
   for (const std::string& flag : section.words("extra_flags")) rules.flags.push_back(flag);
   section.refuse_unknown_keys();
@@ -70,7 +71,7 @@ Limits read_limits(Section section) {
   constexpr int64_t kMostWork = 1'000'000'000'000;
   limits.operation_work =
       static_cast<uint64_t>(section.integer("operation_work", 500'000'000, 1000, kMostWork));
-  limits.trace_work = static_cast<uint64_t>(section.integer("trace_work", 30'000'000'000, 1000, kMostWork));
+  limits.trace_work = static_cast<uint64_t>(section.integer("trace_work", 50'000'000'000, 1000, kMostWork));
   limits.compile_time = std::chrono::seconds(section.integer("compile_seconds", 10, 1, 120));
   limits.operation_time = std::chrono::milliseconds(section.integer("operation_ms", 500, 20, 60'000));
   limits.trace_time = std::chrono::milliseconds(section.integer("trace_ms", 10'000, 20, 600'000));

@@ -16,6 +16,7 @@ namespace fs = std::filesystem;
 
 constexpr size_t kMaxLabBytes = size_t{64} << 20;
 constexpr int kMaxBases = 4;
+constexpr std::string_view kPartPrefix = "part.";
 
 struct Draft {
   toml::table table;
@@ -113,6 +114,18 @@ std::string full_key(const toml::table& table, const std::string& key) {
       join(names)));
 }
 
+toml::table& find_part(toml::table& table, std::string_view name) {
+  std::vector<std::string> names;
+  if (toml::array* parts = table["part"].as_array(); parts != nullptr && parts->is_array_of_tables()) {
+    for (toml::node& part : *parts) {
+      names.push_back((*part.as_table())["name"].value_or(std::string()));
+      if (lowercase(names.back()) == name) return *part.as_table();
+    }
+  }
+  throw InputError(fmt::format("This lab has no part called \"{}\". Write part.NAME.KEY, with one of: {}.",
+                               printable_line(name), printable_line(join(names), 1000)));
+}
+
 // A value is TOML if it reads as that, and otherwise a string, so that few values need quotes.
 void apply_override(toml::table& table, std::string_view assignment) {
   if (assignment.find('=') == std::string_view::npos) {
@@ -127,6 +140,10 @@ void apply_override(toml::table& table, std::string_view assignment) {
 
   toml::table* place = &table;
   std::string_view rest = key;
+  if (rest.starts_with(kPartPrefix)) {
+    rest.remove_prefix(kPartPrefix.size());
+    place = &find_part(table, take_until(rest, '.'));
+  }
   while (rest.find('.') != std::string_view::npos) {
     place = place->insert(take_until(rest, '.'), toml::table{}).first->second.as_table();
     if (place == nullptr)

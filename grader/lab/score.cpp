@@ -6,7 +6,7 @@
 namespace heapgrade {
 namespace {
 
-constexpr double kQuietCheckerShare = 0.4;
+constexpr double kQuietCheckerShare = 0.5;
 // Between these means of `reuse`, a part that needs it goes from nothing to its whole.
 constexpr double kNoReuse = 0.1;
 constexpr double kFullReuse = 0.4;

@@ -198,16 +198,22 @@ void merging(Author& author, bool first_to_last) {
 }
 
 // Each round's blocks are three times as many as the last's, and fit three to a hole, with nothing merged.
+// One small block stays, to keep the holes apart from the heap's unused end.
 void splitting(Author& author) {
   constexpr uint64_t kRoomForTags = 32;
   const Recipe& recipe = author.recipe;
-  uint64_t size = author.between(recipe.max_size - recipe.max_size / 8, recipe.max_size);
-  for (uint64_t count = 1; size >= recipe.min_size && author.has_room(2 * count - 1); count *= 3) {
+  uint64_t size =
+      author.between(std::max(recipe.min_size, recipe.max_size - recipe.max_size / 8), recipe.max_size);
+  std::vector<uint32_t> fence;
+  for (uint64_t count = 1; size >= recipe.min_size && (count == 1 || author.has_room(2 * count));
+       count *= 3) {
     std::vector<uint32_t> blocks(count);
     for (uint32_t& id : blocks) id = author.allocate(size);
+    if (fence.empty()) fence.push_back(author.allocate(recipe.min_size));
     author.free_all(blocks);
     size = size / 3 - std::min(size / 3, kRoomForTags);
   }
+  author.free_all(fence);
 }
 
 struct Pattern {

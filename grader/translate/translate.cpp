@@ -24,7 +24,10 @@ Translation translate(std::string image) {
 
   Translation translation;
   for (const auto& [number, symbol] : object->symbols()) {
-    if (!symbol.is_import && symbol.name != "heapgrade_plugin_entry") object->bind_locally(number);
+    if (!symbol.is_import && symbol.name != "heapgrade_plugin_entry") {
+      object->bind_locally(number);
+      translation.own_exports += symbol.is_weak ? 0 : 1;
+    }
     const std::string replacement = symbol.is_import ? replacement_for(symbol) : "";
     if (replacement.empty()) continue;
     if (!is_charged(symbol.name) && !symbol.is_weak) translation.uncharged.push_back(symbol.name);

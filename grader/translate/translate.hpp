@@ -14,6 +14,7 @@ namespace heapgrade {
 struct Translation {
   std::string image;
   std::vector<std::string> uncharged;  // the library functions that now lead to a trap
+  size_t own_exports = 0;              // the symbols that it both exports and uses
 };
 
 // Reads hostile bytes, so only heapgrade-translate calls it, in the sandbox. Throws Unmeterable.

@@ -3,6 +3,7 @@
 #define HEAPGRADE_MM_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdio.h>
 
 bool mm_init(void); /* true on success */

@@ -1,7 +1,8 @@
 // heapgrade-translate PLUGIN OUTPUT
 //
-// Prints the library functions that have no charge, one on a line, and exits with 0; or prints what keeps the
-// plugin's work from being counted at all, and exits with 1.
+// Prints the number of its own exports that the plugin uses, then the library functions that have no charge,
+// one on a line, and exits with 0; or prints what keeps the plugin's work from being counted at all, and
+// exits with 1.
 #include <fstream>
 #include <iostream>
 #include <sstream>
@@ -14,6 +15,7 @@ int main(int argc, char** argv) try {
   std::ostringstream image;
   image << std::ifstream(argv[1], std::ios::binary).rdbuf();
   const heapgrade::Translation translation = heapgrade::translate(std::move(image).str());
+  std::cout << translation.own_exports << '\n';
   for (const std::string& name : translation.uncharged) std::cout << name << '\n';
   std::ofstream output(argv[2], std::ios::binary);
   return output << translation.image << std::flush ? 0 : 2;
