@@ -218,11 +218,19 @@ class Grading {
     }
   }
 
+  // Whether an answer was sent that counts towards the same part.
+  bool is_partly_answered(const Exercise& exercise, const FileSet& answers) const {
+    return std::ranges::any_of(lab_.parts, [&](const Part& part) {
+      return lab_.only_makes_up(part) && lab_.feeds(part, exercise.file) &&
+             std::ranges::any_of(answers, [&](const auto& answer) { return lab_.feeds(part, answer.first); });
+    });
+  }
+
   void add_exercises(const FileSet& answers) {
     for (const Exercise& exercise : lab_.exercises) {
       const auto answer =
           answers.contains(exercise.file) ? std::optional(answers.at(exercise.file)) : std::nullopt;
-      if (!answer && !lab_.submission.answers_required) continue;
+      if (!answer && !lab_.submission.answers_required && !is_partly_answered(exercise, answers)) continue;
       report_.traces.push_back(judge_exercise({lab_, reference_, resources_.stop}, exercise, answer));
       standings_.push_back({.scores_utilization = false, .scores_speed = false});
     }

@@ -5,7 +5,7 @@
 #ifndef HEAPGRADE_MEMLIB_H
 #define HEAPGRADE_MEMLIB_H
 
-#include "heapgrade_adapter.h"
+#include "heapgrade_prologue.h"
 
 /* mem_reset_brk can lower this, but the host's heap never shrinks: utilisation goes by the largest size. */
 static size_t memlib_break;
@@ -43,6 +43,18 @@ size_t mem_heapsize(void) {
 
 size_t mem_pagesize(void) {
   return 4096;
+}
+
+/* `start` initialises the allocator, and returns 0 on success. So does this. */
+static inline int start_with_prologue(int (*start)(void), void* (*allocate)(size_t), void (*release)(void*),
+                                      void* (*reallocate)(void*, size_t)) {
+  if (start() != 0) return 1;
+  if (heapgrade_setting_is("before", "too-much")) ask_too_much(allocate, reallocate);
+  if (!heapgrade_setting_is("before", "another-trace")) return 0;
+  play_earlier_trace(allocate, release);
+  memset(host->heap_start, 0, host->heap_size());
+  mem_reset_brk();
+  return start();
 }
 
 /* mdriver's own global, which some allocators read. */

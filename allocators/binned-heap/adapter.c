@@ -10,12 +10,13 @@ enum { BINS = 8, GRANULE = 16, MAX_NODES = 8192 };
 /* The heap. The one large malloc during alloc_init gets the host's, where the judge can read it. */
 
 static size_t heap_size;
-static int heap_freed;
+static int heap_taken, heap_freed;
 
 void* malloc(size_t size) {
-  if (host == NULL || host->heap_size() != 0 || size < heap_size / 2) return aligned_alloc(GRANULE, size);
-  void* heap = host->sbrk((intptr_t)size);
-  return heap == (void*)-1 ? NULL : heap;
+  if (host == NULL || heap_taken || size < heap_size / 2) return aligned_alloc(GRANULE, size);
+  if (size > host->heap_size() && host->sbrk((intptr_t)(size - host->heap_size())) == (void*)-1) return NULL;
+  heap_taken = 1;
+  return host->heap_start;
 }
 
 void* calloc(size_t nmemb, size_t size) {
@@ -23,18 +24,33 @@ void* calloc(size_t nmemb, size_t size) {
 }
 
 void free(void* ptr) {
-  if (host != NULL && ptr == host->heap_start) heap_freed = 1;
+  if (host != NULL && ptr == host->heap_start) heap_freed++;
 }
 
 #include "adapter/printout.h"
+
+/* Leaves blocks on every kind of list. The next heap is at the same place, as it often is with libc. */
+static void use_and_destroy_a_heap(void) {
+  enum { COUNT = 12 };
+  void* blocks[COUNT];
+  alloc_init((unsigned)heap_size);
+  for (unsigned i = 0; i < COUNT; i++) blocks[i] = alloc_malloc(8 + i * GRANULE);
+  for (unsigned i = 0; i < COUNT; i++) {
+    if (blocks[i] != NULL && i % 3 != 2) alloc_free(blocks[i]);
+  }
+  alloc_done();
+  memset(host->heap_start, 0, host->heap_size());
+  heap_taken = heap_freed = 0;
+}
 
 static int init(const struct heapgrade_host* given) {
   host = given;
   heap_size = strtoul(host->setting("heap"), NULL, 10);
   stdout = capture_open(&output);
   stderr = capture_open(&complaints);
+  if (heapgrade_setting_is("start", "again")) use_and_destroy_a_heap();
   alloc_init((unsigned)heap_size);
-  if (host->heap_size() == 0) fail("alloc_init must take its heap from one call of malloc.");
+  if (!heap_taken) fail("alloc_init must take its heap from one call of malloc.");
   return 0;
 }
 

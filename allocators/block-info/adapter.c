@@ -8,6 +8,10 @@ enum { WORD = 8, MIN_BLOCK = 32, USED = 1, PRECEDING_USED = 2 };
 
 static int init(const struct heapgrade_host* given) {
   host = given;
+  if (heapgrade_setting_is("start", "again") && mm_init() >= 0) {
+    for (int i = 0; i < 8; i++) mm_malloc(200);
+    mem_reset_brk();
+  }
   return mm_init() < 0;
 }
 
@@ -60,4 +64,11 @@ static void dump(const struct heapgrade_dump* out) {
   dump_list(out);
 }
 
-HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .dump = dump)
+/* The head of the list is in the heap. */
+static void resume(size_t heap_size, int64_t first_free) {
+  (void)first_free;
+  mem_reset_brk();
+  mem_sbrk(heap_size);
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .dump = dump, .resume = resume)

@@ -95,4 +95,10 @@ static void dump(const struct heapgrade_dump* out) {
   out->cells(memory + 1, (size_t)pool_size);
 }
 
-HEAPGRADE_PLUGIN(.init = init, .allocate = allocate_cells, .free = free_cells, .dump = dump)
+static void resume(size_t heap_size, int64_t first_free) {
+  if (heap_size > host->heap_size()) host->sbrk((intptr_t)(heap_size - host->heap_size()));
+  memory = host->heap_start;
+  firstFreeBlock = first_free < 0 ? 0 : (Block)first_free;
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = allocate_cells, .free = free_cells, .dump = dump, .resume = resume)

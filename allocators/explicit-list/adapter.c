@@ -18,7 +18,7 @@ void init_heap(void);
 int lalloc(int size);
 void lfree(int* offset);
 
-enum { TAG = sizeof(struct HDR), MAX_HEAP = 4 << 20 };
+enum { TAG = sizeof(struct HDR), MAX_HEAP = 4 << 20, JUNK = 0x5B };
 
 /*
  * realloc may move the heap, and here it always does, so that a stale pointer shows. Between operations the
@@ -41,6 +41,8 @@ void* realloc(void* ptr, size_t size) {
     memcpy(elsewhere, ptr, old_size);
     memset(ptr, 0x5A, old_size);
   }
+  if (size > old_size && heapgrade_setting_is("new_space", "junk"))
+    memset(elsewhere + old_size, JUNK, size - old_size);
   size_elsewhere = size;
   return elsewhere;
 }
@@ -128,4 +130,19 @@ static void arrange(size_t list, const int64_t* offsets, size_t count) {
   }
 }
 
-HEAPGRADE_PLUGIN(.init = init, .allocate = allocate, .free = release, .dump = dump, .arrange = arrange)
+/* A tag has fields that nothing need write, so only a longer run of junk counts. */
+static void counters(const struct heapgrade_dump* out) {
+  if (!heapgrade_setting_is("new_space", "junk")) return;
+  int run = 0;
+  for (int at = 0; at < heapsize && run < 4 * TAG; at++) run = heap[at] == JUNK ? run + 1 : 0;
+  out->counter("zeroed", run < 4 * TAG);
+}
+
+static void resume(size_t heap_size, int64_t first_free) {
+  if (heap_size > host->heap_size()) host->sbrk((intptr_t)(heap_size - host->heap_size()));
+  heapsize = (int)heap_size;
+  anchor.succesr = first_free < 0 ? heapsize : (int)first_free;
+}
+
+HEAPGRADE_PLUGIN(.init = init, .allocate = allocate, .free = release, .dump = dump, .counters = counters,
+                 .arrange = arrange, .resume = resume)

@@ -9,9 +9,13 @@ __attribute__((weak, visibility("hidden"))) void* mm_calloc(size_t count, size_t
 /* In one edition mm_init takes the driver's list of ranges, which may be NULL. The others never look. */
 int mm_init_given(void* ranges) __asm__("mm_init");
 
+static int start(void) {
+  return mm_init_given(NULL) < 0;
+}
+
 static int init(const struct heapgrade_host* given) {
   host = given;
-  return mm_init_given(NULL) < 0;
+  return start_with_prologue(start, mm_malloc, mm_free, mm_realloc);
 }
 
 HEAPGRADE_PLUGIN(.init = init, .allocate = mm_malloc, .free = mm_free, .reallocate = mm_realloc,

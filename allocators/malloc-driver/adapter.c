@@ -8,9 +8,13 @@
 __attribute__((weak, visibility("hidden"))) int mm_checkheap(int verbose);
 __attribute__((weak, visibility("hidden"))) extern const int heapgrade_checker_answers; /* see epilogue.h */
 
+static int start(void) {
+  return mm_init() < 0;
+}
+
 static int init(const struct heapgrade_host* given) {
   host = given;
-  return mm_init() < 0;
+  return start_with_prologue(start, mm_malloc, mm_free, mm_realloc);
 }
 
 /* A checker that returns nothing can still fail an assertion, exit or print. */

@@ -42,9 +42,13 @@ ALSO_SPELLED(pagesize);
 ALSO_SPELLED(memcpy);
 ALSO_SPELLED(memset);
 
+static int start(void) {
+  return !mm_init();
+}
+
 static int init(const struct heapgrade_host* given) {
   host = given;
-  return !mm_init();
+  return start_with_prologue(start, mm_malloc, mm_free, mm_realloc);
 }
 
 static int check(void) {

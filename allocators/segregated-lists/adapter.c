@@ -12,6 +12,7 @@
 enum { HEAP_SIZE = 10000 };
 
 static int refused;
+static int tables; /* how often a printout shows each free block: some programs add a table of their own */
 
 static void send(int op, int index, size_t size) {
   if (state != RUNNING) return;
@@ -78,7 +79,20 @@ static int init(const struct heapgrade_host* given) {
   capture_flush(&output);
   refused = state != RUNNING;
   look();
+  tables = now.free_count > 0 ? now.free[0].times_printed : 1;
   return 0;
+}
+
+static void check_repeats(void) {
+  for (int i = 0; i < now.free_count; i++) {
+    if (now.free[i].times_printed <= tables) continue;
+    char message[160];
+    snprintf(message, sizeof message,
+             "Your printout shows the free block at %d (size %d) more than once. Is it on two lists, or "
+             "twice on one?",
+             now.free[i].address, now.free[i].size);
+    fail(message);
+  }
 }
 
 static void dump(const struct heapgrade_dump* out) {
@@ -91,6 +105,7 @@ static void dump(const struct heapgrade_dump* out) {
     out->node(now.last_repeated, HEAPGRADE_LINK_ABSENT);
     return;
   }
+  check_repeats();
   dump_blocks(out);
   dump_lists(out);
   out->counter("error 1", no_space_errors);

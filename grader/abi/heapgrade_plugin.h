@@ -100,6 +100,11 @@ struct heapgrade_plugin {
   /* Relinks a free list in this order; the offsets are exactly its members. Only a reference is asked, and
      only where the lab leaves list order open, so that it can go on from a submission's own order. */
   void (*arrange)(size_t list, const int64_t* offsets, size_t count);
+
+  /* Called after init, when the grader is about to fill the heap with the reference's, so that a later part
+     of a dump lab can be marked although an earlier one is wrong. Grows the heap to `heap_size` bytes, and
+     sets whatever is kept outside it. `first_free` is the offset of the first free list's head, or -1. */
+  void (*resume)(size_t heap_size, int64_t first_free);
 };
 
 __attribute__((visibility("default"))) const struct heapgrade_plugin* heapgrade_plugin_entry(void);

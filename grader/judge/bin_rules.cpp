@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "grader/base/text.hpp"
+#include "grader/lab/ways.hpp"
 
 namespace heapgrade {
 namespace {
@@ -36,7 +38,9 @@ struct Reading {
         available_shift(way["available"] == "payload" ? beyond_size - header
                         : way["available"] == "whole" ? beyond_size
                                                       : 0),
-        next_fit(way["fit"] == "next") {}
+        next_fit(way["fit"] == "next"),
+        checks_available(way["checked"] != "blocks" && way["checked"] != "refill"),
+        checks_halving(way["checked"] == "refill") {}
 
   // The listed size of the block for a request.
   int64_t size_for(int64_t request) const {
@@ -52,6 +56,8 @@ struct Reading {
   int64_t printed_shift;
   int64_t available_shift;
   bool next_fit;
+  bool checks_available;
+  bool checks_halving;
 };
 
 struct Chunk {
@@ -80,12 +86,12 @@ class Inspector {
     if (step.dump.has_cycle()) return breach("cycle", "A free list has a cycle, so printing it never ends.");
     const Chunks before = std::exchange(free_, free_chunks(step.dump));
     Breach found;
-    if (op != nullptr && op->makes_block() && op->size > 0)
+    if (op != nullptr && op->makes_block() && (op->size > 0 || step.address))
       found = check_allocation(before, static_cast<int64_t>(op->size), step.address);
     if (op != nullptr && !found && step.operand && (step.address || !op->makes_block() || op->size == 0))
       found = check_release(*step.operand - reading_.header);
     if (!found) found = check_layout(step.dump, step.address);
-    return found ? found : check_available(step.dump);
+    return found || !reading_.checks_available ? found : check_available(step.dump);
   }
 
  private:
@@ -119,6 +125,7 @@ class Inspector {
     }
     Breach found = size > largest_bin_ ? check_large_fit(large, size, source, address.has_value())
                                        : check_small_fit(before, size, source, address.has_value());
+    if (!found && source != nullptr && reading_.checks_halving) found = check_halving(*source, size);
     if (source != nullptr && source->kind == Chunk::Kind::large) move_rover(large, *source);
     return found;
   }
@@ -147,6 +154,23 @@ class Inspector {
     return breach("wrong_fit",
                   "The request failed, but the large list had {} bytes at {} to refill the bin from.",
                   ample->size, ample->start);
+  }
+
+  // Halving never touches a bin that is not a power of two times the size, and going down a size at a time
+  // leaves several pieces.
+  Breach check_halving(const Chunk& source, int64_t size) const {
+    const bool is_doubled =
+        source.size % size == 0 && std::has_single_bit(static_cast<uint64_t>(source.size / size));
+    const auto pieces =
+        std::ranges::count_if(free_, [&](const Chunk& chunk) { return source.holds(chunk.start); });
+    if (source.kind != Chunk::Kind::binned || is_doubled || source.size <= 2 * size + 2 * kGranule ||
+        pieces != 1)
+      return std::nullopt;
+    return breach(
+        "did_not_split",
+        "The {0}-byte bin was empty, and your code cut one block from a block of {1}. It should allocate "
+        "{2} bytes, return one half and free the other, so that the bin has a block for next time.",
+        size, source.size, 2 * size);
   }
 
   Breach check_large_fit(const Chunks& large, int64_t size, const Chunk* source, bool served) {
@@ -294,6 +318,7 @@ class Inspector {
 Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& way) {
   Inspector inspector(way);
   Outcome outcome;
+  if (satisfies(way, {{"checked", "none"}})) return outcome;
   for (size_t op = 0; op < recording.steps.size() && !outcome.finding; ++op) {
     outcome.finding = inspector.step(op == 0 ? nullptr : &trace.ops[op - 1], recording.steps[op]);
     if (outcome.finding) outcome.finding->op = op;

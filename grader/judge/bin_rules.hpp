@@ -13,6 +13,10 @@ namespace heapgrade {
 //   printed    "header" or "payload": what a listed address points to
 //   available  "listed", "payload" or "whole": what the `available` counter adds up
 //   fit        "first" or "next", on the large list
+// A trace can also say what it is about, so that one mistake costs one part:
+//   checked    "all"; "blocks", which leaves out the `available` counter; "refill", which is "blocks" and
+//   that
+//              an empty bin is refilled by halves or a size at a time; or "none"
 Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& way);
 
 }  // namespace heapgrade

@@ -35,6 +35,7 @@ class LayoutDoctor {
 
   Diagnosis diagnose() const {
     if (auto found = unmerged_neighbours()) return found;
+    if (auto found = too_large_to_fit()) return found;
     if (c_.expected.address != c_.actual.address) return wrong_place();
     if (const Block* fit = over(before_, c_.expected.address.value_or(-1));
         fit != nullptr && expected_.end == before_.end && actual_.end > before_.end) {
@@ -90,6 +91,25 @@ class LayoutDoctor {
     return mistake("missed_left_merge",
                    "The heap's new space at {} was not merged with its free left neighbour at {}.",
                    before_.end, last.offset);
+  }
+
+  // A block that is made too large goes elsewhere, or grows the heap, for that reason alone.
+  Diagnosis too_large_to_fit() const {
+    const Block* wanted = block_for(expected_, c_.expected.address);
+    const Block* made = block_for(actual_, c_.actual.address);
+    if (wanted == nullptr || made == nullptr || !made->used || made->size <= wanted->size)
+      return std::nullopt;
+    const Block* fit = over(before_, wanted->offset);
+    const Block* rest = actual_.block_at(end_of(*made));
+    const bool was_cut_to_size = rest != nullptr && !rest->used;
+    if (fit == nullptr || fit->used || expected_.end != before_.end || made->size <= fit->size ||
+        !was_cut_to_size || op_.kind == OpKind::reallocate)
+      return std::nullopt;
+    return mistake(
+        "wrong_size",
+        "Your code made a block of size {} for this request, which fits the free block of size {} at {}. "
+        "Check the rounding, and what a size counts.",
+        made->size, fit->size, fit->offset);
   }
 
   Diagnosis wrong_place() const {

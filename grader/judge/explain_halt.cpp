@@ -68,6 +68,31 @@ Finding garbled() {
       "Your code wrote to the grader's channel, by a stray pointer or on a descriptor that is not its own."};
 }
 
+Finding misused_libc(const hg_stop& stop) {
+  const auto byte = static_cast<int64_t>(stop.address);
+  const std::string block =
+      fmt::format("a block of {} from malloc", counted(static_cast<uint32_t>(stop.number), "byte"));
+  const auto misuse = [](const char* diagnosis, std::string message) {
+    return Finding{.verdict = Verdict::crash, .message = std::move(message), .diagnosis = diagnosis};
+  };
+  if (stop.kind == HG_STOP_USE_AFTER_FREE) {
+    return misuse(
+        "use_after_free",
+        fmt::format("Your code used byte {} of {} after freeing it. Take what you need from a block "
+                    "before you free it, and leave no pointer to it behind.",
+                    byte, block));
+  }
+  if (stop.kind == HG_STOP_OVERRUN) {
+    return misuse("overrun",
+                  fmt::format("Your code used byte {} of {}, which is past its end. Check the size that "
+                              "you asked for: is it that of the struct, or of a pointer to it?",
+                              byte, block));
+  }
+  if (byte == 0) return misuse("double_free", fmt::format("Your code freed {} a second time.", block));
+  return misuse("bad_free",
+                fmt::format("Your code freed a pointer to byte {} of {}, not to its start.", byte, block));
+}
+
 Finding stopped(const hg_stop& stop, const Lab& lab) {
   switch (stop.kind) {
     case HG_STOP_NOT_LOADED:
@@ -100,6 +125,10 @@ Finding stopped(const hg_stop& stop, const Lab& lab) {
                   : fmt::format(
                         "Your code took more than {} from the C library's malloc, which is this lab's limit.",
                         byte_count(lab.limits.libc_bytes))};
+    case HG_STOP_USE_AFTER_FREE:
+    case HG_STOP_OVERRUN:
+    case HG_STOP_BAD_FREE:
+      return misused_libc(stop);
     case HG_STOP_FAILED:
       return {Verdict::heap_inconsistent,
               stop.text[0] != 0 ? text_of(stop) : "Your code reported a failure, and gave no reason."};

@@ -48,6 +48,7 @@ struct Outcome {
   std::vector<std::string> flags;
   std::vector<std::string> notes;
   std::set<Feature> features;
+  bool only_totals_differ = false;  // every step was right, so no other way of doing things would be better
 };
 
 }  // namespace heapgrade

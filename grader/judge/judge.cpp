@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
+#include "grader/base/text.hpp"
 #include "grader/judge/bin_rules.hpp"
 #include "grader/judge/diagnose.hpp"
+#include "grader/judge/own_heap.hpp"
 #include "grader/judge/validity.hpp"
 #include "grader/lab/ways.hpp"
 
@@ -46,6 +49,7 @@ void compare_totals(const DumpRules& rules, const Recording& expected, const Rec
                                           finding->diff[0].expected, finding->diff[0].actual));
     } else if (!outcome.finding) {
       outcome.finding = std::move(finding);
+      outcome.only_totals_differ = true;
     }
   }
 }
@@ -78,7 +82,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     if (way == tried) continue;
     // A way can do better only by getting further on a trace that disagrees now, so those go first.
     const auto disagrees = [&](size_t i) {
-      return best[i].finding && best[i].finding->op < recordings[i].steps.size();
+      return best[i].finding && !best[i].only_totals_differ &&
+             best[i].finding->op < recordings[i].steps.size();
     };
     const auto disagreeing =
         static_cast<size_t>(std::ranges::stable_partition(order, disagrees).begin() - order.begin());
@@ -94,6 +99,22 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     way_ = way;
   }
 
+  for_each_index(order.size(), threads, [&](size_t n) {
+    const Trace& trace = traces[order[n]];
+    Outcome& outcome = best[order[n]];
+    if (!outcome.finding || rules_.by_rules) return;
+    if (trace.setup_ops > 0 && outcome.finding->op <= trace.setup_ops &&
+        passes_after_set_up(trace, recordings[order[n]])) {
+      outcome.notes.push_back(
+          fmt::format("Its set-up went wrong at operation {}, which other traces mark. What it is about, "
+                      "from operation {} on, was right.",
+                      outcome.finding->op, trace.setup_ops + 1));
+      outcome.finding.reset();
+    } else if (outcome.finding->diagnosis == "wrong_fit" && !trace.hidden) {
+      name_pinned_choice(trace, recordings[order[n]], *outcome.finding);
+    }
+  });
+
   // Choosing wrongly is not next fit, even where it happens to look like it.
   if (std::ranges::any_of(best, [](const Outcome& outcome) {
         return outcome.finding && outcome.finding->diagnosis == "wrong_fit";
@@ -101,6 +122,39 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     for (Outcome& outcome : best) outcome.features.erase(Feature::next_fit);
   }
   return best;
+}
+
+// The submission goes on from the reference's heap. Where its adapter cannot hand it one, it has to go on
+// from its own.
+bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
+  const auto set_up = play_set_up(reference_, trace, settings_for(trace, ways_.at(way_)));
+  if (!set_up) return frees_follow_own_heap(rules_, trace, play_reference(trace), actual);
+  const Recording resumed =
+      record(submission_, trace, submission_.lab.settings_for(trace), nullptr, &*set_up);
+  // What settled the way may be the very thing that is wrong, so any will do.
+  return !resumed.finding && std::ranges::any_of(ways_, [&](const Settings& way) {
+    Recording expected;
+    return !compare(trace, resumed, settings_for(trace, way), expected, &*set_up) && !expected.finding;
+  });
+}
+
+// A choice that staff have ruled out is a misunderstanding, not a bug, so the message names both.
+void Judge::name_pinned_choice(const Trace& trace, const Recording& actual, Finding& finding) const {
+  for (const Setting& setting : submission_.lab.settings) {
+    for (const std::string& other : setting.value == "any" ? std::vector<std::string>() : setting.allowed) {
+      Settings settings = settings_for(trace, ways_.at(way_));
+      const std::string pinned = std::exchange(settings[setting.name], other);
+      if (pinned == other) continue;
+      Recording expected;
+      const auto difference = compare(trace, actual, settings, expected);
+      if (difference && difference->op <= finding.op) continue;
+      finding.message +=
+          printable_line(fmt::format(" Your choice is right for {0}={1}, but this assignment has {0}={2}.",
+                                     setting.name, other, pinned),
+                         500);
+      return;
+    }
+  }
 }
 
 Outcome Judge::judge_again(const Trace& trace) const {
@@ -157,7 +211,7 @@ Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t w
 }
 
 std::optional<Finding> Judge::compare(const Trace& trace, const Recording& actual, const Settings& settings,
-                                      Recording& expected) const {
+                                      Recording& expected, const SetUp* set_up) const {
   std::optional<Finding> finding;
   const Step nothing;
   const auto follow = [&](size_t op, const Step& step) {
@@ -169,7 +223,7 @@ std::optional<Finding> Judge::compare(const Trace& trace, const Recording& actua
     return false;
   };
   const Guide guide{actual, leaves_order_open(settings), follow};
-  expected = record(reference_, trace, settings, &guide);
+  expected = record(reference_, trace, settings, &guide, set_up);
   return finding;
 }
 

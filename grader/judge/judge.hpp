@@ -11,6 +11,9 @@ namespace heapgrade {
 //
 // Where a lab leaves choices open, a submission is judged by the one permitted way that it matches best
 // over all traces. So it may choose freely, but must be consistent.
+//
+// A trace that goes wrong while it is only building a heap is not lost for that: what follows its set-up is
+// judged alone.
 class Judge {
  public:
   // `reference` is needed only in a dump lab. `way` is the one to try first.
@@ -33,7 +36,9 @@ class Judge {
   Outcome judge_first(const Trace& trace, Recording& recording) const;
   Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t way) const;
   std::optional<Finding> compare(const Trace& trace, const Recording& actual, const Settings& settings,
-                                 Recording& expected) const;
+                                 Recording& expected, const SetUp* set_up = nullptr) const;
+  bool passes_after_set_up(const Trace& trace, const Recording& actual) const;
+  void name_pinned_choice(const Trace& trace, const Recording& actual, Finding& finding) const;
   bool leaves_order_open(const Settings& settings) const;
   void check_playable(const Trace& trace) const;
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "grader/judge/replay.hpp"
-
 namespace heapgrade {
 namespace {
 
@@ -22,9 +20,25 @@ class Recorder {
   Recorder(const Subject& subject, const Trace& trace, const Settings& settings, const Guide* guide)
       : lab_(subject.lab), trace_(trace), guide_(guide), replay_(subject, trace, settings, true) {}
 
-  Recording run() && {
-    bool going = add_step(0, replay_.start());
-    for (size_t op = 1; going && op <= trace_.ops.size(); ++op) going = add_step(op, replay_.advance(1));
+  std::optional<SetUp> play_set_up() && {
+    HeapImage heap;
+    bool going = add_step(0, replay_.start()) && replay_.runner().has_resume();
+    for (size_t op = 1; going && op <= trace_.setup_ops; ++op) {
+      going = add_step(op, replay_.advance(1));
+      heap.addresses.push_back(replay_.last_address());
+    }
+    if (!going) return std::nullopt;
+    heap.bytes.assign(reinterpret_cast<const char*>(replay_.runner().memory().data()) + HG_MARGIN,
+                      replay_.ledger().heap_used());
+    const std::vector<Dump::List>& lists = recording_.steps.back().dump.lists;
+    if (!lists.empty() && !lists.front().nodes.empty()) heap.first_free = lists.front().nodes.front().offset;
+    return SetUp{std::move(recording_.steps), std::move(heap)};
+  }
+
+  Recording run(const SetUp* set_up) && {
+    bool going = set_up == nullptr ? add_step(0, replay_.start()) : resume(*set_up);
+    for (size_t op = replay_.position() + 1; going && op <= trace_.ops.size(); ++op)
+      going = add_step(op, replay_.advance(1));
     if (going) recording_.finding = replay_.ask(HG_COUNTERS);
     if (going && !recording_.finding) recording_.totals = read_dump(replay_.runner().records()).counters;
     recording_.output = replay_.runner().output();
@@ -32,6 +46,13 @@ class Recorder {
   }
 
  private:
+  bool resume(const SetUp& set_up) {
+    recording_.steps = set_up.steps;
+    recording_.finding = replay_.start();
+    if (!recording_.finding) recording_.finding = replay_.resume(set_up.heap);
+    return !recording_.finding;
+  }
+
   // Operation `op` has just been played, with this result. Returns whether to go on.
   bool add_step(size_t op, std::optional<Finding> finding) {
     const bool played = replay_.position() == op && replay_.runner().is_alive() &&
@@ -100,8 +121,13 @@ bool Recording::served_all(const Trace& trace) const {
   return !finding;
 }
 
-Recording record(const Subject& subject, const Trace& trace, const Settings& settings, const Guide* guide) {
-  return Recorder(subject, trace, settings, guide).run();
+std::optional<SetUp> play_set_up(const Subject& reference, const Trace& trace, const Settings& settings) {
+  return Recorder(reference, trace, settings, nullptr).play_set_up();
+}
+
+Recording record(const Subject& subject, const Trace& trace, const Settings& settings, const Guide* guide,
+                 const SetUp* set_up) {
+  return Recorder(subject, trace, settings, guide).run(set_up);
 }
 
 Trace with_frees_by_id(Trace trace, const Recording& recording) {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "grader/judge/dump.hpp"
-#include "grader/judge/finding.hpp"
+#include "grader/judge/replay.hpp"
 
 namespace heapgrade {
 
@@ -27,8 +27,18 @@ struct Guide {
   std::function<bool(size_t op, const Step&)> follow;
 };
 
+// The reference's play of a trace's set-up.
+struct SetUp {
+  std::vector<Step> steps;
+  HeapImage heap;
+};
+
+// Nothing if the lab's adapter cannot resume from it.
+std::optional<SetUp> play_set_up(const Subject& reference, const Trace& trace, const Settings& settings);
+
+// With `set_up`, the plugin plays only what follows that.
 Recording record(const Subject& subject, const Trace& trace, const Settings& settings,
-                 const Guide* guide = nullptr);
+                 const Guide* guide = nullptr, const SetUp* set_up = nullptr);
 
 // The recorded trace, with each free of an address turned into a free of its block, and the other way round.
 Trace with_frees_by_id(Trace trace, const Recording& recording);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace heapgrade {
@@ -56,19 +57,38 @@ std::optional<Finding> Replay::ask(hg_request request) {
                                .is_own_complaint = true});
 }
 
+std::optional<Finding> Replay::resume(const HeapImage& image) {
+  const hg_request request{
+      .kind = HG_RESUME, .old_size = static_cast<uint64_t>(image.first_free + 1), .size = image.bytes.size()};
+  if (auto finding = ask(request)) return finding;
+  std::ranges::copy(image.bytes, runner_.memory().data() + HG_MARGIN);
+  for (const uint64_t address : image.addresses) {
+    const Op op = by_id(trace_.ops.at(position_++))
+                      .value();  // NOLINT(bugprone-unchecked-optional-access): it was played once
+    if (auto finding = ledger_.enter(op, {address, image.bytes.size()}, true)) return finding;
+  }
+  return std::nullopt;
+}
+
+// A free of an address becomes a free of the block that is there, if one is.
+std::optional<Op> Replay::by_id(const Op& op) const {
+  if (op.kind != OpKind::free_at) return op;
+  const auto unit = static_cast<uint64_t>(subject_.lab.dump.value_or(DumpRules{}).unit_bytes);
+  const auto slot = ledger_.slot_at(subject_.lab.heap.address + op.size * unit);
+  return slot ? std::optional(Op{0, OpKind::free, ledger_.block(*slot).id, *slot}) : std::nullopt;
+}
+
 std::optional<Finding> Replay::advance(size_t count) {
   window_start_ = position_;
   window_.assign(trace_.ops.begin() + static_cast<ptrdiff_t>(position_),
                  trace_.ops.begin() + static_cast<ptrdiff_t>(position_ + count));
-  if (Op& op = window_.front(); op.kind == OpKind::free_at) {
-    const auto unit = static_cast<uint64_t>(subject_.lab.dump.value_or(DumpRules{}).unit_bytes);
-    const auto slot = ledger_.slot_at(subject_.lab.heap.address + op.size * unit);
-    if (!slot)
-      return at(position_ + 1,
-                Finding{Verdict::skipped,
-                        fmt::format("it frees address {}, where no block is allocated", uint64_t{op.size})});
-    op = {0, OpKind::free, ledger_.block(*slot).id, *slot};
+  const auto first = by_id(window_.front());
+  if (!first) {
+    return at(position_ + 1,
+              Finding{Verdict::skipped, fmt::format("it frees address {}, where no block is allocated",
+                                                    uint64_t{window_.front().size})});
   }
+  window_.front() = *first;
   // With many live blocks each of these is a cache miss, and this lets the misses overlap.
   for (const Op& op : window_) {
     if (op.slot == kNoSlot) continue;

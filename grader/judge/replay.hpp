@@ -8,6 +8,13 @@
 
 namespace heapgrade {
 
+// A heap partway through a trace, for another plugin to go on from.
+struct HeapImage {
+  std::string bytes;
+  std::vector<uint64_t> addresses;  // what each operation so far returned
+  int64_t first_free = -1;
+};
+
 // One run of one trace in a fresh runner, advanced at the caller's pace. After a finding, it may only be
 // asked for its output and, while it is alive, for a dump.
 class Replay {
@@ -16,6 +23,8 @@ class Replay {
 
   // Loads and initialises the plugin.
   std::optional<Finding> start();
+  // After start, takes the first operations as played, with this result.
+  std::optional<Finding> resume(const HeapImage& image);
   // Plays up to HG_WINDOW further operations in one round trip, and enters them in the ledger.
   // A trace with free_at must be played singly.
   std::optional<Finding> advance(size_t count);
@@ -34,6 +43,7 @@ class Replay {
 
  private:
   std::optional<Finding> ask(hg_request request);
+  std::optional<Op> by_id(const Op& op) const;
   hg_request plan(size_t index);
   std::optional<Finding> enter_completed();
   std::optional<Finding> enter_next();

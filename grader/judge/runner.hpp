@@ -46,6 +46,7 @@ class Runner {
   bool is_alive() const { return alive_; }
   bool has_dump() const { return channel_->has_dump != 0; }
   bool has_check() const { return channel_->has_check != 0; }
+  bool has_resume() const { return channel_->has_resume != 0; }
   // How many requests of the last window are complete.
   size_t done() const;
   hg_reply reply(size_t index) const { return channel_->replies[index]; }

@@ -58,6 +58,13 @@ bool Lab::feeds(const Part& part, const std::string& trace) const {
   });
 }
 
+bool Lab::only_makes_up(const Part& part) const {
+  const auto is_its = [&](const std::string& name) { return feeds(part, name); };
+  return edition.answers_only_add && !submission.answers_required &&
+         std::ranges::any_of(exercises, is_its, &Exercise::file) &&
+         std::ranges::none_of(traces, is_its, &TracePlan::name);
+}
+
 void check_setting(const std::vector<Setting>& settings, const std::string& name, const std::string& value) {
   const auto setting = std::ranges::find(settings, name, &Setting::name);
   if (setting == settings.end())

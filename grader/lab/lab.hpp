@@ -21,6 +21,7 @@ struct Edition {
   bool pins_compiler = false;      // or else the distribution's defaults apply
   bool judges_calls_made = false;  // or else naming a library function with no charge forfeits speed
   bool checker_is_apart = false;   // or else the student's own heap checker can fail a trace
+  bool answers_only_add = false;   // or else a wrong answer to an optional exercise costs more than none
 };
 
 struct SubmissionRules {
@@ -166,6 +167,9 @@ struct Lab {
   bool measures(Measure measure) const;
   // Whether the trace of that name counts towards `part`.
   bool feeds(const Part& part, const std::string& trace) const;
+  // Whether it is for exercises that a student may leave out, and that can only make up for points lost
+  // elsewhere.
+  bool only_makes_up(const Part& part) const;
   // What staff should know before they grade a class with it.
   std::vector<std::string> cautions() const;
 };

@@ -215,7 +215,8 @@ Lab load_lab(FileSet files) {
                  .limits_work = is_second,
                  .pins_compiler = is_second,
                  .judges_calls_made = is_second,
-                 .checker_is_apart = is_second};
+                 .checker_is_apart = is_second,
+                 .answers_only_add = is_second};
   lab.name = printable_line(top.text("name"));
   lab.title = printable_line(top.text("title", lab.name));
   lab.syntax =

@@ -110,15 +110,19 @@ void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report
     shares.clear();
     for (const Part& part : lab.parts) {
       shares.push_back(shares_of(lab, part, standings, report, heed_weights));
-      if (!shares.back().empty() && !part.extra_credit) points_in_play += part.points;
+      if (!shares.back().empty() && !part.extra_credit && !lab.only_makes_up(part))
+        points_in_play += part.points;
     }
     if (points_in_play > 0) break;
   }
 
   double total = 0;
+  double made_up = 0;
   for (size_t i = 0; i < lab.parts.size(); ++i) {
-    const Part& part = lab.parts[i];
+    Part part = lab.parts[i];
     if (shares[i].empty() || part.points == 0) continue;
+    const bool makes_up = lab.only_makes_up(part);
+    part.extra_credit = part.extra_credit || makes_up;
     const double points = part.extra_credit ? part.points : part.points * lab.max_score() / points_in_play;
     const double earned = award(part, shares[i], points);
     report.parts.push_back({part.name, to_tenths(earned), to_tenths(points)});
@@ -130,13 +134,14 @@ void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report
         factor < 1 && std::ranges::any_of(shares[i], is_public_pass))
       report.parts.back().note = factor == 0 ? "earns nothing until freed memory is used again"
                                              : "reduced, since little freed memory is used again";
-    total += earned;
+    if (makes_up) report.parts.back().note = "optional, and only makes up for points lost elsewhere";
+    (makes_up ? made_up : total) += earned;
   }
   for (TraceResult& result : report.traces) {
     result.points = std::round(result.points * 1000) / 1000;
     result.max_points = std::round(result.max_points * 1000) / 1000;
   }
-  report.score = to_tenths(total);
+  report.score = to_tenths(std::max(total, std::min(total + made_up, lab.max_score())));
 }
 
 PublicScores score_public_traces(const Lab& lab, const std::vector<Standing>& standings,

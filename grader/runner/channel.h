@@ -61,7 +61,8 @@ enum hg_request_kind {
   HG_CHECK,
   HG_DUMP,
   HG_COUNTERS,
-  HG_ARRANGE /* list `old_size`, with `size` offsets in place of the records */
+  HG_ARRANGE, /* list `old_size`, with `size` offsets in place of the records */
+  HG_RESUME   /* a heap of `size` bytes, whose first free block is at `old_size` - 1 */
 };
 
 struct hg_request {
@@ -100,7 +101,11 @@ enum hg_stop_kind {
   HG_STOP_LIBC_MEMORY,
   HG_STOP_FAILED,      /* host->fail(`text`) */
   HG_STOP_INTERRUPTED, /* by the judge, or by its own count of work */
-  HG_STOP_ENDLESS      /* the same, in a loop that changes nothing */
+  HG_STOP_ENDLESS,     /* the same, in a loop that changes nothing */
+  /* At byte `address` of a block of `number` bytes from libc's malloc: */
+  HG_STOP_USE_AFTER_FREE,
+  HG_STOP_OVERRUN,
+  HG_STOP_BAD_FREE
 };
 
 struct hg_stop {
@@ -136,8 +141,9 @@ struct hg_channel {
   uint32_t request_count;
   uint32_t done; /* requests completed in this window */
   uint32_t record_count;
-  uint16_t has_dump; /* whether the plugin has these members */
-  uint16_t has_check;
+  uint8_t has_dump; /* whether the plugin has these members */
+  uint8_t has_check;
+  uint16_t has_resume;
   struct hg_request requests[HG_WINDOW];
   struct hg_reply replies[HG_WINDOW];
   /* In a dump lab, HG_MAX_RECORDS records follow. */

@@ -52,21 +52,33 @@ static void* take(size_t alignment, size_t size) {
 }
 
 INTERPOSED void* malloc(size_t size) {
-  return take(HEADER, size);
+  void* guarded = take_guarded(size);
+  return guarded != NULL ? guarded : take(HEADER, size);
 }
 
 INTERPOSED void free(void* ptr) {
+  size_t size;
+  if (is_guarded(ptr, &size)) return free_guarded(ptr);
   if (ptr != NULL && (char*)ptr + *size_of(ptr) == next) next = (char*)size_of(ptr);
 }
 
 INTERPOSED void* calloc(size_t nmemb, size_t size) {
   size_t total;
-  return take(HEADER, __builtin_mul_overflow(nmemb, size, &total) ? SIZE_MAX : total);
+  // NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): this is malloc, and it takes 0
+  return malloc(__builtin_mul_overflow(nmemb, size, &total) ? SIZE_MAX : total);
+}
+
+INTERPOSED size_t malloc_usable_size(void* ptr) {
+  size_t size;
+  return is_guarded(ptr, &size) ? size : ptr == NULL ? 0 : *size_of(ptr);
 }
 
 INTERPOSED void* realloc(void* ptr, size_t size) {
-  void* moved = take(HEADER, size);
-  return ptr == NULL ? moved : memcpy(moved, ptr, *size_of(ptr) < size ? *size_of(ptr) : size);
+  size_t old_size = malloc_usable_size(ptr);
+  void* moved = malloc(size);
+  if (ptr != NULL) memcpy(moved, ptr, old_size < size ? old_size : size);
+  if (is_guarded(ptr, &old_size)) free_guarded(ptr);
+  return moved;
 }
 
 INTERPOSED void* memalign(size_t alignment, size_t size) {
@@ -80,8 +92,4 @@ INTERPOSED void* aligned_alloc(size_t alignment, size_t size) {
 INTERPOSED int posix_memalign(void** memptr, size_t alignment, size_t size) {
   *memptr = take(alignment, size);
   return 0;
-}
-
-INTERPOSED size_t malloc_usable_size(void* ptr) {
-  return ptr == NULL ? 0 : *size_of(ptr);
 }

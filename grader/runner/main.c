@@ -61,6 +61,7 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
   for (void** member = (void**)&plugin->init; member != (void**)(plugin + 1); member++)
     *member = counted_entry(*member);
   channel->has_dump = plugin->dump != NULL;
+  channel->has_resume = plugin->resume != NULL;
   channel->has_check = plugin->check != NULL;
 }
 
@@ -85,6 +86,8 @@ int main(int argc, char** argv) {
   attach_meter();
   load_libraries();
   install_traps();
+  const char* libc = host.setting("libc");
+  if (libc != NULL && strcmp(libc, "checked") == 0) map_guarded_region();
   limit_libc_memory((size_t)channel->setup.libc_bytes);
   install_filter(channel->setup.loading_filter, channel->setup.loading_filter_length);
   ring(0);

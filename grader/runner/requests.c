@@ -137,6 +137,9 @@ static int serve(const struct heapgrade_plugin* plugin, const struct hg_request*
       else
         plugin->arrange((size_t)request->old_size, (const int64_t*)(channel + 1), (size_t)request->size);
       return 1;
+    case HG_RESUME:
+      if (plugin->resume != NULL) plugin->resume((size_t)request->size, (int64_t)request->old_size - 1);
+      return 1;
     default:
       return describe(request->kind == HG_DUMP ? plugin->dump : plugin->counters);
   }

@@ -23,6 +23,16 @@ void map_heap(void);
 /* libc_arena.c: from now on, malloc and its kin have `bytes` between them. */
 void limit_libc_memory(size_t bytes);
 
+/* guarded_libc.c */
+void map_guarded_region(void);
+/* NULL if there is no such region, or no room in it. */
+void* take_guarded(size_t size);
+/* Whether `block` is the region's, and its size if so. Stops if it is, but is not a live block's start. */
+int is_guarded(const void* block, size_t* size);
+void free_guarded(void* block);
+/* Stops if the fault at `address` was a misuse of one of the region's blocks. */
+void explain_guarded_fault(const void* address);
+
 /* meter.c */
 void attach_meter(void);
 /* Around each request. One that passes its limit on work never completes, however soon the judge notices. */

@@ -112,6 +112,7 @@ static void on_signal(int signal, siginfo_t* info, void* context) {
     return;
   }
 
+  if (signal == SIGSEGV && channel->stop.kind == HG_RUNNING) explain_guarded_fault(info->si_addr);
   const uintptr_t address = (uintptr_t)info->si_addr;
   const uintptr_t stack = (uintptr_t)registers[STACK];
   const int in_large_frame = stack_top - stack < 1U << 28 && address < stack_top;

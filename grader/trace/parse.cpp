@@ -125,11 +125,12 @@ class Parser {
     warn(fmt::format("Line {} was taken for a title and passed over.", line_number_));
   }
 
-  // "# set KEY=VALUE"
+  // "# set KEY=VALUE", or "# end of set-up"
   void read_setting() {
     std::string_view rest = trim(line_);
     if (!rest.starts_with('#')) return;
     rest = trim(rest.substr(1));
+    if (rest.size() < 20 && lowercase(rest) == "end of set-up") trace_.setup_ops = trace_.ops.size();
     if (lowercase(rest.substr(0, 4)) != "set " || rest.find('=') == std::string_view::npos) return;
     rest.remove_prefix(4);
     const std::string_view key = trim(take_until(rest, '='));

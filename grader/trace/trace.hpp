@@ -42,7 +42,8 @@ struct Trace {
   std::string name;
   bool hidden = false;
   std::vector<Op> ops;
-  Settings settings;  // those of the lab's settings that this trace fixes
+  Settings settings;     // those of the lab's settings that this trace fixes
+  size_t setup_ops = 0;  // how many operations only build the heap that the rest are about
   double weight = 1;
   bool scores_utilization = true;
   bool scores_speed = true;

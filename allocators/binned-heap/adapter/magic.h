@@ -52,7 +52,9 @@ static size_t complaint_of(enum call call, unsigned size, void* block) {
 static char* make_holes(unsigned size) {
   char* blocks[12];
   for (int i = 0; i < 12; i++) blocks[i] = alloc_malloc(size);
-  for (int i = 1; i < 11; i += 3) alloc_free(blocks[i]);
+  for (int i = 1; i < 11; i += 3) {
+    if (blocks[i] != NULL) alloc_free(blocks[i]);
+  }
   return blocks[11];
 }
 
@@ -61,6 +63,8 @@ static int complains_of_damage(enum call call, int in_bins) {
   const unsigned size = in_bins ? 2 * GRANULE : 2 * BINS * GRANULE;
   char* sound = alloc_malloc(size);
   char* block = make_holes(size);
+  if (sound == NULL || block == NULL)
+    fail("alloc_malloc returned NULL on a heap with room, so magic numbers could not be tried.");
   const size_t when_sound = complaint_of(call, size, sound);
   if (call == CHECK && when_sound != 0) return 2;
   if (call == FREE) {

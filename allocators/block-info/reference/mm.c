@@ -43,11 +43,17 @@ static void write_free_tags(block* b, size_t size) {
   at(b, size - WORD)->header = b->header;
 }
 
-static void push(block* b) {
-  b->next = *list_head();
-  b->previous = NULL;
+/* `previous` is NULL for the front of the list. */
+static void insert_after(block* previous, block* b) {
+  block** link = previous == NULL ? list_head() : &previous->next;
+  b->next = *link;
+  b->previous = previous;
   if (b->next != NULL) b->next->previous = b;
-  *list_head() = b;
+  *link = b;
+}
+
+static void push(block* b) {
+  insert_after(NULL, b);
 }
 
 static void take_off_list(block* b) {
@@ -112,13 +118,10 @@ static block* split(block* b, size_t size, size_t rest) {
   const int use_back = heapgrade_setting_is("split", "back");
   block* used = use_back ? at(b, rest) : b;
   block* remainder = use_back ? b : at(b, size);
-  if (use_back && heapgrade_setting_is("remainder", "stays")) {
-    write_free_tags(remainder, rest);
-  } else {
-    take_off_list(b);
-    write_free_tags(remainder, rest);
-    push(remainder);
-  }
+  block* previous = heapgrade_setting_is("remainder", "stays") ? b->previous : NULL;
+  take_off_list(b);
+  write_free_tags(remainder, rest);
+  insert_after(previous, remainder);
   used->header = use_back ? size : size | PRECEDING_USED;
   return used;
 }

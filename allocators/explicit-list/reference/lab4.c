@@ -129,6 +129,8 @@ static int grow_heap(void) {
 }
 
 int lalloc(int size) {
+  if (size == 0 && heapgrade_setting_is("size_0", "refused")) return 0;
+  if (size == 0 && heapgrade_setting_is("size_0", "smallest")) size = 1;
   const int payload = (size + 15) / 16 * 16;
   int block;
   while ((block = find_fit(payload)) == NONE) {

@@ -7,6 +7,7 @@ struct block {
   int address;
   int size;
   int index; /* in the driver's table; -1 for a free block */
+  int times_printed;
 };
 
 static struct view {
@@ -19,24 +20,33 @@ static enum { OTHER, FREE_BLOCKS, USED_BLOCKS } section;
 static int no_space_errors, null_errors, prompts;
 static long long probes = -1;
 
-static int holds(const struct view* view, struct block block) {
+/* Its place among the free blocks, or -1. */
+static int place_in(const struct view* view, struct block block) {
   for (int i = 0; i < view->free_count; i++) {
-    if (view->free[i].address == block.address && view->free[i].size == block.size) return 1;
+    if (view->free[i].address == block.address && view->free[i].size == block.size) return i;
   }
-  return 0;
+  return -1;
 }
 
-/* An extra table may show a block again. Many repeats mean a cycle. */
+static int holds(const struct view* view, struct block block) {
+  return place_in(view, block) >= 0;
+}
+
+/* Many repeats mean a cycle. */
 static void note_free_block(struct block block) {
-  const int repeated = holds(&now, block);
-  if (!repeated && now.free_count < MAX_BLOCKS) now.free[now.free_count++] = block;
-  if (repeated) now.last_repeated = block.address;
-  if (repeated && ++now.repeats > MAX_REPEATS * now.free_count) end_program(PRINTING_FOR_EVER);
+  const int place = place_in(&now, block);
+  if (place < 0) {
+    if (now.free_count < MAX_BLOCKS) now.free[now.free_count++] = block;
+    return;
+  }
+  now.free[place].times_printed++;
+  now.last_repeated = block.address;
+  if (++now.repeats > MAX_REPEATS * now.free_count) end_program(PRINTING_FOR_EVER);
 }
 
 // NOLINTBEGIN(bugprone-unchecked-string-to-number-conversion): a number out of range only makes a wrong dump
 static void read_line(const char* line) {
-  struct block block = {.index = -1};
+  struct block block = {.index = -1, .times_printed = 1};
   const char* total = strstr(line, "visited free nodes");
   if (strstr(line, "Insufficient heap space") != NULL) {
     no_space_errors++;
