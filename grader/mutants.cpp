@@ -42,7 +42,9 @@ std::vector<Excuse> read_excuses(const Lab& lab) {
   Section top(table, "", kExcusesFile);
   std::vector<Excuse> excuses;
   for (Section& entry : top.sections("harmless")) {
-    excuses.push_back({entry.text("function"), entry.words("edits"), printable_line(entry.text("why"))});
+    Excuse excuse{entry.text("function"), entry.words("edits"), printable_line(entry.text("why"))};
+    if (std::ranges::count(entry.words("labs", {lab.name}), lab.name) != 0)
+      excuses.push_back(std::move(excuse));
     entry.refuse_unknown_keys();
   }
   top.refuse_unknown_keys();

@@ -24,7 +24,7 @@ enum { TAG = sizeof(struct HDR), MAX_HEAP = 4 << 20, JUNK = 0x5B };
  * realloc may move the heap, and here it always does, so that a stale pointer shows. Between operations the
  * heap is carried back to the host's, where the judge can read it.
  */
-static _Alignas(16) char elsewhere[MAX_HEAP];
+static _Alignas(16) char elsewhere[MAX_HEAP + 4 * TAG];
 static size_t size_elsewhere;
 
 static size_t capacity_of(void* block) {
@@ -41,9 +41,10 @@ void* realloc(void* ptr, size_t size) {
     memcpy(elsewhere, ptr, old_size);
     memset(ptr, 0x5A, old_size);
   }
-  if (size > old_size && heapgrade_setting_is("new_space", "junk"))
-    memset(elsewhere + old_size, JUNK, size - old_size);
+  if (size > old_size)
+    memset(elsewhere + old_size, heapgrade_setting_is("new_space", "junk") ? JUNK : 0, size - old_size);
   size_elsewhere = size;
+  memset(elsewhere + size, JUNK, 4 * TAG);
   return elsewhere;
 }
 
@@ -53,6 +54,9 @@ static void bring_heap_home(void) {
   if (heapsize < 2 * TAG || (size_t)heapsize > size)
     fail("`heapsize` is not the size that `heap` was given by calloc or realloc.");
   if (heap == host->heap_start) return;
+  for (size_t at = size; heap == elsewhere && at < size + 4 * TAG; at++) {
+    if (elsewhere[at] != JUNK) fail("Your code wrote past the end of the heap that realloc returned.");
+  }
   if (size > host->heap_size() && host->sbrk((intptr_t)(size - host->heap_size())) == (void*)-1)
     fail("The heap may grow to 4 MiB.");
   heap = memcpy(host->heap_start, heap, size);

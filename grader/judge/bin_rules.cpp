@@ -40,7 +40,7 @@ struct Reading {
                                                       : 0),
         next_fit(way["fit"] == "next"),
         checks_available(way["checked"] != "blocks" && way["checked"] != "refill"),
-        checks_halving(way["checked"] == "refill") {}
+        checks_halving(way["checked"] == "refill" && way["refill"] != "larger") {}
 
   // The listed size of the block for a request.
   int64_t size_for(int64_t request) const {
@@ -84,6 +84,7 @@ class Inspector {
 
   Breach step(const Op* op, const Step& step) {
     if (step.dump.has_cycle()) return breach("cycle", "A free list has a cycle, so printing it never ends.");
+    heap_end_ = step.dump.end;
     const Chunks before = std::exchange(free_, free_chunks(step.dump));
     Breach found;
     if (op != nullptr && op->makes_block() && (op->size > 0 || step.address))
@@ -114,7 +115,7 @@ class Inspector {
   }
 
   Breach check_allocation(const Chunks& before, int64_t request, std::optional<int64_t> address) {
-    const int64_t size = reading_.size_for(request);
+    const int64_t size = request == 0 ? size_given(address.value_or(0)) : reading_.size_for(request);
     Chunks large = before;
     std::erase_if(large, [](const Chunk& chunk) { return chunk.kind != Chunk::Kind::large; });
     const Chunk* source = nullptr;
@@ -128,6 +129,15 @@ class Inspector {
     if (!found && source != nullptr && reading_.checks_halving) found = check_halving(*source, size);
     if (source != nullptr && source->kind == Chunk::Kind::large) move_rover(large, *source);
     return found;
+  }
+
+  // A request for nothing may be rounded up before or after its header is added.
+  int64_t size_given(int64_t address) const {
+    const int64_t start = address - reading_.header;
+    const int64_t smallest_end = start + kGranule + reading_.beyond_size;
+    const bool is_smallest =
+        smallest_end >= heap_end_ || live_.contains(smallest_end) || holding(free_, smallest_end) != nullptr;
+    return is_smallest ? kGranule : reading_.size_for(0);
   }
 
   Breach check_small_fit(const Chunks& before, int64_t size, const Chunk* source, bool served) const {
@@ -306,6 +316,7 @@ class Inspector {
   }
 
   Reading reading_;
+  int64_t heap_end_ = 0;
   int64_t largest_bin_ = 0;
   Chunks free_;
   std::map<int64_t, Chunk> live_;

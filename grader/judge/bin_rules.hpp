@@ -13,6 +13,7 @@ namespace heapgrade {
 //   printed    "header" or "payload": what a listed address points to
 //   available  "listed", "payload" or "whole": what the `available` counter adds up
 //   fit        "first" or "next", on the large list
+//   refill     "halves", or "larger" to let an empty bin cut one block from any larger one
 // A trace can also say what it is about, so that one mistake costs one part:
 //   checked    "all"; "blocks", which leaves out the `available` counter; "refill", which is "blocks" and
 //   that

@@ -31,7 +31,8 @@ bool reaches_the_meter(const ZydisDecodedInstruction& details, Operands operands
 }
 
 bool is_refused(const ZydisDecodedInstruction& details, Operands operands) {
-  const bool odd_addresses = details.address_width != details.stack_width;
+  // The linker pads a call that it has made direct with a prefix for this, which there means nothing.
+  const bool odd_addresses = details.address_width != details.stack_width && !details.raw.imm[0].is_relative;
   return reaches_the_meter(details, operands) || odd_addresses ||
          details.meta.branch_type == ZYDIS_BRANCH_TYPE_FAR ||
          is_among(details.meta.category,

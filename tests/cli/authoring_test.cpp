@@ -1,6 +1,7 @@
 #include "grader/authoring.hpp"
 
 #include "grader/kits.hpp"
+#include "grader/lab/mutations.hpp"
 
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
@@ -58,6 +59,33 @@ TEST(LabCommands, ANewLabPassesItsCheckUntilItIsBroken) {
   EXPECT_THAT(check_with("adapter.c", "int x = ;"), HasSubstr("adapter.c:1"));
   EXPECT_THAT(check_with("lab.toml", replace_once(files.at("lab.toml"), "grow*.rep", "typo*.rep")),
               HasSubstr("no trace counts towards: growing the heap"));
+}
+
+TEST(LabCommands, MutantsThatKeepFullMarksAreListedUntilATraceCatchesThem) {
+  const Scratch scratch;
+  const std::string lab = scratch.path("ours");
+  const std::string head = "format = 2\nbase = \"boundary-tags\"\nname = \"ours\"\n";
+  scratch.write("ours/lab.toml", head);
+  EXPECT_THAT(heapgrade({"lab", "check", lab, "--mutants"}).out,
+              testing::AllOf(HasSubstr("harmless, and 0 unexplained"), Not(HasSubstr("survivor"))));
+  scratch.write("ours/lab.toml",
+                head + "[[trace]]\nfile = \"traces/split.txt\"\n[[part]]\nname = \"all\"\npoints = 1\n");
+  scratch.write("ours/harmless.toml", "");
+  EXPECT_THAT(
+      heapgrade({"lab", "check", lab, "--mutants"}).out,
+      testing::ContainsRegex("survivor +stgalloc.c:[0-9]+ in allocate: drop `take_off_list\\(b\\);`"));
+}
+
+TEST(Mutations, DropStatementsFlipComparisonsAndShiftConstantsInFunctionsOnly) {
+  const std::string source =
+      "#define N (A < 2)\nint t[] = {1 + 2};\nint f(int* p) {\n  block* b = p + WORD; // a < b\n"
+      "  if (*p == '<') return 0;\n  for (;;) g(b);\n  return 1;\n}";
+  std::vector<std::string> edits;
+  for (const Mutation& mutation : mutations_of(source, 8))
+    edits.push_back(std::to_string(mutation.line) + " " + mutation.description);
+  EXPECT_THAT(edits, testing::ElementsAre("4 `WORD` to `(WORD + 8)`", "5 `p == '<'` to `!=`",
+                                          "5 drop `return 0;`", "6 drop `g(b);`"));
+  EXPECT_THAT(mutations_of(source, 8).back().applied_to(source), HasSubstr("for (;;) ;\n"));
 }
 
 TEST(LabCommands, ALabWithABaseIsCopiedWhole) {

@@ -1,5 +1,6 @@
-// The files in v1/ were written by the first release, and are never edited: every later release must read
-// them.
+// The files in v1/ and v1-labs/ were written by the first release, and are never edited: every later release
+// must read them.
+#include "grader/compile/compile.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {
@@ -32,6 +33,38 @@ TEST_F(Version1, ADataFolderOpensWholeAndItsLabStillGrades) {
   const Json regrade = Json::parse(must({"regrade", "show", "lab", "2", "--format", "json"}));
   expect_keeps(regrade, {{"done", 2}, {"failed", 0}});
   EXPECT_EQ(regrade["moved"], Json::array());
+}
+
+// The backup has nine of that release's labs, and submissions that today's labs of those names score
+// otherwise.
+TEST_F(Version1, StoredLabsGiveTheScoresThatTheyGave) {
+  where = {"--data", scratch.path("restored")};
+  must({"restore", source_path("tests/compat/v1-labs/backup.db")});
+  Cache cache;
+  const bool same_compiler =
+      Json::parse(must({"assignment", "show", "malloc-64", "--format", "json"}))["toolchain"] ==
+      toolchain_of("gcc", cache);
+  std::vector<std::string> names{"block-info", "segregated-lists", "binned-heap", "explicit-list",
+                                 "boundary-tags"};
+  // Work depends on the compiler.
+  if (same_compiler)
+    names.insert(names.end(), {"malloc-64", "malloc-driver", "malloc-modern", "malloc-segment"});
+  start();
+  for (const std::string& name : names) {
+    if (!same_compiler) must({"assignment", "set", name, "--adopt-toolchain"});
+    const std::string id = Json::parse(must({"regrade", "start", name, "--format", "json"}))["id"].dump();
+    drain();
+    const Json regrade = Json::parse(must({"regrade", "show", name, id, "--format", "json"}));
+    EXPECT_EQ(regrade["done"], name == "malloc-64" ? 3 : 1) << name;
+    EXPECT_EQ(regrade["moved"], Json::array()) << name;
+  }
+
+  must({"assignment", "set", "explicit-list", "--lab", "explicit-list"});
+  const std::string id =
+      Json::parse(must({"regrade", "start", "explicit-list", "--format", "json"}))["id"].dump();
+  drain();
+  EXPECT_EQ(Json::parse(must({"regrade", "show", "explicit-list", id, "--format", "json"}))["moved"].size(),
+            1);
 }
 
 TEST_F(Version1, AReportReadsBack) {

@@ -6,8 +6,11 @@
 #include "grader/batch/download.hpp"
 #include "grader/batch/gradebook.hpp"
 #include "grader/compile/elf.hpp"
+#include "grader/lab/mutations.hpp"
 #include "grader/meter/assembly.hpp"
 #include "grader/meter/instrument.hpp"
+#include "grader/submission/outline.hpp"
+#include "grader/translate/translate.hpp"
 #include "server/http/message.hpp"
 #include "server/http/multipart.hpp"
 #include "tests/fuzz/targets.hpp"
@@ -57,6 +60,20 @@ void multipart(std::string_view input) {
 void plugins(std::string_view input) {
   or_refusal([&] { expect(inspect_plugin(std::string(input)).writable_bytes <= uint64_t{64} << 20); });
   or_refusal([&] { inspect_object(std::string(input)); });
+}
+
+void translation(std::string_view input) {
+  try {
+    or_refusal([&] { translate(inspect_plugin(std::string(input)).image); });
+  } catch (const Unmeterable& reason) {
+    expect_printable(reason.what());
+  }
+}
+
+void c_text(std::string_view input) {
+  outline_of(input);
+  for (const Mutation& mutation : mutations_of(input, 8))
+    expect(mutation.offset + mutation.length <= input.size());
 }
 
 void assembly(std::string_view input) {

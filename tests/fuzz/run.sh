@@ -9,10 +9,11 @@ targets=("${@:2}")
 ((${#targets[@]})) || mapfile -t targets < <(ls tests/fuzz/inputs)
 
 # Binaries and compilers' output are made here, so that the repository need keep none.
-mkdir -p build-fuzz/found build-fuzz/corpus/{plugins,assembly}
+mkdir -p build-fuzz/found build-fuzz/corpus/{plugins,translation,assembly}
 for bits in 32 64; do
   compile=(gcc "-m$bits" -Os -fPIC -I grader/abi examples/free_list.c)
   "${compile[@]}" -shared -s -Wl,-z,noseparate-code,-z,norelro -o "build-fuzz/corpus/plugins/$bits.so"
+  cp "build-fuzz/corpus/plugins/$bits.so" build-fuzz/corpus/translation/
   "${compile[@]}" -c -o "build-fuzz/corpus/plugins/$bits.o"
   "${compile[@]}" -S -o "build-fuzz/corpus/assembly/$bits.s"
 done

@@ -16,6 +16,8 @@ const std::map<std::string, Target>& targets();
 void traces(std::string_view input);
 void multipart(std::string_view input);
 void plugins(std::string_view input);
+void translation(std::string_view input);
+void c_text(std::string_view input);
 void assembly(std::string_view input);
 void lms_names(std::string_view input);
 void sheets(std::string_view input);

@@ -76,7 +76,8 @@ TEST_P(Meter, WhatItCannotCountIsFlaggedAndEarnsNoSpeed) {
     const Report report = with_free(GetParam(), code);
     ASSERT_EQ(report.status, Status::graded) << code << report.compiler_output;
     EXPECT_EQ(report.traces[0].verdict, Verdict::pass) << code;
-    EXPECT_THAT(report.flags, testing::ElementsAre(HasSubstr("cannot be counted"))) << code;
+    EXPECT_THAT(to_text(report, false), testing::ContainsRegex("Flagged for staff.*cannot be counted"))
+        << code;
     EXPECT_EQ(report.parts.back().name, "speed");
     EXPECT_EQ(report.parts.back().points, 0) << code;
   }

@@ -56,8 +56,8 @@ TEST(Plugin, SourceThatSpeaksTheAbiGradesLikeItsPlugin) {
             Verdict::pass);
 }
 
-TEST(Plugin, IsTimedAndMarkedAsNotRepeatable) {
-  const Lab lab = open_lab("malloc-64");
+TEST(Plugin, InFormat1IsTimedAndMarkedAsNotRepeatable) {
+  const Lab lab = open_lab("malloc-64", {"format=1"});
   const Report report = grade_on(lab, prebuilt(example(), {"-shared"}), {read_trace(lab, "t", kTrace)});
   EXPECT_EQ(report.repeatable, false);
   EXPECT_FALSE(report.traces.at(0).work);

@@ -31,12 +31,11 @@ const auto kCases = std::to_array<Case>({
     {"realloc_zeroes", Verdict::realloc_lost_data, 4, "Byte 0 of block #0"},
     {"calloc_not_zeroed", Verdict::calloc_not_zeroed, 7, "Byte 0 of the new block #4"},
     {"out_of_memory", Verdict::out_of_memory, 3, "returned NULL for 100 bytes"},
-    {"heap_inconsistent", Verdict::heap_inconsistent, 4, "own heap checker"},
     {"crash", Verdict::crash, 6, "NULL pointer", "mm_free", "*next = 1"},
     {"crash_in_libc", Verdict::crash, 4, "segmentation fault", "mm_realloc", "memcpy(moved"},
     {"assertion", Verdict::crash, 6, "*size_word(ptr) == 0", "mm_free", "assert("},
     {"stack_overflow", Verdict::crash, 6, "overflowed its 512 KiB stack", "mm_free", "mm_free("},
-    {"timeout", Verdict::timeout, 6, "had not returned", "mm_free", "at += size"},
+    {"timeout", Verdict::timeout, 6, "endless loop", "mm_free", "at += size"},
     {"exited", Verdict::exited, 6, "exit status 7", "mm_free", "exit("},
     {"forbidden_call", Verdict::forbidden_call, 3, "system call brk", "mm_malloc", "sbrk(112)"},
 });
@@ -74,6 +73,15 @@ TEST_P(Verdicts, NameTheOperationAndThePlace) {
 
 INSTANTIATE_TEST_SUITE_P(Faulty, Verdicts, testing::ValuesIn(kCases),
                          [](const auto& each) { return each.param.file; });
+
+TEST(Verdict, AStudentsOwnCheckerFailsATraceOnlyInFormat1) {
+  EXPECT_EQ(grade_one(open_lab("malloc-64"), faulty("heap_inconsistent"), kTrace).verdict, Verdict::pass);
+  const TraceResult result =
+      grade_one(open_lab("malloc-64", {"format=1"}), faulty("heap_inconsistent"), kTrace);
+  EXPECT_EQ(result.verdict, Verdict::heap_inconsistent);
+  EXPECT_EQ(failure_of(result).op, 4);
+  EXPECT_THAT(failure_of(result).message, HasSubstr("own heap checker"));
+}
 
 TEST(Verdict, UtilisationIsPeakPayloadOverHeapSize) {
   const TraceResult result = grade_one(open_lab("malloc-32"), faulty("pass"), kTrace);

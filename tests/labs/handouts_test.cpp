@@ -10,13 +10,6 @@
 namespace heapgrade::test {
 namespace {
 
-FileSet reference_with(const Lab& lab, const std::string& file, const std::string& from,
-                       const std::string& to) {
-  FileSet files = lab.folder("reference");
-  files.at(file) = replace_once(files.at(file), from, to);
-  return files;
-}
-
 TEST(SegregatedLists, TheReferencePrintsTheCoursesExpectedOutput) {
   SKIP_WITHOUT_SHARED();
   const Scratch scratch;

@@ -43,22 +43,25 @@ FileSet aliased(const std::string& rest) {
 
 constexpr const char* kTrace = "a 0 8\nc 1 8\nf -1\nf 0\na 2 8\n";
 
+// What a checker earns on a heap that has no headers to damage: half if it is quiet.
+double checker_points(const Lab& lab, const FileSet& upload, const std::string& trace = kTrace) {
+  const Report report = grade_on(lab, upload, {read_trace(lab, "skill-checker.rep", trace)});
+  EXPECT_TRUE(report.passed()) << to_text(report, false);
+  return part_of(report, "heap checker").points / part_of(report, "heap checker").max_points;
+}
+
 TEST(MallocDriver, TakesACheckerOfEitherTypeOrNone) {
-  const auto outcome = [](const std::string& checker) {
-    return grade_one(open_lab("malloc-driver"), aliased("int mm_init(void) { return 0; }\n" + checker),
-                     kTrace);
+  const auto points = [](const std::string& checker) {
+    return checker_points(open_lab("malloc-driver"), aliased("int mm_init(void) { return 0; }\n" + checker));
   };
-  EXPECT_EQ(outcome("").verdict, Verdict::pass);
-  EXPECT_EQ(outcome(R"(void mm_checkheap(int v) { printf("%d", 12345); })").verdict, Verdict::pass);
-  EXPECT_EQ(outcome("int mm_checkheap(int v) { return 0; }").verdict, Verdict::pass);
-  EXPECT_EQ(outcome("int mm_checkheap(int v) { return frees == 2; }").verdict, Verdict::heap_inconsistent);
-  EXPECT_EQ(failure_of(outcome("int mm_checkheap(int v) { return frees == 2; }")).op, 4);
+  EXPECT_EQ(points(""), 0);
+  EXPECT_EQ(points(R"(void mm_checkheap(int v) { printf("%d", 12345); })"), 0.5);
+  EXPECT_EQ(points("int mm_checkheap(int v) { return 0; }"), 0.5);
+  EXPECT_EQ(points("int mm_checkheap(int v) { return frees == 2; }"), 0);
   EXPECT_EQ(
-      outcome("#define DEBUG\n#include \"contracts.h\"\nvoid mm_checkheap(int v) { REQUIRES(frees == 0); }")
-          .verdict,
-      Verdict::crash);
-  EXPECT_EQ(outcome("void mm_checkheap(int v) { if (mem_heap_lo() != (void*)0x800000000) exit(1); }").verdict,
-            Verdict::pass);
+      points("#define DEBUG\n#include \"contracts.h\"\nvoid mm_checkheap(int v) { REQUIRES(frees == 0); }"),
+      0);
+  EXPECT_EQ(points("void mm_checkheap(int v) { if (mem_heap_lo() != (void*)0x800000000) exit(1); }"), 0.5);
 }
 
 TEST(MallocModern, HasBothSpellingsAndItsOwnConventions) {
@@ -72,10 +75,8 @@ TEST(MallocModern, HasBothSpellingsAndItsOwnConventions) {
   EXPECT_EQ(grade_one(lab, aliased(init), "a 0 36000000000\nf 0\n").verdict, Verdict::pass);
   EXPECT_EQ(grade_one(lab, aliased("bool mm_init(void) { return false; }"), kTrace).verdict,
             Verdict::init_failed);
-  EXPECT_EQ(
-      failure_of(grade_one(lab, aliased(init + "bool mm_checkheap(int l) { return frees == 0; }"), kTrace))
-          .op,
-      3);
+  EXPECT_EQ(checker_points(lab, aliased(init + "bool mm_checkheap(int l) { return frees == 0; }")), 0);
+  EXPECT_EQ(checker_points(lab, aliased(init + "bool mm_checkheap(int l) { return true; }")), 0.5);
   EXPECT_EQ(grade_on(lab, aliased(init + "char more[128 - sizeof frees];"), {}).status, Status::graded);
   EXPECT_THAT(grade_on(lab, aliased(init + "char more[129 - sizeof frees];"), {}).message,
               HasSubstr("allows 128 bytes"));
@@ -89,7 +90,8 @@ TEST(MallocSegment, MeasuresToTheHighestPayloadAndIgnoresBreakpoints) {
                                            replace_once(starter, "invariants. */\n  return true;",
                                                         "*/ breakpoint(); return false;")},
                         {"debug_break.h", "#define breakpoint() __builtin_trap()"}};
-  EXPECT_EQ(grade_one(lab, failing, "a 0 8\n").verdict, Verdict::heap_inconsistent);
+  const Report report = grade_on(lab, failing, {read_trace(lab, "skill-checker.rep", "a 0 8\n")});
+  EXPECT_THAT(report.traces.at(0).notes, testing::ElementsAre(HasSubstr("checker reported a fault")));
 }
 
 TEST(MallocLabs, ATracesWeightSaysWhichScoresItCountsFor) {
@@ -108,7 +110,7 @@ TEST(MallocLabs, HiddenTracesVaryTheirSizesWithTheSeed) {
   std::set<uint64_t> sizes;
   for (int seed = 0; seed < 10; ++seed) {
     for (const Trace& trace : hidden_traces(lab, std::to_string(seed))) {
-      if (trace.name == "hidden-alternating.rep") sizes.insert(trace.ops[1].size);
+      if (trace.name == "hidden-alternating-large.rep") sizes.insert(trace.ops[1].size);
     }
   }
   EXPECT_GE(sizes.size(), 8);

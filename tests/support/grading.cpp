@@ -45,6 +45,20 @@ Failure failure_of(const TraceResult& result) {
   return result.failure.value_or(Failure{.op = UINT64_MAX});
 }
 
+PartScore part_of(const Report& report, const std::string& name) {
+  const auto part = std::ranges::find(report.parts, name, &PartScore::name);
+  if (part == report.parts.end())
+    throw std::runtime_error("no part called " + name + " in:\n" + to_text(report, false));
+  return *part;
+}
+
+FileSet reference_with(const Lab& lab, const std::string& file, const std::string& from,
+                       const std::string& to) {
+  FileSet files = lab.folder("reference");
+  files.at(file) = replace_once(files.at(file), from, to);
+  return files;
+}
+
 std::string replace_once(std::string text, const std::string& from, const std::string& to) {
   const size_t at = text.find(from);
   if (at == std::string::npos || text.find(from, at + 1) != std::string::npos)

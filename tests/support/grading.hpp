@@ -48,6 +48,13 @@ std::vector<Trace> all_traces(const Lab& lab);
 // A default Failure if there is none, which no expectation will match.
 Failure failure_of(const TraceResult& result);
 
+// Throws if the report has no such part.
+PartScore part_of(const Report& report, const std::string& name);
+
+// The lab's reference, with one edit to one of its files.
+FileSet reference_with(const Lab& lab, const std::string& file, const std::string& from,
+                       const std::string& to);
+
 // Throws unless `from` occurs exactly once.
 std::string replace_once(std::string text, const std::string& from, const std::string& to);
 

@@ -19,6 +19,8 @@ std::vector<PlantedBug> planted_bugs(const Lab& lab) {
   std::vector<PlantedBug> bugs;
   for (Section& bug : Section(table, "").sections("bug")) {
     FileSet upload = bug.has("base") ? solution(lab.name, bug.text("base")) : lab.folder("reference");
+    // Right answers would make up for the bug.
+    for (const std::string& answer : lab.submission.answers) upload.erase(answer);
     std::string& source = upload.at(bug.text("file", lab.submission.sources.front()));
     source = replace_once(source, bug.text("from"), bug.text("to"));
     bugs.push_back({bug.text("name"), bug.text("expect"), upload});

@@ -42,6 +42,7 @@ static inline node* first_large(node* from, int size) {
 
 void alloc_done(void) {
   free(heap);
+  for (int i = 0; i < 9; i++) lists[i] = NULL;
 }
 
 int alloc_available(void) {

@@ -4,7 +4,7 @@
 
 void alloc_init(unsigned int heap_size) {
   heap = calloc(heap_size, 1);
-  put(heap, (int)heap_size);
+  put(heap, (int)heap_size / 16 * 16);
 }
 
 static node* get(int size) {

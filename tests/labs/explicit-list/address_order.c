@@ -52,6 +52,7 @@ int lalloc(int amount) {
     char* grown = realloc(heap, (size_t)heapsize);
     if (!grown) return 0;
     heap = grown;
+    for (int at = heapsize - 32768; at < heapsize; at++) heap[at] = 0;
     mark(block, 32768 - 32, 0);
     merge_and_relink();
     return lalloc(amount);

@@ -73,6 +73,7 @@ int lalloc(int amount) {
     char* grown = realloc(heap, (size_t)heapsize + 32768);
     if (!grown) return 0;
     heap = grown;
+    for (int at = 0; at < 32768; at++) heap[heapsize + at] = 0;
     int* link = &anchor.succesr;
     while (*link != heapsize) link = &AT(*link)->succesr;
     *link = heapsize += 32768;
