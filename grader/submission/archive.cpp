@@ -38,8 +38,10 @@ class Unpacker {
     FileSet archives;
     bool has_source = false;
     while (const auto entry = reader.next()) {
-      if (++entries_ > kMaxArchiveEntries)
-        reader.refuse(fmt::format("holds more than {} files", kMaxArchiveEntries));
+      // A repository's history may be many small files, which are passed over.
+      const size_t most = is_clutter(entry->path) ? kMaxClutterEntries : kMaxArchiveEntries;
+      if (++(is_clutter(entry->path) ? clutter_ : entries_) > most)
+        reader.refuse(fmt::format("holds more than {} files", most));
       if (!entry->hazard.empty()) reader.refuse(entry->hazard);
       // Every byte counts, wanted or not: passing over compressed data costs as much as reading it.
       auto data = entry->size > budget_ ? std::nullopt : reader.read(budget_);
@@ -77,8 +79,10 @@ class Unpacker {
   }
 
   static constexpr int kMaxUnreadArchives = 3;
+  static constexpr size_t kMaxClutterEntries = 50'000;
 
   int failures_ = 0;
+  size_t clutter_ = 0;
   FileSet files_;
   size_t budget_ = kMaxUnpackedBytes;
   size_t entries_ = 0;

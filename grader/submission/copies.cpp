@@ -1,7 +1,6 @@
 #include "grader/submission/copies.hpp"
 
 #include <algorithm>
-#include <array>
 #include <functional>
 
 #include "grader/base/text.hpp"
@@ -19,22 +18,29 @@ struct Test {
   std::string reason;
 };
 
-bool is_named_like_a_backup(const std::string& path) {
-  static constexpr auto kWords =
-      std::to_array<std::string_view>({"backup", "backups", "bak", "old", "orig", "original", "copy", "draft",
-                                       "starter", "skeleton", "template", "naive"});
+ptrdiff_t count_words(const std::string& path, std::initializer_list<std::string_view> wanted) {
   std::string words = lowercase(path);
   std::ranges::replace_if(words, [](unsigned char c) { return std::isalpha(c) == 0; }, ' ');
-  return std::ranges::any_of(split_words(words),
-                             [](const std::string& word) { return std::ranges::count(kWords, word) != 0; });
+  return std::ranges::count_if(
+      split_words(words), [&](const std::string& word) { return std::ranges::count(wanted, word) != 0; });
+}
+
+ptrdiff_t signs_of_a_backup(const std::string& path) {
+  return count_words(path, {"backup", "backups", "bak", "old", "orig", "original"});
+}
+
+// Students often do their work in the folder that they were given, so these say less.
+ptrdiff_t signs_of_a_starting_point(const std::string& path) {
+  return count_words(path, {"handout", "starter", "skeleton", "template", "naive", "draft", "copy"});
 }
 
 Choice choose(const FileSet& files, const std::vector<std::string>& paths, std::vector<Test> tests) {
   tests.insert(tests.begin(), {[&](const std::string& path) { return link_target(files.at(path)) ? 1 : 0; },
                                "it is a link to something that was not sent"});
+  tests.push_back({signs_of_a_backup, "it is named like a backup"});
   tests.push_back(
       {[](const std::string& path) { return std::ranges::count(path, '/'); }, "it lies in a deeper folder"});
-  tests.push_back({is_named_like_a_backup, "it is named like a backup"});
+  tests.push_back({signs_of_a_starting_point, "it is named like a handout or a draft"});
   Choice choice{.best = paths};
   for (const auto& [demerits, reason] : tests) {
     if (choice.best.size() < 2) break;

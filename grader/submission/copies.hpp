@@ -19,8 +19,8 @@ struct Choice {
 };
 
 // Which of several files, any of which could be the lab's main file, is the submission. In order: one that
-// holds code for this lab, one with the lab's other files beside it, the shallowest, and one that is not
-// named like a backup.
+// holds code for this lab, one with the lab's other files beside it, one not named like a backup, the
+// shallowest, and one not named like a handout.
 Choice choose_main_file(const SubmissionRules& rules, const FileSet& files,
                         const std::vector<std::string>& paths);
 

@@ -9,15 +9,17 @@ namespace {
 
 // One declaration at file scope, as far as it has been read.
 struct Declaration {
-  bool is_private = false;  // static, extern or a typedef
+  bool is_private = false;  // static, or a typedef
+  bool is_extern = false;
   std::string_view function;
   std::vector<std::string_view> variables;
 };
 
 void add_definitions(const Declaration& declaration, bool has_body, Outline& outline) {
-  if (declaration.is_private) return;
-  if (has_body && !declaration.function.empty()) outline.defined.emplace(declaration.function);
-  for (const std::string_view name : declaration.variables) outline.defined.emplace(name);
+  auto& names = declaration.is_private ? outline.own : outline.defined;
+  if (has_body && !declaration.function.empty()) names.emplace(declaration.function);
+  if (declaration.is_extern) return;
+  for (const std::string_view name : declaration.variables) names.emplace(name);
 }
 
 }  // namespace
@@ -33,7 +35,8 @@ Outline outline_of(std::string_view source) {
     if (token.kind == CToken::Kind::word) outline.mentioned.emplace(text);
     if (token.in_directive) continue;
     if (braces == 0 && parentheses == 0) {
-      if (text == "static" || text == "extern" || text == "typedef") declaration.is_private = true;
+      if (text == "static" || text == "typedef") declaration.is_private = true;
+      if (text == "extern" || text == "=") declaration.is_extern = text == "extern";
       if (!word.empty() && text == "(" && !word.starts_with("__attribute")) declaration.function = word;
       if (!word.empty() && (text == ";" || text == "=" || text == "[" || text == ","))
         declaration.variables.push_back(word);

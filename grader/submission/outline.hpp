@@ -10,6 +10,7 @@ namespace heapgrade {
 // to decide which files are worth compiling.
 struct Outline {
   std::set<std::string, std::less<>> defined;    // functions and variables that are not static
+  std::set<std::string, std::less<>> own;        // those that are, and types
   std::set<std::string, std::less<>> mentioned;  // every word
   bool is_clear = true;                          // false if its braces do not pair up, as #if can cause
 };

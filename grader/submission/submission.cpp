@@ -167,12 +167,17 @@ class Selector {
       const bool beside = fs::path(path).parent_path() == root_ && extension(path) == ".c";
       if (!beside || is_listed(rules_.ignored, path) || is_chosen(path) || content.size() > kMaxSourceBytes)
         continue;
-      if (!foreign_kind(content)) others[path] = outline_of(decode_text(content).value_or(""));
+      const std::string text =
+          foreign_kind(content) || link_target(content) ? "" : decode_text(content).value_or("");
+      if (!trim(text).empty()) others[path] = outline_of(text);
     }
+    // A macro can hide a definition, so a program that is made of several files anyway gets the benefit of
+    // the doubt.
+    const bool takes_all = rules_.sources.size() > 1 && rules_.helpers && others.size() <= kMaxHelperFiles;
     while (!others.empty()) {
       const auto wanted = names_wanted();
       const auto helper = std::ranges::find_if(others, [&](const auto& other) {
-        return !other.second.is_clear ||
+        return takes_all || !other.second.is_clear ||
                std::ranges::any_of(other.second.defined,
                                    [&](const std::string& name) { return wanted.contains(name); });
       });
@@ -197,7 +202,8 @@ class Selector {
     std::set<std::string> wanted(rules_.defines.begin(), rules_.defines.end());
     for (const auto& [name, text] : sources_.files) {
       if (!outlines_.contains(name)) outlines_[name] = outline_of(text);
-      wanted.insert(outlines_[name].mentioned.begin(), outlines_[name].mentioned.end());
+      const Outline& outline = outlines_[name];
+      std::ranges::set_difference(outline.mentioned, outline.own, std::inserter(wanted, wanted.end()));
     }
     for (const std::string& unit : sources_.units) {
       for (const std::string& name : outlines_[unit].defined) wanted.erase(name);
@@ -271,7 +277,9 @@ Submission open_submission(const SubmissionRules& rules, const FileSet& upload) 
   const bool lone_plugin = files.size() == 1 && !plugins.empty();
   // Beside source, a plugin is a stale build.
   const auto main_file = rules.accepts_source && !lone_plugin ? selector.find_main_file() : std::nullopt;
-  if (main_file) return selector.complete({.sources = selector.gather(*main_file)});
+  const bool is_stray = main_file && !plugins.empty() && !is_listed(rules.sources, *main_file) &&
+                        !mentions_interface(rules, files.at(*main_file));
+  if (main_file && !is_stray) return selector.complete({.sources = selector.gather(*main_file)});
   if (plugins.empty() && rules.accepts_source) selector.refuse_as_missing();
   if (plugins.empty()) selector.refuse("This assignment does not take source.");
   if (!rules.accepts_plugin) selector.refuse("This assignment does not take compiled code.");

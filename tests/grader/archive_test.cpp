@@ -71,6 +71,7 @@ TEST_F(Archive, EscapesAndBombsAreRefused) {
   EXPECT_THAT(why_not("truncate -s 100G big; tar cSf out big"), HasSubstr("unpacks to more than 64 MiB"));
   EXPECT_THAT(why_not("mkdir many; (cd many; seq 5000 | xargs touch); tar czf out many"),
               HasSubstr("more than 5000 files"));
+  EXPECT_EQ(why_not("mv many .git; tar czf out .git sub"), "(accepted)");
 }
 
 TEST_F(Archive, ALinkIsResolvedAmongTheFilesSentAndNeverOnTheDisk) {

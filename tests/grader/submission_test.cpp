@@ -60,8 +60,11 @@ TEST(Submission, OfSeveralCopiesTheReportSaysWhichWasGradedAndWhy) {
       describe_files(report_from_json(to_json(report))),
       testing::ElementsAre("Graded lab/mm.c.", "Passed over a/mm.c: it holds none of this lab's functions.",
                            "Passed over mm.c: it holds none of this lab's functions.",
-                           "Passed over lab/handout/mm.c: it lies in a deeper folder.",
-                           "Passed over lab-old/mm.c: it is named like a backup."));
+                           "Passed over lab-old/mm.c: it is named like a backup.",
+                           "Passed over lab/handout/mm.c: it lies in a deeper folder."));
+  EXPECT_EQ(sources_of({{"old/mm.c", code + " "}, {"labs/malloc/mm.c", code}}).files.at("mm.c"), code);
+  EXPECT_EQ(sources_of({{"lab-handout/mm.c", code + " "}, {"mine/mm.c", code}}).files.at("mm.c"), code);
+  EXPECT_TRUE(open_submission(lab.submission, {{"test.c", "int main() {}"}, {"mm.so", "\177ELF"}}).plugin);
   EXPECT_THAT(why_not({{"one/mm.c", code}, {"two/mm.c", code + " "}}), HasSubstr("not clear which file"));
 }
 
@@ -76,7 +79,8 @@ TEST(Submission, AnotherLabsFileOfTheSameNameIsPassedOverAndAnEmptyFileIsHarmles
 
 TEST(Submission, AHelperIsCompiledOnlyIfItDefinesWhatIsNeeded) {
   FileSet upload = bump_with("INIT", "extern int base; int mm_init(void) { return first() + base; }");
-  upload["first.c"] = "int second(); int first() { return second(0); }";
+  upload["first.c"] = "int second(); extern int first() { return second(0); }";
+  upload["memlib-debug.c"] = "void* mem_sbrk(int n) { return 0; }";
   upload["second.c"] = "second(x) int x; { return x; }";
   upload["base.c"] = "struct { int a; } other = {1};\nint base = 0;";
   for (int i = 0; i < 20; ++i)
