@@ -9,6 +9,12 @@
 
 /* mem_reset_brk can lower this, but the host's heap never shrinks: utilisation goes by the largest size. */
 static size_t memlib_break;
+/* Some allocators ask for the heap's ends at every block, and a prebuilt plugin is charged for the answer. */
+static char* memlib_start;
+
+static inline char* start_of_heap(void) {
+  return __builtin_expect(memlib_start != NULL, 1) ? memlib_start : (memlib_start = host->heap_start);
+}
 
 void* mem_sbrk(MEMLIB_INCREMENT increment) {
   const size_t old_break = memlib_break;
@@ -30,11 +36,11 @@ void mem_init(void) {
 void mem_deinit(void) {}
 
 void* mem_heap_lo(void) {
-  return host->heap_start;
+  return start_of_heap();
 }
 
 void* mem_heap_hi(void) {
-  return (char*)host->heap_start + memlib_break - 1;
+  return start_of_heap() + memlib_break - 1;
 }
 
 size_t mem_heapsize(void) {

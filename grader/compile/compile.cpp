@@ -28,13 +28,21 @@ bool any_defines(const std::vector<ObjectFile>& objects, const std::string& symb
 }
 
 // Takes helpers as a linker takes a library's members, so that a stale copy or a test program does no harm.
-void add_needed(const Lab& lab, std::vector<ObjectFile>& objects, std::vector<ObjectFile> helpers) {
+// One that defines only what the adapter does is the course's own, and one that repeats a function of the
+// lab's is another solution.
+void add_needed(const Lab& lab, const ObjectFile& adapter, std::vector<ObjectFile>& objects,
+                std::vector<ObjectFile> helpers) {
+  const auto is_missing = [&](const std::string& symbol) {
+    const auto wants = [&](const ObjectFile& object) { return object.undefined.contains(symbol); };
+    return !any_defines(objects, symbol) && !adapter.defined.contains(symbol) &&
+           (std::ranges::count(lab.submission.defines, symbol) != 0 || std::ranges::any_of(objects, wants));
+  };
   const auto is_needed = [&](const ObjectFile& helper) {
-    return std::ranges::any_of(helper.defined, [&](const std::string& symbol) {
-      const auto wants = [&](const ObjectFile& object) { return object.undefined.contains(symbol); };
-      return !any_defines(objects, symbol) &&
-             (std::ranges::count(lab.submission.defines, symbol) != 0 || std::ranges::any_of(objects, wants));
-    });
+    const auto repeats = [&](const std::string& symbol) {
+      return helper.defined.contains(symbol) && any_defines(objects, symbol);
+    };
+    return std::ranges::any_of(helper.defined, is_missing) &&
+           std::ranges::none_of(lab.submission.defines, repeats);
   };
   for (auto helper = helpers.end(); (helper = std::ranges::find_if(helpers, is_needed)) != helpers.end();
        helpers.erase(helper)) {
@@ -43,7 +51,7 @@ void add_needed(const Lab& lab, std::vector<ObjectFile>& objects, std::vector<Ob
 }
 
 std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sources& sources,
-                                    unsigned threads) {
+                                    const std::function<ObjectFile()>& adapter, unsigned threads) {
   std::vector<std::string> names = sources.units;
   names.insert(names.end(), sources.helpers.begin(), sources.helpers.end());
   std::vector<ObjectFile> objects(names.size());
@@ -63,7 +71,7 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
   }
   std::vector<ObjectFile> helpers(objects.begin() + std::ssize(sources.units), objects.end());
   objects.resize(sources.units.size());
-  add_needed(lab, objects, std::move(helpers));
+  if (!helpers.empty()) add_needed(lab, adapter(), objects, std::move(helpers));
   return objects;
 }
 
@@ -120,26 +128,27 @@ Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> obj
   objects.push_back({read_own_file(helpers_folder() / fmt::format("charged-libc-{}.o", lab.build.bits))});
   options.push_back(wrap_option());
   Plugin plugin = job.link(objects, options);
+  plugin.has_meter = build.unmeterable.empty();
   if (build.unmeterable.empty() && uncharged.empty()) plugin.speed = SpeedMeasure::work;
   if (!build.unmeterable.empty() || uncharged.empty()) return plugin;
 
   objects.push_back(job.make_traps(uncharged));
   Plugin counted = job.link(objects, options);
   counted.speed = SpeedMeasure::work;
+  counted.has_meter = true;
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
   plugin.uncharged = uncharged;
   return plugin;
 }
 
 // A lab may add a few lines to the end of the main source file, to learn what only the compiler knows.
-FileSet with_epilogue(const Lab& lab, const Sources& sources) {
-  FileSet files = sources.files;
-  std::string& main_file = files.at(sources.units.front());
+Sources with_epilogue(const Lab& lab, Sources sources) {
+  std::string& main_file = sources.files.at(sources.units.front());
   if (const auto epilogue = lab.files.find("epilogue.h");
       epilogue != lab.files.end() && main_file.find(kPluginEntry) == std::string::npos) {
     main_file += "\n\n#line 1 \"epilogue.h\"\n" + epilogue->second;
   }
-  return files;
+  return sources;
 }
 
 }  // namespace
@@ -155,21 +164,24 @@ std::string Compiler::cache_key(std::string_view what) const {
 
 // If neither compiler takes it, the messages shown are those of the one that got further.
 Build Compiler::build(const Sources& sources, unsigned threads) const {
-  Build first = build_with(lab_.build.compiler, sources, threads);
+  Build first = build_with(lab_.build.compiler, with_epilogue(lab_, sources), threads);
+  // The epilogue is ours, so what it cannot make sense of must not cost a student everything.
+  if (!first.compiled && first.output.find("epilogue.h") != std::string::npos)
+    first = build_with(lab_.build.compiler, sources, threads);
   const std::string& other = lab_.build.second_compiler;
   if (first.compiled || other.empty() || other == lab_.build.compiler) return first;
   // Where it is missing this throws, since a score must not depend on what a machine has installed.
   const std::string version = toolchain_of(other, cache_);
-  Build second = build_with(other, sources, threads);
+  Build second = build_with(other, with_epilogue(lab_, sources), threads);
   second.second_compiler = version;
   return second.compiled ? second : first;
 }
 
 Build Compiler::build_with(const std::string& compiler, const Sources& sources, unsigned threads) const {
-  CompileJob job(lab_, compiler, with_epilogue(lab_, sources), stop_);
+  CompileJob job(lab_, compiler, sources.files, stop_);
   Build build;
   try {
-    std::vector<ObjectFile> objects = compile_all(job, lab_, sources, threads);
+    std::vector<ObjectFile> objects = compile_all(job, lab_, sources, [&] { return adapter(); }, threads);
     const size_t own = objects.size();
     build.compiled = true;
     build.unused_helpers = sources.helpers;
@@ -239,7 +251,8 @@ Plugin Compiler::reference() const {
       throw broken("it uses " + join(result.plugin->uncharged) + ", whose work cannot be counted");
     return result.plugin->image;
   }));
-  if (lab_.measures(Measure::speed)) plugin.speed = SpeedMeasure::work;
+  plugin.has_meter = lab_.measures(Measure::speed);
+  if (plugin.has_meter) plugin.speed = SpeedMeasure::work;
   return plugin;
 }
 

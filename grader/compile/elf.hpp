@@ -16,6 +16,7 @@ struct Plugin {
   std::string image;
   int bits = 64;
   SpeedMeasure speed = SpeedMeasure::none;
+  bool has_meter = false;  // its own instructions are counted, even if that is not all of its work
   bool needs_math = false;
   bool needs_cxx = false;
   uint64_t writable_bytes = 0;  // what loading it maps writable, the loader's own tables included

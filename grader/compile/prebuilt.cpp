@@ -25,6 +25,7 @@ void add_counted_copy(const Lab& lab, Build& build, Plugin& plugin, const std::s
                              "); run `heapgrade doctor`");
   Plugin counted = inspect_plugin(workshop.take("counted.so"));
   counted.speed = SpeedMeasure::work;
+  counted.has_meter = true;
   counted.translation = counted.last_segment;
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
   std::string_view lines = result.output;

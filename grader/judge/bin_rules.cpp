@@ -219,7 +219,10 @@ class Inspector {
       return std::ranges::any_of(
           rovers_, [&](const Chunk& rover) { return chunk.start < rover.end && rover.start < chunk.end; });
     };
-    return is_rover(large[index]) || std::ranges::none_of(large, is_rover);
+    // A rover that is an address passes over the block that it has been merged into.
+    const Chunk& previous = large[(index + large.size() - 1) % large.size()];
+    const bool follows_merged = !rovers_.empty() && previous.holds(rovers_.front().end - 1);
+    return is_rover(large[index]) || follows_merged || std::ranges::none_of(large, is_rover);
   }
 
   Breach check_release(int64_t start) {

@@ -95,7 +95,7 @@ class Trial {
 bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t op,
              uint64_t printed_when_sound) {
   subject.brief_operation_work = kPatientWork;
-  if (subject.plugin.speed != SpeedMeasure::work) subject.brief_operation_time = kPatientTime;
+  if (!subject.plugin.has_meter) subject.brief_operation_time = kPatientTime;
   Trial trial(subject, trace);
   if (trial.play_to(op)) return false;
   const Bytes tags = trial.tags();
@@ -108,7 +108,11 @@ bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t 
 
 }  // namespace
 
-CheckerResult judge_checker(const Subject& subject, const Trace& trace) {
+CheckerResult judge_checker(const Subject& submission, const Trace& trace) {
+  // A counted form keeps the clock out of it, but will not do if the checker may call what that form traps.
+  const Plugin& plugin = submission.plugin;
+  const Subject subject{submission.lab, plugin.counted && plugin.uncharged.empty() ? *plugin.counted : plugin,
+                        submission.stop};
   const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
   Trial sound(subject, trace);
   if (const auto finding = sound.play_to(last_op)) {
@@ -125,6 +129,10 @@ CheckerResult judge_checker(const Subject& subject, const Trace& trace) {
   };
   if (std::ranges::any_of(kDamages, is_noticed))
     return {{Feature::checker_is_quiet, Feature::checker_complains}};
+  if (sound.printed_after(middle) > 0)
+    return {{},
+            "Your heap checker earns nothing, since it prints on a sound heap, and says no more on a damaged "
+            "one."};
   return {{Feature::checker_is_quiet},
           "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
           "size "

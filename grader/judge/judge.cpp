@@ -36,6 +36,11 @@ std::vector<size_t> longest_first(std::span<const Trace> traces) {
   return order;
 }
 
+// A heap that is wrong on its face agrees with no way of doing things.
+bool is_hopeless(const Recording& recording, size_t op) {
+  return op < recording.steps.size() && recording.steps[op].dump.flaw();
+}
+
 void compare_totals(const DumpRules& rules, const Recording& expected, const Recording& actual,
                     Outcome& outcome) {
   outcome.features.insert(Feature::counters);
@@ -82,6 +87,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     if (way == tried) continue;
     // A way can do better only by getting further on a trace that disagrees now, so those go first.
     const auto disagrees = [&](size_t i) {
+      if (best[i].finding && !rules_.by_rules && is_hopeless(recordings[i], best[i].finding->op))
+        return false;
       return best[i].finding && !best[i].only_totals_differ &&
              best[i].finding->op < recordings[i].steps.size();
     };
@@ -132,10 +139,11 @@ bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) con
   const Recording resumed =
       record(submission_, trace, submission_.lab.settings_for(trace), nullptr, &*set_up);
   // What settled the way may be the very thing that is wrong, so any will do.
-  return !resumed.finding && std::ranges::any_of(ways_, [&](const Settings& way) {
-    Recording expected;
-    return !compare(trace, resumed, settings_for(trace, way), expected, &*set_up) && !expected.finding;
-  });
+  return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
+         std::ranges::any_of(ways_, [&](const Settings& way) {
+           Recording expected;
+           return !compare(trace, resumed, settings_for(trace, way), expected, &*set_up) && !expected.finding;
+         });
 }
 
 // A choice that staff have ruled out is a misunderstanding, not a bug, so the message names both.

@@ -205,7 +205,7 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
     }
     if (!minimal) return;
     Subject finishing{lab, plugin, to_finish.token()};
-    const bool limits_work = lab.edition.limits_work && plugin.speed == SpeedMeasure::work;
+    const bool limits_work = lab.edition.limits_work && plugin.has_meter;
     if (minimal->finding.verdict == Verdict::timeout && !limits_work) finishing.brief_operation_time = brief;
     try {
       if (!Minimiser(finishing, reference, way).finish(*minimal)) minimal.reset();

@@ -56,7 +56,7 @@ Runner::Runner(const Subject& subject, const Settings& settings, bool dumps)
       meter_("meter", 4096),
       output_(memory_file("output")),
       time_limit_(subject.lab.limits.trace_time),
-      limits_work_(subject.lab.edition.limits_work && subject.plugin.speed == SpeedMeasure::work) {
+      limits_work_(subject.lab.edition.limits_work && subject.plugin.has_meter) {
   write_setup(settings, dumps);
   start();
   if (await_ring({}))

@@ -52,14 +52,18 @@ double fraction_earned(const Part& part, double value) {
 // traces are taken apart, so that a public trace's points say nothing of a hidden one.
 double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hidden) {
   double sum = 0;
-  int count = 0;
+  int passed = 0;
+  bool can_tell = false;
   for (const Share& share : shares) {
     if (share.result->hidden != hidden || !share.standing->reuse) continue;
+    can_tell = true;
     sum += share.standing->reuse.value_or(0);
-    ++count;
+    passed += share.result->failed() ? 0 : 1;
   }
-  if (!part.needs_reuse || count == 0) return 1;
-  return std::clamp((sum / count - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
+  if (!part.needs_reuse || !can_tell) return 1;
+  // A failure has cost its own trace already, but failing them all must not be a way out.
+  if (passed == 0) return 0;
+  return std::clamp((sum / passed - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
 }
 
 std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<Standing>& standings,
@@ -102,6 +106,23 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
   return earned;
 }
 
+// From public traces only.
+std::string note_on(const Lab& lab, const Part& part, const std::vector<Share>& shares) {
+  if (lab.only_makes_up(part)) return "optional, and only makes up for points lost elsewhere";
+  const auto any_public = [&](bool failed) {
+    return std::ranges::any_of(shares, [&](const Share& share) {
+      return !share.result->hidden && share.result->failed() == failed;
+    });
+  };
+  if (!any_public(false)) return {};
+  const double factor = reuse_factor(part, shares, false);
+  if (factor == 0) return "earns nothing until freed memory is used again";
+  if (factor < 1) return "reduced, since little freed memory is used again";
+  return part.over_mean && part.measure != Measure::feature && any_public(true)
+             ? "a failed trace counts as 0 in the mean"
+             : "";
+}
+
 void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
@@ -127,14 +148,7 @@ void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report
     const double earned = award(part, shares[i], points);
     report.parts.push_back({part.name, to_tenths(earned), to_tenths(points)});
     if (part.extra_credit) report.parts.back().extra_credit = true;
-    const auto is_public_pass = [](const Share& share) {
-      return !share.result->hidden && !share.result->failed();
-    };
-    if (const double factor = reuse_factor(part, shares[i], false);
-        factor < 1 && std::ranges::any_of(shares[i], is_public_pass))
-      report.parts.back().note = factor == 0 ? "earns nothing until freed memory is used again"
-                                             : "reduced, since little freed memory is used again";
-    if (makes_up) report.parts.back().note = "optional, and only makes up for points lost elsewhere";
+    report.parts.back().note = note_on(lab, part, shares[i]);
     (makes_up ? made_up : total) += earned;
   }
   for (TraceResult& result : report.traces) {

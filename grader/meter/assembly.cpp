@@ -93,7 +93,8 @@ class Reader {
     const bool repeated = name.starts_with("rep");
     if (kPrefixes.contains(name)) name = lowercase(take_word(operands));
     const bool refused = name.empty() || name.front() == '.' || kPrefixes.contains(name) ||
-                         name.starts_with("rex") || name == "int" || kRefused.contains(name) ||
+                         name.starts_with("rex") || (name == "int" && operands != "$3") ||
+                         kRefused.contains(name) ||
                          (name.size() > 4 && kRefused.contains(name.substr(0, name.size() - 1))) ||
                          name.find('.') != std::string::npos;
     if (refused || !in_code_ || operands.find('"') != std::string_view::npos) refuse(line);

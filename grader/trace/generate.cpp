@@ -216,6 +216,22 @@ void splitting(Author& author) {
   author.free_all(fence);
 }
 
+// Every other one of `live` small blocks is freed. Then come larger ones, which a search of one list must
+// pass all those holes to place.
+void littered(Author& author) {
+  const Recipe& recipe = author.recipe;
+  std::vector<uint32_t> kept;
+  std::vector<uint32_t> dropped;
+  while (2 * kept.size() < recipe.live && author.has_room(2 * kept.size())) {
+    dropped.push_back(author.allocate(recipe.min_size));
+    kept.push_back(author.allocate(recipe.min_size));
+  }
+  for (const uint32_t id : dropped) author.free(id);
+  while (author.has_room(kept.size()))
+    kept.push_back(author.allocate(author.between((recipe.min_size + recipe.max_size) / 2, recipe.max_size)));
+  author.free_all(kept);
+}
+
 struct Pattern {
   std::string_view name;
   void (*write)(Author&);
@@ -228,7 +244,8 @@ constexpr std::array kPatterns{Pattern{"churn", churn},
                                Pattern{"waves", waves},
                                Pattern{"merging-left", [](Author& author) { merging(author, true); }},
                                Pattern{"merging-right", [](Author& author) { merging(author, false); }},
-                               Pattern{"splitting", splitting}};
+                               Pattern{"splitting", splitting},
+                               Pattern{"littered", littered}};
 
 const Pattern& find_pattern(const std::string& name) {
   const auto* found = std::ranges::find(kPatterns, name, &Pattern::name);

@@ -130,7 +130,9 @@ class Parser {
     std::string_view rest = trim(line_);
     if (!rest.starts_with('#')) return;
     rest = trim(rest.substr(1));
-    if (rest.size() < 20 && lowercase(rest) == "end of set-up") trace_.setup_ops = trace_.ops.size();
+    std::string letters = lowercase(rest.substr(0, 40));
+    std::erase_if(letters, [](char c) { return c < 'a' || c > 'z'; });
+    if (letters == "endofsetup") trace_.setup_ops = trace_.ops.size();
     if (lowercase(rest.substr(0, 4)) != "set " || rest.find('=') == std::string_view::npos) return;
     rest.remove_prefix(4);
     const std::string_view key = trim(take_until(rest, '='));

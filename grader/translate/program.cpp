@@ -12,7 +12,7 @@ namespace {
 using Kind = Instruction::Kind;
 using Operands = std::span<const ZydisDecodedOperand>;
 
-constexpr uint64_t kMaxCodeBytes = uint64_t{1} << 20;
+constexpr uint64_t kMaxCodeBytes = uint64_t{256} << 10;
 constexpr ZydisAccessedFlagsMask kStatusFlags = ZYDIS_CPUFLAG_CF | ZYDIS_CPUFLAG_PF | ZYDIS_CPUFLAG_AF |
                                                 ZYDIS_CPUFLAG_ZF | ZYDIS_CPUFLAG_SF | ZYDIS_CPUFLAG_OF;
 

@@ -44,7 +44,7 @@ TEST(Lab, AFolderAnywhereCanBuildOnABuiltInLab) {
 TEST(Lab, MistakesAreNamed) {
   const auto error = [](const std::string& toml) { return refusal([&] { lab_from(toml); }); };
   EXPECT_THAT(error("name = \"x\""), HasSubstr("format is missing"));
-  EXPECT_THAT(error("format = 2"), HasSubstr("upgrade"));
+  EXPECT_THAT(error("format = 3"), HasSubstr("upgrade"));
   EXPECT_THAT(error("\n\nformat = = 1"), HasSubstr("line 3"));
   EXPECT_THAT(error("base = \".\""), HasSubstr("circle"));
   EXPECT_THAT(error(kDerived + "[heap]\naligment = 8"), HasSubstr("heap.aligment is not a key"));

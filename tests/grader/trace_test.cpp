@@ -93,7 +93,10 @@ TEST(Trace, EveryPatternIsSeededBalancedAndSurvivesAFile) {
     EXPECT_EQ(text, format_trace(generate_trace("t", recipe, "one"), TraceSyntax::rep)) << pattern;
     EXPECT_NE(text, format_trace(generate_trace("t", recipe, "two"), TraceSyntax::rep)) << pattern;
     EXPECT_EQ(text, format_trace(parse_trace("t", text, TraceSyntax::rep), TraceSyntax::rep)) << pattern;
-    EXPECT_NEAR(static_cast<double>(trace.ops.size()), 2000, 20) << pattern;
+    const bool runs_out_of_sizes = pattern.starts_with("merging") || pattern == "splitting";
+    EXPECT_THAT(trace.ops.size(),
+                testing::AllOf(testing::Ge(runs_out_of_sizes ? 20 : 1980), testing::Le(2020)))
+        << pattern;
     int64_t live = 0;
     for (const Op& op : trace.ops)
       live += op.kind == OpKind::free ? -1 : op.kind == OpKind::reallocate ? 0 : 1;

@@ -139,6 +139,15 @@ TEST_P(Translated, CodeOnTheStackOrBehindItsOwnNameForALibraryFunctionIsNotFree)
   EXPECT_GT(work_of(prebuilt(shadowing)), 30000);
 }
 
+TEST_P(Translated, TooMuchCodeIsGradedWithoutSpeed) {
+  const auto flags = [&](int bytes) {
+    const FileSet padded = with_free(fmt::format(R"(if (!p) __asm__(".fill {}, 1, 0x90");)", bytes));
+    return grade_on(lab, prebuilt(padded), {read_trace(lab, "t", kTrace)}).flags;
+  };
+  EXPECT_THAT(flags(250 << 10), testing::IsEmpty());
+  EXPECT_THAT(flags(256 << 10), testing::ElementsAre(HasSubstr("over 256 KiB of code")));
+}
+
 TEST_P(Translated, IsHeldToTheLimitOnWork) {
   const Failure failure =
       failure_of(grade_one(lab, prebuilt(with_free("for (;;) (void)*(volatile int*)p;")), kTrace));

@@ -22,8 +22,10 @@ class WorkLimit : public testing::TestWithParam<std::string> {
 TEST_P(WorkLimit, AnOperationJustOverItFailsAndOneJustUnderPasses) {
   const std::vector<std::string> limits{"limits.operation_work=1000000"};
   EXPECT_EQ(spinning(499'990, limits).verdict, Verdict::pass);
-  for (const TraceResult& over : {spinning(500'010, limits), spinning(2'000'000'000, limits),
-                                  spinning(500'010, limits, "*(volatile int*)8 = 0;")}) {
+  for (const TraceResult& over :
+       {spinning(500'010, limits, "char* getenv(); *(char* volatile*)p = getenv(\"X\");"),
+        spinning(500'010, limits), spinning(2'000'000'000, limits),
+        spinning(500'010, limits, "*(volatile int*)8 = 0;")}) {
     EXPECT_EQ(over.verdict, Verdict::timeout);
     EXPECT_EQ(failure_of(over).op, 4);
     EXPECT_EQ(failure_of(over).diagnosis, "slow_operation");

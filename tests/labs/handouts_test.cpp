@@ -127,9 +127,9 @@ TEST(BinnedHeap, DebuggingOutputCostsNothing) {
 
 TraceResult marked(const std::string& file, const std::string& answer) {
   const Lab lab = open_lab("boundary-tags");
-  return grade_on(lab, {{"stgalloc.c", lab.files.at("reference/stgalloc.c")}, {file, answer}},
-                  {read_trace(lab, "t", "a 2\n")})
-      .traces.back();
+  const Report report = grade_on(lab, {{"stgalloc.c", lab.files.at("reference/stgalloc.c")}, {file, answer}},
+                                 {read_trace(lab, "t", "a 2\n")});
+  return *std::ranges::find(report.traces, lowercase(file), &TraceResult::name);
 }
 
 TEST(BoundaryTags, ExercisesAreMarkedByReplay) {

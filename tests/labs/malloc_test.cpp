@@ -55,7 +55,7 @@ TEST(MallocDriver, TakesACheckerOfEitherTypeOrNone) {
     return checker_points(open_lab("malloc-driver"), aliased("int mm_init(void) { return 0; }\n" + checker));
   };
   EXPECT_EQ(points(""), 0);
-  EXPECT_EQ(points(R"(void mm_checkheap(int v) { printf("%d", 12345); })"), 0.5);
+  EXPECT_EQ(points(R"(void mm_checkheap(int v) { if (v) printf("%d", 12345); })"), 0.5);
   EXPECT_EQ(points("int mm_checkheap(int v) { return 0; }"), 0.5);
   EXPECT_EQ(points("int mm_checkheap(int v) { return frees == 2; }"), 0);
   EXPECT_EQ(

@@ -62,6 +62,16 @@ TEST(Scores64, NeverReusingEarnsNothingOnTheCoursesOwnTracesEither) {
   EXPECT_EQ(report.score, 0);
 }
 
+TEST(Scores64, AFailedTraceCostsNoOtherItsReuse) {
+  const Lab lab = open_lab("malloc-64");
+  const Report report = grade_on(
+      lab, reference_with(lab, "mm.c", "size == 0 || size > SIZE_MAX / 2", "size == 0 || size > 9000"),
+      public_traces(lab));
+  const TraceResult small = *std::ranges::find(report.traces, "program-small.rep", &TraceResult::name);
+  EXPECT_FALSE(report.passed());
+  EXPECT_EQ(small.points, small.max_points);
+}
+
 TEST(ModernScale, SixteenBytesOfTagsEarnAboutTwoThirdsOfUtilisationAndAPartCanBeRescaled) {
   const FileSet implicit{{"mm.c", "#define LISTS 0\n" + source_file("tests/labs/malloc-32/textbook.c")}};
   const auto share = [&](const std::vector<std::string>& overrides) {
@@ -93,7 +103,9 @@ TEST(Checker, EarnsHalfForKeepingQuietAndHalfForComplainingAndCostsNothingElse) 
            {"void mm_checkheap(int v) { *(volatile int*)8 = 0; }", 0},
            {"void mm_checkheap(int v) { for (;;) {} }", 0},
            {"int mm_checkheap(int v) { return 0; }", 1.5},
-           {"void mm_checkheap(int v) { puts(\"all is well\"); }", 1.5},
+           {"void mm_checkheap(int v) { puts(\"all is well\"); }", 0},
+           {"void mm_checkheap(void) { assert(real_check(0) == 0); }", 3},
+           {"int mm_checkheap(int v) { if (v) __asm__(\"int $3\"); return real_check(v); }", 3},
            {"void mm_checkheap(int v) { if (real_check(v)) *(volatile int*)8 = 0; }", 1.5},
            {"int mm_checkheap(int v) { return real_check(v); }", 3},
            {"void mm_checkheap(int v) { assert(real_check(v) == 0); }", 3},
