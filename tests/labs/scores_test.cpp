@@ -72,6 +72,18 @@ TEST(Scores64, AFailedTraceCostsNoOtherItsReuse) {
   EXPECT_EQ(small.points, small.max_points);
 }
 
+TEST(Scores64, AFailureAfterAPrologueSaysWhatThePrologueDid) {
+  const Lab lab = open_lab("malloc-64");
+  const FileSet upload =
+      reference_with(lab, "mm.c", "size == 0 || size > SIZE_MAX / 2", "size > 999 && *(volatile int*)8");
+  const auto message = [&](const std::string& before) {
+    return failure_of(grade_one(lab, upload, "# set before=" + before + "\na 0 1000\n")).message;
+  };
+  EXPECT_THAT(message("too-much"), HasSubstr("of more than the heap has room for"));
+  EXPECT_THAT(message("another-trace"), HasSubstr("initialised again"));
+  EXPECT_THAT(message("nothing"), testing::Not(HasSubstr("this trace")));
+}
+
 TEST(ModernScale, SixteenBytesOfTagsEarnAboutTwoThirdsOfUtilisationAndAPartCanBeRescaled) {
   const FileSet implicit{{"mm.c", "#define LISTS 0\n" + source_file("tests/labs/malloc-32/textbook.c")}};
   const auto share = [&](const std::vector<std::string>& overrides) {
