@@ -22,6 +22,8 @@ static inline void ask_too_much(void* (*allocate)(size_t), void* (*reallocate)(v
   if (allocate(too_much) != NULL) fail("A request for more than the whole heap must get NULL.");
   char* block = allocate(100);
   if (block == NULL || allocate(5000) == NULL) fail("After a request that failed, a small one failed too.");
+  if (allocate(host->heap_limit - 4096) != NULL)
+    fail("A request for more than is left of the heap must get NULL.");
   *block = 'x';
   if (reallocate(block, too_much) != NULL || *block != 'x')
     fail("A realloc to more than the whole heap must return NULL, and leave the block as it was.");
