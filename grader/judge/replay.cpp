@@ -63,8 +63,8 @@ std::optional<Finding> Replay::resume(const HeapImage& image) {
   if (auto finding = ask(request)) return finding;
   std::ranges::copy(image.bytes, runner_.memory().data() + HG_MARGIN);
   for (const uint64_t address : image.addresses) {
-    const Op op = by_id(trace_.ops.at(position_++))
-                      .value();  // NOLINT(bugprone-unchecked-optional-access): it was played once
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): it was played once
+    const Op op = by_id(trace_.ops.at(position_++)).value();
     if (auto finding = ledger_.enter(op, {address, image.bytes.size()}, true)) return finding;
   }
   return std::nullopt;

@@ -41,6 +41,7 @@ WRAP(memcmp, int, (const void* one, const void* other, size_t count), (one, othe
 WRAP(memchr, void*, (const void* in, int byte, size_t count), (in, byte, count),
      result ? (size_t)((char*)result - (char*)in) : count)
 WRAP(strlen, size_t, (const char* text), (text), result)
+/* NOLINTBEGIN(clang-analyzer-security.insecureAPI.strcpy): they only pass on the submission's own calls */
 WRAP(strcpy, char*, (char* to, const char* from), (to, from), REAL(strlen)(to))
 WRAP(strncpy, char*, (char* to, const char* from, size_t count), (to, from, count), count)
 WRAP(strcat, char*, (char* to, const char* from), (to, from), REAL(strlen)(to))
@@ -57,6 +58,7 @@ WRAP(__strcpy_chk, char*, (char* to, const char* from, size_t room), (to, from, 
 WRAP(__strncpy_chk, char*, (char* to, const char* from, size_t count, size_t room), (to, from, count, room),
      count)
 WRAP(__strcat_chk, char*, (char* to, const char* from, size_t room), (to, from, room), REAL(strlen)(to))
+/* NOLINTEND(clang-analyzer-security.insecureAPI.strcpy) */
 
 int __wrap_bcmp(const void* one, const void* other, size_t count) {
   return __wrap_memcmp(one, other, count);

@@ -5,6 +5,7 @@
  * its checks exist to find honest mistakes quickly: what it reports can lower a result, never raise it.
  */
 #include <linux/seccomp.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -58,8 +59,12 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
   }
   close_work_account();
   /* Through the original address, every call would cost a signal. */
-  for (void** member = (void**)&plugin->init; member != (void**)(plugin + 1); member++)
-    *member = counted_entry(*member);
+  for (size_t at = offsetof(struct heapgrade_plugin, init); at < sizeof *plugin; at += sizeof(void*)) {
+    void* function;
+    memcpy(&function, (char*)plugin + at, sizeof function);
+    function = counted_entry(function);
+    memcpy((char*)plugin + at, &function, sizeof function);
+  }
   channel->has_dump = plugin->dump != NULL;
   channel->has_resume = plugin->resume != NULL;
   channel->has_check = plugin->check != NULL;

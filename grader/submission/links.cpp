@@ -41,7 +41,8 @@ void resolve_links(FileSet& files, size_t most_bytes) {
   FileSet copies;
   size_t spent = 0;
   const auto spend = [&](size_t bytes) {
-    if ((spent += bytes + kCostOfAFile) <= most_bytes) return;
+    spent += bytes + kCostOfAFile;
+    if (spent <= most_bytes) return;
     throw InputError(
         fmt::format("The links in what was sent stand for more than {}. Send the files themselves.",
                     byte_count(most_bytes)));

@@ -135,7 +135,8 @@ bool Program::flags_are_dead(size_t index) const {
     // A call, a return or a jump table carries no flags.
     if (instruction.ends_block()) return true;
     if ((instruction.details.cpu_flags->tested & pending) != 0) return false;
-    if ((pending &= ~flags_replaced(instruction.details)) == 0) return true;
+    pending &= ~flags_replaced(instruction.details);
+    if (pending == 0) return true;
     ++index;
   }
   return false;

@@ -62,13 +62,18 @@ static void mark(char* block, uint32_t size, uint32_t used) {
 
 static uint32_t take(char* block) {
   node* taken = (node*)block;
-  if (LISTS != 0 && (*taken->link = taken->next)) taken->next->link = taken->link;
+  if (LISTS != 0) {
+    *taken->link = taken->next;
+    if (taken->next) taken->next->link = taken->link;
+  }
   return size_of(block);
 }
 
 static char* find_fit(uint32_t size) {
-  for (char* block = first; LISTS == 0 && size_of(block) != 0; block += size_of(block)) {
-    if (is_free(block) && size_of(block) >= size) return block;
+  if (LISTS == 0) {
+    for (char* block = first; size_of(block) != 0; block += size_of(block)) {
+      if (is_free(block) && size_of(block) >= size) return block;
+    }
   }
   for (node** list = list_for(size); list < lists + LISTS; list++) {
     for (node* each = *list; each; each = each->next) {
