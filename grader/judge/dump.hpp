@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "grader/abi/heapgrade_plugin.h"
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 
 namespace heapgrade {
 

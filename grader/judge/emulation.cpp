@@ -9,7 +9,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/files.hpp"
 #include "grader/base/text.hpp"
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 #include "grader/sandbox/workshop.hpp"
 
 namespace heapgrade {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "grader/base/text.hpp"
-#include "grader/runner/pattern.h"
+#include "grader/guest/runner/pattern.h"
 
 namespace heapgrade {
 

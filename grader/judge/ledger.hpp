@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "grader/base/descriptor.hpp"
+#include "grader/guest/runner/channel.h"
 #include "grader/judge/finding.hpp"
 #include "grader/judge/occupancy.hpp"
-#include "grader/runner/channel.h"
 
 namespace heapgrade {
 

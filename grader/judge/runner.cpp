@@ -14,8 +14,8 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/guest/counters.h"
 #include "grader/judge/emulation.hpp"
-#include "grader/meter/counters.h"
 #include "grader/sandbox/landlock.hpp"
 #include "grader/sandbox/workshop.hpp"
 

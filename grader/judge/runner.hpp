@@ -6,8 +6,8 @@
 #include <span>
 
 #include "grader/base/descriptor.hpp"
+#include "grader/guest/runner/channel.h"
 #include "grader/judge/finding.hpp"
-#include "grader/runner/channel.h"
 #include "grader/sandbox/child.hpp"
 
 namespace heapgrade {

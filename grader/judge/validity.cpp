@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "grader/base/text.hpp"
+#include "grader/guest/counters.h"
 #include "grader/judge/emulation.hpp"
 #include "grader/judge/replay.hpp"
-#include "grader/meter/counters.h"
 
 namespace heapgrade {
 namespace {

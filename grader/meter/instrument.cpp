@@ -8,9 +8,9 @@
 #include <set>
 
 #include "grader/base/text.hpp"
+#include "grader/guest/counters.h"
 #include "grader/meter/assembly.hpp"
 #include "grader/meter/charges.hpp"
-#include "grader/meter/counters.h"
 
 namespace heapgrade {
 namespace {

@@ -15,7 +15,7 @@
 
 #include "grader/base/descriptor.hpp"
 #include "grader/base/text.hpp"
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 
 namespace heapgrade {
 namespace {

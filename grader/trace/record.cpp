@@ -13,7 +13,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/files.hpp"
 #include "grader/base/text.hpp"
-#include "grader/recorder/events.h"
+#include "grader/guest/recorder/events.h"
 
 namespace heapgrade {
 namespace {

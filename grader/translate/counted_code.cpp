@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "grader/meter/counters.h"
+#include "grader/guest/counters.h"
 #include "grader/translate/assembler.hpp"
 
 namespace heapgrade {

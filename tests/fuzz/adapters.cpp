@@ -2,7 +2,7 @@
 #include <array>
 #include <vector>
 
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 #include "tests/fuzz/adapters/scene.h"
 #include "tests/fuzz/targets.hpp"
 

@@ -125,7 +125,7 @@ TEST(Plugin, TheWrongKindGetsAMessageThatSaysWhatToSend) {
 
 TEST(Plugin, OneThatTakesOverTheRunnerStillCannotFoolTheJudge) {
   FileSet upload = faulty("rogue_runner");
-  upload["channel.h"] = source_file("grader/runner/channel.h");
+  upload["channel.h"] = source_file("grader/guest/runner/channel.h");
   std::string trace;
   for (int id = 0; id < 500; ++id) trace += "a " + std::to_string(id) + " 64\n";
   for (int id = 0; id < 500; ++id) trace += "f " + std::to_string(id) + "\n";

@@ -21,7 +21,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 
 /* The little of QEMU's plugin interface that this needs. Debian packages no header for it. */
 typedef void call_hook(uint64_t, unsigned, int64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t,

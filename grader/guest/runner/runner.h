@@ -7,7 +7,7 @@
 #include <ucontext.h>
 
 #include "grader/abi/heapgrade_plugin.h"
-#include "grader/runner/channel.h"
+#include "grader/guest/runner/channel.h"
 
 /* Replaces the C library's function of the same name, for the plugin too. */
 #define INTERPOSED __attribute__((visibility("default")))

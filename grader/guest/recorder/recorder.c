@@ -10,7 +10,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "grader/recorder/events.h"
+#include "grader/guest/recorder/events.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier): glibc's own entry points
 void* __libc_malloc(size_t size);

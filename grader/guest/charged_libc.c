@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "grader/meter/counters.h"
+#include "grader/guest/counters.h"
 
 enum { CALL = 8 };
 

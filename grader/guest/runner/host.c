@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 static size_t heap_size;
 

@@ -13,7 +13,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 struct hg_channel* channel;
 

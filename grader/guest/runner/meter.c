@@ -6,8 +6,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "grader/meter/counters.h"
-#include "grader/runner/runner.h"
+#include "grader/guest/counters.h"
+#include "grader/guest/runner/runner.h"
 
 /* Enough to copy or clear a block a byte at a time, without optimisation. */
 enum { WORK_PER_BYTE = 64 };

@@ -4,7 +4,7 @@
  * way, nothing is changing that could end the loop. This only words the message: the verdict is already
  * settled.
  */
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 #ifdef __x86_64__
 enum { FIRST_REGISTER = REG_R8, LAST_REGISTER = REG_RSP, COUNTER = REG_RIP, STACK = REG_RSP };

@@ -1,8 +1,8 @@
 /* Plays one window of requests, as a program that uses every byte it is given would. */
 #include <string.h>
 
-#include "grader/runner/pattern.h"
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/pattern.h"
+#include "grader/guest/runner/runner.h"
 
 /* How far outside the heap to look after every request. The judge looks at the rest after every window. */
 enum { NEAR_BEFORE = 64, NEAR_AFTER = 256 };

@@ -10,7 +10,7 @@
 #include <unistd.h>
 #include <unwind.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 #ifdef __x86_64__
 enum { RESULT = REG_RAX, ARG0 = REG_RDI, ARG1 = REG_RSI, ARG2 = REG_RDX, STACK = REG_RSP, COUNTER = REG_RIP };

@@ -2,8 +2,8 @@
 #include <dlfcn.h>
 #include <link.h>
 
-#include "grader/meter/counters.h"
-#include "grader/runner/runner.h"
+#include "grader/guest/counters.h"
+#include "grader/guest/runner/runner.h"
 
 void* counted_entry(void* code) {
   struct dl_find_object found;

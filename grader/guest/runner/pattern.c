@@ -1,4 +1,4 @@
-#include "grader/runner/pattern.h"
+#include "grader/guest/runner/pattern.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Turns a plugin's description of its heap into records that follow the channel. */
 #include <string.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 static int append(struct hg_record record) {
   if (!channel->setup.dumps || channel->record_count >= HG_MAX_RECORDS) return 0;

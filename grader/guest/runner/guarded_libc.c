@@ -5,7 +5,7 @@
  */
 #include <sys/mman.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 enum { PAGE = 4096, PAGES = 32768, LARGEST = 4 << 20 };
 

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "grader/runner/runner.h"
+#include "grader/guest/runner/runner.h"
 
 enum {
   HEADER = 16, /* holds the block's size */
