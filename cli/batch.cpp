@@ -8,11 +8,11 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/batch/class_folder.hpp"
-#include "grader/batch/gradebook.hpp"
-#include "grader/batch/summary.hpp"
-#include "grader/grade_class.hpp"
 #include "grader/sandbox/workshop.hpp"
+#include "server/lms/class_folder.hpp"
+#include "server/lms/grade_class.hpp"
+#include "server/lms/gradebook.hpp"
+#include "server/lms/summary.hpp"
 
 namespace heapgrade::cli {
 namespace {

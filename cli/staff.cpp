@@ -5,9 +5,9 @@
 
 #include "cli/commands.hpp"
 #include "grader/base/text.hpp"
-#include "grader/batch/download.hpp"
 #include "grader/submission/archive.hpp"
 #include "server/api/call.hpp"
+#include "server/lms/download.hpp"
 
 namespace heapgrade::cli {
 namespace {

@@ -14,8 +14,6 @@ grader_layer(sandbox base)
 grader_layer(trace base)
 grader_layer(lab trace report)
 grader_layer(submission lab)
-grader_layer(batch submission)
-target_link_libraries(grader_batch PRIVATE yaml-cpp ${CSV_LIBRARY})
 grader_layer(meter base)
 grader_layer(translate meter)
 target_link_libraries(grader_translate PUBLIC Zydis::Zydis)
@@ -25,7 +23,7 @@ target_sources(grader_judge PRIVATE guest/runner/pattern.c)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(grader STATIC ${sources})
-target_link_libraries(grader PUBLIC grader_judge grader_batch)
+target_link_libraries(grader PUBLIC grader_judge)
 target_link_libraries(grader PRIVATE nlohmann_json::nlohmann_json)
 # What heapgrade-translate needs beyond the C and C++ libraries, for an exported autograder to take along.
 set_property(SOURCE kits.cpp PROPERTY COMPILE_DEFINITIONS

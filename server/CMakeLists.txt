@@ -5,6 +5,9 @@ function(server_layer name)
   target_link_libraries(server_${name} PUBLIC ${ARGN})
 endfunction()
 
+server_layer(lms grader)
+target_link_libraries(server_lms PRIVATE yaml-cpp ${CSV_LIBRARY} nlohmann_json::nlohmann_json)
+
 # The server's time goes on the database and on grading, so light optimisation costs little and builds sooner.
 if(NOT CMAKE_BUILD_TYPE AND NOT HEAPGRADE_SANITIZE)
   add_compile_options(-O1 -g0)
@@ -12,7 +15,7 @@ endif()
 
 server_layer(store grader_base SQLite::SQLite3 PkgConfig::LIBPQ)
 embed_folder(server_store store/sql sql_files)
-server_layer(course server_store grader date::date-tz)
+server_layer(course server_store server_lms date::date-tz)
 server_layer(queue server_course spdlog::spdlog)
 server_layer(http grader_base spdlog::spdlog Boost::url nlohmann_json::nlohmann_json)
 server_layer(api server_http server_course)

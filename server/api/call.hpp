@@ -3,10 +3,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "grader/batch/sheet.hpp"
 #include "server/api/operation.hpp"
 #include "server/course/grades.hpp"
 #include "server/course/refusal.hpp"
+#include "server/lms/sheet.hpp"
 
 namespace heapgrade::api {
 

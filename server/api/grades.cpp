@@ -2,12 +2,12 @@
 #include <fmt/core.h>
 
 #include "grader/base/text.hpp"
-#include "grader/batch/class_folder.hpp"
-#include "grader/batch/gradebook.hpp"
-#include "grader/batch/summary.hpp"
 #include "grader/submission/archive.hpp"
 #include "server/api/call.hpp"
 #include "server/course/roster.hpp"
+#include "server/lms/class_folder.hpp"
+#include "server/lms/gradebook.hpp"
+#include "server/lms/summary.hpp"
 
 namespace heapgrade::api {
 namespace {

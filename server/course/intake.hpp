@@ -1,8 +1,8 @@
 // Taking submissions in.
 #pragma once
 
-#include "grader/batch/download.hpp"
 #include "server/course/receipts.hpp"
+#include "server/lms/download.hpp"
 
 namespace heapgrade {
 

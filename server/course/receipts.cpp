@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "grader/base/text.hpp"
-#include "grader/batch/summary.hpp"
 #include "server/course/refusal.hpp"
+#include "server/lms/summary.hpp"
 
 namespace heapgrade {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/batch/sheet.hpp"
+#include "server/lms/sheet.hpp"
 
 namespace heapgrade {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "grader/batch/people.hpp"
+#include "server/lms/people.hpp"
 #include "server/store/database.hpp"
 
 namespace heapgrade {

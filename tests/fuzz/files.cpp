@@ -3,8 +3,6 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/batch/download.hpp"
-#include "grader/batch/gradebook.hpp"
 #include "grader/compile/elf.hpp"
 #include "grader/lab/mutations.hpp"
 #include "grader/meter/assembly.hpp"
@@ -13,6 +11,8 @@
 #include "grader/translate/translate.hpp"
 #include "server/http/message.hpp"
 #include "server/http/multipart.hpp"
+#include "server/lms/download.hpp"
+#include "server/lms/gradebook.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

@@ -2,10 +2,10 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "grader/batch/download.hpp"
-#include "grader/batch/gradebook.hpp"
-#include "grader/grade_class.hpp"
 #include "grader/submission/archive.hpp"
+#include "server/lms/download.hpp"
+#include "server/lms/grade_class.hpp"
+#include "server/lms/gradebook.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

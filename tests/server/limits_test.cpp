@@ -2,12 +2,12 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
-#include "grader/batch/download.hpp"
 #include "grader/compile/elf.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/submission.hpp"
 #include "server/api/call.hpp"
 #include "server/http/multipart.hpp"
+#include "server/lms/download.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "grader/batch/sheet.hpp"
+#include "server/lms/sheet.hpp"
 
 namespace heapgrade {
 

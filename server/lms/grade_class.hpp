@@ -1,7 +1,7 @@
 #pragma once
 
-#include "grader/batch/download.hpp"
 #include "grader/grade.hpp"
+#include "server/lms/download.hpp"
 
 namespace heapgrade {
 

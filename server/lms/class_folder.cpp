@@ -1,4 +1,4 @@
-#include "grader/batch/class_folder.hpp"
+#include "server/lms/class_folder.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "grader/grade_class.hpp"
+#include "server/lms/grade_class.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "grader/batch/summary.hpp"
+#include "server/lms/summary.hpp"
 
 #include <fmt/core.h>
 

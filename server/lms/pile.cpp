@@ -3,11 +3,11 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/batch/download.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/archive_reader.hpp"
 #include "grader/submission/links.hpp"
 #include "grader/submission/submission.hpp"
+#include "server/lms/download.hpp"
 
 namespace heapgrade {
 namespace {

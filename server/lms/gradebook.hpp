@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grader/batch/people.hpp"
+#include "server/lms/people.hpp"
 
 namespace heapgrade {
 

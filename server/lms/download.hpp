@@ -1,8 +1,8 @@
 // A whole class's work, as an LMS hands it over.
 #pragma once
 
-#include "grader/batch/people.hpp"
 #include "grader/lab/lab.hpp"
+#include "server/lms/people.hpp"
 
 namespace heapgrade {
 

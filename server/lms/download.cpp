@@ -1,11 +1,11 @@
-#include "grader/batch/download.hpp"
+#include "server/lms/download.hpp"
 
 #include <algorithm>
 
 #include "grader/base/error.hpp"
-#include "grader/batch/layouts.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/submission.hpp"
+#include "server/lms/layouts.hpp"
 
 namespace heapgrade {
 namespace {

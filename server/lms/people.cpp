@@ -1,4 +1,4 @@
-#include "grader/batch/people.hpp"
+#include "server/lms/people.hpp"
 
 #include <fmt/core.h>
 

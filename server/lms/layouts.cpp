@@ -1,4 +1,4 @@
-#include "grader/batch/layouts.hpp"
+#include "server/lms/layouts.hpp"
 
 #include <fmt/core.h>
 #include <yaml-cpp/yaml.h>

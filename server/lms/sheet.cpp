@@ -1,4 +1,4 @@
-#include "grader/batch/sheet.hpp"
+#include "server/lms/sheet.hpp"
 
 #include <csv.h>
 #include <fmt/core.h>

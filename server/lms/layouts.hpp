@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "grader/batch/download.hpp"
+#include "server/lms/download.hpp"
 
 namespace heapgrade {
 

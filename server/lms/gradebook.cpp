@@ -1,4 +1,4 @@
-#include "grader/batch/gradebook.hpp"
+#include "server/lms/gradebook.hpp"
 
 #include <fmt/core.h>
 
