@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "grader/doctor.hpp"
 #include "grader/lab/lab.hpp"
+#include "grader/tools/doctor.hpp"
 
 namespace heapgrade::cli {
 

@@ -2,12 +2,12 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
-#include "grader/authoring.hpp"
 #include "grader/base/digest.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
 #include "grader/compile/compile.hpp"
-#include "grader/kits.hpp"
+#include "grader/tools/authoring.hpp"
+#include "grader/tools/kits.hpp"
 
 namespace heapgrade::cli {
 

@@ -25,10 +25,13 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(grader STATIC ${sources})
 target_link_libraries(grader PUBLIC grader_judge)
 target_link_libraries(grader PRIVATE nlohmann_json::nlohmann_json)
+
+grader_layer(tools judge)
+target_link_libraries(grader_tools PUBLIC grader PRIVATE nlohmann_json::nlohmann_json)
 # What heapgrade-translate needs beyond the C and C++ libraries, for an exported autograder to take along.
-set_property(SOURCE kits.cpp PROPERTY COMPILE_DEFINITIONS
+set_property(SOURCE tools/kits.cpp PROPERTY COMPILE_DEFINITIONS
              HELPER_LIBRARIES="$<TARGET_SONAME_FILE:Zydis::Zydis>"$<COMMA>"$<TARGET_SONAME_FILE:fmt::fmt>")
-embed_folder(grader kit kit_files)
+embed_folder(grader_tools tools/kit kit_files)
 
 # The programs that run in the sandbox. They run as an unprivileged user, whatever the builder's umask.
 function(sandboxed_program name)

@@ -15,7 +15,7 @@ endif()
 
 server_layer(store grader_base SQLite::SQLite3 PkgConfig::LIBPQ)
 embed_folder(server_store store/sql sql_files)
-server_layer(course server_store server_lms date::date-tz)
+server_layer(course server_store server_lms grader_tools date::date-tz)
 server_layer(queue server_course spdlog::spdlog)
 server_layer(http grader_base spdlog::spdlog Boost::url nlohmann_json::nlohmann_json)
 server_layer(api server_http server_course)

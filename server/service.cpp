@@ -7,8 +7,8 @@
 #include <csignal>
 
 #include "grader/base/text.hpp"
-#include "grader/doctor.hpp"
 #include "grader/sandbox/workshop.hpp"
+#include "grader/tools/doctor.hpp"
 
 #include "server/api/router.hpp"
 #include "server/api/traffic.hpp"

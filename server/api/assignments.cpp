@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "grader/base/text.hpp"
-#include "grader/kits.hpp"
 #include "grader/submission/archive.hpp"
+#include "grader/tools/kits.hpp"
 #include "server/api/call.hpp"
 #include "server/course/intake.hpp"
 

@@ -1,7 +1,7 @@
-#include "grader/authoring.hpp"
+#include "grader/tools/authoring.hpp"
 
-#include "grader/kits.hpp"
 #include "grader/lab/mutations.hpp"
+#include "grader/tools/kits.hpp"
 
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"

@@ -1,8 +1,8 @@
 // Whether a lab's traces notice small mistakes: each is planted in the reference, and graded.
 #pragma once
 
-#include "grader/doctor.hpp"
 #include "grader/grade.hpp"
+#include "grader/tools/doctor.hpp"
 
 namespace heapgrade {
 

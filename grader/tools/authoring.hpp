@@ -1,8 +1,8 @@
 // What an instructor does with a lab besides grading with it.
 #pragma once
 
-#include "grader/doctor.hpp"
 #include "grader/grade.hpp"
+#include "grader/tools/doctor.hpp"
 
 namespace heapgrade {
 

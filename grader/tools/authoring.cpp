@@ -1,4 +1,4 @@
-#include "grader/authoring.hpp"
+#include "grader/tools/authoring.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 #include "grader/compile/compile.hpp"
 #include "grader/judge/judge.hpp"
 #include "grader/lab/traces.hpp"
-#include "grader/mutants.hpp"
+#include "grader/tools/mutants.hpp"
 
 namespace heapgrade {
 namespace {

@@ -1,4 +1,4 @@
-#include "grader/doctor.hpp"
+#include "grader/tools/doctor.hpp"
 
 #include <fmt/core.h>
 

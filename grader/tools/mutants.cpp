@@ -1,4 +1,4 @@
-#include "grader/mutants.hpp"
+#include "grader/tools/mutants.hpp"
 
 #include <fmt/core.h>
 

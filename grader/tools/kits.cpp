@@ -1,4 +1,4 @@
-#include "grader/kits.hpp"
+#include "grader/tools/kits.hpp"
 
 #include <fmt/core.h>
 #include <link.h>
