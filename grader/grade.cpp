@@ -13,9 +13,9 @@
 #include "grader/compile/prebuilt.hpp"
 #include "grader/judge/checker.hpp"
 #include "grader/judge/exercise.hpp"
+#include "grader/judge/explain_halt.hpp"
 #include "grader/judge/mark.hpp"
 #include "grader/judge/minimal.hpp"
-#include "grader/judge/runner.hpp"
 #include "grader/judge/validity.hpp"
 #include "grader/lab/score.hpp"
 

@@ -1,3 +1,5 @@
+#include "grader/judge/explain_halt.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,7 +8,6 @@
 
 #include "grader/abi/heapgrade_plugin.h"
 #include "grader/base/text.hpp"
-#include "grader/judge/runner.hpp"
 
 namespace heapgrade {
 namespace {

@@ -1,25 +1,13 @@
 #pragma once
 
 #include <set>
-#include <stop_token>
 #include <string>
 #include <vector>
 
-#include "grader/compile/elf.hpp"
-#include "grader/lab/lab.hpp"
 #include "grader/report/report.hpp"
+#include "grader/run/subject.hpp"
 
 namespace heapgrade {
-
-// A plugin, and the rules that it is held to.
-struct Subject {
-  const Lab& lab;
-  const Plugin& plugin;
-  std::stop_token stop;
-  // These replace the lab's limits on each operation, once the plugin is loaded.
-  std::optional<std::chrono::milliseconds> brief_operation_time;
-  std::optional<uint64_t> brief_operation_work;
-};
 
 constexpr const char* kSlowTrace = "slow_trace";  // a diagnosis
 

@@ -9,7 +9,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
-#include "grader/judge/emulation.hpp"
+#include "grader/run/emulation.hpp"
 #include "grader/trace/shrink.hpp"
 
 namespace heapgrade {

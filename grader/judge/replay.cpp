@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "grader/judge/explain_halt.hpp"
+
 namespace heapgrade {
 namespace {
 

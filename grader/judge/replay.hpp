@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "grader/judge/ledger.hpp"
-#include "grader/judge/runner.hpp"
+#include "grader/run/runner.hpp"
 
 namespace heapgrade {
 

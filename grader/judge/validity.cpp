@@ -6,8 +6,8 @@
 
 #include "grader/base/text.hpp"
 #include "grader/guest/counters.h"
-#include "grader/judge/emulation.hpp"
 #include "grader/judge/replay.hpp"
+#include "grader/run/emulation.hpp"
 
 namespace heapgrade {
 namespace {

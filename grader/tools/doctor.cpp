@@ -6,8 +6,8 @@
 
 #include "grader/base/text.hpp"
 #include "grader/grade.hpp"
-#include "grader/judge/emulation.hpp"
 #include "grader/lab/traces.hpp"
+#include "grader/run/emulation.hpp"
 #include "grader/sandbox/child.hpp"
 #include "grader/sandbox/landlock.hpp"
 #include "grader/sandbox/workshop.hpp"

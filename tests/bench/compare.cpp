@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "grader/judge/emulation.hpp"
+#include "grader/run/emulation.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/grading.hpp"
 

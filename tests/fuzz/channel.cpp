@@ -5,8 +5,8 @@
 
 #include "grader/judge/bin_rules.hpp"
 #include "grader/judge/diagnose.hpp"
+#include "grader/judge/explain_halt.hpp"
 #include "grader/judge/ledger.hpp"
-#include "grader/judge/runner.hpp"
 #include "grader/lab/ways.hpp"
 #include "tests/fuzz/targets.hpp"
 

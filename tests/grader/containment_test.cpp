@@ -7,7 +7,7 @@
 
 #include <csignal>
 
-#include "grader/judge/emulation.hpp"
+#include "grader/run/emulation.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

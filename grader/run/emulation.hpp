@@ -1,4 +1,4 @@
-// Some kernels run only 64-bit code. There the 32-bit runner runs in qemu-i386, under emulation/guard.c.
+// Some kernels run only 64-bit code. There the 32-bit runner runs in qemu-i386, under guest/guard.c.
 // Utilisation and work come out the same; only time differs.
 #pragma once
 

@@ -7,7 +7,7 @@
 
 #include "grader/base/descriptor.hpp"
 #include "grader/guest/runner/channel.h"
-#include "grader/judge/finding.hpp"
+#include "grader/run/subject.hpp"
 #include "grader/sandbox/child.hpp"
 
 namespace heapgrade {
@@ -91,8 +91,5 @@ class Runner {
   size_t request_count_ = 0;
   bool alive_ = true;
 };
-
-// Words a halt that ended the process for a student. The finding's op is left for the caller.
-Finding explain_halt(const Halt& halt, const Subject& subject);
 
 }  // namespace heapgrade

@@ -1,4 +1,4 @@
-#include "grader/judge/emulation.hpp"
+#include "grader/run/emulation.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>

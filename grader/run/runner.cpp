@@ -1,4 +1,4 @@
-#include "grader/judge/runner.hpp"
+#include "grader/run/runner.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
@@ -15,7 +15,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/guest/counters.h"
-#include "grader/judge/emulation.hpp"
+#include "grader/run/emulation.hpp"
 #include "grader/sandbox/landlock.hpp"
 #include "grader/sandbox/workshop.hpp"
 

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <stop_token>
+
+#include "grader/compile/elf.hpp"
+#include "grader/lab/lab.hpp"
+
+namespace heapgrade {
+
+// A plugin, and the rules that it is held to.
+struct Subject {
+  const Lab& lab;
+  const Plugin& plugin;
+  std::stop_token stop;
+  // These replace the lab's limits on each operation, once the plugin is loaded.
+  std::optional<std::chrono::milliseconds> brief_operation_time;
+  std::optional<uint64_t> brief_operation_work;
+};
+
+}  // namespace heapgrade
