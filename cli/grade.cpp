@@ -5,11 +5,11 @@
 #include "cli/commands.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
+#include "grader/explain/view.hpp"
 #include "grader/lab/traces.hpp"
 #include "grader/report/formats.hpp"
 #include "grader/sandbox/workshop.hpp"
 #include "grader/submission/submission.hpp"
-#include "grader/view.hpp"
 #include "server/web/site.hpp"
 
 namespace heapgrade::cli {

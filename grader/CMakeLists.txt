@@ -21,13 +21,13 @@ grader_layer(compile submission sandbox meter)
 grader_layer(run compile)
 grader_layer(judge run)
 target_sources(grader_judge PRIVATE guest/runner/pattern.c)
+grader_layer(explain judge)
+target_link_libraries(grader_explain PRIVATE nlohmann_json::nlohmann_json)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_library(grader STATIC ${sources})
-target_link_libraries(grader PUBLIC grader_judge)
-target_link_libraries(grader PRIVATE nlohmann_json::nlohmann_json)
+add_library(grader STATIC grade.cpp)
+target_link_libraries(grader PUBLIC grader_explain)
 
-grader_layer(tools judge)
+grader_layer(tools explain)
 target_link_libraries(grader_tools PUBLIC grader PRIVATE nlohmann_json::nlohmann_json)
 # What heapgrade-translate needs beyond the C and C++ libraries, for an exported autograder to take along.
 set_property(SOURCE tools/kits.cpp PROPERTY COMPILE_DEFINITIONS

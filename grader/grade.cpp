@@ -11,11 +11,11 @@
 #include "grader/compile/compile.hpp"
 #include "grader/compile/locate.hpp"
 #include "grader/compile/prebuilt.hpp"
+#include "grader/explain/minimal.hpp"
 #include "grader/judge/checker.hpp"
 #include "grader/judge/exercise.hpp"
 #include "grader/judge/explain_halt.hpp"
 #include "grader/judge/mark.hpp"
-#include "grader/judge/minimal.hpp"
 #include "grader/judge/validity.hpp"
 #include "grader/lab/score.hpp"
 

@@ -1,22 +1,12 @@
 #pragma once
 
-#include <chrono>
-#include <stop_token>
 #include <vector>
 
-#include "grader/base/cache.hpp"
+#include "grader/base/resources.hpp"
 #include "grader/lab/lab.hpp"
 #include "grader/report/report.hpp"
 
 namespace heapgrade {
-
-struct Resources {
-  Cache& cache;
-  unsigned threads = 1;
-  std::stop_token stop;
-  // The most that finding minimal failing traces may add.
-  std::chrono::milliseconds shrink_time{800};
-};
 
 // Files in, report out: the one path that every submission takes. The report is not redacted.
 //

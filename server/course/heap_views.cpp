@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "grader/view.hpp"
+#include "grader/explain/view.hpp"
 #include "server/course/intake.hpp"
 #include "server/course/refusal.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/compile/compile.hpp"
-#include "grader/view.hpp"
+#include "grader/explain/view.hpp"
 #include "server/course/heap_views.hpp"
 
 namespace heapgrade {

@@ -4,7 +4,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "grader/base/text.hpp"
-#include "grader/view.hpp"
+#include "grader/explain/view.hpp"
 #include "server/web/page.hpp"
 #include "server/web/site.hpp"
 

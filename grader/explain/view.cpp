@@ -1,4 +1,4 @@
-#include "grader/view.hpp"
+#include "grader/explain/view.hpp"
 
 #include <fmt/core.h>
 

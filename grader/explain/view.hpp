@@ -1,7 +1,9 @@
 // What the heap viewer draws: a submission and the reference, step by step. docs/web.md has the JSON.
 #pragma once
 
-#include "grader/grade.hpp"
+#include "grader/base/resources.hpp"
+#include "grader/lab/lab.hpp"
+#include "grader/report/report.hpp"
 
 namespace heapgrade {
 

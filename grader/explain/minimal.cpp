@@ -1,4 +1,4 @@
-#include "grader/judge/minimal.hpp"
+#include "grader/explain/minimal.hpp"
 
 #include <fmt/core.h>
 
