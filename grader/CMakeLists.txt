@@ -1,7 +1,19 @@
-# Each folder is a library that links only those below it.
+# Each folder is a library that links and includes only those below it, and the C headers in abi and guest.
 function(grader_layer name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_library(grader_${name} STATIC ${sources})
+
+  set(allowed ${name} abi guest)
+  foreach(below IN LISTS ARGN)
+    list(APPEND allowed ${below} ${allowed_in_${below}})
+  endforeach()
+  list(REMOVE_DUPLICATES allowed)
+  set(allowed_in_${name} ${allowed} PARENT_SCOPE)
+  list(JOIN allowed , allowed)
+  add_custom_command(TARGET grader_${name} PRE_LINK
+                     COMMAND ${CMAKE_COMMAND} -DGRADER=${CMAKE_CURRENT_SOURCE_DIR} -DLAYER=${name} -DALLOWED=${allowed}
+                             -P ${PROJECT_SOURCE_DIR}/cmake/check_layer.cmake)
+
   list(TRANSFORM ARGN PREPEND grader_)
   target_link_libraries(grader_${name} PUBLIC ${ARGN})
 endfunction()
@@ -26,9 +38,10 @@ target_link_libraries(grader_explain PRIVATE nlohmann_json::nlohmann_json)
 
 add_library(grader STATIC grade.cpp)
 target_link_libraries(grader PUBLIC grader_explain)
+add_library(grader_grade ALIAS grader)
 
-grader_layer(tools explain)
-target_link_libraries(grader_tools PUBLIC grader PRIVATE nlohmann_json::nlohmann_json)
+grader_layer(tools grade explain)
+target_link_libraries(grader_tools PRIVATE nlohmann_json::nlohmann_json)
 # What heapgrade-translate needs beyond the C and C++ libraries, for an exported autograder to take along.
 set_property(SOURCE tools/kits.cpp PROPERTY COMPILE_DEFINITIONS
              HELPER_LIBRARIES="$<TARGET_SONAME_FILE:Zydis::Zydis>"$<COMMA>"$<TARGET_SONAME_FILE:fmt::fmt>")
