@@ -51,6 +51,7 @@ double fraction_earned(const Part& part, double value) {
 // An allocator that never reuses memory is very fast, and on some traces looks tidy too. Hidden and public
 // traces are taken apart, so that a public trace's points say nothing of a hidden one.
 double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hidden) {
+  if (!part.needs_reuse) return 1;
   double sum = 0;
   int passed = 0;
   bool can_tell = false;
@@ -60,7 +61,7 @@ double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hid
     sum += share.standing->reuse.value_or(0);
     passed += share.result->failed() ? 0 : 1;
   }
-  if (!part.needs_reuse || !can_tell) return 1;
+  if (!can_tell) return 1;
   // A failure has cost its own trace already, but failing them all must not be a way out.
   if (passed == 0) return 0;
   return std::clamp((sum / passed - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
@@ -91,6 +92,8 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
     mean += share.weight * measured(part, share);
     passing += share.result->verdict == Verdict::pass ? share.weight : 0;
   }
+  const double public_reuse = reuse_factor(part, shares, false);
+  const double hidden_reuse = reuse_factor(part, shares, true);
   double earned = 0;
   for (const Share& share : shares) {
     // Points for a mean are shared among the traces that passed.
@@ -98,7 +101,7 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
     double fraction = !part.over_mean ? fraction_earned(part, measured(part, share))
                       : passed        ? fraction_earned(part, mean) / passing
                                       : 0;
-    fraction *= reuse_factor(part, shares, share.result->hidden);
+    fraction *= share.result->hidden ? hidden_reuse : public_reuse;
     share.result->points += points * share.weight * fraction;
     share.result->max_points += part.extra_credit ? 0 : points * share.weight;
     earned += points * share.weight * fraction;
