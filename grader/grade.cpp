@@ -170,11 +170,12 @@ class Grading {
   }
 
   void note_files(const Submission& submission, const Build& build) {
-    const Sources sources = submission.sources.value_or(Sources{});
-    for (const auto& [name, path] : sources.paths) {
-      if (std::ranges::count(build.unused_helpers, name) != 0) continue;
-      own_files_.insert(std::filesystem::path(name).filename());
-      report_.files.push_back(path);
+    if (submission.sources) {
+      for (const auto& [name, path] : submission.sources->paths) {
+        if (std::ranges::count(build.unused_helpers, name) != 0) continue;
+        own_files_.insert(std::filesystem::path(name).filename());
+        report_.files.push_back(path);
+      }
     }
     report_.files.insert(report_.files.end(), submission.other_paths.begin(), submission.other_paths.end());
     report_.passed_over = submission.passed_over;
