@@ -32,8 +32,7 @@ void add_counted_copy(const Lab& lab, Build& build, Plugin& plugin, const std::s
   if (take_until(lines, '\n') != "0") {
     build.advice =
         "The plugin reaches some of its own functions or variables as a library's, which costs work. Build "
-        "it "
-        "with -fvisibility=hidden, as source is built.";
+        "it with -fvisibility=hidden, as source is built.";
   }
   plugin.uncharged = split_words(printable(lines));
 }

@@ -135,8 +135,8 @@ CheckerResult judge_checker(const Subject& submission, const Trace& trace) {
             "one."};
   return {{Feature::checker_is_quiet},
           "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
-          "size "
-          "changed, or the whole of it zeroed. It should report the fault without crashing or looping."};
+          "size changed, or the whole of it zeroed. It should report the fault without crashing or "
+          "looping."};
 }
 
 }  // namespace heapgrade
