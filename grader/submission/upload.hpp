@@ -6,7 +6,8 @@
 
 namespace heapgrade {
 
-constexpr size_t kMaxUploadBytes = size_t{8} << 20;
+// A plugin that Debian's cargo builds by default takes 12 MiB, with its library's debugging information.
+constexpr size_t kMaxUploadBytes = size_t{16} << 20;
 
 // These throw InputError, saying what to send instead.
 

@@ -99,7 +99,7 @@ TEST(Download, CanvasNamesWithNumbersAndManyResends) {
 
 TEST(Download, GradescopeWithALongHistory) {
   std::string metadata = "---\nsubmission_1:\n  :history:\n";
-  while (metadata.size() < size_t{9} << 20) metadata += "  - :output: 'a line of results\n\n'\n";
+  while (metadata.size() < size_t{17} << 20) metadata += "  - :output: 'a line of results\n\n'\n";
   metadata +=
       "  :submitters:\n  - :name: Student One\n    :sid: '7'\n  :created_at: 2026-03-01 10:00:00.500000000 "
       "-08:00\n";

@@ -111,7 +111,7 @@ std::string xs(size_t count) {
 }
 
 const auto kLimits = std::to_array<Limit>({
-    {"upload_bytes", 8 * kMiB, "at most 8 MiB", [](size_t n) { FileSet upload{{"a", "x"}}; add_to_upload(upload, "b", xs(n - 1)); }},
+    {"upload_bytes", 16 * kMiB, "at most 16 MiB", [](size_t n) { FileSet upload{{"a", "x"}}; add_to_upload(upload, "b", xs(n - 1)); }},
     {"upload_files", 5000, "5000 files", [](size_t n) { FileSet upload = numbered(n - 1, "", ""); add_to_upload(upload, "b", ""); }},
     {"source_bytes", kMiB, "larger than 1 MiB", [](size_t n) { select({{"mm.c", xs(n)}}); }},
     {"source_files", 64, "more than 64 source files", [](size_t n) {

@@ -100,7 +100,7 @@ TEST_F(Service, TokensAreNotStored) {
 
 TEST_F(Service, MistakesGetAProblemThatSaysWhatToDo) {
   start();
-  const std::string huge = scratch.write("huge.c", std::string(9 << 20, ';'));
+  const std::string huge = scratch.write("huge.c", std::string(17 << 20, ';'));
   const auto expect = [&](const Answer& answer, int status, const std::string& says) {
     EXPECT_EQ(answer.status, status) << says;
     EXPECT_THAT(answer.detail(), HasSubstr(says));
@@ -117,10 +117,10 @@ TEST_F(Service, MistakesGetAProblemThatSaysWhatToDo) {
   expect(curl(token, kSubmit, {"-F", "file=mm.c"}), 400, "put @ before the name");
   expect(curl(token, kSubmit, {"-d", "@" + kSolution}), 400, "--data-binary");
   expect(curl(token, kSubmit + "?wait=soon", {"-F", "file=@" + kSolution}), 400, "whole number of seconds");
-  expect(curl(token, kSubmit, {"-F", "file=@" + huge}), 413, "at most 8 MiB");
+  expect(curl(token, kSubmit, {"-F", "file=@" + huge}), 413, "at most 16 MiB");
   expect(curl(token, kSubmit,
               {"-H", "Expect:", "-H", "Transfer-Encoding: chunked", "--data-binary", "@" + huge}),
-         413, "at most 8 MiB");
+         413, "at most 16 MiB");
   expect(curl(token, "/healthz", {"-H", "X-Long: " + std::string(20000, 'x')}), 431, "headers");
   EXPECT_EQ(curl(token, kSubmit, {"-F", "file=@" + kSolution}).status, 201);
 }
