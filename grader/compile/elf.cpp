@@ -137,25 +137,6 @@ Plugin inspect_plugin(std::string image) {
   return plugin;
 }
 
-std::vector<Symbol> symbols_of(std::string image) {
-  GElf_Ehdr header{};
-  const ElfHandle elf = open_elf(image, header);
-  std::vector<Symbol> symbols;
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf.get(), section)) != nullptr;) {
-    GElf_Shdr entry{};
-    if (gelf_getshdr(section, &entry) == nullptr || entry.sh_type != SHT_SYMTAB) continue;
-    Elf_Data* data = elf_getdata(section, nullptr);
-    GElf_Sym symbol{};
-    for (int i = 0; gelf_getsym(data, i, &symbol) != nullptr; ++i) {
-      const char* name = elf_strptr(elf.get(), entry.sh_link, symbol.st_name);
-      if (name != nullptr && symbol.st_size > 0)
-        symbols.push_back({printable_line({name, strnlen(name, 100)}, 100), symbol.st_value, symbol.st_size});
-    }
-  }
-  std::ranges::stable_sort(symbols, {}, &Symbol::address);
-  return symbols;
-}
-
 ObjectFile inspect_object(std::string image) {
   ObjectFile object{.image = std::move(image)};
   GElf_Ehdr header{};

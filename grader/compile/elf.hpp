@@ -46,14 +46,6 @@ struct ObjectFile {
 
 constexpr std::string_view kPluginEntry = "heapgrade_plugin_entry";
 
-struct Symbol {
-  std::string name;
-  uint64_t address = 0;
-  uint64_t size = 0;
-};
-// A plugin's functions and variables, in address order.
-std::vector<Symbol> symbols_of(std::string image);
-
 // Both read hostile bytes, and throw InputError with what to send instead.
 Plugin inspect_plugin(std::string image);
 ObjectFile inspect_object(std::string image);

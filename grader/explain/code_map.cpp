@@ -9,9 +9,8 @@
 namespace heapgrade {
 namespace {
 
-// What addr2line says of this many fits in the output that a tool is allowed.
-constexpr size_t kCodesAtOnce = 400;
-constexpr size_t kMostCodes = 3 * kCodesAtOnce;
+// What addr2line says of this many fits in the output that it is allowed.
+constexpr size_t kMostCodes = 6000;
 
 }  // namespace
 
@@ -29,10 +28,8 @@ std::string CodeMap::function_at(uint32_t code) const {
 std::string CodeMap::variable_at(uint64_t address) const {
   const Symbol* symbol = (address & HG_IN_PLUGIN) == 0 ? nullptr : symbol_at(address & ~HG_IN_PLUGIN);
   if (symbol == nullptr) return {};
-  // A function's static variable has a number after a dot.
-  const std::string name = symbol->name.substr(0, symbol->name.find('.'));
   const uint64_t offset = (address & ~HG_IN_PLUGIN) - symbol->address;
-  return offset == 0 ? name : fmt::format("{}+{}", name, offset);
+  return offset == 0 ? symbol->name : fmt::format("{}+{}", symbol->name, offset);
 }
 
 std::optional<uint32_t> CodeMap::function_called(std::string_view name) const {
@@ -45,18 +42,14 @@ void CodeMap::look_up(const std::set<uint32_t>& codes) {
   for (const uint32_t code : codes) {
     if (!lines_.contains(code) && wanted.size() < kMostCodes) wanted.push_back({code});
   }
-  for (size_t from = 0; from < wanted.size(); from += kCodesAtOnce) {
-    const auto some = std::span(wanted).subspan(from, std::min(kCodesAtOnce, wanted.size() - from));
-    const std::vector<CallStack> stacks = locate(plugin_, some, own_files_, stop_);
-    for (size_t i = 0; i < some.size(); ++i) {
-      if (!stacks[i].empty()) lines_[static_cast<uint32_t>(some[i].front())] = stacks[i].front();
-    }
-  }
+  std::vector<CallStack> stacks = locate(plugin_, wanted, own_files_, stop_);
+  for (size_t i = 0; i < wanted.size(); ++i)
+    lines_[static_cast<uint32_t>(wanted[i].front())] = std::move(stacks[i]);
 }
 
 std::optional<SourceLocation> CodeMap::line_at(uint32_t code) const {
   const auto found = lines_.find(code);
-  return found == lines_.end() ? std::nullopt : std::optional(found->second);
+  return found == lines_.end() || found->second.empty() ? std::nullopt : std::optional(found->second.front());
 }
 
 }  // namespace heapgrade

@@ -9,7 +9,7 @@ namespace heapgrade {
 class CodeMap {
  public:
   CodeMap(const Plugin& plugin, const std::set<std::string>& own_files, std::stop_token stop)
-      : plugin_(plugin), own_files_(own_files), stop_(std::move(stop)), symbols_(symbols_of(plugin.image)) {}
+      : plugin_(plugin), own_files_(own_files), stop_(std::move(stop)), symbols_(symbols_of(plugin, stop_)) {}
 
   // Empty if there is none.
   std::string function_at(uint32_t code) const;
@@ -31,7 +31,7 @@ class CodeMap {
   const std::set<std::string>& own_files_;
   std::stop_token stop_;
   std::vector<Symbol> symbols_;
-  std::map<uint32_t, SourceLocation> lines_;
+  std::map<uint32_t, CallStack> lines_;
 };
 
 }  // namespace heapgrade

@@ -25,7 +25,6 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kFolderPrefix = "heapgrade-workshop-";
 constexpr size_t kFileLimit = size_t{32} << 20;
-constexpr size_t kOutputLimit = size_t{32} << 10;
 constexpr std::chrono::milliseconds kTick{50};
 // The processor limit is what ends a tool. The clock is a backstop, loose enough that load does not trip it.
 constexpr int kWallClockFactor = 12;
@@ -71,8 +70,9 @@ bool has_run(const Descriptor& status_file) {
 }
 
 // Reads until every process of the tool has closed its output. Returns false if time ran out first.
-bool collect_output(const Descriptor& pipe, std::chrono::seconds patience, const std::stop_token& stop,
+bool collect_output(const Descriptor& pipe, const ToolLimits& limits, const std::stop_token& stop,
                     std::string& output) {
+  const std::chrono::seconds patience = limits.cpu * kWallClockFactor;
   std::array<char, 16384> chunk;
   for (auto ticks_left = patience / kTick; ticks_left > 0;) {  // ticks, so that a suspended grader loses none
     if (stop.stop_requested()) throw Cancelled();
@@ -84,7 +84,7 @@ bool collect_output(const Descriptor& pipe, std::chrono::seconds patience, const
     const ssize_t count = read(pipe.get(), chunk.data(), chunk.size());
     if (count == 0) return true;
     if (count > 0)
-      output.append(chunk.data(), std::min(static_cast<size_t>(count), kOutputLimit - output.size()));
+      output.append(chunk.data(), std::min(static_cast<size_t>(count), limits.output_bytes - output.size()));
   }
   return false;
 }
@@ -180,7 +180,7 @@ ToolResult Workshop::run_program(const fs::path& program, bool is_helper, std::v
   // A tool may close its output just before it exits, so its status is taken only once it has ended.
   output.writer = Descriptor();
   ToolResult result;
-  const bool ended = collect_output(output.reader, limits.cpu * kWallClockFactor, stop_, result.output);
+  const bool ended = collect_output(output.reader, limits, stop_, result.output);
   const ExitStatus status = ended ? child.wait(std::chrono::seconds(5)) : child.finish();
   result.succeeded = ended && status.code == 0 && status.signal == 0;
   result.exit_code = status.code;

@@ -15,6 +15,7 @@ namespace heapgrade {
 struct ToolLimits {
   std::chrono::seconds cpu{10};
   uint64_t memory_bytes = uint64_t{1} << 30;
+  size_t output_bytes = size_t{32} << 10;  // any more is dropped
 };
 
 struct ToolResult {
