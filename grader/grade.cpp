@@ -31,14 +31,15 @@ namespace {
 void check_abi(const Subject& subject) {
   Runner runner(subject, {}, {}, RunKind::plain);
   const auto halt = runner.load();
-  const std::string advice =
-      " Rebuild it against this grader's heapgrade_plugin.h, or send the lab's source file.";
   if (!halt && subject.lab.dump && !runner.has_dump())
-    throw InputError("This lab compares heap dumps, but the plugin has no dump function." + advice);
+    throw InputError(
+        "This lab compares heap dumps, but the plugin has no dump function. Set `dump` in its table. The "
+        "lab's "
+        "specification says what to report, and a plugin starter has one that works.");
   if (!halt) return;
   // Any other misbehaviour gets its verdict on each trace.
   if (const Finding finding = explain_halt(*halt, subject); finding.verdict == Verdict::init_failed)
-    throw InputError(finding.message + advice);
+    throw InputError(finding.message);
 }
 
 TraceResult to_result(const Trace& trace, const Outcome& outcome, const CallStack& stack) {
@@ -103,7 +104,7 @@ class Grading {
     add_reference_measures();
     add_exercises(submission.answers);
     score_report(lab_, standings_, report_);
-    if (resources_.explains) add_advice(outcomes);
+    if (resources_.explains) add_advice(outcomes, submission.plugin.has_value());
     if (resources_.explains && is_worth_cutting_down(traces_, outcomes)) {
       if (on_scored) on_scored(report_);
       explain_failures({subject, reference_, judge.way(), traces_, outcomes, compiler_, submission.sources,
@@ -153,7 +154,7 @@ class Grading {
                       build.unmeterable));
     }
     if (!build.plugin) report_.status = Status::compile_error;
-    if (build.plugin && build.has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
+    if (build.plugin && build.plugin->has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
     return std::move(build.plugin);
   }
 
@@ -297,18 +298,20 @@ class Grading {
     return lab_.calls && is_of_rule && std::ranges::none_of(lab_.parts, measures_it);
   }
 
-  // Only for code that does no damage, though it may run out of memory or time.
-  void add_advice(const std::vector<Outcome>& outcomes) {
+  // Code that does damage is advised only on its build, though it may run out of memory or time.
+  void add_advice(const std::vector<Outcome>& outcomes, bool is_prebuilt) {
+    if (lab_.dump) return;
     std::vector<Performance> performances;
     std::vector<size_t> indices;
+    bool does_damage = false;
     for (size_t i = 0; i < traces_.size(); ++i) {
       const TraceResult& result = report_.traces[i];
       if (result.hidden) continue;
-      if (lab_.dump || (is_damage(result) && !tests_a_rule_apart(traces_[i], result))) return;
+      does_damage = does_damage || (is_damage(result) && !tests_a_rule_apart(traces_[i], result));
       performances.push_back({&traces_[i], &outcomes[i], result, standings_[i]});
       indices.push_back(i);
     }
-    for_each_index(indices.size(), resources_.threads, [&](size_t n) {
+    for_each_index(does_damage ? 0 : indices.size(), resources_.threads, [&](size_t n) {
       Performance& each = performances[n];
       if (is_scored_against_reference()) each.mark = mark_for(indices[n]);
       if (is_damage(each.result)) return;
@@ -316,7 +319,8 @@ class Grading {
       if (each.result.utilization && !each.outcome->placements.empty())
         report_.traces[indices[n]].space = each.usage.space;
     });
-    report_.advice = advise(lab_, performances, build_.loops);
+    if (!does_damage) report_.advice = advise(lab_, performances, build_.loops);
+    if (is_prebuilt) advise_on_flags(lab_, performances, report_.advice);
   }
 
   const Lab& lab_;

@@ -101,8 +101,7 @@ std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<Object
 
 // --wrap gives __real_memset a meaning that no definition can override.
 bool can_be_trapped(const std::string& symbol) {
-  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
-  return std::ranges::all_of(symbol, is_plain) && !symbol.starts_with("__real_") && symbol.size() < 200;
+  return is_plain_name(symbol) && !symbol.starts_with("__real_");
 }
 
 // What keeps work from being counted whatever the code goes on to do; empty if nothing does.
@@ -136,7 +135,8 @@ Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> obj
   counted.speed = SpeedMeasure::work;
   counted.has_meter = true;
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
-  plugin.uncharged = uncharged;
+  plugin.names_uncharged = true;
+  build.uncharged = uncharged;
   return plugin;
 }
 
@@ -199,13 +199,14 @@ Build Compiler::build_with(const std::string& compiler, const Sources& sources, 
     for (const ObjectFile& object : objects) std::erase(build.unused_helpers, object.source);
 
     // Source that speaks the ABI itself is a plugin in all but name, and needs no adapter.
-    build.has_own_entry = lab_.submission.accepts_plugin && any_defines(objects, std::string(kPluginEntry));
-    if (!build.has_own_entry) check_definitions(lab_, sources, objects);
-    const bool has_array = lab_.heap.source == HeapSource::array && !build.has_own_entry;
+    const bool has_own_entry =
+        lab_.submission.accepts_plugin && any_defines(objects, std::string(kPluginEntry));
+    if (!has_own_entry) check_definitions(lab_, sources, objects);
+    const bool has_array = lab_.heap.source == HeapSource::array && !has_own_entry;
     const uint64_t heap_bytes = has_array ? check_array(lab_, objects, build) : 0;
     check_statics(lab_, objects, heap_bytes);
     uint64_t allowance = lab_.limits.static_bytes + kLoaderBytes + heap_bytes;
-    if (!build.has_own_entry) {
+    if (!has_own_entry) {
       objects.push_back(adapter());
       allowance += objects.back().static_bytes;
     }
@@ -215,6 +216,7 @@ Build Compiler::build_with(const std::string& compiler, const Sources& sources, 
                                                   : job.link(objects, options);
     if (plugin.writable_bytes > allowance)
       throw BuildFailure(too_much_static_data(lab_, plugin.writable_bytes));
+    plugin.has_own_entry = has_own_entry;
     build.plugin = std::move(plugin);
   } catch (const BuildFailure& failure) {
     build.problem = failure.what();
@@ -240,7 +242,7 @@ std::optional<Plugin> Compiler::build_watched(const Sources& sources, const Buil
   try {
     std::vector<ObjectFile> objects;
     for (const std::string& name : files_built(sources, graded)) objects.push_back(job.compile(name, flags));
-    if (!graded.has_own_entry) objects.push_back(adapter());
+    if (!any_defines(objects, std::string(kPluginEntry))) objects.push_back(adapter());
     // The runner has what the sanitisers call.
     std::vector<std::string> options{"-lm", "-Wl,-z,undefs,--wrap=memcpy,--wrap=memmove,--wrap=memset"};
     if (std::ranges::any_of(sources.units, is_cxx_source)) options.emplace_back("-lstdc++");
@@ -303,7 +305,7 @@ Plugin Compiler::reference() const {
     if (!result.unmeterable.empty())
       throw broken("its work cannot be counted, since it uses " + result.unmeterable);
     if (result.plugin->counted)
-      throw broken("it uses " + join(result.plugin->uncharged) + ", whose work cannot be counted");
+      throw broken("it uses " + join(result.uncharged) + ", whose work cannot be counted");
     return result.plugin->image;
   }));
   plugin.has_meter = lab_.measures(Measure::speed);

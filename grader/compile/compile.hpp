@@ -15,14 +15,14 @@ class CompileJob;
 
 struct Build {
   std::optional<Plugin> plugin;
-  std::string problem;       // why there is none
-  std::string output;        // the compiler's, warnings included
-  std::string unmeterable;   // what it uses that keeps its work from being counted
-  std::string advice;        // on how to build it better
-  uint64_t array_bytes = 0;  // of the one that is the heap
-  bool has_own_entry = false;
-  bool lacks_epilogue = false;  // because the lab's did not compile with it
-  bool compiled = false;        // whether each file did, whatever went wrong later
+  std::string problem;                 // why there is none
+  std::string output;                  // the compiler's, warnings included
+  std::string unmeterable;             // what it uses that keeps its work from being counted
+  std::string advice;                  // on how to build it better
+  uint64_t array_bytes = 0;            // of the one that is the heap
+  bool lacks_epilogue = false;         // because the lab's did not compile with it
+  bool compiled = false;               // whether each file did, whatever went wrong later
+  std::vector<std::string> uncharged;  // the library functions with no charge that source names
   std::vector<std::string> unused_helpers;
   std::vector<std::string> loops;  // the functions whose work is counted apart
   std::string second_compiler;     // its version, if it built this
@@ -62,7 +62,7 @@ class Compiler {
 // "gcc (Debian 12.2.0-14) 12.2.0". Throws if there is no such compiler here.
 std::string toolchain_of(const std::string& compiler, Cache& cache);
 
-// What a plugin may map writable beyond the lab's limit: the dynamic loader's tables, and their padding.
+// What a plugin may keep writable beyond the lab's limit: the loader's tables and its language's variables.
 constexpr uint64_t kLoaderBytes = 8192;
 std::string too_much_static_data(const Lab& lab, uint64_t used);
 

@@ -46,7 +46,10 @@ uint64_t check_array(const Lab& lab, const std::vector<ObjectFile>& objects, Bui
 
 void check_statics(const Lab& lab, const std::vector<ObjectFile>& objects, uint64_t heap_bytes) {
   uint64_t used = 0;
-  for (const ObjectFile& object : objects) used += object.static_bytes;
+  // The variable of <iostream> takes one byte, and at most this many with the padding after it.
+  constexpr uint64_t kIostreamBytes = 32;
+  for (const ObjectFile& object : objects)
+    used += object.static_bytes - std::min(object.static_bytes, object.has_iostream ? kIostreamBytes : 0);
   used -= std::min(used, heap_bytes);
   if (used > lab.limits.static_bytes) throw BuildFailure(too_much_static_data(lab, used));
 }

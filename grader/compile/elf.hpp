@@ -22,15 +22,17 @@ struct Plugin {
   bool is_watched = false;  // it logs what it does, and is for explaining only
   bool needs_math = false;
   bool needs_cxx = false;
-  bool runs_its_stack = true;   // as the loader assumes, unless a plugin says otherwise
-  uint64_t writable_bytes = 0;  // what loading it maps writable, the loader's own tables included
-  uint64_t last_segment = 0;    // its address
-  uint64_t translation = 0;     // the address of its hg_translation, if it has been translated
+  bool needs_old_libc_parts = false;  // libpthread, libdl or librt, which glibc 2.34 folded into libc
+  bool has_own_entry = false;         // it speaks the ABI itself, with no adapter of ours
+  bool runs_its_stack = true;         // as the loader assumes, unless a plugin says otherwise
+  uint64_t writable_bytes = 0;        // what stays writable once it is loaded
+  uint64_t last_segment = 0;          // its address
+  uint64_t translation = 0;           // the address of its hg_translation, if it has been translated
 
   // Where this one's work cannot be counted, a form of it whose work can, and which traps at whatever would
   // escape the count. That form is scored; this one runs again to explain a failure.
   std::shared_ptr<const Plugin> counted;
-  std::vector<std::string> uncharged;  // the library functions that trap in that form
+  bool names_uncharged = false;  // whether it names a library function at which that form traps
 };
 
 struct ObjectFile {
@@ -40,8 +42,9 @@ struct ObjectFile {
   std::set<std::string> undefined;
   std::set<std::string> weak;  // those of either kind that a link can do without
   uint64_t static_bytes = 0;
-  AdoptedArray array;       // the one that is the heap, in a lab that has such a heap
-  std::string unmeterable;  // what it uses that kept the work meter out
+  bool has_iostream = false;  // whether those include a variable of that header's
+  AdoptedArray array;         // the one that is the heap, in a lab that has such a heap
+  std::string unmeterable;    // what it uses that kept the work meter out
 };
 
 constexpr std::string_view kPluginEntry = "heapgrade_plugin_entry";

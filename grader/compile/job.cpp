@@ -7,6 +7,7 @@
 
 #include "grader/base/text.hpp"
 #include "grader/meter/assembly.hpp"
+#include "grader/meter/charges.hpp"
 #include "grader/meter/instrument.hpp"
 #include "grader/submission/submission.hpp"
 
@@ -118,9 +119,11 @@ ObjectFile CompileJob::compile_metered(const std::string& name, const std::vecto
 
 ObjectFile CompileJob::make_traps(const std::vector<std::string>& symbols) {
   std::string assembly = ".text\n";
-  for (const std::string& symbol : symbols)
+  for (const std::string& symbol : symbols) {
     assembly += fmt::format(".globl {0}\n.hidden {0}\n{0}:\n", symbol);
-  workshop_.put(".traps.s", assembly + "ud2\n.section .note.GNU-stack,\"\",@progbits\n");
+    for (const unsigned char byte : uncharged_trap(symbol)) assembly += fmt::format(".byte {}\n", byte);
+  }
+  workshop_.put(".traps.s", assembly + ".section .note.GNU-stack,\"\",@progbits\n");
   return assemble("traps", ".traps.s");
 }
 

@@ -50,8 +50,9 @@ Places parse_places(std::string_view output, const std::set<std::string>& own_fi
     std::from_chars(place.begin() + colon + 1, place.end(), location.line);
     const std::string_view path = place.starts_with("??") ? "" : place.substr(0, colon);
     if (location.line != 0) location.file = printable_line(path.substr(path.rfind('/') + 1));
-    // Without a line, a path is at best that of the object file.
-    const bool is_own = own_files.empty() ? !is_library_code(function, location.line == 0 ? "" : path)
+    // Without debugging information, addr2line may still give the bare name of an object file's source.
+    const bool has_path = location.line != 0 || path.find('/') != std::string_view::npos;
+    const bool is_own = own_files.empty() ? !is_library_code(function, has_path ? path : "")
                                           : own_files.contains(location.file);
     if (is_own) places[address].push_back(std::move(location));
   }

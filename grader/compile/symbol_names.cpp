@@ -98,9 +98,10 @@ bool is_library_code(std::string_view demangled, std::string_view path) {
                         {"/include/c++/", "/libstdc++-v3/", "/libgcc/", "/rustlib/", "cargo/registry/",
                          "library/core/src/", "library/std/src/", "library/alloc/src/", "adapter-kit/"});
   }
-  return starts_with_any(join(scopes_of(demangled), "::"),
-                         {"std::", "core::", "alloc::", "panic_unwind::", "panic_abort::", "rust_", "__",
-                          "_Unwind_", "hg_", "mem_sbrk", "mem_heap", "mem_pagesize", "mem_reset_brk"}) ||
+  return starts_with_any(
+             join(scopes_of(demangled), "::"),
+             {"std::", "core::", "alloc::", "panic_unwind::", "panic_abort::", "rust_", "__", "_Unwind_",
+              "hg_", "memlib_", "mem_sbrk", "mem_heap", "mem_pagesize", "mem_reset_brk"}) ||
          (demangled.starts_with('<') && contains_any(demangled, {" as core::slice::", " as core::iter::"}));
 }
 

@@ -7,6 +7,7 @@
 
 #include <ranges>
 #include "grader/base/text.hpp"
+#include "grader/explain/build_flags.hpp"
 #include "grader/explain/duty.hpp"
 #include "grader/guest/counters.h"
 
@@ -303,6 +304,23 @@ std::vector<Advice> advise(const Lab& lab, const std::vector<Performance>& perfo
   std::ranges::stable_sort(advice, std::greater(), &Advice::points);
   advice.resize(std::min(advice.size(), kMostAdvice));
   return advice;
+}
+
+void advise_on_flags(const Lab& lab, const std::vector<Performance>& performances,
+                     std::vector<Advice>& advice) {
+  std::vector<const Outcome*> outcomes;
+  outcomes.reserve(performances.size());
+  for (const Performance& run : performances) outcomes.push_back(run.outcome);
+  const std::optional<BuildFlag> flag = missing_build_flag(outcomes, lab.build.bits);
+  if (!flag) return;
+  Rescoring rescoring(lab, performances);
+  for (size_t i = 0; i < performances.size(); ++i)
+    rescoring.apply(i, {.work = flag->work_with_it(*outcomes[i])});
+  const double points = to_tenths(std::move(rescoring).score() - Rescoring(lab, performances).score());
+  if (points < kLeastPoints) return;
+  advice.resize(std::min(advice.size(), kMostAdvice - 1));
+  advice.push_back({flag->kind, flag->message, points});
+  std::ranges::stable_sort(advice, std::greater(), &Advice::points);
 }
 
 }  // namespace heapgrade

@@ -22,4 +22,8 @@ struct Performance {
 std::vector<Advice> advise(const Lab& lab, const std::vector<Performance>& performances,
                            const std::vector<std::string>& loops);
 
+// For a prebuilt plugin, adds the compiler's flag that would gain points, if there is one.
+void advise_on_flags(const Lab& lab, const std::vector<Performance>& performances,
+                     std::vector<Advice>& advice);
+
 }  // namespace heapgrade

@@ -21,6 +21,7 @@ const Symbol* CodeMap::symbol_at(uint64_t address) const {
 }
 
 std::string CodeMap::function_at(uint32_t code) const {
+  if (code >= kFirstAddedCode) return line_at(code).value_or(SourceLocation{}).function;
   const Symbol* symbol = symbol_at(code);
   return symbol == nullptr ? "" : symbol->name;
 }
@@ -50,6 +51,23 @@ void CodeMap::look_up(const std::set<uint32_t>& codes) {
 std::optional<SourceLocation> CodeMap::line_at(uint32_t code) const {
   const auto found = lines_.find(code);
   return found == lines_.end() || found->second.empty() ? std::nullopt : std::optional(found->second.front());
+}
+
+CallStack CodeMap::inlined_at(uint32_t code) const {
+  const auto found = lines_.find(code);
+  return found == lines_.end() ? CallStack{} : found->second;
+}
+
+// The codes are far apart, since nearby ones are taken to be parts of one function.
+uint32_t CodeMap::add_place(const SourceLocation& place) {
+  constexpr uint32_t kSpacing = 256;
+  lines_[next_added_code_ += kSpacing] = {place};
+  return next_added_code_;
+}
+
+bool CodeMap::may_be_own_variable(uint64_t address) const {
+  const Symbol* symbol = symbol_at(address & ~HG_IN_PLUGIN);
+  return symbols_.empty() || (symbol != nullptr && symbol->is_variable && !symbol->is_library);
 }
 
 }  // namespace heapgrade

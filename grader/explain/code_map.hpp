@@ -23,8 +23,19 @@ class CodeMap {
   void look_up(const std::set<uint32_t>& codes);
   // Nothing if that has not been looked up, or is not in the student's own files.
   std::optional<SourceLocation> line_at(uint32_t code) const;
+  // The same, followed by the lines at which its function, and that one's caller and so on, were inlined.
+  CallStack inlined_at(uint32_t code) const;
+
+  // Returns a code that stands for `place`, and for no instruction.
+  uint32_t add_place(const SourceLocation& place);
+
+  bool has_symbols() const { return !symbols_.empty(); }
+  // False for an event's address if that is of a constant, a table of the loader's, or a library's variable.
+  bool may_be_own_variable(uint64_t address) const;
 
  private:
+  static constexpr uint32_t kFirstAddedCode = uint32_t{1} << 31;  // beyond any plugin's code
+
   const Symbol* symbol_at(uint64_t address) const;
 
   const Plugin& plugin_;
@@ -32,6 +43,7 @@ class CodeMap {
   std::stop_token stop_;
   std::vector<Symbol> symbols_;
   std::map<uint32_t, CallStack> lines_;
+  uint32_t next_added_code_ = kFirstAddedCode;
 };
 
 }  // namespace heapgrade

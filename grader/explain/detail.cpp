@@ -77,7 +77,8 @@ class Drawing {
   }
 
   size_t number_of(const SourceLocation& place) {
-    const auto [entry, is_new] = numbers_.try_emplace({place.file, place.line}, detail_.lines.size());
+    const auto [entry, is_new] =
+        numbers_.try_emplace({place.file + ":" + place.function, place.line}, detail_.lines.size());
     if (!is_new) return entry->second;
     std::string_view text;
     for (const auto& [name, content] : sources_) {

@@ -6,6 +6,7 @@
 #include <future>
 
 #include "grader/base/error.hpp"
+#include "grader/compile/prebuilt.hpp"
 #include "grader/explain/minimal.hpp"
 #include "grader/explain/suspects.hpp"
 #include "grader/trace/format.hpp"
@@ -33,6 +34,12 @@ void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Re
   }
 }
 
+// A plugin's logging copy runs the same instructions, so it fails at the same operation. If it fails sooner,
+// that is the copy's doing: it cannot catch an exception, for example.
+bool fails_alike(const Playback& playback, const Finding& finding) {
+  return playback.ops.size() == finding.op + 1 || finding.verdict == Verdict::timeout;
+}
+
 void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::string>& warnings,
                   const Minimal& minimal, unsigned threads, Report& report) {
   std::vector<Exhibit> exhibits = comparisons(graded.subject.lab, graded.traces, report);
@@ -49,16 +56,17 @@ void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::
     report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
     if (!report.suspects.empty() || !minimal.finding.disagreement) return;
   }
-  const Inquiry inquiry(lab, exhibits, play_exhibits({lab, watched, graded.subject.stop}, exhibits, threads),
-                        code);
+  const Inquiry inquiry(lab, exhibits,
+                        play_exhibits({lab, watched, graded.subject.stop}, exhibits, code, threads), code);
   if (inquiry.playbacks().front().ended_paused && minimal.finding.verdict == Verdict::heap_inconsistent) {
     report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
-  } else if (inquiry.recurs()) {
+  } else if (inquiry.recurs() &&
+             (graded.sources || fails_alike(inquiry.playbacks().front(), minimal.finding))) {
     report.suspects = name_suspects(inquiry, code);
     const auto& seen = inquiry.playbacks().front().finding;
     if (!lab.dump && seen)
       add_warning(warnings.get(), seen->verdict != minimal.finding.verdict, report.suspects);
-  } else if (minimal.finding.verdict != Verdict::timeout) {
+  } else if (graded.sources && minimal.finding.verdict != Verdict::timeout) {
     report.suspects = undefined_suspects(inquiry, code, warnings.get());
     if (report.suspects.empty())
       report.minimal_traces.front().failure.message +=
@@ -71,7 +79,8 @@ void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::
 void explain_failures(const Graded& graded, const Resources& resources, Report& report) {
   try {
     auto watched = std::async(resources.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
-      return graded.sources ? graded.compiler.build_watched(*graded.sources, graded.build) : std::nullopt;
+      return graded.sources ? graded.compiler.build_watched(*graded.sources, graded.build)
+                            : logging_copy(graded.subject.lab, graded.subject.plugin, graded.subject.stop);
     });
     auto warnings = std::async(
         resources.threads > 1 && !graded.subject.lab.dump ? std::launch::async : std::launch::deferred,
@@ -79,7 +88,7 @@ void explain_failures(const Graded& graded, const Resources& resources, Report& 
     std::vector<Minimal> minimals = find_minimal_traces(graded.subject, graded.reference, graded.way,
                                                         graded.traces, graded.outcomes, resources.threads);
     add_minimal_traces(graded, minimals, report);
-    if (minimals.empty() || !graded.sources) return;
+    if (minimals.empty() || minimals.front().finding.is_of_dump_function()) return;
     if (const std::optional<Plugin> plugin = watched.get())
       add_suspects(graded, *plugin, warnings, minimals.front(), resources.threads, report);
   } catch (const Cancelled&) {

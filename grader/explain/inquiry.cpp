@@ -7,6 +7,7 @@
 #include "grader/explain/clues.hpp"
 #include "grader/explain/learn.hpp"
 #include "grader/explain/missteps.hpp"
+#include "grader/explain/plugin_calls.hpp"
 #include "grader/explain/provenance.hpp"
 #include "grader/explain/refusals.hpp"
 
@@ -37,7 +38,7 @@ std::vector<Exhibit> comparisons(const Lab& lab, std::span<const Trace> traces, 
   return chosen;
 }
 
-std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits,
+std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits, CodeMap& code,
                                     unsigned threads) {
   const Trace probe = layout_probe();
   std::vector<Playback> playbacks(exhibits.size() + (learns_layout(watched.lab) ? 1 : 0));
@@ -45,6 +46,7 @@ std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhi
     const Exhibit exhibit = i < exhibits.size() ? exhibits[i] : Exhibit{&probe, probe.ops.size()};
     playbacks[i] = play_watched(watched, *exhibit.trace, exhibit.last_op);
   });
+  if (watched.plugin.translation != 0) rebuild_calls(playbacks, code);
   return playbacks;
 }
 

@@ -19,7 +19,7 @@ bool learns_layout(const Lab& lab);
 std::vector<Exhibit> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report);
 
 // A playback for each exhibit. In a malloc lab there is one more, of a probe for the layout.
-std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits,
+std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits, CodeMap& code,
                                     unsigned threads);
 
 // A few traces played on a watched build, with all that can be learnt from them together. The first exhibit

@@ -86,7 +86,9 @@ class Story {
 
   std::string who_did(const Event& event) const {
     const auto line = line_of(event.code, event.call);
-    return line ? fmt::format("{} ({}:{})", line->function, line->file, line->line) : "your code";
+    if (!line) return "your code";
+    return line->file.empty() ? line->function
+                              : fmt::format("{} ({}:{})", line->function, line->file, line->line);
   }
 
   std::string place_of(const Event& event) const {

@@ -155,7 +155,7 @@ Json detail_of(const Subject& yours, const Watching& watching, const Viewed& vie
     own_files.insert(std::filesystem::path(name).filename());
   CodeMap code(watching.plugin, own_files, yours.stop);
   const Inquiry inquiry(yours.lab, exhibits,
-                        play_exhibits({yours.lab, watching.plugin, yours.stop}, exhibits, 1), code);
+                        play_exhibits({yours.lab, watching.plugin, yours.stop}, exhibits, code, 1), code);
   return json_of(to_value(heap_detail(inquiry, code, watching.sources)));
 }
 
@@ -207,12 +207,14 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
   Judge judge(yours, reference);
   if (judge.leaves_choices()) judge.judge_all(traces, resources.threads);
 
-  const bool has_detail = submission.sources && learns_layout(lab);
-  const auto watched = has_detail ? compiler.build_watched(*submission.sources, build) : std::nullopt;
+  std::optional<Plugin> watched;
+  if (learns_layout(lab))
+    watched = submission.sources ? compiler.build_watched(*submission.sources, build)
+                                 : logging_copy(lab, *plugin, resources.stop);
+  const FileSet sources = submission.sources.value_or(Sources{}).files;
   std::unique_ptr<Watching> watching;
-  if (watched && submission.sources)
-    watching = std::make_unique<Watching>(
-        Watching{*watched, submission.sources->files, comparisons(lab, traces, report)});
+  if (watched)
+    watching = std::make_unique<Watching>(Watching{*watched, sources, comparisons(lab, traces, report)});
 
   for_each_index(names.size(), resources.threads, [&](size_t i) {
     const auto viewed = find_trace(lab, traces, report, names[i]);

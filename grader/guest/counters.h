@@ -14,9 +14,40 @@ enum {
   HG_LOOPS_APART = 6,
   HG_SLOTS_PER_LOOP = 3,
   HG_METER_SLOTS = HG_SHARED_SLOTS + HG_LOOPS_APART * HG_SLOTS_PER_LOOP,
-  HG_METER_SCRATCH = 8 * HG_METER_SLOTS, /* a few words after them, for translated code's own use */
+  HG_METER_SCRATCH = 8 * HG_METER_SLOTS,      /* a few words after them, for translated code's own use */
+  HG_METER_STEP_HOOK = HG_METER_SCRATCH + 24, /* holds the address of the function that logs a step */
   HG_BYTES_PER_WORK = 4 /* what libc copies, fills or compares in about the time of one instruction */
 };
+
+/*
+ * A translated plugin has no loops counted apart. It uses their counters for the work that a compiler's flags
+ * would have spared it, so that advice can say what each flag is worth.
+ */
+enum hg_work_kind {
+  HG_CALLS_OF_EXPORTS,   /* 1 for each call of a small function that it exports, and so could not inline */
+  HG_LOOKUPS_OF_EXPORTS, /* fetching the address of a variable that it exports */
+  HG_STACK_TRAFFIC,      /* moving values to and from the stack, which unoptimised code mostly does */
+  HG_OTHER_WORK,
+  HG_WORK_KINDS
+};
+
+/* What a plugin that has been translated for logging is about to do. An access has its size added, shifted.
+ */
+enum hg_step {
+  HG_STEP_BLOCK,
+  HG_STEP_CALL,
+  HG_STEP_RETURN, /* has just happened */
+  HG_STEP_LOAD,
+  HG_STEP_STORE,
+  HG_STEP_COPY,           /* movs */
+  HG_STEP_FILL,           /* stos */
+  HG_STEP_REPEATS = 0x80, /* added to those two */
+  HG_STEP_SIZE_SHIFT = 8
+};
+
+/* What counted code finds in place of a library function that has no charge: ud2, a mark, and then its name.
+ */
+#define HG_UNCHARGED_TRAP "\x0F\x0B\xCCHG"
 
 /*
  * The start of the segment that a translated plugin gains. For each byte of the original code there follows a

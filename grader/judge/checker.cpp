@@ -113,7 +113,7 @@ bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t 
 CheckerResult judge_checker(const Subject& submission, const Trace& trace) {
   // A counted form keeps the clock out of it, but will not do if the checker may call what that form traps.
   const Plugin& plugin = submission.plugin;
-  const Subject subject{submission.lab, plugin.counted && plugin.uncharged.empty() ? *plugin.counted : plugin,
+  const Subject subject{submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin,
                         submission.stop};
   const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
   Trial sound(subject, trace);

@@ -8,6 +8,7 @@
 
 #include "grader/abi/heapgrade_plugin.h"
 #include "grader/base/text.hpp"
+#include "grader/judge/uncaught.hpp"
 
 namespace heapgrade {
 namespace {
@@ -97,16 +98,57 @@ Finding misused_libc(const hg_stop& stop) {
                 fmt::format("Your code freed a pointer to byte {} of {}, not to its start.", byte, block));
 }
 
-Finding stopped(const hg_stop& stop, const Lab& lab) {
+// The dynamic loader has only words for what went wrong.
+std::string loaders_complaint(const hg_stop& stop) {
+  const std::string words = text_of(stop);
+  const auto says = [&](const char* part) { return words.find(part) != std::string::npos; };
+  const char* remedy = "Build it as the Makefile of a plugin starter does.";
+  if (says("undefined symbol"))
+    remedy =
+        "Define that, or link in the file that does. With -Wl,-z,defs the linker names all that are missing.";
+  if (says("version `"))
+    remedy = "It was built on a newer system than the grader's. Build it on an older one, or in a container.";
+  return fmt::format("The plugin could not be loaded: {}. {}", words, remedy);
+}
+
+std::string why_not_loaded(const hg_stop& stop) {
+  switch (stop.number) {
+    case HG_NO_ENTRY:
+      return "The plugin does not export heapgrade_plugin_entry. In C or C++, include heapgrade_plugin.h "
+             "before "
+             "you define it, and do not make it static. In Rust, declare it as #[no_mangle] pub extern "
+             "\"C\".";
+    case HG_NO_TABLE:
+      return "The plugin's heapgrade_plugin_entry returned NULL. Return the address of a static table.";
+    case HG_INCOMPLETE_TABLE:
+      return "The plugin's table must set size, init, allocate and free. Its size is sizeof(struct "
+             "heapgrade_plugin), and it must be static, so that it outlives heapgrade_plugin_entry.";
+    default:
+      return loaders_complaint(stop);
+  }
+}
+
+Finding stopped(const Halt& halt, const Lab& lab) {
+  const hg_stop& stop = halt.stop;
   switch (stop.kind) {
     case HG_STOP_NOT_LOADED:
-      return {Verdict::init_failed, fmt::format("The plugin could not be loaded: {}.", text_of(stop))};
+      return {Verdict::init_failed, why_not_loaded(stop)};
     case HG_STOP_ABI_VERSION:
       return {Verdict::init_failed,
-              fmt::format("The plugin is for ABI version {}, but this grader takes version {}.",
+              fmt::format("The plugin is for ABI version {}, but this grader takes version {}. Rebuild it "
+                          "against this grader's heapgrade_plugin.h, with abi_version set to "
+                          "HEAPGRADE_ABI_VERSION.",
                           static_cast<uint32_t>(stop.number), HEAPGRADE_ABI_VERSION)};
-    case HG_STOP_SIGNAL:
-      return signalled(stop.number, stop.address, lab);
+    case HG_STOP_SIGNAL: {
+      const bool gave_up = stop.number == SIGABRT || stop.number == SIGILL;
+      const auto uncaught = gave_up ? uncaught_exception(halt.last_output) : std::nullopt;
+      return uncaught.value_or(signalled(stop.number, stop.address, lab));
+    }
+    case HG_STOP_UNCHARGED: {
+      Finding finding = signalled(SIGILL, std::nullopt, lab);
+      finding.uncharged_call = text_of(stop);
+      return finding;
+    }
     case HG_STOP_STACK_OVERFLOW:
       return {
           Verdict::crash,
@@ -195,7 +237,7 @@ bool is_own_complaint(const Halt& halt) {
 Finding explain(const Halt& halt, const Lab& lab) {
   switch (halt.cause) {
     case Halt::Cause::stopped:
-      return stopped(halt.stop, lab);
+      return stopped(halt, lab);
     case Halt::Cause::died:
       return halt.status.signal != 0 ? signalled(halt.status.signal, std::nullopt, lab)
                                      : exited(halt.status.code);

@@ -54,9 +54,14 @@ Failure to_failure(const Finding& finding, const Trace& trace, const CallStack& 
                   .message = finding.message + told_of_prologue(trace) + told_of_bad_free(finding, trace),
                   .diagnosis = finding.diagnosis,
                   .diff = finding.diff};
-  if (stack.empty()) return failure;
-  failure.location = stack.front();
-  failure.callers.assign(stack.begin() + 1, stack.end());
+  if (!stack.empty()) {
+    failure.location = stack.front();
+    failure.callers.assign(stack.begin() + 1, stack.end());
+  }
+  // A panic knows its line even in a plugin that has no debugging information.
+  if (const SourceLocation known = failure.location.value_or(SourceLocation{});
+      finding.stated_place && known.file.empty())
+    failure.location = {finding.stated_place->file, finding.stated_place->line, known.function};
   return failure;
 }
 

@@ -12,7 +12,9 @@ namespace heapgrade {
 
 struct Disagreement;
 
-constexpr const char* kBadFreeAccepted = "bad_free_accepted";  // a diagnosis
+// Diagnoses.
+constexpr const char* kBadFreeAccepted = "bad_free_accepted";
+constexpr const char* kWrongDumpForm = "wrong_dump_form";
 
 // Why a trace did not pass.
 struct Finding {
@@ -24,7 +26,12 @@ struct Finding {
   std::string diagnosis;          // the name of the mistake, where one fits
   bool is_own_complaint = false;  // the code itself objected: by its answer, an assertion, abort or exit
   uint64_t in_hole = 0;           // an address that was written though it is not mapped
+  std::optional<SourceLocation> stated_place;  // the file and line that a panic's own message gives
+  std::string uncharged_call;  // the library function at which counted code stopped, if it did
   std::shared_ptr<const Disagreement> disagreement;  // if its dump differs from the reference's
+
+  // Whether the fault is in how a plugin describes its heap, and not in the heap.
+  bool is_of_dump_function() const { return diagnosis == kWrongDumpForm; }
 };
 
 // `stack` is that of its frames, which takes a look at the plugin's debug information.

@@ -151,15 +151,12 @@ Pass narrow_down(const Subject& subject, const Trace& trace, Pass pass, bool ask
   return pass;
 }
 
-std::string why_not_counted(const Plugin& plugin) {
-  constexpr size_t kShown = 6;
-  std::vector<std::string> names = plugin.uncharged;
-  names.resize(std::min(names.size(), kShown));
+std::string why_not_counted(const Finding& trap) {
   const std::string cause =
-      names.empty()
+      trap.uncharged_call.empty()
           ? "runs instructions that could get past the meter, such as a system call or a jump into the "
             "middle of another"
-          : "calls a library function that has no charge (it names " + printable_line(join(names)) + ")";
+          : "calls " + trap.uncharged_call + ", a library function that has no charge";
   return "Its work cannot be counted, because it " + cause +
          ". It earns no points for speed until that is taken out.";
 }
@@ -172,10 +169,11 @@ Pass score(const Subject& subject, const Trace& trace) {
                              std::nullopt, subject.standby},
                             trace);
   // Addresses in the counted form mean nothing in the plugin itself.
-  if (auto& finding = counted.outcome.finding) finding->frames.clear();
-  if (!counted.outcome.finding || timed_out(counted)) return counted;
+  std::optional<Finding>& trap = counted.outcome.finding;
+  if (trap) trap->frames.clear();
+  if (!trap || timed_out(counted)) return counted;
   Pass plain = narrow_down(subject, trace, whole_pass(subject, trace), false);
-  if (!plain.outcome.finding) plain.outcome.flags.push_back(why_not_counted(subject.plugin));
+  if (!plain.outcome.finding) plain.outcome.flags.push_back(why_not_counted(*trap));
   return plain;
 }
 

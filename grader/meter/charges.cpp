@@ -4,6 +4,7 @@
 #include <map>
 
 #include "grader/base/text.hpp"
+#include "grader/guest/counters.h"
 
 namespace heapgrade {
 namespace {
@@ -29,6 +30,11 @@ const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
     add(0,
         "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __stack_chk_fail "
         "__stack_chk_fail_local __gxx_personality_v0 _Unwind_Resume");
+    // How C++ constructs and registers its static objects, those of <iostream> among them.
+    add(0,
+        "__dso_handle __cxa_atexit __cxa_guard_acquire __cxa_guard_release __cxa_guard_abort "
+        "_ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev _ZSt21ios_base_library_initv _ZSt4cout _ZSt4cerr "
+        "_ZSt4clog");
     add(4, "abs labs llabs ffs ffsl ffsll getpagesize __errno_location");
     add(25,
         "rand srand random srandom time clock sysconf strerror __udivdi3 __umoddi3 __divdi3 __moddi3 "
@@ -45,10 +51,27 @@ const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
   return charges;
 }
 
+// The many forms of << on a C++ stream, and what std::endl does.
+bool writes_to_stream(std::string_view symbol) {
+  static const std::vector<std::string> prefixes = split_words(
+      "_ZNSols _ZNSo9_M_insert _ZStlsISt11char_traitsIcEE _ZSt16__ostream_insert _ZSt4endl _ZNSo3put "
+      "_ZNSo5flush "
+      "_ZNKSt5ctypeIcE13_M_widen_init");
+  return std::ranges::any_of(prefixes, [&](const std::string& prefix) { return symbol.starts_with(prefix); });
+}
+
 }  // namespace
 
 bool is_charged(std::string_view symbol) {
-  return flat_charges().contains(symbol);
+  return flat_charges().contains(symbol) || writes_to_stream(symbol);
+}
+
+bool serves_rust_runtime(std::string_view symbol) {
+  static const std::vector<std::string> names = split_words(
+      "write writev memrchr malloc free __tls_get_addr ___tls_get_addr pthread_key_create "
+      "pthread_getspecific "
+      "pthread_setspecific");
+  return std::ranges::count(names, symbol) != 0;
 }
 
 bool is_incidental(std::string_view symbol) {
@@ -62,11 +85,21 @@ bool is_incidental(std::string_view symbol) {
 
 uint64_t flat_charge(std::string_view symbol) {
   const auto found = flat_charges().find(symbol);
-  return found == flat_charges().end() ? 0 : found->second;
+  if (found != flat_charges().end()) return found->second;
+  return writes_to_stream(symbol) ? kOutputCallWork : 0;
 }
 
 bool is_wrapped(std::string_view symbol) {
   return std::ranges::count(wrapped(), symbol) != 0;
+}
+
+bool is_plain_name(std::string_view symbol) {
+  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  return std::ranges::all_of(symbol, is_plain) && symbol.size() < 200;
+}
+
+std::string uncharged_trap(std::string_view symbol) {
+  return std::string(HG_UNCHARGED_TRAP).append(is_plain_name(symbol) ? symbol : "").append(1, '\0');
 }
 
 std::string wrap_option() {

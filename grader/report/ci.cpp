@@ -49,14 +49,16 @@ std::string command_property(const std::string& text) {
   return escaped(command_data(text), {{":", "%3A"}, {",", "%2C"}});
 }
 
+// A plugin without debugging information has places with no file.
+std::string place_properties(const SourceLocation& place) {
+  return place.file.empty() ? "" : fmt::format(",file={},line={}", command_property(place.file), place.line);
+}
+
 std::string annotation(const TraceResult& trace) {
-  std::string properties =
-      "title=" + command_property(fmt::format("{} on {}", name_of(trace.verdict), trace.name));
-  if (const auto location = trace.failure ? trace.failure->location : std::nullopt;
-      location && !location->file.empty()) {
-    properties += fmt::format(",file={},line={}", command_property(location->file), location->line);
-  }
-  return fmt::format("::error {}::{}\n", properties, command_data(describe(trace)));
+  return fmt::format("::error title={}{}::{}\n",
+                     command_property(fmt::format("{} on {}", name_of(trace.verdict), trace.name)),
+                     place_properties(trace.failure.value_or(Failure{}).location.value_or(SourceLocation{})),
+                     command_data(describe(trace)));
 }
 
 }  // namespace
@@ -91,8 +93,8 @@ std::string to_github(const Report& report) {
   size_t annotations = 0;
   if (!report.suspects.empty()) {
     const Suspect& suspect = report.suspects.front();
-    text += fmt::format("::error title=Suspect,file={},line={}::{}\n", command_property(suspect.file),
-                        suspect.line, command_data(describe(suspect)));
+    text += fmt::format("::error title=Suspect{}::{}\n", place_properties(suspect.location()),
+                        command_data(describe(suspect)));
     ++annotations;
   }
   for (const TraceResult& trace : report.traces) {

@@ -236,7 +236,8 @@ void write_score(Page& page, const Report& report) {
 }  // namespace
 
 std::string describe(const SourceLocation& location) {
-  if (location.file.empty()) return "in " + location.function;
+  if (location.file.empty()) return location.function;
+  if (location.function.empty()) return fmt::format("{}:{}", location.file, location.line);
   return fmt::format("{}:{} in {}", location.file, location.line, location.function);
 }
 

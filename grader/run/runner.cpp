@@ -95,6 +95,7 @@ void Runner::write_setup(const Settings& settings) {
   setup.has_holes = lab.heap.source == HeapSource::system;
   setup.load_cxx = subject_.plugin.needs_cxx;
   setup.load_math = subject_.plugin.needs_math;
+  setup.load_old_libc_parts = subject_.plugin.needs_old_libc_parts;
   setup.dumps = process_->shape.dumps;
   setup.watched = subject_.plugin.is_watched;
   setup.quick_bytes = static_cast<uint32_t>(reach_);
@@ -204,6 +205,7 @@ Halt Runner::end(Halt::Cause cause) {
   Halt halt{.cause = cause, .status = cause == Halt::Cause::died ? child_->wait(5s) : child_->finish()};
   halt.stop = channel_->stop;
   halt.trace_work = work_limit_;
+  halt.last_output = last_output();
   if (cause == Halt::Cause::died && halt.stop.kind >= HG_STOP_NOT_LOADED) halt.cause = Halt::Cause::stopped;
   // A plugin cannot send this signal: it came from an administrator, or from a kernel short of memory.
   if (halt.cause == Halt::Cause::died && halt.status.signal == SIGKILL)

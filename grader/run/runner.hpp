@@ -28,6 +28,7 @@ struct Halt {
   hg_stop stop{};
   ExitStatus status;
   uint64_t trace_work = 0;  // the limit that it was under
+  std::string last_output;  // where a language's runtime says why it gave up
 };
 
 enum class RunKind : uint8_t { plain, quick, dumping };

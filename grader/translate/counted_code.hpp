@@ -1,11 +1,11 @@
+// The copy of a plugin's code that is scored: it adds to a counter in each basic block.
 #pragma once
 
-#include "grader/translate/program.hpp"
+#include "grader/translate/weights.hpp"
 
 namespace heapgrade {
 
-// A copy of a program that counts its work, to be placed at `address`. It starts with an hg_translation and
-// that struct's table of entries.
-std::string counted_code(const Program& program, const std::vector<uint64_t>& weights, uint64_t address);
+// Returns the content of a segment that is to be placed at `address`.
+std::string counted_code(const Program& program, const std::vector<Weight>& weights, uint64_t address);
 
 }  // namespace heapgrade

@@ -95,6 +95,8 @@ class ElfFile : public SharedObject {
     return dynamic_.contains(DT_PLTGOT) ? std::optional(tag(DT_PLTGOT)) : std::nullopt;
   }
 
+  bool has_rust_library() const override { return has_rust_library_; }
+
   std::map<size_t, Symbol> symbols() const override {
     constexpr size_t kPlain = sizeof(typename Elf::Relocation);
     constexpr size_t kWithAddend = kPlain + sizeof(Word);
@@ -109,6 +111,14 @@ class ElfFile : public SharedObject {
   void rename(size_t symbol, uint64_t name_address) override {
     auto entry = read<typename Elf::Symbol>(symbol_offset(symbol));
     entry.st_name = static_cast<uint32_t>(name_address - tag(DT_STRTAB));
+    std::memcpy(&image_[symbol_offset(symbol)], &entry, sizeof entry);
+  }
+
+  void define(size_t symbol, uint64_t address) override {
+    auto entry = read<typename Elf::Symbol>(symbol_offset(symbol));
+    entry.st_value = static_cast<Word>(address);
+    entry.st_shndx = 1;  // the loader asks only that it be neither undefined nor absolute
+    entry.st_other = STV_HIDDEN;
     std::memcpy(&image_[symbol_offset(symbol)], &entry, sizeof entry);
   }
 
@@ -195,6 +205,8 @@ class ElfFile : public SharedObject {
       symbol.name.assign(name, strnlen(name, 256));
       symbol.is_import = entry.st_shndx == SHN_UNDEF;
       symbol.is_weak = ELF64_ST_BIND(entry.st_info) == STB_WEAK;
+      symbol.address = entry.st_value;
+      symbol.size = entry.st_size;
       symbol.slots.push_back(relocation.r_offset);
     }
   }
@@ -204,6 +216,8 @@ class ElfFile : public SharedObject {
   std::vector<Segment> segments_;
   std::map<int64_t, uint64_t> dynamic_;
   uint64_t end_ = 0;
+  // Its messages name its source files, even in a stripped plugin.
+  bool has_rust_library_ = image_.find("library/std/src/") != std::string::npos;
 };
 
 }  // namespace

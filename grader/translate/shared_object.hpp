@@ -26,6 +26,8 @@ class SharedObject {
     std::string name;
     bool is_import = false;
     bool is_weak = false;
+    uint64_t address = 0;  // and size, of one that is not an import
+    uint64_t size = 0;
     std::vector<uint64_t> slots;  // the words that the loader sets to its address
   };
 
@@ -39,11 +41,14 @@ class SharedObject {
   virtual bool is_data(uint64_t address) const = 0;
   virtual std::string_view bytes(AddressRange range) const = 0;
   virtual std::optional<uint64_t> offset_table() const = 0;
+  virtual bool has_rust_library() const = 0;
   // By their numbers.
   virtual std::map<size_t, Symbol> symbols() const = 0;
 
   // Makes the loader look for an import under the name that will lie at `name_address`.
   virtual void rename(size_t symbol, uint64_t name_address) = 0;
+  // Makes an import one of the plugin's own symbols, at `address`.
+  virtual void define(size_t symbol, uint64_t address) = 0;
   // Makes the plugin's uses of its own symbol reach its own definition, never libc's of the same name.
   virtual void bind_locally(size_t symbol) = 0;
 

@@ -1,4 +1,4 @@
-// Gives a prebuilt plugin the work meter that source gets from its compiler.
+// Gives a prebuilt plugin what source gets from its compiler: the work meter, or a log of its steps.
 //
 // The plugin gains one segment, which holds a copy of its code with an addition to a counter in each basic
 // block. Its own segments stay where they are, so its data and its pointers to functions do not change, but
@@ -7,17 +7,16 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 namespace heapgrade {
 
 struct Translation {
   std::string image;
-  std::vector<std::string> uncharged;  // the library functions that now lead to a trap
-  size_t own_exports = 0;              // the symbols that it both exports and uses
+  size_t uncharged_imports = 0;  // the library functions that now lead to a trap
 };
 
-// Reads hostile bytes, so only heapgrade-translate calls it, in the sandbox. Throws Unmeterable.
-Translation translate(std::string image);
+// These read hostile bytes, so only heapgrade-translate calls them, in the sandbox. They throw Unmeterable.
+Translation translate_for_counting(std::string image);
+Translation translate_for_logging(std::string image);
 
 }  // namespace heapgrade

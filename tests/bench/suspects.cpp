@@ -1,11 +1,14 @@
-// Prints the figures on suspects in docs/diagnosis.md. With an argument, it also lists the bugs that were
-// missed in the half that is for tuning.
+// Prints the figures on suspects in docs/diagnosis.md.
+//
+//   bench-suspects                   grades each planted bug as source
+//   bench-suspects misses            also lists the bugs that were missed, in the half that is for tuning
+//   bench-suspects plugin FLAG...    builds each bug of the malloc labs as a plugin, with those flags
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
 #include "grader/lab/open.hpp"
-#include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"
+#include "tests/support/prebuilt.hpp"
 
 using namespace heapgrade;
 
@@ -32,16 +35,20 @@ void print_miss(const std::string& lab, const test::PlantedBug& bug, const Repor
 
 }  // namespace
 
-int main(int argc, char** /*argv*/) try {
-  const bool tuning = argc > 1;
+int main(int argc, char** argv) try {
+  const bool as_plugin = argc > 1 && std::string_view(argv[1]) == "plugin";
+  const bool tuning = argc > 1 && !as_plugin;
   Cache cache;
   std::map<std::string, std::array<Tally, 2>> tallies;
   for (const std::string& name : built_in_labs()) {
     const Lab lab = open_lab(name);
-    if (lab.calls) continue;  // none has planted bugs
+    if (lab.calls || (as_plugin && lab.dump)) continue;  // no lab with [calls] has planted bugs
     const std::vector<test::PlantedBug> bugs = test::planted_bugs(lab);
     for (size_t i = 0; i < bugs.size(); i += tuning ? 2 : 1) {
-      const Report report = grade(lab, public_traces(lab), bugs[i].upload, {cache, core_count()});
+      const FileSet upload = as_plugin
+                                 ? test::prebuilt_with_adapter(lab, bugs[i].upload, {argv + 2, argv + argc})
+                                 : bugs[i].upload;
+      const Report report = grade(lab, public_traces(lab), upload, {cache, core_count()});
       const size_t place = test::place_among_suspects(report, bugs[i].function);
       for (const std::string& row : {name, std::string("~all")}) tallies[row].at(i % 2).add(place);
       if (tuning && place != 1) print_miss(name, bugs[i], report);

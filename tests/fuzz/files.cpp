@@ -60,7 +60,8 @@ void plugins(std::string_view input) {
 
 void translation(std::string_view input) {
   try {
-    or_refusal([&] { translate(inspect_plugin(std::string(input)).image); });
+    for (const auto translate : {translate_for_counting, translate_for_logging})
+      or_refusal([&] { translate(inspect_plugin(std::string(input)).image); });
   } catch (const Unmeterable& reason) {
     expect_printable(reason.what());
   }

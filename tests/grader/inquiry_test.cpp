@@ -29,7 +29,7 @@ struct Watched {
   std::set<std::string> own_files{sources.units.front()};
   CodeMap code{plugin, own_files, {}};
   std::vector<Exhibit> exhibits{{&trace, trace.ops.size()}};
-  std::vector<Playback> playbacks = play_exhibits({lab, plugin}, exhibits, 2);
+  std::vector<Playback> playbacks = play_exhibits({lab, plugin}, exhibits, code, 2);
 };
 
 const std::string kInquiryTrace =

@@ -1,29 +1,11 @@
 #include "grader/lab/open.hpp"
 #include "grader/report/text.hpp"
-#include "tests/support/grading.hpp"
-#include "tests/support/process.hpp"
+#include "tests/support/prebuilt.hpp"
 
 namespace heapgrade::test {
 namespace {
 
 constexpr const char* kEachCall = "a 0 24\na 1 100\nr 0 300\nc 2 16\nf 0\nf 1\nf 2\n";
-
-// Builds source as a user would, outside the sandbox.
-FileSet prebuilt(const std::string& source, const Command& flags, const std::string& name = "plugin.c") {
-  const Scratch scratch;
-  Command command{name.ends_with(".c") ? "gcc" : "g++",
-                  "-O2",
-                  "-fPIC",
-                  "-I",
-                  source_path("grader/abi"),
-                  scratch.write(name, source),
-                  "-o",
-                  scratch.path("out")};
-  command.insert(command.end(), flags.begin(), flags.end());
-  const Finished built = run(command);
-  if (built.status != 0) throw std::runtime_error(built.err);
-  return {{"plugin.so", read_file(scratch.path("out"), size_t{1} << 24)}};
-}
 
 std::string rejection(const std::string& lab_name, const FileSet& upload,
                       const std::vector<std::string>& overrides = {}) {

@@ -4,8 +4,7 @@
 #include "grader/lab/open.hpp"
 #include "grader/report/json.hpp"
 #include "grader/report/text.hpp"
-#include "tests/support/grading.hpp"
-#include "tests/support/process.hpp"
+#include "tests/support/prebuilt.hpp"
 
 namespace heapgrade::test {
 namespace {
@@ -17,29 +16,7 @@ class Translated : public testing::TestWithParam<std::string> {
   // With the lab's adapter, outside the sandbox.
   FileSet prebuilt(const FileSet& sources, const Command& flags = {},
                    const std::string& compiler = "gcc") const {
-    const Scratch scratch;
-    Command command{compiler,
-                    "-m" + GetParam(),
-                    "-O2",
-                    "-w",
-                    "-shared",
-                    "-fPIC",
-                    "-fvisibility=hidden",
-                    "-fno-strict-aliasing",
-                    "-I",
-                    source_path("allocators/adapter-kit"),
-                    "-I",
-                    source_path("allocators/malloc-32/include"),
-                    source_path("allocators/malloc-32/adapter.c"),
-                    "-o",
-                    scratch.path("mm.so")};
-    for (const auto& [name, content] : sources) {
-      if (scratch.write(name, content).ends_with(".c")) command.push_back(scratch.path(name));
-    }
-    command.insert(command.end(), flags.begin(), flags.end());
-    const Finished built = run(command);
-    if (built.status != 0) throw std::runtime_error(built.err);
-    return {{"mm.so", read_file(scratch.path("mm.so"), size_t{1} << 24)}};
+    return prebuilt_with_adapter(lab, sources, flags, compiler);
   }
 
   // `body` is mm_free's, which the trace calls once.
@@ -122,7 +99,7 @@ TEST_P(Translated, WhatCannotBeCountedIsToldWhyAndEarnsNoSpeed) {
   for (const auto& [body, why] : std::map<std::string, std::string>{
            {"*(volatile __seg_" + segment + " int*)0 = 0;", "past the meter"},
            {R"(__asm__ volatile("jmp 1f + 1\n 1: movl $0x90909090, %%eax" : : : "eax");)", "past the meter"},
-           {"qsort(p, 9, 1, (void*)strcmp);", "no charge (it names qsort)"}}) {
+           {"qsort(p, 9, 1, (void*)strcmp);", "calls qsort, a library function that has no charge"}}) {
     const Report report = grade_on(lab, prebuilt(with_free(body)), {read_trace(lab, "t", kLargeBlocks)});
     EXPECT_EQ(report.traces.at(0).verdict, Verdict::pass) << body;
     EXPECT_THAT(report.traces[0].flags, testing::ElementsAre(HasSubstr(why))) << body;
@@ -147,8 +124,8 @@ TEST_P(Translated, TooMuchCodeIsGradedWithoutSpeed) {
     const FileSet padded = with_free(fmt::format(R"(if (!p) __asm__(".fill {}, 1, 0x90");)", bytes));
     return grade_on(lab, prebuilt(padded), {read_trace(lab, "t", kLargeBlocks)}).flags;
   };
-  EXPECT_THAT(flags(250 << 10), testing::IsEmpty());
-  EXPECT_THAT(flags(256 << 10), testing::ElementsAre(HasSubstr("over 256 KiB of code")));
+  EXPECT_THAT(flags(1018 << 10), testing::IsEmpty());
+  EXPECT_THAT(flags(1024 << 10), testing::ElementsAre(HasSubstr("over 1 MiB of code")));
 }
 
 TEST_P(Translated, IsHeldToTheLimitOnWork) {

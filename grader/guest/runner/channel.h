@@ -30,7 +30,7 @@ enum {
   HG_WINDOW = 1024,
   HG_MAX_FILTER = 160,
   HG_SETTINGS_BYTES = 1024,
-  HG_MAX_FRAMES = 16,
+  HG_MAX_FRAMES = 48, /* a panic in Rust goes through a dozen of its library's */
   HG_MAX_RECORDS = 32768,
   HG_CELLS_PER_RECORD = 6,
   HG_MAX_EVENTS = 150000,
@@ -57,7 +57,8 @@ struct hg_setup {
   uint32_t poison_heap; /* whether fresh heap holds junk instead of zeros */
   uint16_t has_holes;   /* whether the host has map and unmap */
   uint16_t load_cxx;    /* whether the plugin needs the C++ library */
-  uint16_t load_math;
+  uint8_t load_math;
+  uint8_t load_old_libc_parts;
   uint16_t watched; /* whether events follow the channel and its records */
   uint16_t dumps;   /* whether records follow the channel */
   uint16_t emulated;
@@ -125,7 +126,7 @@ enum hg_stop_kind {
   HG_STOP_LOST_DATA,   /* the byte at `address` was not carried over; its reply is written */
   HG_STOP_NOT_ZEROED,  /* the byte at `address` is not zero; its reply is written */
 
-  HG_STOP_NOT_LOADED,  /* `text` says why */
+  HG_STOP_NOT_LOADED,  /* `number` is an hg_load_fault */
   HG_STOP_ABI_VERSION, /* `number` is the plugin's */
   HG_STOP_SIGNAL,      /* signal `number`, at `address` */
   HG_STOP_STACK_OVERFLOW,
@@ -140,8 +141,11 @@ enum hg_stop_kind {
   /* At byte `address` of a block of `number` bytes from libc's malloc: */
   HG_STOP_USE_AFTER_FREE,
   HG_STOP_OVERRUN,
-  HG_STOP_BAD_FREE
+  HG_STOP_BAD_FREE,
+  HG_STOP_UNCHARGED /* counted code called the library function `text`, which has no charge */
 };
+
+enum hg_load_fault { HG_LOADER_REFUSED /* `text` says why */, HG_NO_ENTRY, HG_NO_TABLE, HG_INCOMPLETE_TABLE };
 
 struct hg_stop {
   uint32_t kind;
@@ -208,7 +212,7 @@ struct hg_channel {
 };
 
 #ifndef __cplusplus
-_Static_assert(sizeof(struct hg_channel) == 53280 + 16 * HG_MAX_CHANGES,
+_Static_assert(sizeof(struct hg_channel) == 53536 + 16 * HG_MAX_CHANGES,
                "the layout must not depend on the word size");
 #endif
 

@@ -34,7 +34,10 @@ static void map_channel(void) {
 /* No file can be opened once the filter is in place, so the plugin's libraries are loaded ahead of it. */
 static void load_libraries(void) {
   if (channel->setup.load_math) require(dlopen("libm.so.6", RTLD_NOW) != NULL, "loading libm");
-  if (channel->setup.load_cxx) require(dlopen("libstdc++.so.6", RTLD_NOW) != NULL, "loading libstdc++");
+  if (channel->setup.load_cxx) load_cxx_library();
+  static const char* const OLD_PARTS[] = {"libpthread.so.0", "libdl.so.2", "librt.so.1"};
+  for (size_t i = 0; channel->setup.load_old_libc_parts && i < sizeof OLD_PARTS / sizeof *OLD_PARTS; i++)
+    require(dlopen(OLD_PARTS[i], RTLD_NOW) != NULL, "loading a part of libc");
 }
 
 static void ring(uint64_t number) {
@@ -45,19 +48,19 @@ static void ring(uint64_t number) {
 static void load_plugin(struct heapgrade_plugin* plugin) {
   /* The path is never opened: traps.c answers with HG_PLUGIN_FD. */
   void* library = dlopen("/plugin.so", RTLD_NOW);
-  if (library == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, dlerror());
+  if (library == NULL) stop_for_good(HG_STOP_NOT_LOADED, HG_LOADER_REFUSED, dlerror());
   const struct heapgrade_plugin* (*entry)(void) = dlsym(library, "heapgrade_plugin_entry");
-  if (entry == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, "it does not export heapgrade_plugin_entry");
+  if (entry == NULL) stop_for_good(HG_STOP_NOT_LOADED, HG_NO_ENTRY, "");
   start_log((void*)entry);
   const struct heapgrade_plugin* table = entry();
-  if (table == NULL) stop_for_good(HG_STOP_NOT_LOADED, 0, "heapgrade_plugin_entry returned NULL");
+  if (table == NULL) stop_for_good(HG_STOP_NOT_LOADED, HG_NO_TABLE, "");
   if (table->abi_version != HEAPGRADE_ABI_VERSION)
     stop_for_good(HG_STOP_ABI_VERSION, (int)table->abi_version, "");
 
   const size_t size = table->size - table->size % sizeof(void*);
   memcpy(plugin, table, size < sizeof *plugin ? size : sizeof *plugin);
   if (plugin->init == NULL || plugin->allocate == NULL || plugin->free == NULL) {
-    stop_for_good(HG_STOP_NOT_LOADED, 0, "its table must set size, init, allocate and free");
+    stop_for_good(HG_STOP_NOT_LOADED, HG_INCOMPLETE_TABLE, "");
   }
   close_work_account();
   /* Through the original address, every call would cost a signal. */
@@ -116,6 +119,7 @@ int main(int argc, char** argv) {
   setvbuf(stdin, input_buffer, _IOFBF, sizeof input_buffer);
   map_channel();
   attach_meter();
+  offer_step_hook();
   install_traps();
   map_heap(await_judge());
   load_libraries();

@@ -174,6 +174,7 @@ void serve_window(const struct heapgrade_plugin* plugin) {
   for (uint32_t i = 0; i < channel->request_count; i++) {
     unsigned char* result = NULL;
     fetch_ahead(&channel->requests[(i + 6) % HG_WINDOW]);
+    is_throwing = 0;
     open_work_account(&channel->requests[i]);
     if (channel->setup.watched) set_logging(channel->requests[i].kind <= HG_FREE);
     const int served = serve(plugin, &channel->requests[i], &result);

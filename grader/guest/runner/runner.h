@@ -68,7 +68,15 @@ extern volatile sig_atomic_t interrupted;
 void start_watching(greg_t* registers);
 void watch_step(greg_t* registers);
 
+/* exceptions.c */
+void load_cxx_library(void);
+/* Whether an exception or a panic has begun during this request. If so, the stop's frames are its own. */
+extern int is_throwing;
+/* The name itself, unless it is one of C++. */
+const char* demangled(const char* name);
+
 /* traps.c */
+void note_frames(void);
 void install_traps(void);
 int find_in_plugin(void* address, struct dl_find_object* found);
 void install_filter(struct sock_filter* filter, uint32_t length);
@@ -79,6 +87,17 @@ _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* tex
 void start_log(void* in_plugin);
 void set_logging(int on);
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
+void note_step(enum hg_event_kind kind, const void* code, uint64_t value);
+/* For an instruction that is logged as several accesses: settle the earlier stores once, then note each part.
+ */
+void settle_stores(void);
+void note_part_of_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
+/* Says where in its file a translated plugin is. For such a plugin, the functions above ignore their `code`.
+ */
+void set_place_in_log(uint32_t place);
+
+/* step_hook.c: tells translated code where the hook is. */
+void offer_step_hook(void);
 
 /* dump_writer.c */
 const struct heapgrade_dump* start_dump(void);

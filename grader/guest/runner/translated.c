@@ -14,8 +14,3 @@ void* counted_entry(void* code) {
   const uintptr_t offset = (uintptr_t)code - base - table->code_start;
   return offset < table->code_size ? (void*)(base + table->code_start + entries[offset]) : code;
 }
-
-/* Stands in for every library function that has no charge. */
-INTERPOSED void heapgrade_uncharged(void) {
-  __builtin_trap();
-}

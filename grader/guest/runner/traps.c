@@ -10,6 +10,7 @@
 #include <unistd.h>
 #include <unwind.h>
 
+#include "grader/guest/counters.h"
 #include "grader/guest/runner/runner.h"
 
 #ifdef __x86_64__
@@ -36,10 +37,11 @@ static _Unwind_Reason_Code note_frame(struct _Unwind_Context* context, void* dep
   if (find_in_plugin((void*)address, &found)) {
     stop->frames[stop->frame_count++ % HG_MAX_FRAMES] = address - found.dlfo_link_map->l_addr;
   }
-  return stop->frame_count < HG_MAX_FRAMES && ++*(int*)depth < 64 ? _URC_NO_REASON : _URC_END_OF_STACK;
+  return stop->frame_count < HG_MAX_FRAMES && ++*(int*)depth < 2 * HG_MAX_FRAMES ? _URC_NO_REASON
+                                                                                 : _URC_END_OF_STACK;
 }
 
-static void note_frames(void) {
+void note_frames(void) {
   int depth = 0;
   channel->stop.frame_count = 0;
   _Unwind_Backtrace(note_frame, &depth);
@@ -55,7 +57,7 @@ _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* tex
     channel->stop.kind = kind;
     channel->stop.number = number;
     strncpy(channel->stop.text, text, sizeof channel->stop.text - 1);
-    note_frames();
+    if (!is_throwing) note_frames();
     fflush_unlocked(stdout);
   }
   _exit(1);
@@ -103,6 +105,8 @@ HANDLER on_forbidden_call(int signal, siginfo_t* info, void* context) {
   if (is_tgkill && registers[ARG0] == getpid()) { /* raise or abort */
     stop_for_good(HG_STOP_SIGNAL, (int)registers[ARG2], "");
   }
+  /* Rust looks for files with which to print a backtrace, on its way to abort. */
+  if (is_throwing) stop_for_good(HG_STOP_SIGNAL, SIGABRT, "");
   /* An emulator does brk by mmap. Only brk answers a failure with the old break. */
   const int is_brk = channel->setup.emulated && registers[RESULT] == (greg_t)sbrk(0);
   stop_for_good(HG_STOP_SYSCALL, is_brk ? SYS_brk : info->si_syscall, "");
@@ -120,6 +124,9 @@ HANDLER on_signal(int signal, siginfo_t* info, void* context) {
     return;
   }
 
+  const char* instruction = (const char*)registers[COUNTER];
+  if (signal == SIGILL && strncmp(instruction, HG_UNCHARGED_TRAP, strlen(HG_UNCHARGED_TRAP)) == 0)
+    stop_for_good(HG_STOP_UNCHARGED, 0, demangled(instruction + strlen(HG_UNCHARGED_TRAP)));
   if (signal == SIGSEGV && channel->stop.kind == HG_RUNNING) explain_guarded_fault(info->si_addr);
   const uintptr_t address = (uintptr_t)info->si_addr;
   const uintptr_t stack = (uintptr_t)registers[STACK];

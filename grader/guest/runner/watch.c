@@ -1,18 +1,23 @@
 /*
  * Logs what a plugin does, for explaining a failure. Source is built again with -fsanitize=thread and its
- * kin, whose calls come here and not to a sanitiser's runtime.
+ * kin, whose calls come here and not to a sanitiser's runtime. A prebuilt plugin comes by way of step_hook.c.
  */
 #include <link.h>
 #include <string.h>
 
 #include "grader/guest/runner/runner.h"
 
-enum { STACK_REACH = 1 << 24 };
+enum { STACK_REACH = 1 << 24, MOST_UNSETTLED = 8 };
 
 static struct hg_event* events;
-static struct hg_event* unsettled; /* a store whose value is not there yet */
-static const void* unsettled_at;
-static uintptr_t base, end; /* of the plugin */
+/* The stores of the last instruction, whose values are not there yet. */
+static struct {
+  struct hg_event* event;
+  const void* address;
+} unsettled[MOST_UNSETTLED];
+static size_t unsettled_count;
+static uint32_t translated_place; /* where a translated plugin last said that it was */
+static uintptr_t base, end;       /* of the plugin */
 static uint32_t calls;
 static int logging;
 static uintptr_t moved_heap; /* where an adapter has put the heap for now, or 0 */
@@ -37,26 +42,27 @@ static uint64_t value_at(const void* address, size_t size) {
                                                           : value;
 }
 
-static void settle(void) {
-  if (unsettled == NULL) return;
-  unsettled->value = value_at(unsettled_at, unsettled->size);
-  unsettled->is_done = 1;
-  unsettled = NULL;
+void settle_stores(void) {
+  for (size_t i = 0, count = unsettled_count; i < count; i++) {
+    unsettled[i].event->value = value_at(unsettled[i].address, unsettled[i].event->size);
+    unsettled[i].event->is_done = 1;
+  }
+  unsettled_count = 0;
 }
 
 void set_logging(int on) {
-  settle();
+  settle_stores();
   logging = on;
 }
 
 /* For an adapter that has the student's code print its heap during an operation. */
 INTERPOSED void heapgrade_pause_log(int paused) {
-  settle();
+  settle_stores();
   channel->is_log_paused = paused != 0;
 }
 
 INTERPOSED void heapgrade_log_heap_at(void* start, size_t size) {
-  settle();
+  settle_stores();
   moved_heap = (uintptr_t)start;
   channel->logged_heap_size = (uint32_t)size;
 }
@@ -67,7 +73,13 @@ static uint64_t name_of(uintptr_t place) {
   return place >= base && place < end ? HG_IN_PLUGIN | (place - base) : place & ~HG_IN_PLUGIN;
 }
 
+void set_place_in_log(uint32_t place) {
+  translated_place = place;
+}
+
+/* A translated plugin's return addresses lead into the copy of its code, which has no lines. */
 static uint32_t code_offset(const void* return_address) {
+  if (channel->setup.translation != 0) return translated_place;
   const uintptr_t address = (uintptr_t)return_address - 1;
   return address >= base && address < end ? (uint32_t)(address - base) : 0;
 }
@@ -77,7 +89,7 @@ static uint32_t code_offset(const void* return_address) {
 static struct hg_event* note(enum hg_event_kind kind, const void* code) {
   if (events == NULL) return NULL;
   if (++calls > HG_MAX_WATCHED_CALLS || channel->event_count >= HG_MAX_EVENTS) {
-    settle();
+    settle_stores();
     stop_for_good(HG_STOP_INTERRUPTED, 0, "");
   }
   if (!logging || channel->is_log_paused) return NULL;
@@ -86,8 +98,8 @@ static struct hg_event* note(enum hg_event_kind kind, const void* code) {
   return event;
 }
 
-static void note_step(enum hg_event_kind kind, const void* code, uint64_t value) {
-  settle();
+void note_step(enum hg_event_kind kind, const void* code, uint64_t value) {
+  settle_stores();
   struct hg_event* event = note(kind, code);
   if (event != NULL) event->value = value;
 }
@@ -99,19 +111,24 @@ static int is_on_stack(uintptr_t place) {
 }
 
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size) {
-  const uintptr_t place = (uintptr_t)address;
-  if (events == NULL || size == 0 || is_on_stack(place)) return;
-  /* Copying a struct reports its store, then its load, and only then happens. */
+  if (size == 0 || is_on_stack((uintptr_t)address)) return;
+  /* Copying a struct in source reports its store, then its load, and only then happens. */
   const int is_copy =
-      kind == HG_LOAD && unsettled != NULL && unsettled->size == size && size > sizeof(uint64_t);
-  if (!is_copy) settle();
+      kind == HG_LOAD && unsettled_count == 1 && unsettled[0].event->size == size && size > sizeof(uint64_t);
+  if (!is_copy) settle_stores();
+  note_part_of_access(kind, code, address, size);
+}
+
+void note_part_of_access(enum hg_event_kind kind, const void* code, const void* address, size_t size) {
+  const uintptr_t place = (uintptr_t)address;
+  if (is_on_stack(place) || unsettled_count == MOST_UNSETTLED) return;
   struct hg_event* event = note(kind, code);
   if (event == NULL) return;
   event->address = name_of(place);
   event->size = size > UINT32_MAX ? UINT32_MAX : (uint32_t)size;
   if (kind != HG_LOAD) {
-    unsettled = event;
-    unsettled_at = address;
+    unsettled[unsettled_count].event = event;
+    unsettled[unsettled_count++].address = address;
     return;
   }
   __atomic_signal_fence(__ATOMIC_SEQ_CST); /* the event must be there if this load crashes */

@@ -1,8 +1,7 @@
-// heapgrade-translate PLUGIN OUTPUT
+// heapgrade-translate count|log PLUGIN OUTPUT
 //
-// Prints the number of its own exports that the plugin uses, then the library functions that have no charge,
-// one on a line, and exits with 0; or prints what keeps the plugin's work from being counted at all, and
-// exits with 1.
+// Writes the translated plugin, prints how many of its imports now lead to a trap, and exits with 0. Or it
+// prints what keeps the plugin from being translated, and exits with 1.
 #include <fstream>
 #include <iostream>
 #include <sstream>
@@ -11,13 +10,14 @@
 #include "grader/translate/translate.hpp"
 
 int main(int argc, char** argv) try {
-  if (argc != 3) return 2;
+  if (argc != 4) return 2;
   std::ostringstream image;
-  image << std::ifstream(argv[1], std::ios::binary).rdbuf();
-  const heapgrade::Translation translation = heapgrade::translate(std::move(image).str());
-  std::cout << translation.own_exports << '\n';
-  for (const std::string& name : translation.uncharged) std::cout << name << '\n';
-  std::ofstream output(argv[2], std::ios::binary);
+  image << std::ifstream(argv[2], std::ios::binary).rdbuf();
+  const auto translate = std::string_view(argv[1]) == "log" ? heapgrade::translate_for_logging
+                                                            : heapgrade::translate_for_counting;
+  const heapgrade::Translation translation = translate(std::move(image).str());
+  std::cout << translation.uncharged_imports;
+  std::ofstream output(argv[3], std::ios::binary);
   return output << translation.image << std::flush ? 0 : 2;
 } catch (const heapgrade::Unmeterable& reason) {
   std::cout << reason.what();

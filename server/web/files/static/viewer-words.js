@@ -149,7 +149,10 @@ class WordPicture {
     const stack = htmlElement("div", "", "stack");
     for (const [depth, number] of (store?.lines ?? []).slice(0, most).entries()) {
       const { file, line, function: name, text } = (this.log.detail.lines ?? [])[number];
-      stack.appendChild(htmlElement("div")).append(htmlElement("span", `${depth > 0 ? "from " : ""}${file}:${line} in ${name} `), htmlElement("code", text));
+      // A prebuilt plugin has no source to quote, and without debugging information it has no lines either.
+      const row = stack.appendChild(htmlElement("div"));
+      row.append(htmlElement("span", `${depth > 0 ? "from " : ""}${file ? `${file}:${line} in ` : ""}${name} `));
+      if (text) row.append(htmlElement("code", text));
     }
     return stack;
   }
