@@ -54,7 +54,8 @@ Dump read_dump(std::span<const hg_record> records) {
     } else if (record.kind == HG_LIST && dump.lists.size() < kMaxLists) {
       dump.lists.push_back({name_in(record.name)});
       members.clear();
-    } else if (record.kind == HG_NODE && !dump.lists.empty()) {
+    } else if (record.kind == HG_NODE) {
+      if (dump.lists.empty()) dump.lists.emplace_back();  // a lone list need not be named
       read_node(record, dump.lists.back(), members);
     } else if (record.kind == HG_COUNTER && dump.counters.size() < kMaxCounters) {
       dump.counters[name_in(record.counter.name)] = bounded(record.counter.value);

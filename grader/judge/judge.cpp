@@ -11,6 +11,7 @@
 #include "grader/base/text.hpp"
 #include "grader/judge/bin_rules.hpp"
 #include "grader/judge/diff.hpp"
+#include "grader/judge/dump_form.hpp"
 #include "grader/judge/own_heap.hpp"
 #include "grader/judge/validity.hpp"
 #include "grader/lab/ways.hpp"
@@ -138,9 +139,11 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
 // from its own.
 bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
   const auto set_up = play_set_up(reference_, trace, settings_of_way(trace));
-  if (!set_up) return frees_follow_own_heap(rules_, trace, play_reference(trace), actual);
-  const Recording resumed =
-      record(submission_, trace, submission_.lab.settings_for(trace), nullptr, &*set_up);
+  if (!set_up || !actual.can_resume) {
+    if (frees_follow_own_heap(rules_, trace, play_reference(trace), actual)) return true;
+    if (!set_up) return false;
+  }
+  const Recording resumed = record_submission(trace, &*set_up);
   // What settled the way may be the very thing that is wrong, so any will do.
   return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
          std::ranges::any_of(ways_, [&](const Settings& way) {
@@ -149,14 +152,21 @@ bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) con
          });
 }
 
+Recording Judge::record_submission(const Trace& trace, const SetUp* set_up) const {
+  Recording recording = record(submission_, trace, submission_.lab.settings_for(trace), nullptr, set_up);
+  if (submission_.plugin.has_own_entry)
+    put_in_reference_form(recording, set_up == nullptr ? 0 : set_up->steps.size(), play_reference(trace),
+                          submission_.lab);
+  return recording;
+}
+
 Settings Judge::settings_of_way(const Trace& trace) const {
   return settings_for(trace, ways_.at(way_));
 }
 
 std::optional<size_t> Judge::first_difference(const Trace& trace, const Settings& settings) const {
   Recording expected;
-  const auto difference =
-      compare(trace, record(submission_, trace, submission_.lab.settings_for(trace)), settings, expected);
+  const auto difference = compare(trace, record_submission(trace), settings, expected);
   return difference ? std::optional(difference->op) : std::nullopt;
 }
 
@@ -167,7 +177,7 @@ Outcome Judge::judge_again(const Trace& trace) const {
 
 Outcome Judge::judge_first(const Trace& trace, Recording& recording) const {
   if (is_dumped(trace)) {
-    recording = record(submission_, trace, submission_.lab.settings_for(trace));
+    recording = record_submission(trace);
     return judge_dumps(trace, recording, way_);
   }
   Outcome outcome = judge_validity(submission_, trace);
@@ -240,7 +250,7 @@ bool Judge::leaves_order_open(const Settings& settings) const {
 }
 
 std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t last_op) const {
-  const Recording actual = record(submission_, trace, submission_.lab.settings_for(trace));
+  const Recording actual = record_submission(trace);
   if (rules_.by_rules) return {actual, {}};
   const Settings settings = settings_of_way(trace);
   const Guide guide{actual, leaves_order_open(settings),

@@ -38,6 +38,7 @@ class Judge {
 
  private:
   bool is_dumped(const Trace& trace) const;
+  Recording record_submission(const Trace& trace, const SetUp* set_up = nullptr) const;
   Outcome judge_first(const Trace& trace, Recording& recording) const;
   Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t way) const;
   std::optional<Finding> compare(const Trace& trace, const Recording& actual, const Settings& settings,

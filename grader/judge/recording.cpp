@@ -44,6 +44,7 @@ class Recorder {
       going = add_step(op, replay_.advance(1));
     if (going) recording_.finding = replay_.ask(HG_COUNTERS);
     if (going && !recording_.finding) recording_.totals = read_dump(replay_.runner().records()).counters;
+    recording_.can_resume = replay_.runner().has_resume();
     recording_.output = replay_.runner().output();
     recording_.last_output = replay_.runner().last_output();
     return std::move(recording_);

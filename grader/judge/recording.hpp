@@ -15,6 +15,7 @@ struct Recording {
   std::map<std::string, int64_t> totals;  // the final counters, if the whole trace was played
   std::string output;
   std::string last_output;
+  bool can_resume = false;  // whether the plugin can go on from the reference's heap
 
   // Whether every request for memory was granted.
   bool served_all(const Trace& trace) const;

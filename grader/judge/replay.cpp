@@ -53,9 +53,12 @@ std::optional<Finding> Replay::ask(hg_request request) {
   if (!halt) return std::nullopt;
   if (!runner_.is_alive()) {
     Finding finding = explain_halt(*halt, subject_);
-    if (request.kind == HG_CHECK)
-      finding.message +=
-          finding.message.ends_with('.') ? " This was in your heap checker." : " (in your heap checker)";
+    const auto say_where = [&](std::string_view function) {
+      finding.message += finding.message.ends_with('.') ? fmt::format(" This was in your {}.", function)
+                                                        : fmt::format(" (in your {})", function);
+    };
+    if (request.kind == HG_CHECK) say_where("heap checker");
+    if (request.kind == HG_DUMP && subject_.plugin.has_own_entry) say_where("plugin's dump function");
     return at(position_, std::move(finding));
   }
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
