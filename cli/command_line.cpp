@@ -144,9 +144,9 @@ class GradingGrammar : public Grammar {
 
   void add_labs() {
     command(app_, "labs", "List the built-in labs", "labs", run_labs);
-    CLI::App& starter =
-        command(app_, "starter", "Write a lab's student kit: starter code, specification and public traces",
-                "starter explicit-list lab4", [this] { return run_starter(lab_, folder_, url_); });
+    CLI::App& starter = command(
+        app_, "starter", "Write a lab's student kit: starter code, specification and public traces",
+        "starter explicit-list lab4", [this] { return run_starter(lab_, folder_, url_, plugin_language_); });
     CLI::App& lab =
         command(app_, "lab", "Make and check labs of your own", "lab new ./my-lab --from explicit-list");
     CLI::App& create = command(lab, "new", "Start a lab from your own solution, or as a copy of another",
@@ -180,6 +180,8 @@ class GradingGrammar : public Grammar {
       add_overrides(*each, lab_);
     }
     starter.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-starter");
+    starter.add_option("--plugin", plugin_language_, "Make the starter a plugin, in c, cpp or rust")
+        ->type_name("LANGUAGE");
     starter.add_option("--url", url_, "The assignment's submission URL, for the kit's submit.sh");
     exported.add_option("DIR,-o,--output", folder_, "The folder to make; by default LAB-PLATFORM");
     exported.add_option("--seed", seed_, "The seed of the hidden traces; by default a random one");
@@ -227,6 +229,7 @@ class GradingGrammar : public Grammar {
   LabChoice lab_;
   bool mutants_ = false;
   std::string url_;
+  std::optional<std::string> plugin_language_;
   std::string platform_;
   std::optional<std::string> seed_;
   std::string folder_;

@@ -40,10 +40,13 @@ int run_lab_prepare() {
   return kSuccess;
 }
 
-int run_starter(const LabChoice& choice, std::string folder, const std::string& url) {
+int run_starter(const LabChoice& choice, std::string folder, const std::string& url,
+                const std::optional<std::string>& plugin_language) {
   const Lab lab = open_lab(choice.name, choice.overrides);
   if (folder.empty()) folder = fs::path(lab.name).filename().string() + "-starter";
-  write_folder(folder, starter_kit(lab, url));
+  const auto language =
+      plugin_language ? std::optional(plugin_language_named(*plugin_language)) : std::nullopt;
+  write_folder(folder, starter_kit(lab, url, language));
   tell(fmt::format("Wrote the student kit for {} to {}.", lab.name, folder));
   return kSuccess;
 }

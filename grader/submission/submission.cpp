@@ -50,6 +50,9 @@ class Selector {
   // The path of the lab's first source file. Its folder is the submission's root.
   std::optional<std::string> find_main_file() {
     auto candidates = paths_named(rules_.sources.front());
+    // Source that speaks the ABI is whole in itself, however many files the lab otherwise takes.
+    if (candidates.empty() && rules_.sources.size() > 1)
+      candidates = paths_where([&](const std::string& path) { return is_source(path) && speaks_abi(path); });
     if (!candidates.empty() || rules_.sources.size() > 1)
       return take(choose_main_file(rules_, files_, candidates));
 
@@ -70,7 +73,7 @@ class Selector {
     root_ = fs::path(main_file).parent_path();
     const std::string main_name = fs::path(main_file).filename();
     sources_.units.push_back(add_unit(main_file, is_source(main_name) ? main_name : rules_.sources.front()));
-    for (size_t i = 1; i < rules_.sources.size(); ++i) {
+    for (size_t i = 1; i < rules_.sources.size() && !speaks_abi(main_file); ++i) {
       const auto path = beside_main_file(rules_.sources[i]);
       if (!path) refuse(fmt::format("{} is missing.", rules_.sources[i]));
       sources_.units.push_back(add_unit(*path, fs::path(*path).filename()));
@@ -124,6 +127,10 @@ class Selector {
       if (wanted(path)) paths.push_back(path);
     }
     return paths;
+  }
+
+  bool speaks_abi(const std::string& path) const {
+    return rules_.accepts_plugin && files_.at(path).find("heapgrade_plugin_entry") != std::string::npos;
   }
 
   std::vector<std::string> paths_named(const std::string& name) const {

@@ -5,7 +5,6 @@
 #include <sys/auxv.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/replace.hpp>
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
@@ -13,6 +12,7 @@
 #include "grader/sandbox/exported.hpp"
 #include "grader/submission/archive.hpp"
 #include "grader/submission/libarchive.hpp"
+#include "grader/tools/template.hpp"
 
 namespace heapgrade {
 
@@ -86,19 +86,6 @@ Settings packages_for(const Lab& lab) {
 }
 
 }  // namespace
-
-std::string filled_in(std::string text, const Settings& blanks) {
-  for (const auto& [name, value] : blanks) boost::replace_all(text, "@" + name + "@", value);
-  return text;
-}
-
-FileSet kit_folder(const std::string& folder, const Settings& blanks) {
-  FileSet files;
-  for (const auto& [path, content] : kit_files()) {
-    if (path.starts_with(folder)) files[path.substr(folder.size())] = filled_in(content, blanks);
-  }
-  return files;
-}
 
 std::string specification(const Lab& lab) {
   std::string text = lab.files.contains("spec.md") ? decode_text(lab.files.at("spec.md")).value_or("")

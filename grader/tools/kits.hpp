@@ -5,12 +5,6 @@
 
 namespace heapgrade {
 
-// The files under kit/. A blank in one is written @NAME@.
-const FileSet& kit_files();
-std::string filled_in(std::string text, const Settings& blanks);
-// Those in one folder, such as "student/", by their paths within it.
-FileSet kit_folder(const std::string& folder, const Settings& blanks);
-
 // The specification, in Markdown, with the course's settings.
 std::string specification(const Lab& lab);
 

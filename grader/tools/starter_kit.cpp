@@ -6,12 +6,14 @@
 #include <array>
 #include <boost/algorithm/string/replace.hpp>
 
+#include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/lab/load.hpp"
 #include "grader/lab/open.hpp"
 #include "grader/lab/traces.hpp"
 #include "grader/submission/file_kind.hpp"
 #include "grader/tools/kits.hpp"
+#include "grader/tools/template.hpp"
 #include "grader/trace/format.hpp"
 
 namespace heapgrade {
@@ -131,13 +133,9 @@ std::string flags_file(const Lab& lab) {
   return text;
 }
 
-// The driver, and the same files of the lab's that the grader builds its adapter from.
-FileSet harness(const Lab& lab, const Makefile& makefile) {
-  FileSet files = kit_folder("harness/", {});
-  if (!lab.calls) files.erase("adopt.awk");
-  files["lab.c"] = facts_for_driver(lab, makefile);
-  files["lab.sh"] = facts_for_scripts(lab, makefile);
-  files["flags"] = flags_file(lab);
+// The same files of the lab's that the grader builds its adapter from.
+FileSet adapter_files(const Lab& lab) {
+  FileSet files{{"flags", flags_file(lab)}};
   for (const auto& [path, content] : lab.files) {
     // Earlier adapters reach the student's main by its symbol, which in a kit is the driver's.
     if (path == "adapter.c" || path.starts_with("adapter/"))
@@ -145,8 +143,18 @@ FileSet harness(const Lab& lab, const Makefile& makefile) {
     if (path == "epilogue.h") files[path] = content;
   }
   for (const auto& [name, content] : lab.headers()) files["include/" + name] = content;
+  return files;
+}
+
+// The driver, added to `files`.
+FileSet harness(const Lab& lab, const Makefile& makefile, FileSet files) {
+  const bool edits_assembly = lab.calls && files.contains("adapter.c");
+  files.merge(kit_folder("harness/", {}));
+  if (!edits_assembly) files.erase("adopt.awk");
+  files["lab.c"] = facts_for_driver(lab, makefile);
+  files["lab.sh"] = facts_for_scripts(lab, makefile);
   // A stored lab has the header of its own day, and the driver needs today's.
-  files["include/heapgrade_plugin.h"] = read_own_file(labs_folder() / "adapter-kit/heapgrade_plugin.h");
+  files["include/heapgrade_plugin.h"] = kit_files().at("plugin/heapgrade_plugin.h");
   for (auto& [path, content] : files) {
     if (path.ends_with(".c")) content.insert(0, std::string(kKitSourceMark) + "\n");
   }
@@ -162,34 +170,82 @@ std::string trace_text(const Lab& lab, const Trace& trace) {
   return text + decode_text(lab.files.at(plan->file)).value_or("");
 }
 
-std::string how_to_run(const Lab& lab, const Makefile& makefile) {
+Settings driver_blanks(const Lab& lab) {
   const auto first = std::ranges::find(lab.traces, false, &TracePlan::hidden);
-  return from_template(
-      "running.md",
-      {{"MAKE", makefile.command},
-       {"OWN_MAKEFILE",
-        makefile.is_second ? " The Makefile is your course's, so the driver's is `driver.mk`." : ""},
-       {"TRACE", first == lab.traces.end() ? "FILE" : "traces/" + first->name},
-       {"WHAT_IT_CHECKS",
-        std::string(trim(from_template(lab.dump ? "checks-dumps.md" : "checks-blocks.md")))},
-       {"SANITIZER_ALSO", lab.dump ? " or a block from `malloc`" : ", or touches a payload that is in use"},
-       {"WIDTH", lab.build.bits == 32 ? from_template("32-bit.md") : ""}});
+  return {{"TRACE", first == lab.traces.end() ? "FILE" : "traces/" + first->name},
+          {"WHAT_IT_CHECKS",
+           std::string(trim(from_template(lab.dump ? "checks-dumps.md" : "checks-blocks.md")))}};
 }
 
-std::string readme(const Lab& lab, const Makefile& makefile, const std::string& url) {
+std::string how_to_run_source(const Lab& lab, const Makefile& makefile) {
+  Settings blanks{
+      {"MAKE", makefile.command},
+      {"OWN_MAKEFILE",
+       makefile.is_second ? " The Makefile is your course's, so the driver's is `driver.mk`." : ""},
+      {"SANITIZER_ALSO", lab.dump ? " or a block from `malloc`" : ", or touches a payload that is in use"},
+      {"WIDTH", lab.build.bits == 32 ? from_template("32-bit.md") : ""}};
+  blanks.merge(driver_blanks(lab));
+  return from_template("running.md", blanks);
+}
+
+std::string how_to_run_plugin(const Lab& lab, PluginLanguage language) {
+  Settings blanks = plugin_blanks(lab, language);
+  blanks.merge(driver_blanks(lab));
+  return "\n" + filled_in(kit_files().at("plugin/README.md.in"), blanks);
+}
+
+// `graded` is the file or folder that holds the student's work.
+std::string readme(const Lab& lab, const std::string& how_to_run, const std::string& graded,
+                   const std::string& url) {
   std::string text =
-      specification(lab) + how_to_run(lab, makefile) +
+      specification(lab) + how_to_run +
       filled_in(kit_files().at("submitting.md"), {{"AND_URL", url.empty() ? " and a URL" : ""},
                                                   {"SET_URL", url.empty() ? "HEAPGRADE_URL=your-url " : ""}});
   // Any other lab, or other settings, exist only where the course keeps them.
   if (std::ranges::count(built_in_labs(), lab.name) != 0 && open_lab(lab.name).version == lab.version) {
     text += fmt::format(
-        "\nWith heapgrade installed, you can try your code without submitting:\n\n```sh\nheapgrade grade {0} "
-        ".\n"
-        "heapgrade grade {0} . --trace traces/FILE\n```\n",
-        lab.name);
+        "\nWith heapgrade installed, you can try your code without submitting:\n\n```sh\n"
+        "heapgrade grade {0} {1}\nheapgrade grade {0} {1} --trace traces/FILE\n```\n",
+        lab.name, graded);
   }
   return text;
+}
+
+void add_driver_and_traces(const Lab& lab, const Makefile& makefile, FileSet adapter, FileSet& kit) {
+  for (const Trace& trace : public_traces(lab)) kit["traces/" + trace.name] = trace_text(lab, trace);
+  for (auto& [path, content] : harness(lab, makefile, std::move(adapter)))
+    kit["harness/" + path] = std::move(content);
+}
+
+// A job on GitLab needs curl, and a compiler too if it is to send a plugin.
+FileSet submitting_scripts(const Lab& lab, const std::string& url, std::optional<PluginLanguage> plugin) {
+  std::vector<std::string> answers;
+  answers.reserve(lab.submission.answers.size());
+  for (const std::string& name : lab.submission.answers) answers.push_back("'" + shell_text(name) + "'");
+  const char* compilers_image = plugin == PluginLanguage::rust ? "rust:1-bookworm" : "gcc:12-bookworm";
+  return kit_folder("student/", {{"URL", shell_text(url)},
+                                 {"ANSWERS", join(answers, " ")},
+                                 {"PLUGIN", plugin ? "plugin.so" : ""},
+                                 {"IMAGE", plugin ? compilers_image : "curlimages/curl:latest"}});
+}
+
+FileSet source_kit(const Lab& lab, const std::string& url) {
+  FileSet kit = starter_files(lab);
+  kit.merge(lab.folder("include"));
+  const Makefile makefile = makefile_beside(kit);
+  kit[makefile.name] = from_template("Makefile");
+  add_driver_and_traces(lab, makefile, adapter_files(lab), kit);
+  kit["README.md"] = readme(lab, how_to_run_source(lab, makefile), ".", url);
+  return kit;
+}
+
+FileSet plugin_kit(const Lab& lab, const std::string& url, PluginLanguage language) {
+  if (!lab.submission.accepts_plugin)
+    throw InputError("This lab takes only source, so it has no plugin starter.", {"plugin"});
+  FileSet kit = plugin_starter_files(lab, language);
+  add_driver_and_traces(lab, {}, {}, kit);
+  kit["README.md"] = readme(lab, how_to_run_plugin(lab, language), "plugin.so", url);
+  return kit;
 }
 
 }  // namespace
@@ -202,18 +258,10 @@ FileSet starter_files(const Lab& lab) {
            empty_functions(*lab.calls, lab.heap.bad_free == BadFreeRule::result, array_bytes)}};
 }
 
-FileSet starter_kit(const Lab& lab, const std::string& url) {
-  FileSet kit = starter_files(lab);
-  kit.merge(lab.folder("include"));
-  for (const Trace& trace : public_traces(lab)) kit["traces/" + trace.name] = trace_text(lab, trace);
-  const Makefile makefile = makefile_beside(kit);
-  kit[makefile.name] = from_template("Makefile");
-  for (auto& [path, content] : harness(lab, makefile)) kit["harness/" + path] = std::move(content);
-  kit["README.md"] = readme(lab, makefile, url);
-  std::vector<std::string> answers;
-  answers.reserve(lab.submission.answers.size());
-  for (const std::string& name : lab.submission.answers) answers.push_back("'" + shell_text(name) + "'");
-  kit.merge(kit_folder("student/", {{"URL", shell_text(url)}, {"ANSWERS", join(answers, " ")}}));
+FileSet starter_kit(const Lab& lab, const std::string& url, std::optional<PluginLanguage> plugin) {
+  if (!plugin && !lab.submission.accepts_source) plugin = PluginLanguage::c;
+  FileSet kit = plugin ? plugin_kit(lab, url, *plugin) : source_kit(lab, url);
+  kit.merge(submitting_scripts(lab, url, plugin));
   return kit;
 }
 

@@ -253,7 +253,9 @@ AssignmentView get_assignment(const Call& call, const OfAssignment& request) {
   const Assignment assignment = call.assignment(request.assignment);
   const auto material = call.course.material(assignment);
   AssignmentView view = view_for(call, assignment);
-  view.files = material->lab.submission.sources;
+  const SubmissionRules& submission = material->lab.submission;
+  view.files = submission.accepts_source ? submission.sources : std::vector<std::string>{"plugin.so"};
+  view.accepts_plugin = submission.accepts_plugin;
   view.specification = specification(material->lab);
   return view;
 }
@@ -315,11 +317,19 @@ File get_cost_now(const Call& call, const OfAssignment& request) {
   return {.media_type = "text/plain; charset=utf-8", .content = cost ? *cost + "\n" : ""};
 }
 
-File get_starter(const Call& call, const OfAssignment& request) {
+void StarterRequest::declare(Form& form) {
+  form.name_in_path(assignment, "assignment");
+  form.add(plugin, {.name = "plugin",
+                    .help = "Make the starter a plugin, in c, cpp or rust",
+                    .place = Field::Place::query});
+}
+
+File get_starter(const Call& call, const StarterRequest& request) {
+  const auto language = request.plugin ? std::optional(plugin_language_named(*request.plugin)) : std::nullopt;
   const Assignment assignment = call.assignment(request.assignment);
   FileSet kit;
   for (auto& [path, content] :
-       starter_kit(call.course.material(assignment)->lab, submit_url(call, assignment)))
+       starter_kit(call.course.material(assignment)->lab, submit_url(call, assignment), language))
     kit[assignment.name + "/" + path] = std::move(content);
   return zip_file(assignment.name + ".zip", kit);
 }

@@ -47,6 +47,7 @@ struct AssignmentView {
   GradeView grade;
   // A list leaves these out.
   std::optional<std::vector<std::string>> files;
+  std::optional<bool> accepts_plugin;
   std::optional<std::string> specification;
   std::optional<std::vector<std::string>> lab_settings;  // for staff, if they have changed any
   std::string policy;
@@ -54,7 +55,7 @@ struct AssignmentView {
 };
 HEAPGRADE_DESCRIBE_AS("Assignment", AssignmentView, name, title, lab, lab_version, toolchain, max_points,
                       settings, rubric, url, state, open, due, accepted_until, extended, submissions_left,
-                      team, grade, files, specification, lab_settings, policy, cost_now);
+                      team, grade, files, accepts_plugin, specification, lab_settings, policy, cost_now);
 
 struct SetCourse {
   std::string deadlines;
@@ -110,6 +111,13 @@ Done set_assignment(const Call& call, const SetAssignment& request);
 Done copy_one_assignment(const Call& call, const CopyAssignment& request);
 // One line, or none. A script shows it before it submits.
 File get_cost_now(const Call& call, const OfAssignment& request);
-File get_starter(const Call& call, const OfAssignment& request);
+
+struct StarterRequest {
+  std::string assignment;
+  std::optional<std::string> plugin;
+
+  void declare(Form& form);
+};
+File get_starter(const Call& call, const StarterRequest& request);
 
 }  // namespace heapgrade::api

@@ -5,6 +5,9 @@
 #   debug     it is not optimised, so that every line and variable is there to see
 #   sanitize  it is checked by AddressSanitizer and UndefinedBehaviorSanitizer
 #
+# With PLUGIN set, the driver plays that shared object instead of your source. The form `debug` then plays
+# UNOPTIMISED_PLUGIN, if that is set too.
+#
 # Lists of flags and files are meant to be split into words.
 # shellcheck disable=SC2086,SC2154
 set -eu
@@ -105,6 +108,7 @@ build_harness() {
     $cc $width -g -O2 -std=gnu11 -D_GNU_SOURCE $macros $lab_macros -I harness/include ${CFLAGS:-} -c "harness/$name.c" \
       -o "$out/harness/$name.o"
   done
+  [ -z "$plugin" ] || return 0
   # shellcheck disable=SC2046
   compile "$cc" "$out/adapter.o" $(flags_for "$cc") -Og -fno-builtin-malloc -fno-builtin-free -w -D_GNU_SOURCE $for_adapter harness/adapter.c
 }
@@ -188,6 +192,27 @@ link() {
   $cc $width $sanitizers ${CFLAGS:-} "$out"/harness/*.o $adapter $objects "$@" $libraries ${LDFLAGS:-} -o "$out/driver"
 }
 
+# The driver gets a copy, so that it goes on working while the plugin is built again.
+link_plugin() {
+  cp "$plugin" "$out/plugin.so"
+  # shellcheck disable=SC2016
+  $cc $width $sanitizers ${CFLAGS:-} "$out"/harness/*.o -L "$out" -l:plugin.so '-Wl,-rpath,$ORIGIN' ${LDFLAGS:-} \
+    -o "$out/driver" || give_up "$plugin is not a $lab_bits-bit plugin for Linux that exports heapgrade_plugin_entry."
+}
+
+build_and_link_sources() {
+  [ -z "$system" ] || libraries=$(weak_symbols)
+  rm -rf "$out/yours"
+  mkdir "$out/yours"
+  build_sources
+  [ "$lab_helpers" = no ] || [ -z "$lab_may_define" ] || build_helpers
+  if ! link 2>/dev/null; then
+    [ "$lab_helpers" = no ] || [ -n "$lab_may_define" ] || build_helpers
+    if [ -f "$out/yours/helpers.a" ]; then set -- "$out/yours/helpers.a"; else set --; fi
+    link "$@" || give_up "Your code compiled but did not link. The lab needs these defined, and not as static: $lab_defines"
+  fi
+}
+
 # Apple's linker must be told which symbols may be missing.
 weak_symbols() {
   nm -m "$out/adapter.o" | sed -n 's/.*(undefined) weak .* \(_[A-Za-z0-9_]*\).*/-Wl,-U,\1/p'
@@ -197,10 +222,14 @@ cc=${CC:-$lab_compiler}
 [ -n "${CC:-}" ] || has "$cc" || cc=cc
 has "${cc%% *}" || give_up "There is no C compiler called $cc. Install gcc or clang."
 sources=${SOURCES:-$lab_sources}
+plugin=${PLUGIN:-}
+[ "$form" != debug ] || plugin=${UNOPTIMISED_PLUGIN:-$plugin}
+[ -z "$plugin" ] || [ -f "$plugin" ] || give_up "There is no $plugin here."
 emulator=${EMULATOR:-}
 choose_width
 
-checks='' sanitizers='' macros=${emulator:+-DKIT_EMULATED}
+checks='' sanitizers='' macros="${emulator:+-DKIT_EMULATED} ${plugin:+-DKIT_PLUGIN}"
+[ -z "$plugin" ] || lab_macros=
 [ "$form" = graded ] || checks='-O0 -fgnu89-inline'
 if [ "$form" = sanitize ]; then
   sanitizers=-fsanitize=address,undefined macros="$macros -DKIT_SANITIZE"
@@ -222,25 +251,17 @@ esac
 harness_stamp="$cc $width $macros ${CFLAGS:-} $(find harness -type f -exec cksum {} + | sort | cksum)"
 stamp="$harness_stamp $sources ${LDFLAGS:-} $(find . -name '.?*' -prune -o \( -name '*.[ch]' -o -name '*.[ch]pp' \
   -o -name '*.cc' -o -name '*.cxx' -o -name '*.inc' \) -exec cksum {} + 2>/dev/null | sort | cksum)"
+[ -z "$plugin" ] || stamp="$harness_stamp $(cksum <"$plugin")"
 
 if [ ! -f "$out/driver" ] || [ "$(cat "$out/stamp" 2>/dev/null)" != "$stamp" ]; then
-  echo "Building $sources with $cc${width:+ $width} ($form)"
+  echo "Building ${plugin:+the driver for }${plugin:-$sources} with $cc${width:+ $width} ($form)"
   if [ "$(cat "$out/harness/stamp" 2>/dev/null)" != "$harness_stamp" ]; then
     rm -rf "$out/harness"
     mkdir "$out/harness"
     build_harness
     echo "$harness_stamp" >"$out/harness/stamp"
   fi
-  [ -z "$system" ] || libraries=$(weak_symbols)
-  rm -rf "$out/yours"
-  mkdir "$out/yours"
-  build_sources
-  [ "$lab_helpers" = no ] || [ -z "$lab_may_define" ] || build_helpers
-  if ! link 2>/dev/null; then
-    [ "$lab_helpers" = no ] || [ -n "$lab_may_define" ] || build_helpers
-    if [ -f "$out/yours/helpers.a" ]; then set -- "$out/yours/helpers.a"; else set --; fi
-    link "$@" || give_up "Your code compiled but did not link. The lab needs these defined, and not as static: $lab_defines"
-  fi
+  if [ -n "$plugin" ]; then link_plugin; else build_and_link_sources; fi
   echo "$stamp" >"$out/stamp"
 fi
 

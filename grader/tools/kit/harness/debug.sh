@@ -41,7 +41,9 @@ start_gdb() {
     while [ ! -S "$out/socket" ] && kill -0 $!; do sleep 1; done
     set -- "$@" -ex 'set sysroot /' -ex "target remote $out/socket" -ex continue
   fi
-  if [ -n "$entries" ]; then
+  if [ -n "${PLUGIN:-}" ]; then
+    set -- "$@" -ex enter-plugin
+  elif [ -n "$entries" ]; then
     for name in $entries; do set -- "$@" -ex "quietly-break $name"; done
     set -- "$@" -ex 'quietly-break kit_stop_after' -ex continue -ex delete
   fi
@@ -86,5 +88,6 @@ case $(status_of debug) in
     ;;
 esac
 
-entries=$(entry_points)
+entries=
+[ -n "${PLUGIN:-}" ] || entries=$(entry_points)
 case $debugger in *lldb*) start_lldb ;; *) start_gdb ;; esac

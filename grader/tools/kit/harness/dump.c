@@ -30,7 +30,8 @@ static void note_list(const char* name) {
 }
 
 static int note_node(int64_t offset, int64_t back_link) {
-  if (kit_dump.list_count == 0 || kit_dump.node_count == KIT_MOST_ENTRIES) return 0;
+  if (kit_dump.list_count == 0) note_list("free list");
+  if (kit_dump.node_count == KIT_MOST_ENTRIES) return 0;
   struct kit_list* list = &kit_dump.lists[kit_dump.list_count - 1];
   if (list->loops) return 0;
   for (size_t i = list->first; i < list->end; i++) list->loops |= kit_dump.nodes[i].offset == offset;

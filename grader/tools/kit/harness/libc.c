@@ -137,6 +137,13 @@ REPLACEABLE _Noreturn void kit_exit(int status) {
   kit_exit_at_once(status);
 }
 
+#ifdef KIT_PLUGIN
+/* A plugin is built without prelude.h, so it calls the C library's own name. */
+_Noreturn void exit(int status) {
+  kit_exit_at_once(status);
+}
+#endif
+
 REPLACEABLE _Noreturn void kit_abort(void) {
   abort();
 }

@@ -127,9 +127,20 @@ static struct kit_block* slot_at(uint64_t address) {
            "The trace cannot go on with your heap: you have handed out no block at %" PRIu64 ".", address);
 }
 
+/* A member beyond the table's own size is absent. */
+static void read_table(void) {
+  static struct heapgrade_plugin table;
+  const struct heapgrade_plugin* given = heapgrade_plugin_entry();
+  if (given != NULL) memcpy(&table, given, given->size < sizeof table ? given->size : sizeof table);
+  if (table.init == NULL || table.allocate == NULL || table.free == NULL)
+    kit_fail("init_failed", "The plugin's table must set size, init, allocate and free.");
+  if (table.dump == NULL && kit_lab.has_dumps)
+    kit_fail("init_failed", "This lab compares heap dumps, but the plugin's table has no dump function.");
+  kit_allocator = &table;
+}
+
 static void play_initialisation(void) {
   kit_enter();
-  kit_allocator = heapgrade_plugin_entry();
   const int status = kit_allocator->init(&kit_host);
   kit_leave();
   if (status != 0) kit_fail("init_failed", "Your initialisation function reported failure.");
@@ -210,6 +221,7 @@ void kit_play(const struct kit_plan* plan) {
   freed_from = calloc(kit_playing->slot_count + 1, sizeof *freed_from);
   kit_require(freed_from != NULL, "making the table of blocks");
   kit_set_traps(plan->is_patient);
+  read_table();
   for (size_t op = 0; op <= kit_playing->op_count; op++) {
     kit_result->op = op;
     if (op == plan->stop_before) kit_stop_before();

@@ -1,6 +1,6 @@
 # Submits every push to the default branch. Add a submit-only token as the masked variable HEAPGRADE_TOKEN.
 heapgrade:
-  image: curlimages/curl:latest
+  image: @IMAGE@
   rules:
     - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
   script:

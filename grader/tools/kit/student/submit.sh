@@ -2,7 +2,7 @@
 # Sends your work to the course's grader, waits, and prints the report. It needs only sh and curl.
 #
 #   HEAPGRADE_TOKEN=... sh submit.sh [FILE...]
-#   sh submit.sh --list      names the files that it would send
+#   sh submit.sh --list      names the files that it would send, or build a plugin from
 #
 # HEAPGRADE_URL     the assignment's submission URL, if it is not the one below
 # HEAPGRADE_FORMAT  text (the default), json, junit, github or markdown
@@ -14,22 +14,37 @@ set -eu
 
 url=${HEAPGRADE_URL:-'@URL@'}
 format=${HEAPGRADE_FORMAT:-text}
+plugin='@PLUGIN@' # what make builds, if that is sent in place of source
 
 give_up() {
   printf 'submit.sh: %s\n' "$1" >&2
   exit 2
 }
 
-# One on a line.
-graded_files() {
-  for file in *.c *.h *.cpp *.hpp @ANSWERS@; do
+# Prints those that exist, one on a line.
+existing() {
+  for file; do
     if [ -f "$file" ]; then printf '%s\n' "$file"; fi
   done
 }
 
+own_files() {
+  # shellcheck disable=SC2035
+  existing *.c *.h *.cpp *.hpp *.rs @ANSWERS@
+}
+
+files_to_send() {
+  if [ -z "$plugin" ]; then
+    own_files
+  else
+    make "$plugin" >&2 || give_up "$plugin did not build, so nothing was sent."
+    existing "$plugin" @ANSWERS@
+  fi
+}
+
 if [ "${1:-}" = --list ]; then
   cd "$(dirname "$0")"
-  graded_files
+  own_files
   exit
 fi
 
@@ -76,7 +91,7 @@ persist() {
 
 if [ $# -eq 0 ]; then
   cd "$(dirname "$0")"
-  graded_files >"$work/files"
+  files_to_send >"$work/files"
   while IFS= read -r file; do set -- "$@" "$file"; done <"$work/files"
   [ $# -gt 0 ] || give_up 'there are no source files beside this script. Name the files to send.'
 fi

@@ -5,9 +5,10 @@
 # make clean
 #
 # Each takes CC, CFLAGS, LDFLAGS, SOURCES, BITS, EMULATOR and DEBUGGER, as in `make test CC=clang`.
+# With PLUGIN=FILE.so, they run that shared object in place of your source.
 # The grader never reads this file, or anything in harness/.
 
-export CFLAGS LDFLAGS SOURCES BITS EMULATOR DEBUGGER TRACE OP
+export CFLAGS LDFLAGS SOURCES PLUGIN BITS EMULATOR DEBUGGER TRACE OP
 ifneq ($(origin CC),default)
 export CC
 endif

@@ -1,0 +1,1 @@
+../../../abi/heapgrade_plugin.h
