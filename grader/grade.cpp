@@ -238,8 +238,14 @@ class Grading {
       const Trace& trace = traces_[i];
       report_.traces.push_back(to_result(trace, outcomes[i], stacks.at(trace.hidden ? 1 : 0)[i]));
       standings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0,
-                            trace.scores_speed, outcomes[i].features,
-                            reuse_on(trace, outcomes[i].heap_bytes)});
+                            trace.scores_speed, outcomes[i].features, reuse_on(trace, outcomes[i].heap_bytes),
+                            !plugin.has_own_entry});
+    }
+    for (const Part& part : lab_.parts) {
+      if (part.judged_by_adapter && plugin.has_own_entry)
+        report_.notes.push_back(fmt::format(
+            "The part \"{}\" can be judged only in source, so it is left out, and the others count for more.",
+            printable_line(part.name)));
     }
   }
 

@@ -137,7 +137,8 @@ struct Part {
   bool extra_credit = false;
   bool over_mean = false;
   bool logarithmic = false;
-  bool needs_reuse = false;  // it pays only as far as freed memory is used again
+  bool needs_reuse = false;        // it pays only as far as freed memory is used again
+  bool judged_by_adapter = false;  // so it is left out for a plugin, which has no adapter
   double zero_at = 0;
   double full_at = 1;
 };

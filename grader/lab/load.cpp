@@ -153,6 +153,7 @@ Part read_part(Section section) {
   part.logarithmic = section.choice("scale", {"linear", "log"}) == 1;
   if (part.logarithmic && part.zero_at == 0) section.refuse("zero_at", "must be above 0 on a log scale");
   part.needs_reuse = section.flag("needs_reuse", false);
+  part.judged_by_adapter = section.flag("judged_by_adapter", false);
   section.refuse_unknown_keys();
   return part;
 }

@@ -74,6 +74,7 @@ std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector
   for (size_t i = 0; i < standings.size(); ++i) {
     const Standing& standing = standings[i];
     if (report.traces[i].verdict == Verdict::skipped || !lab.feeds(part, report.traces[i].name)) continue;
+    if (part.judged_by_adapter && !standing.had_adapter) continue;
     const bool counts = standing.weight > 0 &&
                         (part.measure != Measure::utilization || standing.scores_utilization) &&
                         (part.measure != Measure::speed || standing.scores_speed);

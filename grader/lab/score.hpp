@@ -16,6 +16,7 @@ struct Standing {
   std::set<Feature> features;
   // How much of the memory that could have been used again was, if the trace frees enough to tell.
   std::optional<double> reuse;
+  bool had_adapter = true;  // false for a submission that speaks the ABI itself
 };
 
 // `heap_bytes` is absent if the trace failed.

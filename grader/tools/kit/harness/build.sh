@@ -194,9 +194,9 @@ link() {
 
 # The driver gets a copy, so that it goes on working while the plugin is built again.
 link_plugin() {
-  cp "$plugin" "$out/plugin.so"
+  cp "$plugin" "$out"
   # shellcheck disable=SC2016
-  $cc $width $sanitizers ${CFLAGS:-} "$out"/harness/*.o -L "$out" -l:plugin.so '-Wl,-rpath,$ORIGIN' ${LDFLAGS:-} \
+  $cc $width $sanitizers ${CFLAGS:-} "$out"/harness/*.o -L "$out" "-l:$(basename "$plugin")" '-Wl,-rpath,$ORIGIN' ${LDFLAGS:-} \
     -o "$out/driver" || give_up "$plugin is not a $lab_bits-bit plugin for Linux that exports heapgrade_plugin_entry."
 }
 
