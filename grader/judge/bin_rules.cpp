@@ -91,6 +91,7 @@ class Inspector {
       found = check_allocation(before, static_cast<int64_t>(op->size), step.address);
     if (op != nullptr && !found && step.operand && (step.address || !op->makes_block() || op->size == 0))
       found = check_release(*step.operand - reading_.header);
+    if (op != nullptr && !op->makes_block()) follow_merged_rover(before);
     if (!found) found = check_layout(step.dump, step.address);
     return found || !reading_.checks_available ? found : check_available(step.dump);
   }
@@ -213,11 +214,23 @@ class Inspector {
     rovers_ = {source, used + 1 == large.end() ? large.front() : *(used + 1)};
   }
 
+  bool overlaps_rover(const Chunk& chunk) const {
+    return std::ranges::any_of(
+        rovers_, [&](const Chunk& rover) { return chunk.start < rover.end && rover.start < chunk.end; });
+  }
+
+  // Merging takes a block off the list, and a rover that was there may move on to the next member.
+  void follow_merged_rover(Chunks before) {
+    std::erase_if(before, [](const Chunk& chunk) { return chunk.kind != Chunk::Kind::large; });
+    for (size_t i = 0; i < before.size(); ++i) {
+      const Chunk* now = holding(free_, before[i].start);
+      if (now != nullptr && now->size != before[i].size && overlaps_rover(before[i]))
+        rovers_.push_back(before[(i + 1) % before.size()]);
+    }
+  }
+
   bool may_be_rover(const Chunks& large, size_t index) const {
-    const auto is_rover = [&](const Chunk& chunk) {
-      return std::ranges::any_of(
-          rovers_, [&](const Chunk& rover) { return chunk.start < rover.end && rover.start < chunk.end; });
-    };
+    const auto is_rover = [&](const Chunk& chunk) { return overlaps_rover(chunk); };
     // A rover that is an address passes over the block that it has been merged into.
     const Chunk& previous = large[(index + large.size() - 1) % large.size()];
     const bool follows_merged = !rovers_.empty() && previous.holds(rovers_.front().end - 1);

@@ -52,6 +52,7 @@ const std::vector<OpenChoice> kOpenChoices{
     {"binned-heap", "extensions.c", "cflags=-DCOALESCE", 110},
     {"binned-heap", "extensions.c", "cflags=-DNEXT_FIT", 110},
     {"binned-heap", "extensions.c", "cflags=[\"-DCOALESCE\",\"-DNEXT_FIT\"]", 120},
+    {"binned-heap", "extensions.c", "cflags=[\"-DCOALESCE\",\"-DBY_LIST\"]", 120},
 };
 
 class OpenChoices : public testing::TestWithParam<OpenChoice> {};

@@ -22,7 +22,9 @@ static inline node** list_for(int size) {
 
 static inline void put(void* place, int size) {
   node** link = list_for(size);
+#ifndef BY_LIST
   while (*link && (void*)*link < place) link = &(*link)->next;
+#endif
   *(node*)place = (node){size, MAGIC, *link};
   *link = place;
 }
