@@ -134,6 +134,7 @@ Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> obj
   Plugin counted = job.link(objects, options);
   counted.speed = SpeedMeasure::work;
   counted.has_meter = true;
+  counted.needs_cxx = plugin.needs_cxx;  // a trap needs the library to demangle its name
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
   plugin.names_uncharged = true;
   build.uncharged = uncharged;

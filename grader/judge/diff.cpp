@@ -113,6 +113,10 @@ Finding Comparison::finding() const {
     found.verdict = Verdict::heap_inconsistent;
   } else if (dump.lists == expected.dump.lists && overwritten_cell()) {
     found.verdict = Verdict::payload_corrupted;
+  } else if (rules.exact && dump.lists == expected.dump.lists && dump.cells != expected.dump.cells) {
+    found.message +=
+        fmt::format(" The first {} that differs is {}.", rules.unit,
+                    dump.start + static_cast<int64_t>(first_difference(expected.dump.cells, dump.cells)));
   }
   return found;
 }

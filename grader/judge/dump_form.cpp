@@ -67,6 +67,7 @@ class DumpForm {
     if (rules_.by_rules) std::erase_if(dump.blocks, [](const Dump::Block& block) { return block.used; });
     std::ranges::stable_sort(dump.blocks, {}, &Dump::Block::offset);
     if (auto rule = is_first ? check_first_blocks(dump) : std::nullopt) return rule;
+    if (leaves_out_used_blocks(dump)) return "It leaves out the blocks that are in use. Report those too.";
     adjust_extent(dump);
     if (auto rule = adjust_tags(dump)) return rule;
     if (auto rule = match_lists(dump, is_first)) return rule;
@@ -129,6 +130,14 @@ class DumpForm {
         listed.nodes.front().offset == given.offset + rules_.payload_offset)
       return "A member of a list goes by the offset of its block's header, not of its payload.";
     return std::nullopt;
+  }
+
+  // A walk of the heap starts at the first block, however wrong the allocator is.
+  bool leaves_out_used_blocks(const Dump& dump) const {
+    return !rules_.by_rules && !dump.blocks.empty() && !first_.blocks.empty() &&
+           dump.blocks.front().offset > first_.blocks.front().offset &&
+           std::ranges::all_of(dump.blocks,
+                               [&](const Dump::Block& block) { return !block.used || is_end_marker(block); });
   }
 
   // Whatever a plugin's extent adds or leaves out at first, such as an end marker, it is taken to go on doing

@@ -95,6 +95,7 @@ Settings dump_blanks(const Lab& lab, const DumpRules& rules) {
   Section heap(table, "", kHeapDescription);
   const NumberOrSetting span(heap, lab, "span", 4096 / rules.unit_bytes, kLargestHeap);
   const NumberOrSetting lists(heap, lab, "lists", 1, 64);
+  const int64_t span_step = heap.integer("span_step", 1, 1, 4096);
   const int64_t end_marker = heap.integer("end_marker", 0, 0, 64);
   const std::vector<std::string> footer_choices{"none", "free", "all"};
   const std::string& footers = footer_choices.at(heap.choice("footers", footer_choices));
@@ -110,6 +111,8 @@ Settings dump_blanks(const Lab& lab, const DumpRules& rules) {
                   {"FIRST_BLOCK", std::to_string(heap.integer("first_block", 0, 0, 4096))},
                   {"SPAN", span.number},
                   {"SPAN_SETTING", span.setting},
+                  {"SPAN_STEP", when(span_step > 1, std::to_string(span_step))},
+                  {"HAS_REALLOCATE", when(heap.flag("reallocate", false))},
                   {"MOST_LISTS", lists.setting.empty() ? lists.number : "64"},
                   {"LIST_SETTING", lists.setting},
                   {"HAS_SEVERAL_LISTS", when(lists.number != "1" || !lists.setting.empty())},

@@ -61,6 +61,11 @@ void kit_take_dump(void (*describe)(const struct heapgrade_dump*)) {
   kit_dump.block_count = kit_dump.node_count = kit_dump.list_count = 0;
   kit_dump.counter_count = kit_dump.cell_count = 0;
   if (describe != NULL) describe(&writer);
+  /* With this counter a plugin says that it has rightly made no heap, so the rest of its dump is not read. */
+  for (size_t i = 0; i < kit_dump.counter_count; i++) {
+    if (strcmp(kit_dump.counters[i].name, "bounds refused") == 0 && kit_dump.counters[i].value != 0)
+      kit_dump.block_count = kit_dump.node_count = kit_dump.list_count = 0;
+  }
 }
 
 static struct kit_dumped_block* block_at(int64_t offset) {
