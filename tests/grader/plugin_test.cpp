@@ -64,6 +64,12 @@ TEST(Plugin, MayUseTheCxxLibraryAndExceptions) {
   }
 }
 
+TEST(Plugin, MayNameThePartsThatLibcHadBeforeGlibc234) {
+  const FileSet upload =
+      prebuilt(example(), {"-shared", "-Wl,--no-as-needed", "-l:libpthread.so.0", "-l:libdl.so.2"});
+  EXPECT_EQ(grade_one(open_lab("malloc-64"), upload, kEachCall).verdict, Verdict::pass);
+}
+
 TEST(Plugin, MembersBeyondItsTablesSizeAreAbsent) {
   const std::string source = replace_once(
       example(), ".size = sizeof table,",
@@ -92,7 +98,7 @@ TEST(Plugin, TheWrongKindGetsAMessageThatSaysWhatToSend) {
   EXPECT_THAT(rejection("malloc-64", changed(".free = release,", "")),
               HasSubstr("must set size, init, allocate and free"));
   EXPECT_THAT(rejection("malloc-64", changed("host = given;", "void absent(void); absent();")),
-              HasSubstr("undefined symbol: absent"));
+              HasSubstr("undefined symbol: absent. Define that"));
   EXPECT_THAT(rejection("malloc-64", changed("static struct block* free_list;",
                                              "static struct block* free_list; char big[99999];")),
               HasSubstr("allows 4 KiB"));
@@ -101,10 +107,12 @@ TEST(Plugin, TheWrongKindGetsAMessageThatSaysWhatToSend) {
   EXPECT_THAT(rejection("malloc-64", good, {"accept=source"}),
               HasSubstr("does not take compiled code. Send mm.c"));
   EXPECT_THAT(rejection("malloc-64", faulty("pass"), {"accept=plugin"}), HasSubstr("does not take source"));
-  EXPECT_THAT(rejection("malloc-64", prebuilt(example(), {"-c"})), HasSubstr("object file"));
+  EXPECT_THAT(rejection("malloc-64", prebuilt(example(), {"-c"})), HasSubstr("-shared -fPIC in place of -c"));
   EXPECT_THAT(rejection("malloc-64", prebuilt("int main(void) {}", {})), HasSubstr("is a program"));
   EXPECT_THAT(rejection("malloc-64", prebuilt(example(), {"-shared", "-Wl,--no-as-needed", "-lelf"})),
               HasSubstr("needs the library libelf.so"));
+  EXPECT_THAT(rejection("malloc-64", prebuilt(example(), {"-shared", "-fsanitize=address"})),
+              HasSubstr("without -fsanitize"));
   EXPECT_THAT(rejection("malloc-64", {{"plugin.so", good.at("plugin.so").substr(0, 3000)}}),
               HasSubstr("damaged or incomplete"));
 }

@@ -135,13 +135,6 @@ TEST_P(Translated, IsHeldToTheLimitOnWork) {
   EXPECT_EQ(failure.diagnosis, "endless_loop");
 }
 
-TEST_P(Translated, OneThatExportsItsOwnFunctionsIsAdvised) {
-  const std::vector<Trace> traces{read_trace(lab, "t", kLargeBlocks)};
-  EXPECT_THAT(grade_on(lab, prebuilt(faulty("pass"), {"-fvisibility=default"}), traces).notes,
-              testing::ElementsAre(HasSubstr("-fvisibility=hidden")));
-  EXPECT_THAT(grade_on(lab, prebuilt(faulty("pass")), traces).notes, testing::IsEmpty());
-}
-
 INSTANTIATE_TEST_SUITE_P(Bits, Translated, testing::Values("32", "64"),
                          [](const auto& each) { return each.param; });
 

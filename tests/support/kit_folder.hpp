@@ -10,7 +10,9 @@ namespace heapgrade::test {
 
 class KitFolder {
  public:
-  explicit KitFolder(const Lab& lab) { put(starter_kit(lab)); }
+  explicit KitFolder(const Lab& lab, std::optional<PluginLanguage> plugin = {}) {
+    put(starter_kit(lab, "", plugin));
+  }
 
   void put(const FileSet& files) const {
     for (const auto& [path, content] : files) folder_.write(path, content);
