@@ -8,6 +8,7 @@ install(DIRECTORY allocators/ DESTINATION share/heapgrade/labs PATTERN heapgrade
 install(DIRECTORY traces DESTINATION share/heapgrade)
 install(FILES grader/abi/heapgrade_plugin.h DESTINATION share/heapgrade/labs/adapter-kit)
 install(FILES grader/abi/heapgrade_plugin.h DESTINATION include)
+install(FILES grader/abi/heapgrade_plugin.rs DESTINATION share/heapgrade)
 install(DIRECTORY docs examples DESTINATION share/doc/heapgrade)
 install(FILES README.md docker/nginx.conf DESTINATION share/doc/heapgrade)
 configure_file(packaging/heapgrade.pc.in heapgrade.pc @ONLY)
