@@ -155,7 +155,7 @@ TEST_F(Strain, RequestsAreTakenUpToEachLimitAndNoFurther) {
     return client.receive();
   };
   const std::string batch = "POST /api/v1/assignments/lab/batches";
-  for (const auto& [line, mib] : {std::pair<std::string, size_t>{kPostSubmission, 8},
+  for (const auto& [line, mib] : {std::pair<std::string, size_t>{kPostSubmission, 16},
                                   {"POST /api/v1/roster", 8},
                                   {batch, 256},
                                   {"POST /api/v1/assignments", 256},

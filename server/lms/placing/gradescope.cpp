@@ -23,12 +23,14 @@ std::string without_results(std::string_view text) {
   return kept;
 }
 
+constexpr size_t kMaxMetadataBytes = size_t{8} << 20;
+
 YAML::Node load_metadata(const std::string& path, const std::string& bytes) {
   std::string text = decode_text(bytes).value_or("");
-  if (text.size() > kMaxUploadBytes) text = without_results(text);
-  if (text.size() > kMaxUploadBytes)
+  if (text.size() > kMaxMetadataBytes) text = without_results(text);
+  if (text.size() > kMaxMetadataBytes)
     throw InputError(fmt::format("{} has more than {} apart from its results. Grade the class in parts.",
-                                 path, byte_count(kMaxUploadBytes)));
+                                 path, byte_count(kMaxMetadataBytes)));
   return YAML::Load(text);
 }
 
