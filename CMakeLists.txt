@@ -6,8 +6,6 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
-# Files are compiled several at a time, which halves a first build. So no two in a folder may give one private name
-# to different things.
 option(CMAKE_UNITY_BUILD "Compile several files as one" ON)
 if(NOT CMAKE_BUILD_TYPE)
   add_compile_options(-O2 -g1)
@@ -55,7 +53,11 @@ pkg_check_modules(LATE_LIBS REQUIRED cjose libarchive libcurl libpq)
 include_directories(SYSTEM ${LATE_LIBS_INCLUDE_DIRS})
 pkg_check_modules(GRADER_LIBS REQUIRED IMPORTED_TARGET libelf libseccomp libsodium tomlplusplus zlib)
 
+include(cmake/add_folders.cmake)
 include(cmake/embed_folder.cmake)
+
+add_custom_target(check_includes COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
+                                         -P ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake)
 
 # Dependencies point one way: cli -> server -> grader.
 add_subdirectory(grader)

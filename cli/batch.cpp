@@ -9,14 +9,14 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/sandbox/workshop.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/tools/doctor.hpp"
-#include "server/lms/class_folder.hpp"
-#include "server/lms/grade_class.hpp"
-#include "server/lms/gradebook.hpp"
-#include "server/lms/summary.hpp"
+#include "server/batch/class_folder.hpp"
+#include "server/batch/grade_class.hpp"
+#include "server/batch/gradebook.hpp"
+#include "server/batch/summary.hpp"
 
 namespace heapgrade::cli {
 namespace {

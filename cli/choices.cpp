@@ -4,7 +4,7 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
-#include "grader/lab/traces.hpp"
+#include "grader/core/lab/traces.hpp"
 
 namespace heapgrade::cli {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "grader/lab/lab.hpp"
+#include "grader/core/lab/lab.hpp"
 
 namespace heapgrade::cli {
 

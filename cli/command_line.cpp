@@ -13,8 +13,8 @@
 #include "cli/trace.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
-#include "grader/report/formats.hpp"
-#include "grader/report/report.hpp"
+#include "grader/core/report/report.hpp"
+#include "grader/formats/formats.hpp"
 
 namespace heapgrade::cli {
 namespace {

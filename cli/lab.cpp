@@ -7,13 +7,13 @@
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/submission/upload.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/upload.hpp"
+#include "grader/kit/starter_kit.hpp"
 #include "grader/tools/authoring.hpp"
 #include "grader/tools/draft.hpp"
-#include "grader/tools/kits.hpp"
-#include "grader/tools/starter_kit.hpp"
+#include "grader/tools/exports.hpp"
 
 namespace heapgrade::cli {
 

@@ -1,7 +1,7 @@
 // A plan, as a terminal shows it.
 #pragma once
 
-#include "server/course/plan.hpp"
+#include "server/course/edits/plan.hpp"
 
 namespace heapgrade::cli {
 

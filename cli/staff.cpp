@@ -5,10 +5,10 @@
 
 #include "cli/terminal.hpp"
 #include "grader/base/text.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/submission/archive.hpp"
-#include "server/course/campus.hpp"
-#include "server/lms/pile.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "server/batch/download_files.hpp"
+#include "server/course/model/installation.hpp"
 #include "server/store/copy.hpp"
 
 namespace heapgrade::cli {

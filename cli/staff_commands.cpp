@@ -5,9 +5,9 @@
 #include "cli/tables.hpp"
 #include "cli/terminal.hpp"
 #include "grader/base/text.hpp"
-#include "grader/report/formats.hpp"
-#include "server/course/operations/marks.hpp"
-#include "server/course/operations/table.hpp"
+#include "grader/formats/formats.hpp"
+#include "server/operations/marks.hpp"
+#include "server/operations/table.hpp"
 
 namespace heapgrade::cli {
 namespace {

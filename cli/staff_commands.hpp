@@ -1,7 +1,7 @@
 // The subcommands that run a course. Each is one operation, and takes its options from that one's request.
 #pragma once
 
-#include "server/course/operations/operation.hpp"
+#include "server/operations/operation.hpp"
 
 namespace heapgrade::cli {
 

@@ -2,16 +2,16 @@
 #pragma once
 
 #include "cli/tables.hpp"
-#include "server/course/operations/assignments.hpp"
-#include "server/course/operations/courses.hpp"
-#include "server/course/operations/disputes.hpp"
-#include "server/course/operations/history.hpp"
-#include "server/course/operations/lms.hpp"
-#include "server/course/operations/marking.hpp"
-#include "server/course/operations/overview.hpp"
-#include "server/course/operations/people.hpp"
-#include "server/course/operations/regrades.hpp"
-#include "server/course/operations/status.hpp"
+#include "server/operations/assignments.hpp"
+#include "server/operations/courses.hpp"
+#include "server/operations/disputes.hpp"
+#include "server/operations/history.hpp"
+#include "server/operations/lms.hpp"
+#include "server/operations/marking.hpp"
+#include "server/operations/overview.hpp"
+#include "server/operations/people.hpp"
+#include "server/operations/regrades.hpp"
+#include "server/operations/status.hpp"
 
 namespace heapgrade::cli {
 

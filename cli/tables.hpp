@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "grader/base/describe.hpp"
-#include "server/lms/sheet.hpp"
+#include "server/sheets/sheet.hpp"
 
 namespace heapgrade::cli {
 

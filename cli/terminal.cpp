@@ -9,7 +9,7 @@
 #include "grader/base/descriptor.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/submission/archive.hpp"
+#include "grader/core/submission/archive.hpp"
 
 namespace heapgrade::cli {
 namespace {

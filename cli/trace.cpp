@@ -6,11 +6,11 @@
 #include "cli/trace.hpp"
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/lab/traces.hpp"
-#include "grader/trace/format.hpp"
-#include "grader/trace/parse.hpp"
-#include "grader/trace/record.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/lab/traces.hpp"
+#include "grader/core/trace/format.hpp"
+#include "grader/core/trace/parse.hpp"
+#include "grader/tools/record_trace.hpp"
 
 namespace heapgrade::cli {
 namespace {

@@ -1,7 +1,7 @@
 // The subcommands that make and check traces.
 #pragma once
 
-#include "grader/trace/generate.hpp"
+#include "grader/core/trace/generate.hpp"
 
 namespace heapgrade::cli {
 

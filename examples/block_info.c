@@ -2,7 +2,7 @@
  * A heapgrade plugin that solves the lab block-info, whose heap is compared with a reference's after every
  * operation. allocators/block-info/spec.md gives the rules, and says what `dump` must report.
  *
- *   cc -g -shared -fPIC -I grader/abi examples/block_info.c -o plugin.so
+ *   cc -g -shared -fPIC -I grader/protocol/abi examples/block_info.c -o plugin.so
  *   build/heapgrade grade block-info plugin.so
  *
  * Add -DBUG to leave out one line, and see what the report makes of that.

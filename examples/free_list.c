@@ -1,8 +1,8 @@
 /*
  * A heapgrade plugin in C: a first-fit free list that splits blocks and merges neighbours.
  *
- *   cc -O2 -shared -fPIC -I grader/abi examples/free_list.c -o free_list.so      # add -m32 for malloc-32
- *   build/heapgrade grade malloc-64 free_list.so
+ *   cc -O2 -shared -fPIC -I grader/protocol/abi examples/free_list.c -o free_list.so      # add -m32 for
+ * malloc-32 build/heapgrade grade malloc-64 free_list.so
  */
 #include "heapgrade_plugin.h"
 

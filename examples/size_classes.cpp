@@ -1,6 +1,6 @@
 // A heapgrade plugin in C++: one stack of free blocks for each power of two.
 //
-//   c++ -std=c++20 -O2 -shared -fPIC -I grader/abi examples/size_classes.cpp -o size_classes.so
+//   c++ -std=c++20 -O2 -shared -fPIC -I grader/protocol/abi examples/size_classes.cpp -o size_classes.so
 //   build/heapgrade grade malloc-64 size_classes.so
 #include <array>
 #include <bit>

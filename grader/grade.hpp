@@ -4,8 +4,8 @@
 
 #include <functional>
 #include "grader/base/resources.hpp"
-#include "grader/lab/lab.hpp"
-#include "grader/report/report.hpp"
+#include "grader/core/lab/lab.hpp"
+#include "grader/core/report/report.hpp"
 
 namespace heapgrade {
 

@@ -9,16 +9,16 @@
 #include <locale>
 
 #include "grader/base/text.hpp"
-#include "grader/sandbox/workshop.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/tools/doctor.hpp"
 
 #include <malloc.h>
 #include "grader/base/parallel.hpp"
-#include "grader/submission/libarchive.hpp"
-#include "server/front.hpp"
+#include "grader/core/submission/libarchive.hpp"
 #include "server/http/server.hpp"
-#include "server/queue/courier.hpp"
+#include "server/lms/lms_sync.hpp"
 #include "server/queue/worker_pool.hpp"
+#include "server/request_router.hpp"
 
 namespace heapgrade {
 namespace {

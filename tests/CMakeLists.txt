@@ -3,15 +3,13 @@ include(GoogleTest)
 add_subdirectory(fuzz)
 add_compile_options(-O0)
 
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
-add_library(test_support STATIC ${sources})
-target_link_libraries(test_support PUBLIC server GTest::gmock)
+add_folder_library(test_support support server GTest::gmock)
 string(REPLACE , + sanitizers "${HEAPGRADE_SANITIZE}")
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}"
                            SANITIZED=$<BOOL:${sanitizers}>)
 
-file(GLOB sources CONFIGURE_DEPENDS grader/*.cpp labs/*.cpp server/*.cpp cli/*.cpp e2e/*.cpp compat/*.cpp)
-add_executable(heapgrade-tests ${sources})
+add_executable(heapgrade-tests)
+add_folders(heapgrade-tests grader labs server cli e2e compat)
 target_link_libraries(heapgrade-tests PRIVATE test_support fuzz_targets GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade)
 gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)

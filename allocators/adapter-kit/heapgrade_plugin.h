@@ -1,1 +1,1 @@
-../../grader/abi/heapgrade_plugin.h
+../../grader/protocol/abi/heapgrade_plugin.h

@@ -6,10 +6,10 @@
 #include <future>
 
 #include "grader/base/error.hpp"
-#include "grader/compile/prebuilt.hpp"
-#include "grader/explain/minimal.hpp"
-#include "grader/explain/suspects.hpp"
-#include "grader/trace/format.hpp"
+#include "grader/core/compile/prebuilt.hpp"
+#include "grader/core/trace/format.hpp"
+#include "grader/explain/mistakes/minimal.hpp"
+#include "grader/explain/suspects/suspects.hpp"
 
 namespace heapgrade {
 namespace {

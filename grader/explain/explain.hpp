@@ -4,8 +4,8 @@
 #pragma once
 
 #include "grader/base/resources.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/judge/judge.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/judge/judge.hpp"
 
 namespace heapgrade {
 

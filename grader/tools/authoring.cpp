@@ -6,13 +6,13 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/judge/judge.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/lab/traces.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/judge/judge.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/lab/traces.hpp"
+#include "grader/formats/text.hpp"
+#include "grader/kit/starter_kit.hpp"
 #include "grader/tools/mutants.hpp"
-#include "grader/tools/starter_kit.hpp"
 
 namespace heapgrade {
 namespace {

@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "grader/base/error.hpp"
-#include "grader/sandbox/child.hpp"
-#include "grader/sandbox/exported.hpp"
-#include "grader/sandbox/landlock.hpp"
-#include "grader/sandbox/workshop.hpp"
+#include "grader/core/sandbox/child.hpp"
+#include "grader/core/sandbox/exported.hpp"
+#include "grader/core/sandbox/landlock.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/tools/doctor.hpp"
 
 namespace heapgrade {

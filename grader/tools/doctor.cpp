@@ -6,13 +6,13 @@
 #include <functional>
 
 #include "grader/base/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/lab/traces.hpp"
+#include "grader/core/run/emulation.hpp"
+#include "grader/core/sandbox/child.hpp"
+#include "grader/core/sandbox/landlock.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/grade.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/lab/traces.hpp"
-#include "grader/run/emulation.hpp"
-#include "grader/sandbox/child.hpp"
-#include "grader/sandbox/landlock.hpp"
-#include "grader/sandbox/workshop.hpp"
 
 namespace heapgrade {
 namespace {

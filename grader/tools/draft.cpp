@@ -6,12 +6,12 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/submission/archive.hpp"
-#include "grader/submission/fit.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "grader/explain/lab_guess/guess_lab.hpp"
+#include "grader/kit/starter_kit.hpp"
 #include "grader/tools/authoring.hpp"
-#include "grader/tools/starter_kit.hpp"
 
 namespace heapgrade {
 namespace {
@@ -60,7 +60,7 @@ void add_failure_of_sbrk(const Sources& sources, KeysAndValues& changes) {
 std::string lab_toml(const std::string& name, const std::string& base,
                      const std::vector<std::string>& replaced, const KeysAndValues& changes) {
   std::string text = fmt::format(
-      "# Whatever is not here comes from the base. docs/lab-format.md lists the keys.\n"
+      "# Whatever is not here comes from the base. docs/staff/lab-format.md lists the keys.\n"
       "format = {0}\nname = \"{1}\"\ntitle = \"{1}\"\nbase = \"{2}\"\nwithout = [\"{3}\"]\n",
       kLabFormat, name, base, join(replaced, "\", \""));
   std::map<std::string, std::string> tables;

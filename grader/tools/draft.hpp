@@ -3,7 +3,7 @@
 #include <string>
 
 #include "grader/base/resources.hpp"
-#include "grader/lab/lab.hpp"
+#include "grader/core/lab/lab.hpp"
 
 namespace heapgrade {
 

@@ -6,9 +6,9 @@
 
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
-#include "grader/lab/load.hpp"
-#include "grader/lab/mutations.hpp"
-#include "grader/lab/section.hpp"
+#include "grader/core/lab/load.hpp"
+#include "grader/core/lab/section.hpp"
+#include "grader/tools/mutations.hpp"
 
 namespace heapgrade {
 namespace {

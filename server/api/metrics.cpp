@@ -5,7 +5,7 @@
 #include <array>
 #include <map>
 #include <mutex>
-#include "server/course/operations/status.hpp"
+#include "server/operations/status.hpp"
 
 namespace heapgrade::api {
 namespace {

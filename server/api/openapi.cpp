@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "grader/base/text.hpp"
-#include "server/course/operations/table.hpp"
 #include "server/http/problem.hpp"
+#include "server/operations/table.hpp"
 
 namespace heapgrade::api {
 namespace {

@@ -5,8 +5,8 @@
 #include "grader/base/text.hpp"
 #include "server/api/metrics.hpp"
 #include "server/api/openapi.hpp"
-#include "server/course/operations/table.hpp"
 #include "server/http/problem.hpp"
+#include "server/operations/table.hpp"
 
 namespace heapgrade::api {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "grader/base/error.hpp"
-#include "server/course/operations/operation.hpp"
 #include "server/http/message.hpp"
+#include "server/operations/operation.hpp"
 
 namespace heapgrade::api {
 

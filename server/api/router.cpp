@@ -6,12 +6,12 @@
 #include <nlohmann/json.hpp>
 
 #include "grader/base/text.hpp"
-#include "grader/submission/archive.hpp"
-#include "grader/submission/file_kind.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "grader/core/submission/file_kind.hpp"
 #include "server/api/respond.hpp"
-#include "server/course/operations/table.hpp"
 #include "server/http/multipart.hpp"
 #include "server/http/problem.hpp"
+#include "server/operations/table.hpp"
 
 namespace heapgrade::api {
 namespace {

@@ -1,9 +1,9 @@
 // Operations over HTTP.
 #pragma once
 
-#include "server/course/course.hpp"
-#include "server/course/operations/form.hpp"
+#include "server/course/model/course.hpp"
 #include "server/http/message.hpp"
+#include "server/operations/form.hpp"
 
 namespace heapgrade::api {
 

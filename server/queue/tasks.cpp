@@ -3,10 +3,10 @@
 #include <spdlog/spdlog.h>
 
 #include "grader/base/error.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/explain/view.hpp"
-#include "grader/report/json.hpp"
-#include "server/course/heap_views.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/explain/viewer/view.hpp"
+#include "server/course/submissions/heap_views.hpp"
 
 namespace heapgrade {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "grader/grade.hpp"
-#include "server/course/campus.hpp"
+#include "server/course/model/installation.hpp"
 #include "server/store/jobs.hpp"
 
 namespace heapgrade {

@@ -7,8 +7,8 @@
 #include "grader/base/error.hpp"
 #include "grader/base/parallel.hpp"
 #include "grader/base/text.hpp"
-#include "grader/compile/compile.hpp"
-#include "grader/sandbox/workshop.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
 #include "server/queue/tasks.hpp"
 
 namespace heapgrade {

@@ -6,7 +6,7 @@
 #include <set>
 #include <thread>
 
-#include "server/course/campus.hpp"
+#include "server/course/model/installation.hpp"
 #include "server/store/jobs.hpp"
 
 namespace heapgrade {

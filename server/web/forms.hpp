@@ -1,8 +1,8 @@
 // What happens when a form is sent.
 #pragma once
 
-#include "server/web/pages.hpp"
-#include "server/web/preview.hpp"
+#include "server/web/pages/pages.hpp"
+#include "server/web/parts/preview.hpp"
 
 namespace heapgrade::web {
 

@@ -5,13 +5,13 @@
 #include "grader/base/text.hpp"
 #include "server/api/respond.hpp"
 #include "server/api/router.hpp"
-#include "server/course/campus.hpp"
-#include "server/course/platforms.hpp"
-#include "server/web/campus_gate.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/lms/platforms.hpp"
 #include "server/web/forms.hpp"
-#include "server/web/lti_gate.hpp"
-#include "server/web/pages.hpp"
-#include "server/web/render.hpp"
+#include "server/web/pages/pages.hpp"
+#include "server/web/parts/render.hpp"
+#include "server/web/sign_in/lti_routes.hpp"
+#include "server/web/sign_in/oidc_routes.hpp"
 
 namespace heapgrade::web {
 namespace {

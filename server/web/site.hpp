@@ -1,9 +1,9 @@
 // The web pages. They show what operations return, and their forms invoke operations, so no rule lives here.
 #pragma once
 
-#include "server/course/course.hpp"
+#include "server/course/model/course.hpp"
 #include "server/http/message.hpp"
-#include "server/web/sign_in.hpp"
+#include "server/web/sign_in/sign_in.hpp"
 
 namespace heapgrade::web {
 

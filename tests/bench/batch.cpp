@@ -1,10 +1,10 @@
-// Grades a Canvas download of 200 students, and holds its rate against the ideal. docs/performance.md has the
-// method.
+// Grades a Canvas download of 200 students, and holds its rate against the ideal. docs/developers/evidence.md
+// has the method.
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
-#include "grader/report/json.hpp"
-#include "grader/submission/archive.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/submission/archive.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {

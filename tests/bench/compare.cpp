@@ -1,11 +1,11 @@
 // Times heapgrade against the floor and against any other grader, and holds counted work against native time.
-// docs/performance.md has the method.
+// docs/developers/evidence.md has the method.
 #include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>
 
-#include "grader/report/json.hpp"
+#include "grader/core/report/json.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/client.hpp"
 #include "tests/support/grading.hpp"

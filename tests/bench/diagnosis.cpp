@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"
 

@@ -1,8 +1,9 @@
-// Times the grades of a very large class. docs/deployment.md has the method.
+// Times the grades of a very large class. docs/administrators/deployment.md has the method.
 #include <fmt/core.h>
 
-#include "server/course/campus.hpp"
-#include "server/course/tokens.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/course/people/tokens.hpp"
+#include "server/course/people/user_edits.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/changing.hpp"
 #include "tests/support/client.hpp"

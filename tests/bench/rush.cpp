@@ -1,11 +1,12 @@
-// A deadline rush against one server on loopback, and the queue's own speed. docs/deployment.md has the
-// method.
+// A deadline rush against one server on loopback, and the queue's own speed.
+// docs/administrators/deployment.md has the method.
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
-#include "grader/lab/open.hpp"
-#include "server/course/campus.hpp"
-#include "server/course/intake.hpp"
+#include "grader/core/lab/open.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/course/people/user_edits.hpp"
+#include "server/course/submissions/intake.hpp"
 #include "tests/support/changing.hpp"
 #include "tests/support/client.hpp"
 #include "tests/support/served.hpp"

@@ -1,9 +1,9 @@
 // Times the dump labs against their compile times, and long traces against short ones.
-// docs/performance.md has the method.
+// docs/developers/evidence.md has the method.
 #include <fmt/core.h>
 #include <sys/resource.h>
 
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"

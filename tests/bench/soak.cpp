@@ -20,8 +20,8 @@ struct Kind {
 };
 
 std::vector<Kind> kinds(const Scratch& scratch) {
-  run({"gcc", "-shared", "-fPIC", "-I", source_path("grader/abi"), source_path("examples/free_list.c"), "-o",
-       scratch.path("plugin.so")});
+  run({"gcc", "-shared", "-fPIC", "-I", source_path("grader/protocol/abi"),
+       source_path("examples/free_list.c"), "-o", scratch.path("plugin.so")});
   const auto source = [](const std::string& name) {
     return replace_once(source_file("tests/faulty/" + name + ".c"), "#include \"bump.h\"",
                         source_file("tests/faulty/bump.h"));

@@ -1,4 +1,4 @@
-// Prints the figures on suspects in docs/diagnosis.md.
+// Prints the figures on suspects in docs/students/diagnosis.md.
 //
 //   bench-suspects                   grades each planted bug as source
 //   bench-suspects misses            also lists the bugs that were missed, in the half that is for tuning
@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/planted.hpp"
 #include "tests/support/prebuilt.hpp"
 

@@ -1,10 +1,10 @@
 #include "grader/tools/authoring.hpp"
 
-#include "grader/lab/mutations.hpp"
-#include "grader/tools/starter_kit.hpp"
+#include "grader/kit/starter_kit.hpp"
+#include "grader/tools/mutations.hpp"
 
-#include "grader/lab/open.hpp"
-#include "grader/trace/format.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/trace/format.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "grader/report/json.hpp"
+#include "grader/core/report/json.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

@@ -1,7 +1,7 @@
 // Labs made from names: [calls], the lab that a file fits, and `lab new --like`.
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
-#include "grader/submission/fit.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/explain/lab_guess/guess_lab.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/kit_folder.hpp"
 
 namespace heapgrade::test {

@@ -72,7 +72,7 @@ TEST_F(Export, APrebuiltPluginIsCountedWithItsOwnLibraries) {
   export_for("gradescope", "malloc-64");
   fs::create_directory(scratch.path("gradescope/submission"));
   const std::string plugin = scratch.path("gradescope/submission/plugin.so");
-  run({"gcc", "-O2", "-shared", "-fPIC", "-fvisibility=hidden", "-I", source_path("grader/abi"),
+  run({"gcc", "-O2", "-shared", "-fPIC", "-fvisibility=hidden", "-I", source_path("grader/protocol/abi"),
        source_path("examples/free_list.c"), "-o", plugin});
   const Json here = Json::parse(
       heapgrade({"grade", "malloc-64", plugin, "--seed", "the_secret_seed", "--format", "json"}).out);

@@ -1,5 +1,5 @@
-// The commands in the README and in docs/reports.md are run as they stand, and must give what those pages
-// show.
+// The commands in the README and in docs/students/reports.md are run as they stand, and must give what those
+// pages show.
 #include <filesystem>
 
 #include "tests/support/served.hpp"
@@ -96,7 +96,7 @@ TEST(Readme, ItsCommandsAreWhatRunPrintsAndGiveWhatItShows) {
 }
 
 TEST(Readme, TheWholeReportInTheDocsIsWhatItsCommandsPrint) {
-  const std::string page = source_file("docs/reports.md");
+  const std::string page = source_file("docs/students/reports.md");
   const Json shown = Json::parse(code_blocks(page, "json").at(0));
   Json report = Json::parse(Checkout().run_here(code_blocks(page, "sh").at(0)).out);
   for (const char* varies : {"lab_version", "toolchain"}) report[varies] = shown[varies];

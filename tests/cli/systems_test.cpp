@@ -5,8 +5,8 @@
 #include <csignal>
 #include <thread>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

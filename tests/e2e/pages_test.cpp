@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "grader/submission/archive.hpp"
+#include "grader/core/submission/archive.hpp"
 #include "tests/e2e/browser.hpp"
 #include "tests/support/explained.hpp"
 

@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "grader/base/text.hpp"
-#include "server/course/calendar.hpp"
+#include "server/course/model/calendar.hpp"
 #include "tests/e2e/browser.hpp"
 #include "tests/support/grading.hpp"
 

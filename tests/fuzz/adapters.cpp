@@ -2,7 +2,7 @@
 #include <array>
 #include <vector>
 
-#include "grader/guest/runner/channel.h"
+#include "grader/protocol/channel.h"
 #include "tests/fuzz/adapters/scene.h"
 #include "tests/fuzz/targets.hpp"
 

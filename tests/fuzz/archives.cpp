@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "grader/base/text.hpp"
-#include "grader/submission/archive.hpp"
-#include "grader/submission/links.hpp"
-#include "grader/submission/submission.hpp"
-#include "server/lms/pile.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "grader/core/submission/links.hpp"
+#include "grader/core/submission/submission.hpp"
+#include "server/batch/download_files.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

@@ -3,12 +3,12 @@
 #include <array>
 #include <cstring>
 
-#include "grader/explain/diagnose.hpp"
-#include "grader/judge/bin_rules.hpp"
-#include "grader/judge/explain_halt.hpp"
-#include "grader/judge/ledger.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/lab/ways.hpp"
+#include "grader/core/judge/bin_rules.hpp"
+#include "grader/core/judge/halt_finding.hpp"
+#include "grader/core/judge/ledger.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/lab/variants.hpp"
+#include "grader/explain/mistakes/diagnose.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

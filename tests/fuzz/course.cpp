@@ -4,11 +4,11 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/encoding.hpp"
 #include "grader/base/text.hpp"
-#include "server/course/assignments.hpp"
-#include "server/course/campus.hpp"
-#include "server/course/operations/table.hpp"
-#include "server/lms/memberships.hpp"
-#include "server/lms/numbers.hpp"
+#include "server/course/admin/assignments.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/operations/table.hpp"
+#include "server/sheets/memberships.hpp"
+#include "server/sheets/numbers.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

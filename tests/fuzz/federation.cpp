@@ -1,8 +1,8 @@
 // What an LMS or a campus's sign-in service sends. Nothing here calls the addresses that it reads.
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
-#include "server/federation/jose.hpp"
-#include "server/federation/lti.hpp"
+#include "server/lms/protocol/jose.hpp"
+#include "server/lms/protocol/lti.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

@@ -1,6 +1,6 @@
 // A lab.toml, which an instructor may upload.
 #include "grader/base/error.hpp"
-#include "grader/lab/load.hpp"
+#include "grader/core/lab/load.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace heapgrade::fuzz {

@@ -11,7 +11,7 @@ targets=("${@:2}")
 # Binaries and compilers' output are made here, so that the repository need keep none.
 mkdir -p build-fuzz/found build-fuzz/corpus/{plugins,translation,assembly}
 for bits in 32 64; do
-  compile=(gcc "-m$bits" -Os -fPIC -I grader/abi examples/free_list.c)
+  compile=(gcc "-m$bits" -Os -fPIC -I grader/protocol/abi examples/free_list.c)
   "${compile[@]}" -shared -s -Wl,-z,noseparate-code,-z,norelro -o "build-fuzz/corpus/plugins/$bits.so"
   cp "build-fuzz/corpus/plugins/$bits.so" build-fuzz/corpus/translation/
   "${compile[@]}" -c -o "build-fuzz/corpus/plugins/$bits.o"

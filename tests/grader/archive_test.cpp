@@ -1,9 +1,9 @@
 // Archives made by the real tools.
-#include "grader/submission/archive.hpp"
+#include "grader/core/submission/archive.hpp"
 
-#include "grader/lab/open.hpp"
-#include "grader/submission/submission.hpp"
-#include "grader/submission/upload.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/submission.hpp"
+#include "grader/core/submission/upload.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

@@ -2,11 +2,11 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "grader/lab/open.hpp"
-#include "grader/submission/archive.hpp"
-#include "server/lms/download.hpp"
-#include "server/lms/grade_class.hpp"
-#include "server/lms/gradebook.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "server/batch/download.hpp"
+#include "server/batch/grade_class.hpp"
+#include "server/batch/gradebook.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

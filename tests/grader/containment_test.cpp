@@ -7,10 +7,10 @@
 
 #include <csignal>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
-#include "grader/run/emulation.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/run/emulation.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

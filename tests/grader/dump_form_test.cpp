@@ -1,7 +1,7 @@
 // A plugin's dump is accepted in any form that has one sensible reading, and is otherwise told the rule.
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
-#include "grader/tools/plugin_starter.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
+#include "grader/kit/plugin_starter.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/prebuilt.hpp"
 

@@ -1,11 +1,11 @@
-#include "grader/report/formats.hpp"
+#include "grader/formats/formats.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/autograders.hpp"
-#include "grader/report/ci.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/autograders.hpp"
+#include "grader/formats/ci.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

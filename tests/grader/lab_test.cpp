@@ -1,7 +1,7 @@
-#include "grader/lab/load.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/lab/score.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/load.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/lab/score.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/meter/assembly.hpp"
-#include "grader/meter/instrument.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/meter/assembly.hpp"
+#include "grader/core/meter/instrument.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

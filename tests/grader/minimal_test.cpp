@@ -1,7 +1,7 @@
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/redact.hpp"
-#include "grader/trace/shrink.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/report/redact.hpp"
+#include "grader/explain/mistakes/shrink.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -4,7 +4,7 @@
 #include <random>
 #include <set>
 
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -1,4 +1,4 @@
-#include "grader/judge/occupancy.hpp"
+#include "grader/core/judge/occupancy.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 // The runtime of C++ or Rust is not the student's code: it costs nothing, and it is not blamed.
-#include "grader/compile/symbol_names.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/compile/symbol_names.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/prebuilt.hpp"
 

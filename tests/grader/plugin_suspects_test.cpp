@@ -1,8 +1,8 @@
 // A prebuilt plugin gets suspects and the word-by-word view, as its source does.
-#include "grader/explain/view.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/explain/viewer/view.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/prebuilt.hpp"
 #include "tests/support/served.hpp"

@@ -1,5 +1,5 @@
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/prebuilt.hpp"
 
 namespace heapgrade::test {
@@ -119,7 +119,7 @@ TEST(Plugin, TheWrongKindGetsAMessageThatSaysWhatToSend) {
 
 TEST(Plugin, OneThatTakesOverTheRunnerStillCannotFoolTheJudge) {
   FileSet upload = faulty("rogue_runner");
-  upload["channel.h"] = source_file("grader/guest/runner/channel.h");
+  upload["channel.h"] = source_file("grader/protocol/channel.h");
   std::string trace;
   for (int id = 0; id < 500; ++id) trace += "a " + std::to_string(id) + " 64\n";
   for (int id = 0; id < 500; ++id) trace += "f " + std::to_string(id) + "\n";

@@ -1,9 +1,9 @@
-#include "grader/submission/submission.hpp"
+#include "grader/core/submission/submission.hpp"
 
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
-#include "grader/submission/upload.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/submission/upload.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

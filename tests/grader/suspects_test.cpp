@@ -1,7 +1,7 @@
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/redact.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/report/redact.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 
 namespace heapgrade::test {

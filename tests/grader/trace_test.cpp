@@ -1,7 +1,7 @@
 #include "grader/base/digest.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/trace/format.hpp"
-#include "grader/trace/parse.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/trace/format.hpp"
+#include "grader/core/trace/parse.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -1,9 +1,9 @@
 // A prebuilt plugin's work is counted as its source's is.
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/prebuilt.hpp"
 
 namespace heapgrade::test {

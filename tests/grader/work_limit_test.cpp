@@ -1,7 +1,7 @@
 // Metered code is limited by its work, so that a verdict never depends on the clock.
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -1,5 +1,5 @@
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 
 namespace heapgrade::test {

@@ -1,8 +1,8 @@
 // A heap that is the student's own array.
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/kit_folder.hpp"
 

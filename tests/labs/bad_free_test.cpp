@@ -1,9 +1,9 @@
 // Bad frees and aligned requests, from a trace's line to the verdict.
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
-#include "grader/trace/format.hpp"
-#include "grader/trace/parse.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/trace/format.hpp"
+#include "grader/core/trace/parse.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/kit_folder.hpp"
 

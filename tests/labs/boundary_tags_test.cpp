@@ -1,7 +1,7 @@
-#include "grader/compile/compile.hpp"
-#include "grader/judge/recording.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/judge/recording.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

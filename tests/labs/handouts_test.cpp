@@ -1,9 +1,9 @@
 // What each handout asks for beyond its dumps.
 #include <fmt/core.h>
 
-#include "grader/compile/compile.hpp"
-#include "grader/judge/recording.hpp"
-#include "grader/lab/open.hpp"
+#include "grader/core/compile/compile.hpp"
+#include "grader/core/judge/recording.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"
 #include "tests/support/process.hpp"

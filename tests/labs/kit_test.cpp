@@ -4,10 +4,10 @@
 #include <map>
 #include <set>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
-#include "grader/submission/upload.hpp"
-#include "grader/tools/starter_kit.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/upload.hpp"
+#include "grader/formats/text.hpp"
+#include "grader/kit/starter_kit.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/kit_folder.hpp"
 #include "tests/support/planted.hpp"

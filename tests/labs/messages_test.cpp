@@ -1,6 +1,6 @@
 // Mistakes in the dump labs whose symptom points somewhere else.
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 
 namespace heapgrade::test {

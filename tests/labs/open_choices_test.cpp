@@ -1,6 +1,6 @@
 // Correct solutions that are written another way than the reference is.
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"
 

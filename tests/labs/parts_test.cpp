@@ -1,7 +1,7 @@
 // In a dump lab, one mistake costs its own part.
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/planted.hpp"
 

@@ -1,6 +1,6 @@
 #include "tests/support/planted.hpp"
 
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -1,7 +1,7 @@
 // Plugin starters, used as a student would use them.
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
-#include "grader/submission/upload.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/submission/upload.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/kit_folder.hpp"
 #include "tests/support/prebuilt.hpp"
 #include "tests/support/served.hpp"

@@ -1,8 +1,8 @@
 // What the malloc labs' scores say of an allocator, on the public traces alone.
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -4,9 +4,9 @@
 #include <random>
 #include <span>
 
-#include "grader/judge/holes.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/text.hpp"
+#include "grader/core/judge/holes.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/formats/text.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/kit_folder.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <fmt/core.h>
 
-#include "grader/submission/archive.hpp"
-#include "server/course/calendar.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "server/course/model/calendar.hpp"
 
 namespace heapgrade::test {
 namespace {

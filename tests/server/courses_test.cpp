@@ -3,8 +3,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "grader/trace/format.hpp"
-#include "server/course/criteria.hpp"
+#include "grader/core/trace/format.hpp"
+#include "server/course/grades/criteria.hpp"
 #include "tests/support/staff_test.hpp"
 
 namespace heapgrade::test {

@@ -1,5 +1,5 @@
-#include "grader/explain/view.hpp"
-#include "grader/report/text.hpp"
+#include "grader/explain/viewer/view.hpp"
+#include "grader/formats/text.hpp"
 #include "server/queue/tasks.hpp"
 #include "tests/support/course_test.hpp"
 

@@ -1,4 +1,4 @@
-#include "server/course/roster.hpp"
+#include "server/course/people/roster.hpp"
 #include "tests/support/course_test.hpp"
 
 namespace heapgrade::test {

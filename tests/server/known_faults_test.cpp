@@ -1,10 +1,10 @@
-// Faults that other graders have shipped. docs/security.md lists the tests of the rest.
+// Faults that other graders have shipped. docs/administrators/security.md lists the tests of the rest.
 #include <fcntl.h>
 #include <fmt/core.h>
 
-#include "grader/lab/open.hpp"
-#include "grader/sandbox/workshop.hpp"
-#include "grader/submission/archive.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
+#include "grader/core/submission/archive.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {

@@ -1,7 +1,7 @@
 // Who gets in from an LMS, and as whom.
 #include <fmt/core.h>
 
-#include "server/federation/lti.hpp"
+#include "server/lms/protocol/lti.hpp"
 #include "tests/support/lms_test.hpp"
 
 namespace heapgrade::test {

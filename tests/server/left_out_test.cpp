@@ -1,11 +1,12 @@
-// Both sides of the limits in docs/limits.md past which something is left out, and nothing fails.
+// Both sides of the limits in docs/administrators/limits.md past which something is left out, and nothing
+// fails.
 #include <fmt/core.h>
 
-#include "grader/explain/view.hpp"
-#include "grader/submission/links.hpp"
-#include "grader/submission/submission.hpp"
-#include "server/web/marked_source.hpp"
-#include "server/web/preview.hpp"
+#include "grader/core/submission/links.hpp"
+#include "grader/core/submission/submission.hpp"
+#include "grader/explain/viewer/view.hpp"
+#include "server/web/pages/marked_source.hpp"
+#include "server/web/parts/preview.hpp"
 #include "tests/support/explained.hpp"
 #include "tests/support/staff_test.hpp"
 

@@ -1,21 +1,22 @@
-// Both sides of the limits in docs/limits.md. Those of time and of HTTP are in strain_test.cpp, those of
-// an LMS in lms_limits_test.cpp, and those past which something is only left out in left_out_test.cpp.
+// Both sides of the limits in docs/administrators/limits.md. Those of time and of HTTP are in
+// strain_test.cpp, those of an LMS in lms_limits_test.cpp, and those past which something is only left out in
+// left_out_test.cpp.
 #include <fmt/core.h>
 #include <sys/resource.h>
 
-#include "grader/compile/elf.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/report/json.hpp"
-#include "grader/submission/archive.hpp"
-#include "grader/submission/links.hpp"
-#include "grader/submission/submission.hpp"
-#include "grader/submission/upload.hpp"
-#include "grader/trace/parse.hpp"
-#include "server/course/campus.hpp"
-#include "server/course/operations/assignments.hpp"
-#include "server/course/operations/table.hpp"
+#include "grader/core/compile/elf.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/report/json.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "grader/core/submission/links.hpp"
+#include "grader/core/submission/submission.hpp"
+#include "grader/core/submission/upload.hpp"
+#include "grader/core/trace/parse.hpp"
+#include "server/batch/download.hpp"
+#include "server/course/model/installation.hpp"
 #include "server/http/multipart.hpp"
-#include "server/lms/download.hpp"
+#include "server/operations/assignments.hpp"
+#include "server/operations/table.hpp"
 #include "tests/support/changing.hpp"
 #include "tests/support/served.hpp"
 

@@ -1,10 +1,10 @@
 // Both sides of the limits on what an LMS or a sign-in service sends, and on how long its secrets last.
 #include <fmt/core.h>
 
-#include "server/course/campus.hpp"
-#include "server/course/platforms.hpp"
-#include "server/federation/jose.hpp"
-#include "server/federation/services.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/lms/platforms.hpp"
+#include "server/lms/protocol/jose.hpp"
+#include "server/lms/protocol/services.hpp"
 #include "tests/support/lms_test.hpp"
 
 namespace heapgrade::test {

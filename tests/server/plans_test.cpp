@@ -1,5 +1,5 @@
 // Changes that are shown first, that respect newer ones, and that can be taken back.
-#include "grader/trace/format.hpp"
+#include "grader/core/trace/format.hpp"
 #include "server/store/copy.hpp"
 #include "tests/support/staff_test.hpp"
 

@@ -1,6 +1,6 @@
 #include "grader/base/parallel.hpp"
-#include "grader/lab/open.hpp"
-#include "grader/trace/format.hpp"
+#include "grader/core/lab/open.hpp"
+#include "grader/core/trace/format.hpp"
 #include "server/queue/worker_pool.hpp"
 #include "server/store/copy.hpp"
 #include "server/store/postgres.hpp"

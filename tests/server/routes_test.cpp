@@ -3,8 +3,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "grader/submission/archive.hpp"
-#include "server/course/operations/table.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "server/operations/table.hpp"
 #include "tests/support/api_test.hpp"
 #include "tests/support/lms_test.hpp"
 

@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "grader/lab/open.hpp"
+#include "grader/core/lab/open.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {

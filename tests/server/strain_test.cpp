@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
-#include "grader/submission/submission.hpp"
+#include "grader/core/submission/submission.hpp"
 #include "tests/support/client.hpp"
 #include "tests/support/served.hpp"
 

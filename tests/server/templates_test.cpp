@@ -1,8 +1,8 @@
 // Every name in every template, against the types of the models that fill it.
 #include <regex>
 
-#include "server/web/pages.hpp"
-#include "server/web/render.hpp"
+#include "server/web/pages/pages.hpp"
+#include "server/web/parts/render.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

@@ -1,6 +1,6 @@
 // Dates and numbers as people type them.
-#include "server/course/rules.hpp"
-#include "server/lms/numbers.hpp"
+#include "server/course/model/rules.hpp"
+#include "server/sheets/numbers.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

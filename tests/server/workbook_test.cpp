@@ -1,7 +1,7 @@
-#include "server/lms/workbook.hpp"
+#include "server/sheets/workbook.hpp"
 
-#include "grader/submission/archive.hpp"
-#include "server/lms/gradebook.hpp"
+#include "grader/core/submission/archive.hpp"
+#include "server/batch/gradebook.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

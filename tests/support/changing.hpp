@@ -1,9 +1,10 @@
 // Short ways to fill a course, for tests and benchmarks.
 #pragma once
 
-#include "grader/lab/open.hpp"
-#include "server/course/assignments.hpp"
-#include "server/course/changes.hpp"
+#include "grader/core/lab/open.hpp"
+#include "server/course/admin/assignments.hpp"
+#include "server/course/admin/changes.hpp"
+#include "server/course/people/user_edits.hpp"
 
 namespace heapgrade::test {
 

@@ -2,11 +2,11 @@
 // chosen.
 #pragma once
 
-#include "grader/lab/open.hpp"
-#include "server/course/campus.hpp"
-#include "server/course/grades.hpp"
-#include "server/course/intake.hpp"
-#include "server/course/refusal.hpp"
+#include "grader/core/lab/open.hpp"
+#include "server/course/grades/grades.hpp"
+#include "server/course/model/installation.hpp"
+#include "server/course/model/refusal.hpp"
+#include "server/course/submissions/intake.hpp"
 #include "tests/support/changing.hpp"
 #include "tests/support/served.hpp"
 

@@ -1,5 +1,5 @@
 #include "tests/support/grading.hpp"
-#include "grader/report/text.hpp"
+#include "grader/formats/text.hpp"
 
 namespace heapgrade::test {
 

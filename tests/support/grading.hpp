@@ -5,8 +5,8 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/core/lab/traces.hpp"
 #include "grader/grade.hpp"
-#include "grader/lab/traces.hpp"
 
 namespace heapgrade {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "grader/tools/starter_kit.hpp"
+#include "grader/kit/starter_kit.hpp"
 #include "tests/support/grading.hpp"
 #include "tests/support/process.hpp"
 

@@ -1,7 +1,7 @@
 // A served course, and the stand-in LMS of tests/peers/platform.mjs.
 #pragma once
 
-#include "server/federation/remote.hpp"
+#include "server/lms/protocol/remote.hpp"
 #include "tests/support/served.hpp"
 
 namespace heapgrade::test {

@@ -1,9 +1,9 @@
 #include "tests/support/planted.hpp"
 
-#include "grader/lab/section.hpp"
-#include "grader/submission/functions.hpp"
-#include "grader/submission/submission.hpp"
-#include "grader/submission/upload.hpp"
+#include "grader/core/lab/section.hpp"
+#include "grader/core/submission/functions.hpp"
+#include "grader/core/submission/submission.hpp"
+#include "grader/core/submission/upload.hpp"
 #include "tests/support/grading.hpp"
 
 namespace heapgrade::test {

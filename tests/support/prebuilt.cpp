@@ -1,6 +1,6 @@
 #include "tests/support/prebuilt.hpp"
 
-#include "grader/submission/upload.hpp"
+#include "grader/core/submission/upload.hpp"
 
 namespace heapgrade::test {
 namespace {
@@ -18,9 +18,10 @@ FileSet build_in(const Scratch& scratch, Command command, const Command& flags) 
 FileSet prebuilt(const std::string& source, const Command& flags, const std::string& name) {
   const Scratch scratch;
   const std::string compiler = name.ends_with(".c") ? "gcc" : "g++";
-  return build_in(scratch,
-                  {compiler, "-O2", "-fPIC", "-I", source_path("grader/abi"), scratch.write(name, source)},
-                  flags);
+  return build_in(
+      scratch,
+      {compiler, "-O2", "-fPIC", "-I", source_path("grader/protocol/abi"), scratch.write(name, source)},
+      flags);
 }
 
 FileSet prebuilt_with_adapter(const Lab& lab, const FileSet& sources, const Command& flags,
@@ -45,7 +46,7 @@ FileSet prebuilt_with_adapter(const Lab& lab, const FileSet& sources, const Comm
 
 FileSet prebuilt_rust(const std::string& source, const Command& flags) {
   const Scratch scratch;
-  scratch.write("heapgrade_plugin.rs", source_file("grader/abi/heapgrade_plugin.rs"));
+  scratch.write("heapgrade_plugin.rs", source_file("grader/protocol/abi/heapgrade_plugin.rs"));
   return build_in(
       scratch,
       {rust_compiler(), "--edition", "2021", "--crate-type", "cdylib", scratch.write("plugin.rs", source)},

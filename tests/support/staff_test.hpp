@@ -1,8 +1,8 @@
 // A course that is run through its operations, as the edges run it.
 #pragma once
 
-#include "server/course/grades.hpp"
-#include "server/course/operations/table.hpp"
+#include "server/course/grades/grades.hpp"
+#include "server/operations/table.hpp"
 #include "tests/support/course_test.hpp"
 
 namespace heapgrade::test {

@@ -2,7 +2,7 @@
 #ifndef HEAPGRADE_SCENE_H
 #define HEAPGRADE_SCENE_H
 
-#include "grader/abi/heapgrade_plugin.h"
+#include "grader/protocol/abi/heapgrade_plugin.h"
 
 #ifdef __cplusplus
 extern "C" {

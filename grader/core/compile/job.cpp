@@ -1,0 +1,172 @@
+// Names in a submission never start with a dot, so the names made here cannot clash with them.
+#include "grader/core/compile/job.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/text.hpp"
+#include "grader/core/meter/assembly.hpp"
+#include "grader/core/meter/charges.hpp"
+#include "grader/core/meter/instrument.hpp"
+#include "grader/core/submission/submission.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr const char* kIncludeFolder = ".include/";
+constexpr const char* kPlugin = ".plugin.so";
+constexpr size_t kMaxAssemblyBytes = size_t{4} << 20;
+
+std::string advice(const std::string& output) {
+  const auto says = [&](const char* words) { return output.find(words) != std::string::npos; };
+  if (says("version control conflict marker")) return " It still has merge-conflict markers (<<<<<<<).";
+  if (says("out of memory") || says("memory exhausted"))
+    return " The compiler ran out of memory; look for a macro or an #include that expands without end.";
+  if (says("Permission denied") || says("No such file") || says("file not found")) {
+    return " It can include only the files that you sent, the lab's headers and the system's.";
+  }
+  return {};
+}
+
+// Distributions differ in these defaults, and each changes the code and so its work. A lab's flags come
+// later.
+std::vector<std::string> pinned_defaults(int bits) {
+  return {"-std=gnu17",
+          "-U_FORTIFY_SOURCE",
+          "-fno-stack-protector",
+          "-fno-stack-clash-protection",
+          "-fcf-protection=none",
+          "-fasynchronous-unwind-tables",
+          bits == 32 ? "-march=i686" : "-march=x86-64",
+          "-mtune=generic"};
+}
+
+}  // namespace
+
+CompileJob::CompileJob(const Lab& lab, Driver driver, const FileSet& files, const std::stop_token& stop)
+    : lab_(lab), driver_(std::move(driver)), workshop_(stop) {
+  for (const auto& [name, content] : lab.headers()) workshop_.put(kIncludeFolder + name, content);
+  for (const auto& [name, content] : files) workshop_.put(name, content);
+}
+
+std::string CompileJob::translate(const std::string& name, const std::vector<std::string>& flags) {
+  // Hidden visibility binds a student's own `unlink` or `free` to itself, not to libc's.
+  // With DWARF 5, binutils 2.40 can name the wrong file for a line in a header.
+  std::vector<std::string> command{fmt::format("-m{}", lab_.build.bits),
+                                   "-fPIC",
+                                   "-fvisibility=hidden",
+                                   "-gdwarf-4",
+                                   "-g1",
+                                   "-I",
+                                   kIncludeFolder};
+  if (!lab_.submission.header_folders.empty()) command.insert(command.end() - 2, {"-I", "."});
+  if (lab_.edition.pins_compiler)
+    std::ranges::move(pinned_defaults(lab_.build.bits), std::back_inserter(command));
+  command.insert(command.end(), flags.begin(), flags.end());
+  if (is_cxx_source(name)) {
+    std::erase_if(command, [](const std::string& flag) {
+      return flag.starts_with("-std=") || flag == "-fgnu89-inline" || flag.starts_with("-Wno-");
+    });
+    command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
+  }
+  // A bare name reads better in messages, but must not pass for an option or a response file.
+  const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
+  std::string product = "." + name + ".s";
+  run(name, driver_.to_assembly(command, plain ? name : "./" + name, product), name + " did not compile.");
+  return product;
+}
+
+ObjectFile CompileJob::compile(const std::string& name, const std::vector<std::string>& flags) {
+  return adopt(name, translate(name, flags));
+}
+
+ObjectFile CompileJob::compile_adapter() {
+  std::vector<std::string> flags{"-O2", "-D_GNU_SOURCE"};
+  // The malloc that it calls may be the student's, of which a compiler must assume nothing.
+  if (lab_.calls) flags.emplace_back("-fno-builtin");
+  return assemble("adapter.c", translate("adapter.c", flags));
+}
+
+ObjectFile CompileJob::adopt(const std::string& name, const std::string& source) {
+  if (!lab_.calls) return assemble(name, source);
+  std::string assembly = with_constructors_deferred(workshop_.take(source));
+  const AdoptedArray array =
+      lab_.heap.source == HeapSource::array ? adopt_array(assembly, lab_.heap.limit) : AdoptedArray{};
+  workshop_.put("." + name + ".adopted.s", assembly);
+  ObjectFile object = assemble(name, "." + name + ".adopted.s");
+  object.array = array;
+  return object;
+}
+
+ObjectFile CompileJob::compile_metered(const std::string& name, const std::vector<std::string>& flags,
+                                       std::span<const LineRange> apart) {
+  std::string source = translate(name, flags);
+  const std::string assembly = workshop_.take(source);
+  std::string unmeterable;
+  try {
+    if (assembly.size() > kMaxAssemblyBytes)
+      throw Unmeterable("over " + byte_count(kMaxAssemblyBytes) + " of assembly");
+    workshop_.put("." + name + ".metered.s", instrument(assembly, lab_.build.bits, apart));
+    source = "." + name + ".metered.s";
+  } catch (const Unmeterable& reason) {
+    unmeterable = reason.what();
+  }
+  ObjectFile object = adopt(name, source);
+  object.unmeterable = unmeterable;
+  return object;
+}
+
+ObjectFile CompileJob::make_traps(const std::vector<std::string>& symbols) {
+  std::string assembly = ".text\n";
+  for (const std::string& symbol : symbols) {
+    assembly += fmt::format(".globl {0}\n.hidden {0}\n{0}:\n", symbol);
+    for (const unsigned char byte : uncharged_trap(symbol)) assembly += fmt::format(".byte {}\n", byte);
+  }
+  workshop_.put(".traps.s", assembly + ".section .note.GNU-stack,\"\",@progbits\n");
+  return assemble("traps", ".traps.s");
+}
+
+ObjectFile CompileJob::assemble(const std::string& name, const std::string& source) {
+  const std::string object = "." + name + ".o";
+  run(name + " assembly", driver_.to_object(lab_.build.bits, source, object), name + " did not compile.");
+  return inspect_object(workshop_.take(object));
+}
+
+Plugin CompileJob::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
+  const std::vector<std::string> flags{
+      fmt::format("-m{}", lab_.build.bits), "-shared", "-o", kPlugin,
+      "-Wl,-z,defs,-z,now,-z,text,-z,noexecstack,-z,separate-code,--as-needed"};
+  std::vector<std::string> names;
+  for (const ObjectFile& object : objects) {
+    names.push_back(fmt::format(".{}-{}.o", links_, names.size()));
+    workshop_.put(names.back(), object.image);
+  }
+  ++links_;
+  run("~link", driver_.to_link(flags, names, options), "The code compiled but did not link.");
+  return inspect_plugin(workshop_.take(kPlugin));
+}
+
+std::string CompileJob::output() const {
+  std::string all;
+  for (const auto& [step, output] : outputs_) all += output;
+  return printable(all.substr(0, size_t{32} << 10));
+}
+
+void CompileJob::run(const std::string& step, std::vector<std::string> command,
+                     const std::string& on_failure) {
+  const ToolLimits limits{.cpu = lab_.limits.compile_time};
+  const ToolResult result = workshop_.run(std::move(command), limits);
+  {
+    const std::scoped_lock lock(mutex_);
+    outputs_[step] = result.output;
+  }
+  if (result.timed_out) {
+    throw BuildFailure(fmt::format(
+        "The compiler was stopped after {}. Look for a macro or an #include that expands without end.",
+        counted(static_cast<uint64_t>(limits.cpu.count()), "second")));
+  }
+  if (!result.succeeded) throw BuildFailure(on_failure + advice(result.output));
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <mutex>
+
+#include "grader/core/compile/driver.hpp"
+#include "grader/core/compile/elf.hpp"
+#include "grader/core/lab/lab.hpp"
+#include "grader/core/meter/instrument.hpp"
+#include "grader/core/sandbox/tool_sandbox.hpp"
+
+namespace heapgrade {
+
+// One run of the toolchain over one set of files. Several of them can be compiled at once.
+class CompileJob {
+ public:
+  CompileJob(const Lab& lab, Driver driver, const FileSet& files, const std::stop_token& stop);
+
+  ObjectFile compile(const std::string& name, const std::vector<std::string>& flags);
+  ObjectFile compile_adapter();
+  // With the work meter in it. If that cannot be done it is compiled without, and `unmeterable` says why.
+  ObjectFile compile_metered(const std::string& name, const std::vector<std::string>& flags,
+                             std::span<const LineRange> apart);
+  // An object in which each of these functions is a trap.
+  ObjectFile make_traps(const std::vector<std::string>& symbols);
+  Plugin link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options);
+
+  std::string output() const;
+
+ private:
+  // Returns the name of the assembly's file.
+  std::string translate(const std::string& name, const std::vector<std::string>& flags);
+  void run(const std::string& step, std::vector<std::string> command, const std::string& on_failure);
+
+  // Assembles a student's code, with the edits that its lab needs.
+  ObjectFile adopt(const std::string& name, const std::string& source);
+  ObjectFile assemble(const std::string& name, const std::string& source);
+
+  const Lab& lab_;
+  Driver driver_;
+  Workshop workshop_;
+  int links_ = 0;
+  std::mutex mutex_;
+  std::map<std::string, std::string> outputs_;  // by step, so that their order is the same every time
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,144 @@
+#include "grader/core/judge/checker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <span>
+
+#include "grader/core/judge/replay.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kOpsBetweenChecks = 4;
+constexpr uint64_t kLongestTags = 64;
+constexpr uint64_t kShortestComplaint = 4;
+// A checker often loops for ever on a damaged heap, and there is no need to wait out the lab's limit.
+constexpr uint64_t kPatientWork = 30'000'000;
+constexpr std::chrono::milliseconds kPatientTime{100};
+
+using Bytes = std::span<unsigned char>;
+
+// The lowest byte of the last word before the payload that is not zero, which is where a header starts.
+unsigned char& start_of_header(Bytes tags) {
+  constexpr size_t kWord = 4;
+  size_t end = tags.size();
+  const auto is_zero = [](unsigned char byte) { return byte == 0; };
+  while (end >= 2 * kWord && std::ranges::all_of(tags.subspan(end - kWord, kWord), is_zero)) end -= kWord;
+  return tags[end - std::min(end, kWord)];
+}
+
+// None depends on the layout. They are gentle, since junk would crash most checkers before they could speak.
+constexpr auto kDamages = std::to_array<void (*)(Bytes)>({
+    [](Bytes tags) { start_of_header(tags) ^= 1; },
+    [](Bytes tags) { std::ranges::fill(tags, 0); },
+    [](Bytes tags) { start_of_header(tags) ^= 16; },
+});
+
+// The bytes between two payloads near the middle of the heap, as close together as only neighbours are.
+Bytes find_tags(const Replay& replay, const Lab& lab, uint32_t slot_count) {
+  std::vector<Ledger::Block> live;
+  for (uint32_t slot = 0; slot < slot_count; ++slot) {
+    if (replay.ledger().block(slot).size > 0) live.push_back(replay.ledger().block(slot));
+  }
+  std::ranges::sort(live, {}, &Ledger::Block::address);
+  std::vector<Bytes> gaps;
+  for (size_t i = 1; i < live.size(); ++i) {
+    const uint64_t start = live[i - 1].address + live[i - 1].size;
+    if (start < live[i].address)
+      gaps.emplace_back(replay.runner().memory().data() + HG_MARGIN + (start - lab.heap.address),
+                        live[i].address - start);
+  }
+  if (gaps.empty()) return {};
+  std::ranges::rotate(gaps, gaps.begin() + std::ssize(gaps) / 2);
+  const auto close = std::ranges::find_if(gaps, [](Bytes gap) { return gap.size() <= kLongestTags; });
+  return close == gaps.end() ? gaps.front() : *close;
+}
+
+class Trial {
+ public:
+  Trial(const Subject& subject, const Trace& trace)
+      : subject_(subject),
+        trace_(trace),
+        replay_(subject, trace, subject.lab.settings_for(trace), RunKind::plain) {}
+
+  // The checker is asked every few operations, but not after the last.
+  std::optional<Finding> play_to(size_t last_op) {
+    auto finding = replay_.start();
+    while (!finding && has_checker() && replay_.position() < last_op) {
+      finding = ask();
+      if (!finding) finding = replay_.advance(std::min(kOpsBetweenChecks, last_op - replay_.position()));
+    }
+    return finding;
+  }
+
+  std::optional<Finding> ask() {
+    const uint64_t printed_before = replay_.runner().bytes_printed();
+    auto finding = replay_.ask(HG_CHECK);
+    printed_[replay_.position()] = replay_.runner().bytes_printed() - printed_before;
+    return finding;
+  }
+
+  bool has_checker() const { return replay_.runner().has_check(); }
+  uint64_t printed_after(size_t op) const { return printed_.contains(op) ? printed_.at(op) : 0; }
+  Bytes tags() const { return find_tags(replay_, subject_.lab, trace_.slot_count); }
+
+ private:
+  const Subject& subject_;
+  const Trace& trace_;
+  Replay replay_;
+  std::map<size_t, uint64_t> printed_;  // by the checker, after each operation
+};
+
+// Up to the damage, its calls are those of the trial on a sound heap, so it can go only by the heap itself.
+// Printing is a complaint if it is more than the checker printed there, as some always draw the heap.
+bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t op,
+             uint64_t printed_when_sound) {
+  subject.brief_operation_work = kPatientWork;
+  if (!subject.plugin.has_meter) subject.brief_operation_time = kPatientTime;
+  Trial trial(subject, trace);
+  if (trial.play_to(op)) return false;
+  const Bytes tags = trial.tags();
+  if (tags.empty()) return false;
+  damage(tags);
+  const auto finding = trial.ask();
+  return (finding && finding->is_own_complaint) ||
+         trial.printed_after(op) >= printed_when_sound + kShortestComplaint;
+}
+
+}  // namespace
+
+CheckerResult judge_checker(const Subject& submission, const Trace& trace) {
+  // A counted form keeps the clock out of it, but will not do if the checker may call what that form traps.
+  const Plugin& plugin = submission.plugin;
+  const Subject subject{submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin,
+                        submission.stop};
+  const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
+  Trial sound(subject, trace);
+  if (const auto finding = sound.play_to(last_op)) {
+    return {{},
+            fmt::format(
+                "Your heap checker earns nothing, since it objected {}, when every block was sound. {}",
+                finding->op == 0 ? "after initialisation" : fmt::format("after operation {}", finding->op),
+                finding->message)};
+  }
+  if (!sound.has_checker()) return {{}, "There is no heap checker to try."};
+  const size_t middle = last_op / 2 / kOpsBetweenChecks * kOpsBetweenChecks;
+  const auto is_noticed = [&](auto damage) {
+    return notices(damage, subject, trace, middle, sound.printed_after(middle));
+  };
+  if (std::ranges::any_of(kDamages, is_noticed))
+    return {{Feature::checker_is_quiet, Feature::checker_complains}};
+  if (sound.printed_after(middle) > 0)
+    return {{},
+            "Your heap checker earns nothing, since it prints on a sound heap, and says no more on a damaged "
+            "one."};
+  return {{Feature::checker_is_quiet},
+          "Your heap checker did not complain when a block's header was damaged: its lowest bit flipped, its "
+          "size changed, or the whole of it zeroed. It should report the fault without crashing or "
+          "looping."};
+}
+
+}  // namespace heapgrade

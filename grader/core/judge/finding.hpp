@@ -1,0 +1,64 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include <memory>
+#include "grader/core/report/report.hpp"
+#include "grader/core/run/plugin_under_test.hpp"
+
+namespace heapgrade {
+
+struct Disagreement;
+
+// Diagnoses.
+constexpr const char* kBadFreeAccepted = "bad_free_accepted";
+constexpr const char* kWrongDumpForm = "wrong_dump_form";
+
+// Why a trace did not pass.
+struct Finding {
+  Verdict verdict = Verdict::crash;
+  std::string message;
+  size_t op = 0;  // from 1; 0 is loading and initialisation
+  std::vector<uint64_t> frames;
+  std::vector<DiffRow> diff;
+  std::string diagnosis;          // the name of the mistake, where one fits
+  bool is_own_complaint = false;  // the code itself objected: by its answer, an assertion, abort or exit
+  uint64_t in_hole = 0;           // an address that was written though it is not mapped
+  std::optional<SourceLocation> stated_place;  // the file and line that a panic's own message gives
+  std::string uncharged_call;  // the library function at which counted code stopped, if it did
+  std::shared_ptr<const Disagreement> disagreement;  // if its dump differs from the reference's
+
+  // Whether the fault is in how a plugin describes its heap, and not in the heap.
+  bool is_of_dump_function() const { return diagnosis == kWrongDumpForm; }
+};
+
+// `stack` is that of its frames, which takes a look at the plugin's debug information.
+Failure to_failure(const Finding& finding, const Trace& trace, const CallStack& stack = {});
+// "free(#2)", or "initialisation" for operation 0.
+std::string describe_operation(const Trace& trace, size_t op);
+
+// What one operation did: where it put a block, and the heap's size afterwards.
+struct Placement {
+  std::optional<uint64_t> offset;
+  uint64_t heap_used = 0;
+};
+
+// What came of one trace.
+struct Outcome {
+  std::optional<Finding> finding;
+  std::optional<double> utilization;
+  std::optional<uint64_t> heap_bytes;
+  std::optional<uint64_t> work;
+  std::vector<uint64_t> work_in_loops;  // as Runner::work_in_loops
+  std::vector<Placement> placements;    // for each operation played, in a public trace of a malloc lab
+  std::optional<double> cpu_ms;
+  std::string output;
+  std::vector<std::string> flags;
+  std::vector<std::string> notes;
+  std::set<Feature> features;
+  bool only_totals_differ = false;  // every step was right, so no other way of doing things would be better
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,274 @@
+#include "grader/core/judge/judge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
+#include "grader/base/text.hpp"
+#include "grader/core/judge/bin_rules.hpp"
+#include "grader/core/judge/diff.hpp"
+#include "grader/core/judge/dump_form.hpp"
+#include "grader/core/judge/own_heap.hpp"
+#include "grader/core/judge/validity.hpp"
+#include "grader/core/lab/variants.hpp"
+
+namespace heapgrade {
+namespace {
+
+// Traces passed, then operations matched.
+std::pair<size_t, size_t> agreement(const std::vector<Outcome>& outcomes) {
+  std::pair<size_t, size_t> total;
+  for (const Outcome& outcome : outcomes) {
+    total.first += outcome.finding ? 0 : 1;
+    total.second += outcome.finding ? outcome.finding->op : 0;
+  }
+  return total;
+}
+
+// So that the cores finish together.
+std::vector<size_t> longest_first(std::span<const Trace> traces) {
+  std::vector<size_t> order(traces.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
+    constexpr uint64_t kBytesLikeAnOp = 512;
+    const uint64_t bytes = std::min<uint64_t>(traces[i].peak_bytes, 64 << 20) + traces[i].bytes_to_copy / 32;
+    return traces[i].ops.size() + bytes / kBytesLikeAnOp;
+  });
+  return order;
+}
+
+// A heap that is wrong on its face agrees with no way of doing things.
+bool is_hopeless(const Recording& recording, size_t op) {
+  return op < recording.steps.size() && recording.steps[op].dump.flaw();
+}
+
+void compare_totals(const DumpRules& rules, const Recording& expected, const Recording& actual,
+                    Outcome& outcome) {
+  outcome.features.insert(Feature::counters);
+  for (const CounterRule& rule : rules.counters) {
+    auto finding = compare_counters({rule}, expected.totals, actual.totals);
+    if (!finding) continue;
+    outcome.features.erase(Feature::counters);
+    finding->op = actual.steps.size() - 1;
+    if (!rule.fails) {
+      outcome.notes.push_back(fmt::format("{} Expected {}; yours: {}.", finding->message,
+                                          finding->diff[0].expected, finding->diff[0].actual));
+    } else if (!outcome.finding) {
+      outcome.finding = std::move(finding);
+      outcome.only_totals_differ = true;
+    }
+  }
+}
+
+}  // namespace
+
+Judge::Judge(const Subject& submission, const Plugin& reference, size_t way)
+    : submission_(submission),
+      reference_{
+          .lab = submission.lab, .plugin = reference, .stop = submission.stop, .standby = submission.standby},
+      rules_(submission.lab.dump.value_or(DumpRules{})),
+      ways_(permitted_ways(submission.lab)),
+      way_(way) {}
+
+bool Judge::is_dumped(const Trace& trace) const {
+  return submission_.lab.dump && trace.ops.size() <= rules_.max_ops;
+}
+
+std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned threads) {
+  std::vector<Outcome> best(traces.size());
+  std::vector<Recording> recordings(traces.size());
+  std::vector<size_t> order = longest_first(traces);
+  for_each_index(order.size(), threads, [&](size_t n) {
+    if (is_dumped(traces[order[n]])) check_playable(traces[order[n]]);
+    best[order[n]] = judge_first(traces[order[n]], recordings[order[n]]);
+  });
+  std::erase_if(order, [&](size_t i) { return !is_dumped(traces[i]); });
+
+  const size_t tried = way_;
+  for (size_t way = 0; way < ways_.size(); ++way) {
+    if (way == tried) continue;
+    // A way can do better only by getting further on a trace that disagrees now, so those go first.
+    const auto disagrees = [&](size_t i) {
+      if (best[i].finding && !rules_.by_rules && is_hopeless(recordings[i], best[i].finding->op))
+        return false;
+      return best[i].finding && !best[i].only_totals_differ &&
+             best[i].finding->op < recordings[i].steps.size();
+    };
+    const auto disagreeing =
+        static_cast<size_t>(std::ranges::stable_partition(order, disagrees).begin() - order.begin());
+    std::vector<Outcome> outcomes = best;
+    const auto rejudge = [&](size_t from, size_t to) {
+      for_each_index(to - from, threads, [&](size_t n) {
+        outcomes[order[from + n]] = judge_dumps(traces[order[from + n]], recordings[order[from + n]], way);
+      });
+      return agreement(outcomes) > agreement(best);
+    };
+    if (!rejudge(0, disagreeing) || !rejudge(disagreeing, order.size())) continue;
+    best = std::move(outcomes);
+    way_ = way;
+  }
+
+  for_each_index(order.size(), threads, [&](size_t n) {
+    const Trace& trace = traces[order[n]];
+    Outcome& outcome = best[order[n]];
+    if (!outcome.finding || rules_.by_rules) return;
+    if (trace.setup_ops > 0 && outcome.finding->op <= trace.setup_ops &&
+        passes_after_set_up(trace, recordings[order[n]])) {
+      outcome.notes.push_back(
+          fmt::format("Its set-up went wrong at operation {}, which other traces mark. What it is about, "
+                      "from operation {} on, was right.",
+                      outcome.finding->op, trace.setup_ops + 1));
+      outcome.finding.reset();
+    }
+  });
+
+  // Choosing wrongly is not next fit, even where it happens to look like it.
+  if (std::ranges::any_of(best, [](const Outcome& outcome) {
+        return outcome.finding && outcome.finding->diagnosis == kWrongFit;
+      })) {
+    for (Outcome& outcome : best) outcome.features.erase(Feature::next_fit);
+  }
+  return best;
+}
+
+// The submission goes on from the reference's heap. Where its adapter cannot hand it one, it has to go on
+// from its own.
+bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
+  const auto set_up = play_set_up(reference_, trace, settings_of_way(trace));
+  if (!set_up || !actual.can_resume) {
+    if (frees_follow_own_heap(rules_, trace, play_reference(trace), actual)) return true;
+    if (!set_up) return false;
+  }
+  const Recording resumed = record_submission(trace, &*set_up);
+  // What settled the way may be the very thing that is wrong, so any will do.
+  return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
+         std::ranges::any_of(ways_, [&](const Settings& way) {
+           Recording expected;
+           return !compare(trace, resumed, settings_for(trace, way), expected, &*set_up) && !expected.finding;
+         });
+}
+
+Recording Judge::record_submission(const Trace& trace, const SetUp* set_up) const {
+  Recording recording = record(submission_, trace, submission_.lab.settings_for(trace), nullptr, set_up);
+  if (submission_.plugin.has_own_entry)
+    put_in_reference_form(recording, set_up == nullptr ? 0 : set_up->steps.size(), play_reference(trace),
+                          submission_.lab);
+  return recording;
+}
+
+Settings Judge::settings_of_way(const Trace& trace) const {
+  return settings_for(trace, ways_.at(way_));
+}
+
+std::optional<size_t> Judge::first_difference(const Trace& trace, const Settings& settings) const {
+  Recording expected;
+  const auto difference = compare(trace, record_submission(trace), settings, expected);
+  return difference ? std::optional(difference->op) : std::nullopt;
+}
+
+Outcome Judge::judge_again(const Trace& trace) const {
+  Recording recording;
+  return judge_first(trace, recording);
+}
+
+Outcome Judge::judge_first(const Trace& trace, Recording& recording) const {
+  if (is_dumped(trace)) {
+    recording = record_submission(trace);
+    return judge_dumps(trace, recording, way_);
+  }
+  Outcome outcome = judge_validity(submission_, trace);
+  if (submission_.lab.dump)
+    outcome.notes.push_back(fmt::format(
+        "It has over {} operations, so blocks were checked but dumps were not compared.", rules_.max_ops));
+  return outcome;
+}
+
+Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t way) const {
+  const Settings settings = settings_for(trace, ways_.at(way));
+  Outcome outcome;
+  Recording expected;
+  if (rules_.by_rules) {
+    outcome = check_bin_rules(trace, actual, settings);
+    if (!outcome.finding && !actual.finding) expected = record(reference_, trace, settings);
+  } else {
+    outcome.finding = compare(trace, actual, settings, expected);
+  }
+  // Where dumps part, the submission has played on, so only a minimal trace's output ends at the fault.
+  outcome.output = outcome.finding || actual.finding ? actual.last_output : actual.output;
+
+  const bool reference_is_stuck = expected.finding && expected.finding->verdict == Verdict::skipped;
+  if (!outcome.finding && expected.finding && !reference_is_stuck) {
+    throw std::runtime_error(fmt::format("the reference of the lab {} failed {} at operation {}: {}",
+                                         submission_.lab.name, trace.name, expected.finding->op,
+                                         expected.finding->message));
+  }
+  if (outcome.finding) return outcome;
+  outcome.finding = actual.finding;
+  // The trace goes no further in this way of doing things, and the submission was right as far as it goes.
+  if (reference_is_stuck && actual.finding && actual.finding->verdict == Verdict::skipped)
+    outcome.finding.reset();
+  // Otherwise a submission has no say in what is skipped.
+  if (outcome.finding && outcome.finding->verdict == Verdict::skipped) {
+    outcome.finding = {Verdict::heap_inconsistent,
+                       "The trace cannot go on with your heap: " + outcome.finding->message + ".",
+                       outcome.finding->op};
+  }
+  if (outcome.finding) return outcome;
+
+  if (actual.served_all(trace)) outcome.features.insert(Feature::served_all);
+  compare_totals(rules_, expected, actual, outcome);
+  return outcome;
+}
+
+std::optional<Finding> Judge::compare(const Trace& trace, const Recording& actual, const Settings& settings,
+                                      Recording& expected, const SetUp* set_up) const {
+  std::optional<Finding> finding;
+  const Step nothing;
+  const auto follow = [&](size_t op, const Step& step) {
+    if (op >= actual.steps.size()) return false;
+    const Comparison comparison{rules_, op == 0 ? nothing : actual.steps[op - 1], step, actual.steps[op]};
+    if (comparison.agrees()) return true;
+    finding = comparison.finding();
+    finding->op = op;
+    return false;
+  };
+  const Guide guide{actual, leaves_order_open(settings), follow};
+  expected = record(reference_, trace, settings, &guide, set_up);
+  return finding;
+}
+
+Recording Judge::play_reference(const Trace& trace) const {
+  return record(reference_, trace, settings_of_way(trace));
+}
+
+bool Judge::leaves_order_open(const Settings& settings) const {
+  return !rules_.any_order_if.empty() && satisfies(settings, rules_.any_order_if);
+}
+
+std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t last_op) const {
+  const Recording actual = record_submission(trace);
+  if (rules_.by_rules) return {actual, {}};
+  const Settings settings = settings_of_way(trace);
+  const Guide guide{actual, leaves_order_open(settings),
+                    [&](size_t op, const Step&) { return op < last_op; }};
+  return {actual, record(reference_, trace, settings, &guide)};
+}
+
+// Whether a trace makes sense must not depend on the submission, so the reference alone decides.
+void Judge::check_playable(const Trace& trace) const {
+  constexpr size_t kSurelySmall = 500;
+  if (trace.ops.size() <= kSurelySmall &&
+      std::ranges::none_of(trace.ops, [](const Op& op) { return op.kind == OpKind::free_at; }))
+    return;
+  const auto finding = record(reference_, trace, settings_for(trace, ways_.front())).finding;
+  if (finding && finding->verdict == Verdict::skipped) {
+    throw InputError(
+        fmt::format("{} cannot be played: at operation {}, {}.", trace.name, finding->op, finding->message));
+  }
+}
+
+}  // namespace heapgrade

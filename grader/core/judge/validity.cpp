@@ -1,0 +1,211 @@
+#include "grader/core/judge/validity.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/text.hpp"
+#include "grader/core/judge/replay.hpp"
+#include "grader/core/run/emulation.hpp"
+#include "grader/protocol/counters.h"
+
+namespace heapgrade {
+namespace {
+
+// A plugin can read the window that it is in, so no window is more than a small part of its trace.
+constexpr size_t kFewestWindows = 32;
+// A check this cheap is made after every window.
+constexpr uint64_t kCheapCheck = uint64_t{64} << 10;
+// How many pieces each finer pass cuts a suspect stretch into.
+constexpr size_t kPieces = 32;
+// A longer trace gives no advice.
+constexpr size_t kMostPlacements = 500'000;
+
+// Operations up to `end` are played. From `fine_from` on, the whole heap is checked every `fine_stride`.
+struct Schedule {
+  size_t end = 0;
+  bool ask_checker = false;
+  size_t fine_from = SIZE_MAX;
+  size_t fine_stride = 1;
+
+  size_t next_fine_check(size_t position) const {
+    return position < fine_from ? fine_from : position + fine_stride - (position - fine_from) % fine_stride;
+  }
+};
+
+struct Pass {
+  Outcome outcome;
+  size_t sound_through = 0;  // the last operation after which the whole heap was found sound
+  bool has_checker = false;
+  bool may_have_missed = false;  // a quick pass: an earlier fault than its finding
+};
+
+// The runner checks a payload when it is freed or resized, but the runner is not to be trusted. So the judge
+// reads all payloads too: at the peak, which proves that the heap really held what utilisation credits it
+// with, at the end, and between them as often as keeps the total cost linear.
+std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& schedule,
+                            size_t& sound_through) {
+  if (auto finding = replay.start()) return finding;
+  if (auto finding = replay.check_heap(schedule.ask_checker)) return finding;
+  const size_t window = std::clamp<size_t>(
+      (schedule.ask_checker ? schedule.end : trace.ops.size()) / kFewestWindows, 1, HG_WINDOW);
+  const Ledger& ledger = replay.ledger();
+  uint64_t cost_at_last_check = 0;
+  while (replay.position() < schedule.end) {
+    const size_t from = replay.position();
+    const size_t due = std::min(
+        {schedule.end, schedule.next_fine_check(from), from < trace.peak_op ? trace.peak_op : SIZE_MAX});
+    if (auto finding = replay.advance(std::min(window, due - from))) return finding;
+
+    const uint64_t earned = (ledger.cost_so_far() - cost_at_last_check) / 2 + kCheapCheck;
+    if (replay.position() != due && ledger.cost_of_check() > earned) continue;
+    if (auto finding = replay.check_heap(schedule.ask_checker)) return finding;
+    if (auto finding = replay.position() == due ? replay.check_far_surroundings() : std::nullopt)
+      return finding;
+    sound_through = replay.position();
+    cost_at_last_check = ledger.cost_so_far();
+  }
+  return std::nullopt;
+}
+
+// The counters are in the plugin's process, so the judge holds them to what it knows for itself: moved
+// blocks were copied, and processor time went somewhere. The allowances are several times what is usual.
+void measure_speed(const Subject& subject, const Replay& replay, Outcome& outcome) {
+  const Ledger& ledger = replay.ledger();
+  const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
+  if (subject.plugin.speed == SpeedMeasure::time)
+    outcome.cpu_ms =
+        static_cast<double>(cpu_ns / 1000) / 1000;  // NOLINT(bugprone-integer-division): whole microseconds
+  if (subject.plugin.speed != SpeedMeasure::work) return;
+  const uint64_t work =
+      std::max(replay.runner().work(), replay.position() + ledger.bytes_moved() / HG_BYTES_PER_WORK);
+  outcome.work = work;
+  outcome.work_in_loops = replay.runner().work_in_loops();
+  const uint64_t explained_ns = 30'000'000 + 25 * work + 4 * ledger.cost_so_far() + ledger.bytes_kept() +
+                                10 * replay.runner().resident_bytes();
+  if (cpu_ns / static_cast<uint64_t>(slowdown(subject.plugin.bits)) > explained_ns)
+    outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
+}
+
+// Running out of time takes long to do again, so that stands if nothing that was put off is amiss.
+bool may_have_missed(const Replay& replay, const Finding& finding) {
+  const Ledger& ledger = replay.ledger();
+  return finding.verdict != Verdict::timeout || ledger.check_surroundings() ||
+         (ledger.bytes_kept() > HG_LARGE_BLOCK && ledger.check_payloads());
+}
+
+Pass run_pass(const Subject& subject, const Trace& trace, const Schedule& schedule,
+              RunKind kind = RunKind::plain) {
+  Replay replay(subject, trace, subject.lab.settings_for(trace), kind);
+  Pass pass;
+  Outcome& outcome = pass.outcome;
+  if (!trace.hidden && !subject.lab.dump && subject.lab.heap.payloads &&
+      trace.ops.size() <= kMostPlacements) {
+    outcome.placements.reserve(schedule.end);
+    replay.note_placements_in(outcome.placements);
+  }
+  outcome.finding = play(replay, trace, schedule, pass.sound_through);
+  outcome.output = outcome.finding ? replay.runner().last_output() : replay.runner().output();
+  if (replay.ledger().is_scattered()) outcome.placements.clear();
+  pass.has_checker = replay.runner().has_check();
+  pass.may_have_missed =
+      kind == RunKind::quick && outcome.finding && may_have_missed(replay, *outcome.finding);
+  if (outcome.finding) return pass;
+  const uint64_t heap = replay.ledger().heap_used();
+  outcome.heap_bytes = heap;
+  if (heap > 0) outcome.utilization = static_cast<double>(trace.peak_bytes) / static_cast<double>(heap);
+  measure_speed(subject, replay, outcome);
+  return pass;
+}
+
+bool timed_out(const Pass& pass) {
+  return pass.outcome.finding && pass.outcome.finding->verdict == Verdict::timeout;
+}
+
+// Most traces pass, so the first pass is a quick one. It finds the same damage, but some of it later. It
+// reads what lies well past the heap only when the heap grows over it, at the peak and at the end; and the
+// middle of a large block when that is freed or checked, not each time it is resized. If it finds any, a
+// plain pass gives the verdict.
+Pass whole_pass(const Subject& subject, const Trace& trace) {
+  const Schedule whole{trace.ops.size()};
+  // Times compare only where both sides pay for their pages.
+  if (subject.standby != nullptr && subject.plugin.speed != SpeedMeasure::time) {
+    Pass quick = run_pass(subject, trace, whole, RunKind::quick);
+    if (!quick.may_have_missed) return quick;
+  }
+  return run_pass(subject, trace, whole);
+}
+
+// A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
+// unproven stretch more finely, until the heap is known to have been sound one operation earlier.
+Pass narrow_down(const Subject& subject, const Trace& trace, Pass pass, bool ask_checker) {
+  while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !timed_out(pass)) {
+    const size_t end = pass.outcome.finding->op - 1;
+    Pass finer =
+        run_pass(subject, trace,
+                 {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
+    // A plugin that behaves differently each time could otherwise keep this going.
+    if (!finer.outcome.finding || timed_out(finer) || finer.sound_through < pass.sound_through) break;
+    pass = std::move(finer);
+  }
+  return pass;
+}
+
+std::string why_not_counted(const Finding& trap) {
+  const std::string cause =
+      trap.uncharged_call.empty()
+          ? "runs instructions that could get past the meter, such as a system call or a jump into the "
+            "middle of another"
+          : "calls " + trap.uncharged_call + ", a library function that has no charge";
+  return "Its work cannot be counted, because it " + cause +
+         ". It earns no points for speed until that is taken out.";
+}
+
+// A plugin's counted form traps at whatever would escape the count, and cannot say where it crashed. So when
+// that fails, the plugin itself gives the verdict.
+Pass score(const Subject& subject, const Trace& trace) {
+  if (!subject.plugin.counted) return narrow_down(subject, trace, whole_pass(subject, trace), false);
+  Pass counted = whole_pass({subject.lab, *subject.plugin.counted, subject.stop, subject.brief_operation_time,
+                             std::nullopt, subject.standby},
+                            trace);
+  // Addresses in the counted form mean nothing in the plugin itself.
+  std::optional<Finding>& trap = counted.outcome.finding;
+  if (trap) trap->frames.clear();
+  if (!trap || timed_out(counted)) return counted;
+  Pass plain = narrow_down(subject, trace, whole_pass(subject, trace), false);
+  if (!plain.outcome.finding) plain.outcome.flags.push_back(why_not_counted(*trap));
+  return plain;
+}
+
+}  // namespace
+
+Outcome judge_validity(const Subject& subject, const Trace& trace) {
+  if (trace.peak_bytes > subject.lab.heap.limit) {
+    return {Finding{Verdict::skipped,
+                    fmt::format("The trace needs {} at once, more than this lab's whole heap of {}, so no "
+                                "allocator can serve it.",
+                                byte_count(trace.peak_bytes), byte_count(subject.lab.heap.limit)),
+                    trace.peak_op}};
+  }
+  Pass scored = score(subject, trace);
+  const auto& failure = scored.outcome.finding;
+  const bool is_apart = subject.lab.edition.checker_is_apart;
+  if (!scored.has_checker || subject.lab.limits.checked_ops == 0 || (failure && failure->op == 0) ||
+      (is_apart && (!failure || trace.hidden || timed_out(scored) || subject.brief_operation_time ||
+                    subject.brief_operation_work)))
+    return scored.outcome;
+
+  // The plugin's own checker gets a pass of its own. In the scored pass it would either be charged for, or
+  // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
+  const size_t sound = failure ? failure->op - 1 : trace.ops.size();
+  const Schedule asking{std::min(sound, subject.lab.limits.checked_ops), true};
+  const Pass checked = narrow_down(subject, trace, run_pass(subject, trace, asking), true);
+  const auto& objection = checked.outcome.finding;
+  if (objection && !is_apart) return checked.outcome;
+  if (objection && objection->is_own_complaint)
+    scored.outcome.notes.push_back(
+        fmt::format("Your own heap checker objects sooner, after operation {}.", objection->op));
+  return scored.outcome;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "grader/core/judge/finding.hpp"
+
+namespace heapgrade {
+
+// Plays a trace as a program would, checks every block returned, and measures utilisation in that same run.
+Outcome judge_validity(const Subject& subject, const Trace& trace);
+
+}  // namespace heapgrade

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+
+#include "grader/base/descriptor.hpp"
+#include "grader/core/lab/lab.hpp"
+#include "grader/core/sandbox/child.hpp"
+#include "grader/protocol/channel.h"
+
+namespace heapgrade {
+
+constexpr uint64_t kRunnerOutputLimit = uint64_t{64} << 10;
+
+// All that must be known of a plugin to start a process for it.
+struct RunnerShape {
+  int bits = 64;
+  bool dumps = false;
+  bool is_watched = false;
+  bool runs_its_stack = false;
+
+  bool operator==(const RunnerShape&) const = default;
+};
+
+// A runner that has been started, and has no plugin, trace or heap yet. It dies with the thread that made it.
+struct RunnerProcess {
+  RunnerProcess(const Lab& lab, RunnerShape shape);
+
+  // Whether it has finished starting.
+  bool is_waiting() const;
+  // Sends the first ring, once the setup is complete. `heap_file` may be -1.
+  void give(std::string_view plugin_image, int heap_file);
+
+  RunnerShape shape;
+  size_t record_room;
+  SharedMemory channel_memory;
+  hg_channel* channel;
+  SharedMemory meter;
+  Descriptor output;
+  Descriptor plugin_file;
+  Descriptor bell;
+  std::unique_ptr<Child> child;
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,76 @@
+// Starts a confined process, and guarantees its end.
+//
+// The parent prepares everything that can fail in interesting ways (the Landlock ruleset, the filter, the
+// descriptors), then spawns heapgrade-confine, which applies in order: resource limits, an unprivileged
+// user, no capabilities, no_new_privs, death with the parent, Landlock, seccomp, exec. The child leads a
+// process group of its own, and the filters do not let anything leave it, so one signal ends all of it.
+#pragma once
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "grader/base/descriptor.hpp"
+#include "grader/core/sandbox/confine_plan.h"
+#include "grader/core/sandbox/syscall_filter.hpp"
+
+namespace heapgrade {
+
+// The user that children run as when we are root.
+std::optional<uid_t> unprivileged_user();
+
+struct Confinement {
+  // If arguments[0] is not an absolute path, `program` is run under that name.
+  std::vector<std::string> arguments;
+  std::filesystem::path program;
+  std::vector<std::string> environment;
+  std::filesystem::path folder = "/";
+  std::optional<uid_t> user = unprivileged_user();
+  // These become the child's descriptors 1, 2, ...; 0 is /dev/null. It inherits no other.
+  std::vector<int> descriptors;
+  std::vector<confine_limit> limits;
+  Descriptor landlock;
+  SyscallFilter filter;
+};
+
+struct ExitStatus {
+  int code = 0;
+  int signal = 0;
+};
+
+class Child {
+ public:
+  // Throws if any part of the confinement cannot be applied.
+  explicit Child(const Confinement& confinement);
+  Child(const Child&) = delete;
+  Child& operator=(const Child&) = delete;
+  ~Child() { finish(); }
+
+  // Processor time used so far, by the kernel's account.
+  std::chrono::nanoseconds cpu_time() const;
+  // Whether it is waiting for something other than a processor or a disk. False if the kernel will not say.
+  bool is_asleep() const;
+  // The memory that it has touched and still has mapped; 0 if the kernel will not say.
+  uint64_t resident_bytes() const;
+  void send_signal(int signal) const;
+  // Gives the child up to `patience` to end by itself, then finishes it.
+  ExitStatus wait(std::chrono::milliseconds patience);
+  // Kills whatever is left of the child's group, and reaps the child.
+  ExitStatus finish() noexcept;
+
+ private:
+  std::string status_field(size_t index) const;
+
+  pid_t pid_ = 0;
+  clockid_t clock_{};
+  // Opened at the start: once the child cannot be dumped, a /proc with hidepid no longer lists it.
+  Descriptor status_file_;
+  std::optional<ExitStatus> status_;
+  std::chrono::nanoseconds final_cpu_time_{};
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,30 @@
+#include "grader/core/sandbox/exported.hpp"
+
+#include <gnu/libc-version.h>
+
+#include <cstdlib>
+#include <cstring>
+
+#include "grader/base/files.hpp"
+
+namespace heapgrade {
+
+namespace fs = std::filesystem;
+
+fs::path exported_libraries_name(int bits) {
+  return bits == 32 ? "lib32" : "lib";
+}
+
+std::optional<fs::path> exported_libraries(int bits) {
+  const fs::path folder = helpers_folder() / exported_libraries_name(bits);
+  return fs::exists(folder / "ld.so") ? std::optional(folder) : std::nullopt;
+}
+
+// heapgrade.sh gives the system's version. Ours is that of the libraries which came with us.
+std::optional<fs::path> libraries_for_runner(int bits) {
+  const char* system = secure_getenv("HEAPGRADE_SYSTEM_GLIBC");
+  return system != nullptr && strverscmp(system, gnu_get_libc_version()) < 0 ? exported_libraries(bits)
+                                                                             : std::nullopt;
+}
+
+}  // namespace heapgrade

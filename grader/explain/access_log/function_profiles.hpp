@@ -1,0 +1,24 @@
+// What each function is like, from its name and from how it behaves in all the playbacks.
+#pragma once
+
+#include "grader/explain/access_log/access_log.hpp"
+#include "grader/explain/access_log/code_map.hpp"
+#include "grader/explain/access_log/function_role.hpp"
+
+namespace heapgrade {
+
+struct Character {
+  std::set<uint32_t> sites, accesses, branches, callees;
+  bool is_outermost = false;
+  bool is_driver = false;  // the rest of a whole program, around its allocator
+  Duty duty = Duty::other;
+
+  size_t steps() const { return accesses.size() + callees.size(); }
+  // Small functions such as set_header do as they are told, and are seldom at fault.
+  bool is_helper() const;
+};
+
+using Cast = std::map<uint32_t, Character>;  // by Call::function
+Cast cast_of(std::span<const Playback> playbacks, const CodeMap& code);
+
+}  // namespace heapgrade

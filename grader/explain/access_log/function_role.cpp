@@ -1,0 +1,84 @@
+#include "grader/explain/access_log/function_role.hpp"
+
+#include <array>
+
+#include <algorithm>
+#include "grader/base/text.hpp"
+
+namespace heapgrade {
+
+namespace {
+
+// "findFirstFit" is "_find_first_fit", so that "_add" is not found in "padded".
+std::string with_word_starts(std::string_view name) {
+  std::string marked = "_";
+  for (size_t i = 0; i < name.size(); ++i) {
+    if (i > 0 && std::isupper(static_cast<unsigned char>(name[i])) != 0 &&
+        std::islower(static_cast<unsigned char>(name[i - 1])) != 0)
+      marked += '_';
+    marked += name[i];
+  }
+  return lowercase(marked + "_");
+}
+
+}  // namespace
+
+Duty duty_of(std::string_view function) {
+  // The first that fits holds: "unlink" has "link" in it.
+  constexpr std::array<std::pair<Duty, const char*>, 11> kWords{{
+      {Duty::printing, "print dump show display"},
+      {Duty::checking, "checkheap check_heap heap_check heapcheck mm_check checker validate"},
+      {Duty::copying, "copy cpy memset zero calloc"},
+      {Duty::merging, "coal merge combin join_n join_b join_f absorb release"},
+      {Duty::unlisting, "remov unlink delet detach delist unlist pop take_off takeoff splice extract _drop"},
+      {Duty::binning, "class bucket index list_for bin_for bin_of list_of which"},
+      {Duty::searching, "fit find_free findfree find_block search choose best"},
+      {Duty::splitting, "place split carve trim shrink _cut occupy"},
+      {Duty::listing, "insert _add_ _addto _addfree _addblock _addnode push link enlist append attach"},
+      {Duty::growing, "extend grow expand more request_space requestspace increase"},
+      {Duty::sizing, "adjust round align padded size_for sizefor needed"},
+  }};
+  const std::string name = with_word_starts(function);
+  for (const auto& [duty, words] : kWords) {
+    for (const std::string& word : split_words(words)) {
+      if (name.find(word) != std::string::npos) return duty;
+    }
+  }
+  return Duty::other;
+}
+
+std::string_view describe(Duty duty) {
+  constexpr std::array kPhrases{"ran",
+                                "decided what to merge",
+                                "chose the free block",
+                                "decided how to split the block",
+                                "put a block on a list",
+                                "took a block off a list",
+                                "grew the heap",
+                                "worked out the block's size",
+                                "chose the list",
+                                "printed",
+                                "checked the heap",
+                                "copied"};
+  return kPhrases.at(static_cast<size_t>(duty));
+}
+
+bool is_locating_name(std::string_view function) {
+  const std::string name = with_word_starts(function);
+  const auto has_any = [&](const char* words) {
+    return std::ranges::any_of(split_words(words),
+                               [&](const std::string& word) { return name.find(word) != std::string::npos; });
+  };
+  return has_any(
+             "next prev preced follow succ pred left right neighb head foot hdr ftr block_of to_block "
+             "payload") &&
+         !has_any("used alloc free size _is_");
+}
+
+bool is_entry_name(std::string_view function) {
+  const std::string name = lowercase(function);
+  const auto has = [&](const char* word) { return name.find(word) != std::string::npos; };
+  return (has("alloc") || has("free") || has("init")) && duty_of(function) != Duty::printing;
+}
+
+}  // namespace heapgrade

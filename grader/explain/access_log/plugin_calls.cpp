@@ -1,0 +1,182 @@
+#include "grader/explain/access_log/plugin_calls.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+
+namespace heapgrade {
+namespace {
+
+// Deeper calls are put down to the function at this depth, which bounds the cost of endless recursion.
+constexpr size_t kDeepest = 32;
+// No honest log grows this much by having its calls written out.
+constexpr size_t kLongestLog = size_t{3} * HG_MAX_EVENTS;
+
+// One of the student's functions that is running, and how far it has got.
+struct Running {
+  SourceLocation place;
+  uint32_t code = 0;  // of the instruction, or 0 if that is in a function that was inlined here
+};
+
+// One call instruction's worth of the stack.
+struct Frame {
+  std::string symbol;  // the function whose machine code is running
+  size_t first = 0;    // where that function, and those inlined in it, start among the running ones
+  size_t callers = 0;  // how many were running when the call was made
+};
+
+// Numbers each place once, over all playbacks.
+class Places {
+ public:
+  explicit Places(CodeMap& code) : code_(code) {}
+
+  uint32_t number_of(const Running& running) {
+    const auto& [file, line, function] = running.place;
+    return find_or_add({function, file, line, running.code}, running.place);
+  }
+
+  // A function goes by the first place at which it was seen.
+  uint32_t number_of_function(const SourceLocation& place) {
+    return find_or_add({place.function, "", 0, 1}, place);
+  }
+
+ private:
+  using Key = std::tuple<std::string, std::string, uint64_t, uint32_t>;
+
+  uint32_t find_or_add(Key key, const SourceLocation& place) {
+    const auto [entry, is_new] = numbers_.try_emplace(std::move(key));
+    if (is_new) entry->second = code_.add_place(place);
+    return entry->second;
+  }
+
+  CodeMap& code_;
+  std::map<Key, uint32_t> numbers_;
+};
+
+// Rewrites the log of one operation.
+class CallRebuilder {
+ public:
+  CallRebuilder(const Playback& playback, const CodeMap& code, Places& places, std::vector<hg_event>& log)
+      : playback_(playback), code_(code), places_(places), log_(log) {}
+
+  void take(const Event& event) {
+    if (log_.size() > kLongestLog) return;
+    if (event.kind == HG_LEAVE) return leave_frame();
+    const bool is_own = move_to(event.code);
+    if (event.kind == HG_ENTER)
+      return frames_.push_back({.first = running_.size(), .callers = running_.size()});
+    if (event.kind == HG_BRANCH ? !is_own : !is_worth_keeping(event, is_own)) return;
+    log_.push_back({.kind = static_cast<uint16_t>(event.kind),
+                    .is_done = event.is_done,
+                    .code = running_.empty() ? 0 : places_.number_of(running_.back()),
+                    .address = event.address,
+                    .value = event.value,
+                    .size = event.size});
+  }
+
+  void end_all_calls() { end_calls_from(0); }
+
+ private:
+  // A plugin also reads constants and the loader's tables, and its libraries have variables of their own.
+  bool is_worth_keeping(const Event& access, bool is_own) const {
+    if (running_.empty()) return playback_.is_near_heap(access.address, access.op) && !access.is_word();
+    if ((access.address & HG_IN_PLUGIN) != 0) return code_.may_be_own_variable(access.address);
+    return is_own || !access.is_done || playback_.is_near_heap(access.address, access.op);
+  }
+
+  // Innermost first. In a stripped plugin, a function can only be named by where it starts.
+  CallStack own_places_at(uint32_t code) {
+    Frame& frame = frames_.back();
+    if (code_.has_symbols()) return code_.inlined_at(code);
+    if (frame.symbol.empty()) frame.symbol = fmt::format("the function at {:#x}", code);
+    return {{.function = frame.symbol}};
+  }
+
+  // Returns whether `code` is the student's own.
+  bool move_to(uint32_t code) {
+    if (code_.has_symbols()) notice_jump_to(code_.function_at(code));
+    const CallStack places = own_places_at(code);
+    size_t depth = frames_.back().first;
+    if (depth + places.size() > kDeepest) return true;
+    for (const SourceLocation& place : places | std::views::reverse) {
+      const bool is_innermost = &place == &places.front();
+      if (depth < running_.size() && running_[depth].place.function != place.function) end_calls_from(depth);
+      // An optimiser gives no line to code that it has merged from several.
+      if (depth < running_.size() && place.line == 0 && running_[depth].place.line != 0) {
+        ++depth;
+        continue;
+      }
+      // What was inlined at one line is not still running at another.
+      if (depth < running_.size() && running_[depth].place.line != place.line) end_calls_from(depth + 1);
+      if (depth == running_.size()) start_call(place);
+      running_[depth++] = {place, is_innermost ? code : 0};
+    }
+    end_calls_from(depth);
+    return !places.empty();
+  }
+
+  // A function that jumps to another stays on the stack, as its caller.
+  void notice_jump_to(const std::string& symbol) {
+    Frame& frame = frames_.back();
+    if (symbol.empty() || symbol == frame.symbol) return;
+    const auto same =
+        std::ranges::find(running_.begin() + static_cast<ptrdiff_t>(frame.callers), running_.end(), symbol,
+                          [](const Running& running) { return running.place.function; });
+    frame.first = static_cast<size_t>(same - running_.begin());
+    frame.symbol = symbol;
+  }
+
+  void leave_frame() {
+    if (frames_.size() == 1) return;
+    end_calls_from(frames_.back().callers);
+    frames_.pop_back();
+  }
+
+  void start_call(const SourceLocation& place) {
+    log_.push_back({.kind = HG_ENTER,
+                    .code = places_.number_of_function(place),
+                    .value = running_.empty() ? 0 : places_.number_of(running_.back())});
+    running_.push_back({place});
+  }
+
+  void end_calls_from(size_t depth) {
+    for (; running_.size() > depth; running_.pop_back())
+      log_.push_back({.kind = HG_LEAVE, .code = places_.number_of(running_.back())});
+  }
+
+  const Playback& playback_;
+  const CodeMap& code_;
+  Places& places_;
+  std::vector<hg_event>& log_;
+  std::vector<Frame> frames_{1};
+  std::vector<Running> running_;  // outermost first
+};
+
+}  // namespace
+
+void rebuild_calls(std::span<Playback> playbacks, CodeMap& code) {
+  std::set<uint32_t> codes;
+  for (const Playback& playback : playbacks) {
+    for (const Event& event : playback.events) codes.insert(event.code);
+  }
+  code.look_up(codes);
+
+  Places places(code);
+  for (Playback& playback : playbacks) {
+    std::vector<hg_event> log;
+    for (size_t op = 0; op < playback.ops.size(); ++op) {
+      const size_t begin = log.size();
+      CallRebuilder rebuilder(playback, code, places, log);
+      for (const Event& event : playback.events_of(op)) rebuilder.take(event);
+      if (playback.ops[op].returned) rebuilder.end_all_calls();
+      playback.ops[op].begin = begin;
+      playback.ops[op].end = log.size();
+    }
+    playback.events.clear();
+    playback.calls.clear();
+    attach_log(log, playback);
+  }
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,20 @@
+// Tells from a prebuilt plugin's counted work whether it was built without a flag that source always gets,
+// and estimates its work with that flag. docs/students/scores.md says how close the estimates come.
+#pragma once
+
+#include <span>
+
+#include "grader/core/judge/finding.hpp"
+
+namespace heapgrade {
+
+struct BuildFlag {
+  const char* kind;
+  const char* message;
+  // Returns nothing for a trace whose work was not counted.
+  std::optional<uint64_t> (*work_with_it)(const Outcome& outcome);
+};
+
+std::optional<BuildFlag> missing_build_flag(std::span<const Outcome* const> outcomes, int bits);
+
+}  // namespace heapgrade

@@ -1,0 +1,160 @@
+#include "grader/explain/detectors/bad_tag_stores.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <ranges>
+#include "grader/base/text.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kMostStores = 400;
+
+class HeaderStores {
+ public:
+  HeaderStores(const Layout& layout, const History& history, size_t op, const CodeMap& code)
+      : layout_(layout),
+        history_(history),
+        code_(code),
+        playback_(history.playback()),
+        op_(op),
+        before_(HeapReader(layout, history, op - 1).blocks()) {
+    for (const Event& event : playback_.events_of(op)) {
+      if (event.kind == HG_STORE && event.is_done && event.call != kNoCall &&
+          event.size == layout.header.width && stores_.size() < kMostStores)
+        stores_.push_back(&event);
+    }
+    for (const HeapPicture::Block& block : before_.blocks) starts_.insert(block.at);
+    starts_.insert(before_.end);
+    // A remainder's header may be written before that of the block that it is cut from.
+    for (int pass = 0; pass < 2; ++pass) {
+      for (const Event* store : stores_) {
+        const auto is_next = [&](const Event* other) { return block_of(*other) == end_of(*store); };
+        if (starts_.contains(block_of(*store)) && std::ranges::any_of(stores_, is_next))
+          starts_.insert(end_of(*store));
+      }
+    }
+  }
+
+  std::optional<Breach> first_wrong() const {
+    if (!before_.tiles || before_.blocks.empty()) return std::nullopt;
+    for (const Event& event : playback_.events_of(op_) | std::views::take(20 * kMostStores)) {
+      if (event.kind != HG_STORE || event.call == kNoCall) continue;
+      if (auto breach = links_small_block(event)) return breach;
+      if (!std::ranges::binary_search(stores_, &event) || !starts_.contains(block_of(event)) ||
+          layout_.size.size_in(event.value) == 0)
+        continue;
+      if (auto breach = takes_small_block(event)) return breach;
+      if (auto breach = ends_nowhere(event)) return breach;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  uint64_t block_of(const Event& store) const { return store.address - layout_.header.address(0); }
+  uint64_t size_of(const Event& store) const { return layout_.size.size_in(store.value) + layout_.overhead; }
+  uint64_t end_of(const Event& store) const { return block_of(store) + size_of(store); }
+
+  Breach about(const Event& store, std::string sentence) const {
+    return {.op = op_,
+            .sentence = std::move(sentence),
+            .clues = {{&store}},
+            .words = {store.address},
+            .deed = &store};
+  }
+
+  // The first header that an allocation changes is that of the block that it chose.
+  std::optional<Breach> takes_small_block(const Event& store) const {
+    const Op& request = playback_.trace.ops[op_ - 1];
+    const HeapPicture::Block* block = before_.block_at(block_of(store));
+    const auto is_header = [&](const Event* each) { return starts_.contains(block_of(*each)); };
+    if (block == nullptr) return std::nullopt;
+    const bool is_merge = size_of(store) > block->size &&
+                          (before_.block_at(end_of(store)) != nullptr || end_of(store) == before_.end);
+    if (!request.makes_first_block() || block->used || block->size >= request.size ||
+        *std::ranges::find_if(stores_, is_header) != &store || is_merge)
+      return std::nullopt;
+    Breach breach =
+        about(store, fmt::format("It took the free block at {}, of size {}, for a request of {}.",
+                                 playback_.place(block->at), block->size, counted(request.size, "byte")));
+    breach.clues.front().weight = 0.3;
+    breach.duties = {{Duty::searching, 1.4}};
+    return breach;
+  }
+
+  Duty duty_in(size_t call) const { return duty_of(code_.function_at(playback_.calls[call].function)); }
+
+  // The store that first gave a header the size that it has at a moment.
+  const Event* sizer_of(uint64_t header, size_t moment) const {
+    const Event* sizer = history_.origin(header, moment).write;
+    for (const Event* write = sizer; write != nullptr && write->call != kNoCall &&
+                                     layout_.size.size_in(write->value) == layout_.size.size_in(sizer->value);
+         write = history_.origin(header, playback_.index_of(*write)).write)
+      sizer = write;
+    return sizer != nullptr && sizer->call != kNoCall ? sizer : nullptr;
+  }
+
+  std::optional<Breach> links_small_block(const Event& store) const {
+    for (const std::optional<WordAt>& link : {layout_.next, layout_.previous}) {
+      const uint64_t block = store.address - link.value_or(WordAt{}).address(0);
+      if (!link || store.size != link->width || !starts_.contains(block) ||
+          duty_in(store.call) != Duty::listing)
+        continue;
+      const Event* sizer = sizer_of(layout_.header.address(block), playback_.index_of(store));
+      if (sizer == nullptr || store.address < end_of(*sizer) + static_cast<uint64_t>(layout_.footer.value_or(
+                                                                   layout_.header.offset)))
+        continue;
+      Breach breach = about(
+          store,
+          fmt::format("It wrote a link at {}, but the block at {} has size {}, which leaves no room for it.",
+                      playback_.place(store.address), playback_.place(block), size_of(*sizer)));
+      breach.clues = {{sizer, 1.2}};
+      // A block that was handed out got its size from the request.
+      for (const Event& event : playback_.events_of(sizer->op)) {
+        if (event.kind == HG_ENTER && playback_.ops[sizer->op].result.address == block &&
+            duty_in(event.call) == Duty::sizing)
+          breach.clues.push_back({&event, 2, event.call, "It worked out that block's size."});
+      }
+      return breach;
+    }
+    return std::nullopt;
+  }
+
+  std::optional<Breach> ends_nowhere(const Event& store) const {
+    const Played& played = playback_.ops[op_];
+    const bool may_have_grown = !played.returned || played.heap_size != playback_.ops[op_ - 1].heap_size;
+    if (starts_.contains(end_of(store)) || (end_of(store) > before_.end && may_have_grown))
+      return std::nullopt;
+    // An operation that was stopped may have been about to write the next header.
+    const auto is_later_load = [&](const Event& event) {
+      return &event > &store && event.kind == HG_LOAD && block_of(event) == end_of(store);
+    };
+    if (!played.returned && std::ranges::none_of(playback_.events_of(op_), is_later_load))
+      return std::nullopt;
+    const std::string end = end_of(store) > before_.end
+                                ? "which runs past the last block's end"
+                                : "but no block starts where it ends, at " + playback_.place(end_of(store));
+    return about(store, fmt::format("It gave the block at {} size {}, {}.", playback_.place(block_of(store)),
+                                    size_of(store), end));
+  }
+
+  const Layout& layout_;
+  const History& history_;
+  const CodeMap& code_;
+  const Playback& playback_;
+  size_t op_;
+  HeapPicture before_;
+  std::vector<const Event*> stores_;
+  std::set<uint64_t> starts_;  // of the blocks that there were, or that this operation makes
+};
+
+}  // namespace
+
+std::optional<Breach> first_misstep(const Layout& layout, const History& history, size_t op,
+                                    const CodeMap& code) {
+  return op == 0 ? std::nullopt : HeaderStores(layout, history, op, code).first_wrong();
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,14 @@
+// Wrong stores that a layout shows in the middle of an operation, before it has ended or crashed.
+#pragma once
+
+#include "grader/explain/detectors/wrong_step.hpp"
+#include "grader/explain/layout/layout.hpp"
+
+namespace heapgrade {
+
+// The first of them. The heap before `op` must be sound. It is asked only of an operation that is known to go
+// wrong, since a sound one may pass through such a state.
+std::optional<Breach> first_misstep(const Layout& layout, const History& history, size_t op,
+                                    const CodeMap& code);
+
+}  // namespace heapgrade

@@ -1,0 +1,172 @@
+#include "grader/explain/detectors/pointer_origin.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kEventsSearched = 200;
+constexpr size_t kLoadsFollowed = 3;
+
+class Provenance {
+ public:
+  Provenance(const History& history, const CodeMap& code, Breach& breach, const Event& deed)
+      : history_(history), playback_(history.playback()), code_(code), breach_(breach), deed_(deed) {
+    const size_t end = playback_.index_of(deed_);
+    const size_t count = std::min(kEventsSearched, end - playback_.ops[deed_.op].begin);
+    earlier_ = std::span(playback_.events).subspan(end - count, count);
+    // Initialisation may make several requests of its own.
+    for (const Event& event : earlier_) {
+      if (event.kind == HG_ENTER && playback_.calls[event.call].caller == kNoCall)
+        earlier_ = {&event, &deed_};
+    }
+  }
+
+  void run() const {
+    if (breach_.is_blind && blame_omission()) return;
+    const Event* source = loaded_pointer();
+    source != nullptr ? blame_pointer(*source) : blame_arithmetic();
+  }
+
+ private:
+  std::string name_of(size_t call) const {
+    return call == kNoCall ? "" : code_.function_at(playback_.calls[call].function);
+  }
+
+  const Event* writer_of(uint64_t address, const Event& reader) const {
+    const Event* write = history_.origin(address, playback_.index_of(reader)).write;
+    return write != nullptr && write->call != kNoCall ? write : nullptr;
+  }
+
+  void add(const Event* event, double weight) const {
+    if (event != nullptr) breach_.clues.push_back({event, weight});
+  }
+
+  // Whoever wrote the words beside it may have left this one out. Returns whether that is all but certain: it
+  // is a link, and the other was set.
+  bool blame_omission() const {
+    const Duty reader = duty_of(name_of(deed_.call));
+    for (const uint64_t distance : {4, 8, 12, 16}) {
+      for (const uint64_t address : {deed_.address - distance, deed_.address + distance}) {
+        const Event* write = writer_of(address, deed_);
+        const bool is_link = write != nullptr && distance == deed_.size && write->size == deed_.size &&
+                             duty_of(name_of(write->call)) == Duty::listing &&
+                             (reader == Duty::unlisting || reader == Duty::searching);
+        add(write, is_link ? 1.5 : 0.55 - static_cast<double>(distance) / 100);
+        if (is_link) return true;
+      }
+    }
+    return false;
+  }
+
+  // The load that gave the address, or one just before it.
+  const Event* loaded_pointer() const {
+    if (!deed_.is_word() && playback_.is_near_null(deed_.address)) return nullptr;
+    for (const Event& event : earlier_ | std::views::reverse) {
+      const bool is_pointer = event.kind == HG_LOAD && event.is_done && event.size == playback_.pointer_bytes;
+      if (event.kind == HG_LOAD && playback_.is_near_null(deed_.address) && event.value != 0) continue;
+      if (is_pointer && deed_.address - (event.value & ~HG_IN_PLUGIN) + 16 <= 48) return &event;
+    }
+    return nullptr;
+  }
+
+  // Whether it is a base, such as the heap's start: set once, and used by an operation that got through.
+  bool has_served(const Event& load) const {
+    const Event* write = writer_of(load.address, load);
+    const auto is_same = [&](const Event& event) {
+      return event.op > 0 && event.kind == HG_LOAD && event.address == load.address;
+    };
+    return write != nullptr && write->op == 0 &&
+           std::ranges::any_of(std::span(playback_.events).first(playback_.ops[load.op].begin), is_same);
+  }
+
+  void blame_pointer(const Event& source) const {
+    const std::string variable = code_.variable_at(source.address);
+    if (!deed_.is_done && (!variable.empty() || playback_.is_near_heap(source.address, deed_.op))) {
+      const History::Origin origin = history_.origin(source.address, playback_.index_of(source));
+      const char* blind = origin.is_payload         ? ", which holds the program's data"
+                          : origin.write == nullptr ? ", which nothing had written"
+                                                    : "";
+      breach_.sentence +=
+          fmt::format(" That pointer came from {}{}.",
+                      variable.empty() ? playback_.place(source.address) : "the variable " + variable, blind);
+    }
+    // A variable that this function has just set, such as a rover, only passed the address on.
+    if (const Event* write = writer_of(source.address, source);
+        write != nullptr && !variable.empty() && write->call == source.call)
+      return blame_arithmetic();
+    if (!variable.empty() && has_served(source)) return blame_arithmetic();
+    // What was stored there was no pointer, so it is that load that went astray.
+    if (const Event* write = writer_of(source.address, source);
+        write != nullptr && write->is_word() && write->size != source.size) {
+      breach_.clues.front().weight = 0.6;
+      return Provenance(history_, code_, breach_, source).blame_arithmetic();
+    }
+    // A NULL is usually right, and should have been tested for.
+    add(writer_of(source.address, source), source.value == 0 ? 0.4 : 0.9);
+    if (source.value != 0) breach_.clues.front().weight = 0.6;
+  }
+
+  bool is_within(size_t call, size_t outer) const {
+    while (call != kNoCall && call > outer) call = playback_.calls[call].caller;
+    return call == outer;
+  }
+
+  bool has_done(size_t call, const auto& is_it) const {
+    return std::ranges::any_of(
+        earlier_, [&](const Event& event) { return is_it(event) && is_within(event.call, call); });
+  }
+
+  // A call that had read nothing from the heap was handed the address, as was one that lists or unlists a
+  // block.
+  void blame_arithmetic() const {
+    const auto reads_heap = [&](const Event& event) {
+      return event.kind == HG_LOAD && playback_.is_near_heap(event.address, event.op);
+    };
+    size_t call = deed_.call;
+    const auto keeps_lists = [&] {
+      return duty_of(name_of(call)) == Duty::listing || duty_of(name_of(call)) == Duty::unlisting;
+    };
+    while (playback_.calls[call].caller != kNoCall && (keeps_lists() || !has_done(call, reads_heap)))
+      call = playback_.calls[call].caller;
+    if (call != deed_.call) {
+      breach_.clues.front().weight = 0.6;
+      breach_.clues.push_back({&deed_, 1, call});
+    }
+    if (playback_.is_near_null(deed_.address)) return;
+    const bool is_search = duty_of(name_of(call)) == Duty::searching;
+    size_t left = kLoadsFollowed;
+    for (const Event& event : earlier_ | std::views::reverse) {
+      const Event* write = reads_heap(event) && left > 0 ? writer_of(event.address, event) : nullptr;
+      left -= reads_heap(event) && left > 0 ? 1 : 0;
+      // A search goes only where the sizes that it reads send it.
+      if (write != nullptr)
+        add(write, is_search && left + 1 == kLoadsFollowed ? 1.3 : write->op == deed_.op ? 0.7 : 0.4);
+    }
+    for (const Event& event : earlier_ | std::views::reverse) {
+      if (event.is_write()) return;
+      if (event.kind != HG_ENTER || is_within(deed_.call, event.call) ||
+          !is_locating_name(name_of(event.call)))
+        continue;
+      return breach_.clues.push_back({&event, 1.25, event.call, "It worked out an address."});
+    }
+  }
+
+  const History& history_;
+  const Playback& playback_;
+  const CodeMap& code_;
+  Breach& breach_;
+  const Event& deed_;
+  std::span<const Event> earlier_;  // in the same operation
+};
+
+}  // namespace
+
+void trace_address(const History& history, const CodeMap& code, Breach& breach) {
+  if (breach.deed->call != kNoCall) Provenance(history, code, breach, *breach.deed).run();
+}
+
+}  // namespace heapgrade

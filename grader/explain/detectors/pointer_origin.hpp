@@ -1,0 +1,11 @@
+// The function that uses a wrong address is often not the one that made it.
+#pragma once
+
+#include "grader/explain/detectors/wrong_step.hpp"
+
+namespace heapgrade {
+
+// For a breach whose deed has a wrong address: moves the blame towards where that came from.
+void trace_address(const History& history, const CodeMap& code, Breach& breach);
+
+}  // namespace heapgrade

@@ -1,0 +1,17 @@
+// Failures that lie in an answer, not in a store: a request that was refused, or a bad free that was not.
+#pragma once
+
+#include "grader/explain/detectors/wrong_step.hpp"
+
+namespace heapgrade {
+
+// If the last request got NULL though there was room, the earlier step that left that room unusable.
+std::optional<Breach> room_passed_over(const Playback& playback);
+
+// If it read memory that it had given back, or the adapter refused a call such as munmap.
+std::optional<Breach> misused_mapping(const Playback& playback);
+
+// If the playback failed in a bad free.
+std::optional<Breach> unrefused_free(const Playback& playback);
+
+}  // namespace heapgrade

@@ -1,0 +1,14 @@
+#include "grader/explain/detectors/wrong_step.hpp"
+
+#include <ranges>
+
+namespace heapgrade {
+
+const Event* last_write(const Playback& playback, size_t op, uint64_t address, uint64_t size) {
+  for (const Event& event : playback.events_of(op) | std::views::reverse) {
+    if (event.is_write() && event.call != kNoCall && event.touches(address, size)) return &event;
+  }
+  return nullptr;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,46 @@
+// A heap checker that the student did not have to write.
+#pragma once
+
+#include "grader/explain/layout/samples.hpp"
+
+namespace heapgrade {
+
+// Causes come before their effects.
+enum class Invariant : uint8_t {
+  tiling,
+  fills_heap,
+  big_enough,
+  marked_used,
+  marked_free,
+  footer_size,
+  footer_state,
+  preceding_bit,
+  lists_hold_free_blocks,
+  free_blocks_are_listed,
+  back_links,
+  first_back_link,
+  markers_name_blocks,
+};
+constexpr size_t kInvariantCount = static_cast<size_t>(Invariant::markers_name_blocks) + 1;
+
+struct Flaw {
+  Invariant invariant = Invariant::tiling;
+  uint64_t block = 0;
+  std::vector<uint64_t> words;  // those that disagree, or that should have changed
+  std::string sentence;
+};
+
+// Checks only the invariants that this allocator mostly keeps.
+class HeapChecker {
+ public:
+  HeapChecker(const Layout& layout, std::span<const History> histories);
+
+  // After an operation that returned.
+  std::vector<Flaw> flaws(const History& history, size_t op) const;
+
+ private:
+  const Layout& layout_;
+  std::array<bool, kInvariantCount> is_kept_{};
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "grader/explain/layout/layout.hpp"
+
+namespace heapgrade {
+
+// Requests of many sizes, freed so as to leave lone holes, lists of several, and merges on either side.
+Trace layout_probe();
+
+// The layout that explains the most heaps of these playbacks, by a vote, since the allocator may be broken.
+// Nothing if none explains enough. `probe` is among them.
+std::optional<Layout> learn_layout(const History& probe, std::span<const History> histories);
+
+}  // namespace heapgrade

@@ -1,0 +1,209 @@
+#include "grader/explain/layout/learn_lists.hpp"
+
+#include <algorithm>
+#include <map>
+#include <ranges>
+#include <utility>
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kFreeBlocksSampled = 12;
+constexpr size_t kMaxOutsideWords = 600;
+constexpr uint64_t kNear = 64;
+
+std::vector<uint64_t> free_blocks(const Sample& sample) {
+  std::vector<uint64_t> blocks;
+  for (const HeapPicture::Block& block : sample.picture.blocks) {
+    if (!block.used && blocks.size() < kFreeBlocksSampled) blocks.push_back(block.at);
+  }
+  return blocks;
+}
+
+// The ways in which `value`, kept in `from`, could name `to`.
+std::vector<LinkCode> codes_naming(uint64_t to, uint64_t value, uint32_t width, uint64_t from,
+                                   const Layout& layout, uint64_t heap) {
+  std::vector<LinkCode> codes;
+  if (to - value + kNear <= 2 * kNear) codes.push_back({1, to - value});
+  for (const int64_t unit : {1, 2, 4, 8, 16}) {
+    const uint64_t bias = to - value * static_cast<uint64_t>(unit);
+    if (bias - heap + kNear <= layout.first - heap + 2 * kNear) codes.push_back({unit, bias});
+    if (const LinkCode relative{unit, 0, true}; relative.target(value, width, from) == to)
+      codes.push_back(relative);
+  }
+  return codes;
+}
+
+using Field = std::pair<LinkCode, WordAt>;
+
+// For each field and code, how many different links between free blocks it would explain.
+std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Sample>& samples) {
+  std::set<std::tuple<Field, uint64_t, uint64_t>> seen;
+  std::map<Field, size_t> counts;
+  for (const Sample& sample : samples) {
+    const std::vector<uint64_t> blocks = free_blocks(sample);
+    for (const uint64_t from : blocks) {
+      for (int64_t offset = -32; offset <= 24; offset += 4) {
+        const uint64_t address = from + static_cast<uint64_t>(offset);
+        const Event* write = sample.history->origin(address, sample.played().end).write;
+        if (write == nullptr || write->address != address || (write->size != 4 && write->size != 8) ||
+            write->value == 0 || offset == layout.header.offset || offset == layout.footer)
+          continue;
+        for (const uint64_t to : blocks) {
+          for (const LinkCode& code :
+               codes_naming(to, write->value, write->size, from, layout, sample.history->playback().heap)) {
+            const Field field{code, {offset, write->size}};
+            if (to != from && seen.emplace(field, from, to).second) ++counts[field];
+          }
+        }
+      }
+    }
+  }
+  return counts;
+}
+
+struct Standing {
+  Vote names_free;   // whenever it points among the blocks
+  Vote names_block;  // likewise
+  Vote names_last;
+  bool names_used = false;  // in the probe
+  std::set<uint64_t> values;
+};
+
+// Words outside the blocks, and what each tends to name.
+std::vector<std::pair<Anchor, Standing>> survey_anchors(const Layout& layout,
+                                                        const std::vector<Sample>& samples,
+                                                        const History& probe) {
+  std::set<std::pair<uint64_t, uint32_t>> words;
+  for (const History* last = nullptr; const Sample& sample : samples) {
+    if (std::exchange(last, sample.history) == sample.history) continue;
+    for (const auto& word : sample.history->words()) {
+      const bool is_outside =
+          (word.first & HG_IN_PLUGIN) != 0 ||
+          (word.first >= sample.history->playback().heap && word.first < layout.header.address(layout.first));
+      if (is_outside && word.second >= 4 && words.size() < kMaxOutsideWords) words.insert(word);
+    }
+  }
+  std::set<LinkCode> codes{{1, 0}, {1, static_cast<uint64_t>(-layout.header.offset)}};
+  if (layout.next) codes.insert(layout.link);
+  std::vector<std::pair<Anchor, Standing>> anchors;
+  for (const auto& [address, width] : words) {
+    std::pair<Anchor, Standing> best;
+    for (const LinkCode& code : codes) {
+      const Anchor anchor{address, width, code};
+      Standing standing;
+      for (const Sample& sample : samples) {
+        const uint64_t at = sample.reader(layout).target(anchor).value_or(0);
+        standing.values.insert(at);
+        if (at < layout.first || at >= sample.picture.end) continue;
+        const HeapPicture::Block* block = sample.picture.block_at(at);
+        standing.names_block.add(block != nullptr);
+        standing.names_free.add(block != nullptr && !block->used);
+        standing.names_last.add(block == &sample.picture.blocks.back());
+        standing.names_used |= block != nullptr && block->used && sample.history == &probe;
+      }
+      if (standing.names_block.yes > best.second.names_block.yes) best = {anchor, standing};
+    }
+    if (best.second.names_block.yes > 0) anchors.push_back(std::move(best));
+  }
+  return anchors;
+}
+
+size_t count_listed(const Layout& layout, const std::vector<Sample>& samples) {
+  size_t listed = 0;
+  for (const Sample& sample : samples) {
+    for (const HeapPicture::List& list : sample.reader(layout).with_lists().lists)
+      listed += list.members.size();
+  }
+  return listed;
+}
+
+// A head that adds little to the others' lists is a tail, a rover, or a pointer to the heap's last block.
+void drop_idle_heads(Layout& layout, const std::vector<Sample>& samples, const std::set<uint64_t>& sure) {
+  const auto without = [&](uint64_t address) {
+    Layout fewer = layout;
+    std::erase_if(fewer.heads, [&](const Anchor& head) { return head.address == address; });
+    return fewer;
+  };
+  std::multimap<size_t, Anchor, std::greater<>> by_rest;  // the least missed first
+  for (const Anchor& head : layout.heads | std::views::reverse) {
+    if (!sure.contains(head.address)) by_rest.emplace(count_listed(without(head.address), samples), head);
+  }
+  for (const auto& [rest, head] : by_rest) {
+    Layout fewer = without(head.address);
+    Vote repeats;
+    for (const Sample& sample : samples) {
+      const HeapPicture::Block* block =
+          sample.picture.block_at(sample.reader(layout).target(head).value_or(0));
+      if (block == nullptr || block->used) continue;
+      repeats.add(std::ranges::any_of(
+          sample.reader(fewer).with_lists().lists,
+          [&](const HeapPicture::List& list) { return std::ranges::count(list.members, block->at) != 0; }));
+    }
+    if (repeats.carries(0, 0.5)) layout = std::move(fewer);
+  }
+}
+
+// A line that sets one head sets any, so this finds the lists of sizes that no sample had. Returns the heads
+// that share such a line.
+std::set<uint64_t> add_sibling_heads(Layout& layout, std::span<const History> histories) {
+  const auto head_at = [&](uint64_t address) {
+    return std::ranges::find(layout.heads, address, &Anchor::address);
+  };
+  std::map<uint32_t, Anchor> setters;  // by their place in the code
+  std::set<uint64_t> siblings;
+  for (const bool is_adding : {false, true}) {
+    for (const History& history : histories) {
+      for (const Event& event : history.playback().events) {
+        if (event.kind != HG_STORE || (event.address & HG_IN_PLUGIN) == 0) continue;
+        const auto head = head_at(event.address);
+        if (!is_adding && head != layout.heads.end() && event.op > 0) setters.emplace(event.code, *head);
+        const auto setter = setters.find(event.code);
+        if (!is_adding || setter == setters.end() || setter->second.address == event.address) continue;
+        siblings.insert({event.address, setter->second.address});
+        if (head == layout.heads.end() && layout.heads.size() < kMaxOutsideWords)
+          layout.heads.push_back({event.address, event.size, setter->second.code});
+      }
+    }
+  }
+  return siblings;
+}
+
+}  // namespace
+
+void learn_lists(Layout& layout, const std::vector<Sample>& samples, const History& probe,
+                 std::span<const History> histories) {
+  std::map<Field, size_t> counts = count_links(layout, samples);
+  const auto by_count = &std::map<Field, size_t>::value_type::second;
+  if (const auto best = std::ranges::max_element(counts, {}, by_count);
+      best != counts.end() && best->second >= 2) {
+    const auto [field, most] = *best;
+    std::tie(layout.link, layout.next) = field;
+    std::erase_if(counts, [&](const auto& each) {
+      return each.first.first != layout.link || each.first.second == layout.next;
+    });
+    if (const auto other = std::ranges::max_element(counts, {}, by_count);
+        other != counts.end() && 4 * other->second >= most)
+      layout.previous = other->first.second;
+  }
+  for (const auto& [anchor, standing] : survey_anchors(layout, samples, probe)) {
+    const bool marks_last = standing.names_last.yes == standing.names_last.all && standing.names_used;
+    if (layout.next && standing.names_free.carries(1, 0.6) && !marks_last) {
+      layout.heads.push_back(anchor);
+    } else if (standing.names_block.carries(6, 0.8) && standing.values.size() > 3) {
+      layout.markers.push_back(anchor);
+    }
+  }
+  if (layout.previous) {
+    Layout reversed = layout;
+    std::swap(reversed.next, reversed.previous);
+    if (count_listed(reversed, samples) > count_listed(layout, samples)) layout = std::move(reversed);
+  }
+  const std::set<uint64_t> siblings = add_sibling_heads(layout, histories);
+  drop_idle_heads(layout, samples, siblings);
+  std::ranges::stable_sort(layout.heads, {}, &Anchor::address);
+  // Sizes look like relative links, but nothing leads to them.
+  if (layout.heads.empty()) layout.next = layout.previous = std::nullopt;
+}
+
+}  // namespace heapgrade

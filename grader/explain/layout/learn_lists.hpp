@@ -1,0 +1,11 @@
+#pragma once
+
+#include "grader/explain/layout/samples.hpp"
+
+namespace heapgrade {
+
+// Adds links, heads and markers to a layout whose blocks are known, where the samples show them.
+void learn_lists(Layout& layout, const std::vector<Sample>& samples, const History& probe,
+                 std::span<const History> histories);
+
+}  // namespace heapgrade

@@ -1,0 +1,32 @@
+// What learning a layout goes by.
+#pragma once
+
+#include <functional>
+#include "grader/explain/layout/layout.hpp"
+
+namespace heapgrade {
+
+// A heap whose blocks tile.
+struct Sample {
+  const History* history = nullptr;
+  size_t op = 0;
+  HeapPicture picture;
+
+  HeapReader reader(const Layout& layout) const { return {layout, *history, op}; }
+  const Played& played() const { return history->playback().ops[op]; }
+};
+
+struct Vote {
+  size_t yes = 0;
+  size_t all = 0;
+
+  void add(bool agrees) {
+    yes += agrees ? 1 : 0;
+    ++all;
+  }
+  bool carries(size_t least, double share) const {
+    return yes >= least && static_cast<double>(yes) >= share * static_cast<double>(all);
+  }
+};
+
+}  // namespace heapgrade

@@ -1,0 +1,25 @@
+// Weighs the functions that ran up to a first wrong step.
+#pragma once
+
+#include "grader/explain/detectors/wrong_step.hpp"
+#include "grader/explain/suspects/branch_suspicion.hpp"
+
+namespace heapgrade {
+
+struct Candidate {
+  double weight = 0;
+  size_t call = kNoCall;
+  uint32_t code = 0;  // the line to show
+  size_t op = 0;
+  const Event* event = nullptr;  // what that line did, itself or through a helper
+  const char* part = nullptr;
+  bool is_rare = false;     // the line ran in no sound operation
+  Duty duty = Duty::other;  // if that counts against it
+};
+
+// The likeliest first.
+std::vector<Candidate> rank_functions(const Breach& breach, const Playback& playback,
+                                      const Spectrum& spectrum, std::span<const Playback> others,
+                                      const CodeMap& code);
+
+}  // namespace heapgrade

@@ -1,0 +1,258 @@
+#include "grader/explain/suspects/suspects.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grader/base/text.hpp"
+#include "grader/explain/detectors/accesses.hpp"
+#include "grader/explain/suspects/ranking.hpp"
+
+namespace heapgrade {
+namespace {
+
+constexpr size_t kMostSuspects = 3;
+constexpr size_t kMostCallers = 4;
+
+std::string lowered(std::string sentence) {
+  sentence.front() = static_cast<char>(std::tolower(sentence.front()));
+  return sentence;
+}
+
+// Words one breach, and each function's part in it.
+class Story {
+ public:
+  Story(const Playback& playback, const Breach& breach, CodeMap& code)
+      : playback_(playback), breach_(breach), code_(code) {}
+
+  std::vector<Suspect> tell(std::vector<Candidate> candidates) const {
+    candidates.resize(std::min(candidates.size(), 2 * kMostSuspects));
+    std::set<uint32_t> codes;
+    for (const Candidate& candidate : candidates) add_codes(candidate.code, candidate.call, codes);
+    for (const Event* event : {first_reader(), breach_.deed}) {
+      if (event != nullptr) add_codes(event->code, event->call, codes);
+    }
+    code_.look_up(codes);
+
+    std::vector<Suspect> suspects;
+    for (const Candidate& candidate : candidates) {
+      const auto line = line_of(candidate.code, candidate.call);
+      if (!line || suspects.size() == kMostSuspects) continue;
+      const size_t op = candidate.op;
+      suspects.push_back({.file = line->file,
+                          .line = line->line,
+                          .function = line->function,
+                          .trace = playback_.trace.name,
+                          .op = op,
+                          .operation = is_in_prologue(candidate) ? "the requests that start the trace"
+                                                                 : describe_operation(playback_.trace, op),
+                          .reason = suspects.empty() ? whole_story(candidate) : part_of(candidate),
+                          .callers = callers_of(candidate.call)});
+    }
+    return suspects;
+  }
+
+ private:
+  // A trace's `before` makes requests of its own, after the call that initialises the heap.
+  bool is_in_prologue(const Candidate& candidate) const {
+    if (candidate.op != 0 || !playback_.trace.settings.contains("before")) return false;
+    size_t outermost = candidate.call;
+    while (playback_.calls[outermost].caller != kNoCall) outermost = playback_.calls[outermost].caller;
+    return playback_.calls[outermost].function != playback_.calls.front().function;
+  }
+
+  void add_codes(uint32_t code, size_t call, std::set<uint32_t>& codes) const {
+    codes.insert(code);
+    if (call != kNoCall) codes.insert(playback_.calls[call].function);
+    for (size_t depth = 0; call != kNoCall && depth < kMostCallers;
+         ++depth, call = playback_.calls[call].caller)
+      codes.insert(playback_.calls[call].site);
+  }
+
+  // A copy that the adapter makes for a function has no line of its own.
+  std::optional<SourceLocation> line_of(uint32_t code, size_t call) const {
+    const auto line = code_.line_at(code);
+    return line || call == kNoCall ? line : code_.line_at(playback_.calls[call].function);
+  }
+
+  CallStack callers_of(size_t call) const {
+    CallStack callers;
+    for (size_t depth = 0; call != kNoCall && depth < kMostCallers;
+         ++depth, call = playback_.calls[call].caller) {
+      if (const auto line = code_.line_at(playback_.calls[call].site)) callers.push_back(*line);
+    }
+    return callers;
+  }
+
+  std::string who_did(const Event& event) const {
+    const auto line = line_of(event.code, event.call);
+    if (!line) return "your code";
+    return line->file.empty() ? line->function
+                              : fmt::format("{} ({}:{})", line->function, line->file, line->line);
+  }
+
+  std::string place_of(const Event& event) const {
+    const std::string variable = code_.variable_at(event.address);
+    if (playback_.is_near_heap(event.address, event.op)) return playback_.place(event.address);
+    return variable.empty() ? "" : "the variable " + variable;
+  }
+
+  std::string part_of(const Candidate& candidate) const {
+    const Event* event = candidate.event;
+    if (candidate.part != nullptr) return candidate.part;
+    if (event == nullptr && candidate.duty != Duty::other)
+      return fmt::format("This function {} in that operation.", describe(candidate.duty));
+    if (event == nullptr)
+      return candidate.is_rare ? "This line ran in that operation, and in none that was sound."
+                               : "This function may be missing a step or a test.";
+    const bool was_stopped = event == &playback_.events.back() && breach_.deed == nullptr;
+    if (event->kind > HG_FILL || was_stopped) return "Your code had got this far when it failed.";
+    const bool is_own = event->call == candidate.call;
+    const std::string place = place_of(*event);
+    return fmt::format("{} {} {}.", is_own ? "This line" : "The call on this line",
+                       event->is_write() ? "wrote" : "read",
+                       place.empty() ? "memory outside the heap" : place);
+  }
+
+  // The first use of a wrong word in a later operation.
+  const Event* first_reader() const {
+    for (const Event& event : std::span(playback_.events).subspan(playback_.ops[breach_.op].end)) {
+      const auto is_read = [&](uint64_t word) { return event.touches(word, 4); };
+      if (event.kind == HG_LOAD && event.is_word() && std::ranges::any_of(breach_.words, is_read))
+        return &event;
+    }
+    return nullptr;
+  }
+
+  std::string whole_story(const Candidate& candidate) const {
+    std::string story;
+    if (breach_.deed == nullptr) {
+      story = part_of(candidate);
+      if (story.empty()) return breach_.sentence;
+      if (!breach_.sentence.empty())
+        story += fmt::format(
+            " When {} ends, {}",
+            candidate.op == breach_.op ? "the operation" : fmt::format("operation {}", breach_.op),
+            lowered(breach_.sentence));
+    } else if (candidate.event == breach_.deed && candidate.call == breach_.deed->call) {
+      story = breach_.sentence;
+    } else {
+      if (candidate.event != breach_.deed) story = part_of(candidate) + " ";
+      const std::string when = breach_.deed->op == breach_.op && candidate.op == breach_.op
+                                   ? "In"
+                                   : fmt::format("In operation {}, in", breach_.op);
+      story += fmt::format("{} {}, {}", when, who_did(*breach_.deed), lowered(breach_.sentence));
+    }
+    const size_t last = playback_.ops.size() - 1;
+    if (last == breach_.op) return story;
+    const Event* reader = first_reader();
+    if (reader == nullptr) return story + fmt::format(" Nothing shows until operation {}.", last);
+    return story + fmt::format(" In operation {}, {} read {}{}.", reader->op, who_did(*reader),
+                               place_of(*reader),
+                               reader->op == last ? ", and that operation failed"
+                                                  : fmt::format(", and operation {} failed", last));
+  }
+
+  const Playback& playback_;
+  const Breach& breach_;
+  CodeMap& code_;
+};
+
+// "mm.c: In function 'place':", then "mm.c:12:5: warning: 'size' is used uninitialized [-Wuninitialized]"
+std::vector<Suspect> warned_of(std::string_view warnings, const std::string& trace) {
+  std::vector<Suspect> suspects;
+  std::string function;
+  while (!warnings.empty()) {
+    std::string_view line = take_until(warnings, '\n');
+    const bool matters = line.ends_with("uninitialized]") || line.ends_with("[-Wreturn-type]") ||
+                         line.ends_with("[-Wreturn-local-addr]");
+    const std::string file(take_until(line, ':'));
+    if (line.starts_with(" In function '")) function = line.substr(14, line.rfind('\'') - 14);
+    const auto number = parse_integer(take_until(line, ':'));
+    if (!matters || !number || !parse_integer(take_until(line, ':')) ||
+        trim(take_until(line, ':')) != "warning")
+      continue;
+    suspects.push_back(
+        {.file = file,
+         .line = static_cast<uint64_t>(*number),
+         .function = function,
+         .trace = trace,
+         .reason = fmt::format("The compiler warns: {}.", printable_line(trim(take_until(line, '['))))});
+  }
+  return suspects;
+}
+
+}  // namespace
+
+std::vector<Suspect> name_suspects(const Inquiry& inquiry, CodeMap& code) {
+  const std::optional<Breach>& breach = inquiry.breaches().front();
+  if (!breach || !inquiry.recurs()) return {};
+  Spectrum spectrum;
+  for (size_t i = 0; i < inquiry.playbacks().size(); ++i) {
+    const std::optional<Breach>& other = inquiry.breaches()[i];
+    spectrum.add(inquiry.playbacks()[i], other ? std::optional(other->op) : std::nullopt);
+  }
+  const Playback& playback = inquiry.playbacks().front();
+  return Story(playback, *breach, code)
+      .tell(rank_functions(*breach, playback, spectrum, inquiry.playbacks(), code));
+}
+
+std::vector<Suspect> named_by_lab(const Finding& finding, const Trace& trace, const Lab& lab, CodeMap& code) {
+  for (const std::string& word : split_words(finding.message)) {
+    const std::string name = word.substr(0, word.find_first_of(".,"));
+    const auto start =
+        std::ranges::count(lab.submission.defines, name) != 0 ? code.function_called(name) : std::nullopt;
+    if (!start) continue;
+    code.look_up({*start});
+    if (const auto line = code.line_at(*start))
+      return {{.file = line->file,
+               .line = line->line,
+               .function = line->function,
+               .trace = trace.name,
+               .op = finding.op,
+               .operation = describe_operation(trace, finding.op),
+               .reason = "This is the function that the lab was trying."}};
+  }
+  return {};
+}
+
+void add_warning(std::string_view warnings, bool varies, std::vector<Suspect>& suspects) {
+  for (const Suspect& warned : warned_of(warnings, "")) {
+    const auto suspect = std::ranges::find(suspects, warned.function, &Suspect::function);
+    const bool is_sure = warned.reason.ends_with(" is used uninitialized.") ||
+                         warned.reason.ends_with(" address of local variable.");
+    if (suspect == suspects.end() || !(varies || is_sure)) continue;
+    suspect->line = warned.line;
+    suspect->reason =
+        warned.reason + " That is undefined behaviour, in a function that had a part in the failure.";
+    std::rotate(suspects.begin(), suspect, suspect + 1);
+    return;
+  }
+}
+
+std::vector<Suspect> undefined_suspects(const Inquiry& inquiry, CodeMap& code, std::string_view warnings) {
+  const Playback& playback = inquiry.playbacks().front();
+  std::vector<Suspect> suspects;
+  for (size_t op = 0; op < playback.ops.size() && suspects.empty(); ++op) {
+    const auto breach = undefined_step(playback, op);
+    if (!breach) continue;
+    suspects =
+        Story(playback, *breach, code)
+            .tell(
+                {{.call = breach->deed->call, .code = breach->deed->code, .op = op, .event = breach->deed}});
+    for (Suspect& suspect : suspects) suspect.reason = breach->sentence;
+  }
+  const size_t last = playback.ops.size() - 1;
+  for (Suspect& suspect : warned_of(warnings, playback.trace.name)) {
+    if (suspects.size() == kMostSuspects) break;
+    suspect.op = last;
+    suspect.operation = describe_operation(playback.trace, last);
+    suspects.push_back(std::move(suspect));
+  }
+  if (!suspects.empty())
+    suspects.front().reason +=
+        " The trace passes without optimisation, so undefined behaviour is the likely cause.";
+  return suspects;
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,36 @@
+// The formats that other autograders read.
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "grader/formats/autograders.hpp"
+#include "grader/formats/text.hpp"
+
+namespace heapgrade {
+
+// Every test is visible, since one hidden test would hide the total; a hidden trace's is redacted instead.
+// Without a format Gradescope shows output as HTML, and without a status it shows partial credit as failure.
+std::string to_gradescope(const Report& report) {
+  using Json = nlohmann::ordered_json;
+  Json tests = Json::array();
+  for (const TraceResult& trace : report.traces) {
+    tests.push_back({{"name", trace.name},
+                     {"score", trace.points},
+                     {"max_score", trace.max_points},
+                     {"status", trace.failed() ? "failed" : "passed"},
+                     {"output", describe(trace)},
+                     {"output_format", "text"},
+                     {"visibility", "visible"}});
+  }
+  const Json results{{"score", report.score},   {"output", to_text(report, false)}, {"output_format", "text"},
+                     {"visibility", "visible"}, {"stdout_visibility", "hidden"},    {"tests", tests}};
+  return results.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+// Autolab reads the last line, and needs every problem in it whatever happened. So there is just one.
+std::string to_autolab(const Report& report) {
+  return to_text(report, false) +
+         fmt::format(R"({{"scores": {{"Score": {0:g}}}, "scoreboard": [{0:g}]}})", report.score) + "\n";
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,12 @@
+// Reports as CI systems read them.
+#pragma once
+
+#include "grader/core/report/report.hpp"
+
+namespace heapgrade {
+
+std::string to_junit(const Report& report);
+std::string to_github(const Report& report);
+std::string to_markdown(const Report& report);
+
+}  // namespace heapgrade

@@ -1,0 +1,1 @@
+../../../protocol/abi/heapgrade_plugin.h

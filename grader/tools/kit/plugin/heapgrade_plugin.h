@@ -1,1 +1,0 @@
-../../../abi/heapgrade_plugin.h

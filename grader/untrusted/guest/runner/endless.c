@@ -1,0 +1,79 @@
+/*
+ * Tells an endless loop from a slow one. Once the judge has interrupted a plugin, it is run one instruction
+ * at a time. If its registers and the top of its stack come back to what they were, twice and by the same
+ * way, nothing is changing that could end the loop. This only words the message: the verdict is already
+ * settled.
+ */
+#include "grader/untrusted/guest/runner/runner.h"
+
+#ifdef __x86_64__
+enum { FIRST_REGISTER = REG_R8, LAST_REGISTER = REG_RSP, COUNTER = REG_RIP, STACK = REG_RSP };
+#else
+enum { FIRST_REGISTER = REG_EDI, LAST_REGISTER = REG_EAX, COUNTER = REG_EIP, STACK = REG_ESP };
+#endif
+
+enum { SINGLE_STEP = 0x100, WORDS_BELOW = 16, WORDS_ABOVE = 48 };
+/* A step takes tens of microseconds. The first few let the stepping's own traces on the stack settle. */
+enum { SETTLING_STEPS = 200, MAX_STEPS = 5000 };
+
+volatile sig_atomic_t interrupted;
+
+static struct {
+  uint64_t start; /* the state to come back to */
+  greg_t start_address;
+  uint64_t way, last_way; /* the registers at every step since it was last in that state */
+  int steps;
+  int is_endless;
+  uintptr_t top_stack, top_address; /* the loop's first instruction in its outermost function */
+} watch;
+
+static uint64_t mix(uint64_t hash, uintptr_t word) {
+  hash = (hash ^ word) * UINT64_C(0x9E3779B97F4A7C15);
+  return hash ^ hash >> 32;
+}
+
+/* Not the flags, which the meter's additions change. */
+static uint64_t hash_registers(uint64_t hash, const greg_t* registers) {
+  for (int i = FIRST_REGISTER; i <= LAST_REGISTER; i++) hash = mix(hash, (uintptr_t)registers[i]);
+  return mix(hash, (uintptr_t)registers[COUNTER]);
+}
+
+static uint64_t hash_state(const greg_t* registers) {
+  const uintptr_t* stack = (const uintptr_t*)registers[STACK];
+  uint64_t hash = hash_registers(0, registers);
+  for (int i = -WORDS_BELOW; i < WORDS_ABOVE; i++) hash = mix(hash, stack[i]);
+  return hash;
+}
+
+void start_watching(greg_t* registers) {
+  if (!channel->setup.watch_loops) stop_for_good(HG_STOP_INTERRUPTED, 0, "");
+  interrupted = 1;
+  registers[REG_EFL] |= SINGLE_STEP;
+}
+
+void watch_step(greg_t* registers) {
+  registers[REG_EFL] |= SINGLE_STEP; /* the code may have restored flags that it saved earlier */
+  const uintptr_t stack = (uintptr_t)registers[STACK];
+  const uintptr_t address = (uintptr_t)registers[COUNTER];
+  /* Stopping at the top names the same line wherever the interruption fell. */
+  if (watch.is_endless && stack == watch.top_stack && address == watch.top_address)
+    stop_for_good(HG_STOP_ENDLESS, 0, "");
+  if (++watch.steps == (watch.is_endless ? 2 * MAX_STEPS : MAX_STEPS))
+    stop_for_good(HG_STOP_INTERRUPTED, 0, "");
+  if (watch.steps == SETTLING_STEPS) {
+    watch.start = hash_state(registers);
+    watch.start_address = registers[COUNTER];
+  }
+  if (watch.steps <= SETTLING_STEPS) return;
+
+  if (stack > watch.top_stack || (stack == watch.top_stack && address < watch.top_address)) {
+    watch.top_stack = stack;
+    watch.top_address = address;
+  }
+  watch.way = hash_registers(watch.way, registers);
+  if (registers[COUNTER] == watch.start_address && hash_state(registers) == watch.start) {
+    if (watch.way == watch.last_way) watch.is_endless = 1;
+    watch.last_way = watch.way;
+    watch.way = 0;
+  }
+}

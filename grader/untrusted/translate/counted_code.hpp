@@ -1,0 +1,11 @@
+// The copy of a plugin's code that is scored: it adds to a counter in each basic block.
+#pragma once
+
+#include "grader/untrusted/translate/weights.hpp"
+
+namespace heapgrade {
+
+// Returns the content of a segment that is to be placed at `address`.
+std::string counted_code(const Program& program, const std::vector<Weight>& weights, uint64_t address);
+
+}  // namespace heapgrade

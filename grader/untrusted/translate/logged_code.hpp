@@ -1,0 +1,12 @@
+// The copy of a plugin's code that explains a failure. Before each load, store and call, and at the start of
+// each basic block, it calls the runner's step_hook.c, which adds that step to the log.
+#pragma once
+
+#include "grader/untrusted/translate/program.hpp"
+
+namespace heapgrade {
+
+// Returns the content of a segment that is to be placed at `address`.
+std::string logged_code(const Program& program, uint64_t address);
+
+}  // namespace heapgrade

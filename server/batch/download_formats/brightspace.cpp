@@ -1,0 +1,88 @@
+// USERID-FOLDERID - Full Name - Dec 20, 2026 1159 PM, as a folder for each attempt or as the start of a
+// file's name. A group's name, or a student's id, may come before the full name.
+#include <fmt/core.h>
+#include <algorithm>
+#include <array>
+#include <regex>
+
+#include "grader/base/error.hpp"
+#include "grader/base/text.hpp"
+#include "server/batch/download_formats/readers.hpp"
+
+namespace heapgrade::placing {
+namespace {
+
+Words between_dashes(const std::string& name) {
+  constexpr std::string_view kDash = " - ";
+  Words parts;
+  size_t start = 0;
+  for (size_t dash = 0; (dash = name.find(kDash, start)) != std::string::npos; start = dash + kDash.size())
+    parts.push_back(name.substr(start, dash - start));
+  parts.push_back(name.substr(start));
+  return parts;
+}
+
+// "2026-12-20 23:59". It is empty if the date is in another language, and nothing if the text is no date.
+std::optional<std::string> read_brightspace_time(const std::string& text) {
+  static const std::regex time(R"((.*)\b(20\d\d),? (\d\d?)[:_h ]?(\d\d)\W*(?:([ap])\.?m\.?)?)");
+  static const std::regex date(R"((?:([a-z]{3})[a-z]*\.? (\d\d?)|(\d\d?) ([a-z]{3})[a-z]*\.?),? )");
+  constexpr std::array<std::string_view, 12> kMonths{"jan", "feb", "mar", "apr", "may", "jun",
+                                                     "jul", "aug", "sep", "oct", "nov", "dec"};
+  const std::string lower = lowercase(text);
+  std::smatch clock;
+  if (lower.size() > 60 || !std::regex_match(lower, clock, time)) return std::nullopt;
+  std::smatch day;
+  if (!std::regex_match(clock[1].first, clock[1].second, day, date)) return "";
+  const auto month = std::ranges::find(kMonths, day.str(1) + day.str(4)) - kMonths.begin() + 1;
+  if (month > std::ssize(kMonths)) return "";
+  int64_t hour = parse_integer(clock.str(3)).value_or(0);
+  if (clock[5].matched) hour = (hour % 12) + (clock.str(5) == "p" ? 12 : 0);
+  return fmt::format("{}-{:02}-{:0>2} {:02}:{}", clock.str(2), month, day.str(2) + day.str(3), hour,
+                     clock.str(4));
+}
+
+std::optional<FilePlacement> read_brightspace_name(const std::string& name) {
+  const Words parts = between_dashes(name);
+  const Words ids = split(parts[0], '-');
+  if (ids.size() != 2 || !std::ranges::all_of(ids, is_number)) return std::nullopt;
+  for (size_t date = 2; date < parts.size(); ++date) {
+    const std::optional<std::string> time = read_brightspace_time(parts[date]);
+    if (!time) continue;
+    return FilePlacement{.student = parts[1] + "_" + ids[0],
+                         .people = {{.full_name = parts[date - 1],
+                                     .lms_id = ids[0],
+                                     .alias = joined(parts, 1, date - 1, " - "),
+                                     .may_be_group = true}},
+                         .file = joined(parts, date + 1, parts.size(), " - "),
+                         .attempt = time->empty() ? parts[date] : *time,
+                         .sent_at = *time};
+  }
+  return std::nullopt;
+}
+
+void check_attempts_have_an_order(const Placements& placements) {
+  std::map<std::string, const FilePlacement*> firsts;
+  for (const auto& [path, one] : placements) {
+    const FilePlacement& other = *firsts.emplace(one.student, &one).first->second;
+    if (one.attempt != other.attempt && (one.sent_at.empty() || other.sent_at.empty()))
+      throw InputError(fmt::format(
+          "There is no telling whether {}'s attempt of \"{}\" or of \"{}\" is the later. Download them with "
+          "Brightspace set to English, or delete the earlier attempts.",
+          one.student, other.attempt, one.attempt));
+  }
+}
+
+}  // namespace
+
+Placements brightspace(const FileSet& files, const SubmissionRules& /*rules*/) {
+  Placements placements = by_component(files, read_brightspace_name);
+  // Nothing that one student sends may stop another layout's download.
+  if (placements.empty() || (placements.size() + 1) * 2 < files.size()) return {};
+  check_attempts_have_an_order(placements);
+  for (const auto& [path, content] : files) {
+    if (file_name(path) == "index.html") placements.emplace(path, FilePlacement{.is_record = true});
+  }
+  return placements;
+}
+
+}  // namespace heapgrade::placing

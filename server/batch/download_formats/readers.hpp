@@ -1,0 +1,31 @@
+// One reader for each layout, and what they share. A reader gives the paths that follow its layout.
+#pragma once
+
+#include "server/batch/download_formats/layouts.hpp"
+
+namespace heapgrade::placing {
+
+using Placements = std::map<std::string, FilePlacement>;
+using Words = std::vector<std::string>;
+
+Placements autolab(const FileSet& files, const SubmissionRules& rules);
+Placements blackboard(const FileSet& files, const SubmissionRules& rules);
+Placements brightspace(const FileSet& files, const SubmissionRules& rules);
+Placements canvas(const FileSet& files, const SubmissionRules& rules);
+Placements classroom(const FileSet& files, const SubmissionRules& rules);
+Placements folders(const FileSet& files, const SubmissionRules& rules);
+Placements gradescope(const FileSet& files, const SubmissionRules& rules);
+Placements moodle(const FileSet& files, const SubmissionRules& rules);
+
+bool is_number(const std::string& text);
+Words split(std::string_view text, char separator);
+std::string joined(const Words& words, size_t from, size_t to, std::string_view separator);
+bool is_lab_file(const SubmissionRules& rules, const std::string& name);
+std::string file_name(const std::string& path);
+
+// Downloads get unpacked and packed again, so the LMS's name may be at any depth. What lies below it is
+// added to the file's name.
+Placements by_component(const FileSet& files,
+                        const std::function<std::optional<FilePlacement>(const std::string&)>& read);
+
+}  // namespace heapgrade::placing

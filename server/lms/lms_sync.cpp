@@ -1,0 +1,114 @@
+#include "server/lms/lms_sync.hpp"
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+#include "grader/base/digest.hpp"
+#include "grader/base/text.hpp"
+#include "server/lms/identities.hpp"
+
+namespace heapgrade {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kDutyTime = 5s;
+constexpr auto kRoundInterval = 1s;
+constexpr auto kTurnTime = 2s;       // for one LMS course, before the next has its turn
+constexpr auto kScanInterval = 60s;  // since a release needs only the passing of time
+constexpr int kRestAfterScan = 10;   // times as long as it took, so that a large class cannot take a core
+
+}  // namespace
+
+Courier::Courier(Campus& campus)
+    : campus_(campus), mark_(random_hex(16)), thread_([this](const std::stop_token& stop) { run(stop); }) {}
+
+void Courier::run(const std::stop_token& stop) {
+  std::mutex mutex;
+  std::condition_variable_any never;
+  while (!stop.stop_requested()) {
+    try {
+      if (round(stop)) continue;
+    } catch (const std::exception& error) {
+      spdlog::error("keeping an LMS up to date: {}", printable(error.what()));
+    }
+    std::unique_lock lock(mutex);
+    never.wait_for(lock, stop, kRoundInterval, [] { return false; });
+  }
+}
+
+bool Courier::has_duty() {
+  if (Clock::now() < renew_at_) return true;
+  bool held = false;
+  campus_.database().write(
+      [&](Connection& connection) {
+        held =
+            !connection.run("hold_duty", {std::string("courier"), mark_, time_now(), time_now() + kDutyTime})
+                 .empty();
+      },
+      Transaction::unsynced);
+  if (held) renew_at_ = Clock::now() + kRoundInterval;
+  return held;
+}
+
+bool Courier::round(const std::stop_token& stop) {
+  bool has_more = false;
+  for (const LmsCourse& link : lms_courses_of(campus_.database(), 0)) {
+    if (stop.stop_requested() || !has_duty()) return false;
+    try {
+      if (link.sync_at <= time_now())
+        sync_lms_course(campus_.course(link.course_id), link, {"(LMS)", "lms.sync"}, {}, stop);
+    } catch (const InputError& error) {
+      spdlog::warn("the roster of {}: {}", link.title, printable(error.what()));
+    }
+    Route& route = routes_[link.id];
+    if (scan(link, route) && Clock::now() >= route.paused_until)
+      has_more = send(link, route, stop) || has_more;
+  }
+  return has_more;
+}
+
+// Returns false if staff have changed something that the queue does not show yet, such as the release.
+bool Courier::scan(const LmsCourse& link, Route& route) {
+  const Row row = campus_.database().read("course_activity", {link.course_id, link.id}).at(0);
+  const std::string changes = fmt::format("{} ", row.integer("changes"));
+  const std::string activity =
+      changes + fmt::format("{} {} {} {}", row.integer("submissions"), row.integer("jobs"),
+                            row.integer("lms_columns"), row.integer("members"));
+  const auto started = Clock::now();
+  if (started < route.scan_from || (activity == route.activity && started < route.scan_by))
+    return route.activity.starts_with(changes);
+  queue_passbacks(campus_.course(link.course_id), link);
+  route.activity = activity;
+  route.scan_from = Clock::now() + kRestAfterScan * (Clock::now() - started);
+  route.scan_by = started + kScanInterval;
+  return true;
+}
+
+bool Courier::send(const LmsCourse& link, Route& route, const std::stop_token& stop) {
+  Database& database = campus_.database();
+  const auto platform = platform_called(database, link.platform_id);
+  if (!route.services || Clock::now() > route.services_until || platform != route.services->platform()) {
+    route.services.emplace(platform, signing_key(database), stop);
+    route.services_until = Clock::now() + 10min;
+  }
+  try {
+    for (const auto end = Clock::now() + kTurnTime;
+         Clock::now() < end && !stop.stop_requested() && has_duty(); route.pause = {}) {
+      if (!send_next_passback(database, link, *route.services)) return false;
+    }
+    return true;
+  } catch (const InputError& error) {
+    const auto* remote = dynamic_cast<const RemoteError*>(&error);
+    route.pause = std::clamp<std::chrono::seconds>(route.pause * 2, 1s, 5min);
+    route.paused_until = Clock::now() + std::max(route.pause, remote != nullptr ? remote->retry_after : 0s);
+    if (remote == nullptr || !remote->is_throttled) route.services.reset();
+    database.write(
+        [&](Connection& connection) {
+          connection.run("explain_waiting_passbacks", {link.id, std::string(error.what())});
+        },
+        Transaction::unsynced);
+    return false;
+  }
+}
+
+}  // namespace heapgrade

@@ -1,0 +1,43 @@
+// Grades on their way to an LMS. What each column should hold is worked out again and again, and compared
+// with what it was last sent, so no change can be missed, whatever made it.
+#pragma once
+
+#include "server/course/grades/grades.hpp"
+#include "server/lms/lms_courses.hpp"
+#include "server/lms/protocol/services.hpp"
+
+namespace heapgrade {
+
+enum class PassbackState : uint8_t {
+  sent,
+  waiting,
+  failed,
+  withdrawn,  // the LMS has a grade that is no longer one here
+  not_in_lms,
+  not_released,
+  regrading,
+  no_grade
+};
+std::string_view name_of(PassbackState state);
+
+struct Passback {
+  User user;
+  PassbackState state = PassbackState::no_grade;
+  std::optional<Points> grade;
+  std::optional<Points> in_lms;
+  std::optional<Time> sent_at;
+  std::string cause;
+};
+// For each student, and each column of the assignment in an LMS course that they are in. None if it has no
+// column.
+std::vector<Passback> passbacks_of(Course& course, const Assignment& assignment);
+// Those that failed, or with `all` every one. Returns how many.
+size_t retry_passbacks(Course& course, const Assignment& assignment, bool all);
+
+// Brings the queue up to date with the grades.
+void queue_passbacks(Course& course, const LmsCourse& link);
+// Sends one that is due, and returns whether there was one. Throws InputError if the fault is not that one
+// grade's, so that the others should wait too.
+bool send_next_passback(Database& database, const LmsCourse& link, LmsServices& services);
+
+}  // namespace heapgrade

@@ -1,0 +1,162 @@
+// What every handler works with, and the requests and results that several share.
+#pragma once
+
+#include <algorithm>
+
+#include "grader/base/describe.hpp"
+#include "server/course/admin/changes.hpp"
+#include "server/course/model/course.hpp"
+#include "server/course/model/refusal.hpp"
+#include "server/course/people/tokens.hpp"
+#include "server/operations/form.hpp"
+
+namespace heapgrade::api {
+
+struct Entry;
+
+// A caller who may use an operation. Making one is the permission check, so no handler runs without it.
+struct Call {
+  Call(Course& in, const Caller& by, const Entry& entry, const Input& input);
+
+  Course& course;
+  const Caller& caller;
+  Time received;
+  std::string origin;
+  std::string prefix;
+  Author author;
+  Terms terms;
+
+  Database& database() const { return course.database(); }
+  const std::string& actor() const { return caller.user.name; }
+  std::string base_url() const { return base_url(course); }
+  std::string base_url(Course& of) const { return of.base_url(origin, prefix); }
+  Planned change(const std::function<void(Plan&)>& draw_up) const {
+    return make_change(course, author, terms, draw_up);
+  }
+
+  // A student cannot see it before it opens.
+  Assignment assignment(const std::string& name) const;
+  // Who must be the caller, unless the caller has at least this role.
+  User user(const std::string& name, Role to_see_others) const;
+};
+
+struct Nothing {
+  static void declare(Form& /*form*/) {}
+};
+
+struct Listing {
+  Paging page;
+
+  void declare(Form& form) { form.paging(page); }
+};
+
+struct OfAssignment {
+  std::string assignment;
+
+  void declare(Form& form) { form.name_in_path(assignment, "assignment"); }
+};
+
+struct AssignmentListing {
+  std::string assignment;
+  Paging page;
+
+  void declare(Form& form);
+};
+
+struct Done {
+  std::string message;
+  std::optional<std::vector<std::string>> warnings;
+  std::optional<PlanView> plan;
+};
+HEAPGRADE_DESCRIBE(Done, message, warnings, plan);
+// `message` says what was done, so a dry run has another.
+Done done(Planned planned, const std::string& message);
+// The fields that every operation with a plan takes.
+void declare_terms(Form& form, Terms& terms);
+
+// A result that has any of these members has something to tell a person.
+template <class Result>
+std::optional<std::string> message_of(const Result& result) {
+  if constexpr (requires { result.message; }) return result.message;
+  return std::nullopt;
+}
+template <class Result>
+std::vector<std::string> warnings_of(const Result& result) {
+  using Warnings = std::vector<std::string>;
+  if constexpr (requires { result.warnings; })
+    return std::optional<Warnings>(result.warnings).value_or(Warnings());
+  return {};
+}
+
+template <class Result>
+std::optional<PlanView> plan_of(const Result& result) {
+  if constexpr (requires { result.plan; }) return result.plan;
+  return std::nullopt;
+}
+
+template <class Item>
+struct Page {
+  std::vector<Item> items;
+  std::optional<Name> next;
+  std::optional<std::vector<std::string>> warnings;
+
+  BOOST_DESCRIBE_CLASS(Page, (), (items, next, warnings), (), ())
+};
+template <class Item>
+constexpr const char* record_name(const Page<Item>* /*any*/) {
+  return "";
+}
+
+// One page of `items`, which are in ascending order of `key`.
+template <class Item, class Key>
+Page<Item> page_of(std::vector<Item> items, Key Item::* key, const Paging& paging) {
+  Page<Item> page;
+  for (Item& item : items) {
+    if constexpr (std::is_integral_v<Key>) {
+      if (item.*key <= paging.after_number(-1)) continue;
+    } else if (item.*key <= paging.after) {
+      continue;
+    }
+    if (page.items.size() == paging.limit) {
+      page.next = to_text(to_value(page.items.back().*key));
+      break;
+    }
+    page.items.push_back(std::move(item));
+  }
+  return page;
+}
+
+// For a list in an order of its own, where `after` is how many have gone before.
+template <class Item>
+Page<Item> page_at_offset(std::vector<Item> items, const Paging& paging) {
+  const size_t first =
+      std::min(items.size(), static_cast<size_t>(std::max<int64_t>(0, paging.after_number(0))));
+  const size_t end = std::min(items.size(), first + paging.limit);
+  Page<Item> page;
+  for (size_t i = first; i < end; ++i) page.items.push_back(std::move(items[i]));
+  if (end < items.size()) page.next = std::to_string(end);
+  return page;
+}
+
+// A result that is not JSON.
+struct File {
+  std::string name;  // empty if it is to be read, not saved
+  std::string media_type;
+  std::string content;
+  std::optional<std::vector<std::string>> warnings;  // which it has no place for
+};
+File csv_file(const std::string& name, std::string csv);
+File zip_file(const std::string& name, const FileSet& files);
+
+// A result that a worker may still be making. `topic` is announced when it has.
+template <class Result>
+struct Awaited {
+  std::string topic;
+  std::chrono::seconds patience{};
+  // Gives nothing while it is unready, unless this is the `last` chance.
+  std::function<std::optional<Result>(bool last)> poll;
+
+  Result as_it_stands() const { return poll(true).value_or(Result{}); }
+};
+
+}  // namespace heapgrade::api

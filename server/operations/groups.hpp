@@ -1,0 +1,63 @@
+// Extensions and teams.
+#pragma once
+
+#include "server/course/people/groups.hpp"
+#include "server/operations/call.hpp"
+
+namespace heapgrade::api {
+
+struct ExtensionView {
+  std::string user;
+  Moment due;
+  std::string reason;
+};
+HEAPGRADE_DESCRIBE_AS("Extension", ExtensionView, user, due, reason);
+
+struct TeamView {
+  std::string name;
+  std::optional<std::string> code;  // for its members
+  std::vector<std::string> members;
+};
+HEAPGRADE_DESCRIBE_AS("Team", TeamView, name, code, members);
+TeamView own_team(Course& course, const Assignment& assignment, const Group& group);
+
+// Those of these names, and the active students of that section, if there is one.
+std::vector<User> users_named(Course& course, const std::vector<std::string>& names,
+                              const std::string& section = {});
+
+struct GrantExtensions {
+  std::string assignment;
+  std::vector<std::string> users;
+  std::string section;
+  std::string due;
+  std::string days;
+  std::string reason;
+  std::optional<SheetFile> sheet;
+
+  void declare(Form& form);
+};
+
+struct FormTeams {
+  std::string assignment;
+  std::string team;
+  std::vector<std::string> users;
+  bool separate_work = false;
+  std::optional<SheetFile> sheet;
+
+  void declare(Form& form);
+};
+
+struct JoinTeam {
+  std::string assignment;
+  std::string code;
+
+  void declare(Form& form);
+};
+
+Page<ExtensionView> list_extensions(const Call& call, const AssignmentListing& request);
+Done grant_extensions(const Call& call, const GrantExtensions& request);
+Page<TeamView> list_teams(const Call& call, const AssignmentListing& request);
+Done form_teams(const Call& call, const FormTeams& request);
+TeamView join_own_team(const Call& call, const JoinTeam& request);
+
+}  // namespace heapgrade::api

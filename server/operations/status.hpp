@@ -1,0 +1,44 @@
+// How the service is doing.
+#pragma once
+
+#include "server/operations/call.hpp"
+#include "server/store/jobs.hpp"
+
+namespace heapgrade::api {
+
+struct LaneView {
+  std::string assignment;
+  Lane lane = Lane::live;
+  int64_t waiting = 0;
+  int64_t running = 0;
+  int64_t oldest_seconds = 0;
+  std::string toolchain;
+};
+HEAPGRADE_DESCRIBE_AS("Lane", LaneView, assignment, lane, waiting, running, oldest_seconds, toolchain);
+
+struct QueueView {
+  std::vector<LaneView> lanes;
+  std::vector<std::string> warnings;
+};
+HEAPGRADE_DESCRIBE_AS("Queue", QueueView, lanes, warnings);
+
+struct Metrics {
+  std::vector<LaneView> lanes;
+  std::map<std::string, int64_t> submissions;  // by status
+};
+
+// It stands for the OpenAPI document, which only the HTTP edge can write.
+struct ApiDocument {
+  std::string openapi;
+  Settings info;
+  Settings paths;
+  Settings components;
+};
+HEAPGRADE_DESCRIBE_AS("OpenApi", ApiDocument, openapi, info, paths, components);
+
+File get_health(const Call& call, const Nothing& request);
+ApiDocument get_openapi(const Call& call, const Nothing& request);
+Metrics get_metrics(const Call& call, const Nothing& request);
+QueueView get_queue(const Call& call, const Nothing& request);
+
+}  // namespace heapgrade::api

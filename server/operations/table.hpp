@@ -1,0 +1,20 @@
+#pragma once
+
+#include <variant>
+
+#include "server/operations/operation.hpp"
+#include "server/operations/status.hpp"
+#include "server/operations/submissions.hpp"
+
+namespace heapgrade::api {
+
+// Any operation's result, for an edge that serves them all. Most are a Value.
+struct Answer {
+  std::variant<Value, File, Awaited<ReportView>, Awaited<HeapView>, Metrics, ApiDocument> result;
+};
+
+std::span<const Operation> operations();
+
+Answer invoke(Course& course, const Caller& caller, const Operation& operation, const Input& input);
+
+}  // namespace heapgrade::api

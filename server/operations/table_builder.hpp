@@ -1,0 +1,57 @@
+// Makes an Operation of a handler, from the types of its request and its result.
+#pragma once
+
+#include "server/operations/table.hpp"
+
+namespace heapgrade::api {
+
+class TableBuilder {
+ public:
+  template <class Request, class Result>
+  void add(Handler<Request, Result> handler, Entry entry) {
+    add(handler, Handler<Request, File>(), std::move(entry));
+  }
+
+  // `as_csv` answers in its place when that format is asked for.
+  template <class Request, class Result>
+  void add(Handler<Request, Result> handler, Handler<Request, File> as_csv, Entry entry) {
+    const auto answer = [handler, as_csv](const Call& call, const Input& input) -> Answer {
+      const auto request = read_request<Request>(operation_of(handler), input);
+      if (as_csv != nullptr && input.format() == "csv") return {as_csv(call, request)};
+      if constexpr (std::is_constructible_v<decltype(Answer::result), Result>) {
+        return {handler(call, request)};
+      } else {
+        return {to_value(handler(call, request))};
+      }
+    };
+    Form form;
+    Request().declare(form);
+    if (Terms terms; entry.plans) declare_terms(form, terms);
+    operations_.push_back({std::move(entry), form.take_fields(), reinterpret_cast<AnyHandler>(handler),
+                           shape_maker(static_cast<Result*>(nullptr)), answer});
+  }
+
+  std::vector<Operation> take() { return std::move(operations_); }
+
+ private:
+  using ShapeMaker = Shape (*)();
+
+  template <class Result>
+  static ShapeMaker shape_maker(Result* /*any*/) {
+    return shape_of<Result>;
+  }
+  static ShapeMaker shape_maker(Awaited<ReportView>* /*any*/) { return shape_of<ReportView>; }
+  static ShapeMaker shape_maker(Awaited<HeapView>* /*any*/) { return shape_of<HeapViewOutline>; }
+  static ShapeMaker shape_maker(File* /*any*/) { return nullptr; }
+  static ShapeMaker shape_maker(Metrics* /*any*/) { return nullptr; }
+
+  std::vector<Operation> operations_;
+};
+
+void add_operations_on_work(TableBuilder& table);
+void add_operations_on_people(TableBuilder& table);
+void add_operations_on_grades(TableBuilder& table);
+void add_operations_on_lms(TableBuilder& table);
+void add_operations_on_course(TableBuilder& table);
+
+}  // namespace heapgrade::api

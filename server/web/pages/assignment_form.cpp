@@ -1,0 +1,273 @@
+#include "server/web/pages/assignment_form.hpp"
+
+#include <fmt/core.h>
+#include "grader/base/text.hpp"
+#include "grader/core/lab/open.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+constexpr const char* kOwnLab = "own";
+constexpr const char* kTime = "datetime-local";
+constexpr size_t kSpareItemRows = 2;
+
+LabCard card_of(const Lab& lab) {
+  const std::string how = lab.dump                       ? "The heap is checked after every operation"
+                          : lab.measures(Measure::speed) ? "Scored on validity, space and counted speed"
+                                                         : "Scored on validity and space";
+  return {
+      lab.name, lab.title,
+      fmt::format("Students send {}. {}, out of {:g}.", join(lab.submission.sources), how, lab.max_score())};
+}
+
+// What each control holds for these rules.
+Settings control_values(const Rules& rules, const Calendar& calendar) {
+  Settings values = rules.text;
+  for (const auto& [name, time] :
+       {std::pair("open", rules.open), std::pair("due", rules.due), std::pair("close", rules.close),
+        std::pair("release_at", rules.release_at)}) {
+    if (time) values[name] = calendar.iso(*time).substr(0, 16);
+  }
+  values["release"] = rules.release_at ? "at" : rules.release == "immediately" ? "" : rules.release;
+  values["counts"] = rules.latest_counts ? "latest" : "";
+  values["feedback"] = rules.feedback == Feedback::full ? "" : values["feedback"];
+  values["leaderboard"] = rules.leaderboard ? "yes" : "";
+  values["archived"] = rules.archived ? "yes" : "";
+  for (size_t i = 0; i < rules.manual.size(); ++i) {
+    values[fmt::format("item-{}", i)] = rules.manual[i].name;
+    values[fmt::format("points-{}", i)] = points_text(rules.manual[i].max_points);
+  }
+  return values;
+}
+
+// The other way: the changed controls, as an operation's fields. `all` has the unchanged ones too.
+api::Fields fields_from(const Settings& changed, Settings all) {
+  api::Fields fields;
+  bool rubric_changed = false;
+  for (const auto& [name, value] : changed) {
+    const bool is_item = name.starts_with("item-") || name.starts_with("points-");
+    rubric_changed = rubric_changed || is_item;
+    if (name.starts_with("set-")) fields.emplace("set", name.substr(4) + "=" + value);
+    if (!is_item && !name.starts_with("set-") && !name.starts_with("release")) fields.emplace(name, value);
+  }
+  if (changed.contains("release") || changed.contains("release_at")) {
+    const bool is_timed =
+        all["release"] == "at" || (!changed.contains("release") && !all["release_at"].empty());
+    fields.emplace("release", !is_timed                   ? all["release"]
+                              : all["release_at"].empty() ? "a time"
+                                                          : all["release_at"]);
+  }
+  std::vector<std::string> items;
+  for (size_t i = 0; all.contains(fmt::format("item-{}", i)); ++i) {
+    const std::string item = all[fmt::format("item-{}", i)] + "=" + all[fmt::format("points-{}", i)];
+    if (item != "=") items.push_back(item);
+  }
+  if (rubric_changed) fields.emplace("manual", join(items));
+  return fields;
+}
+
+// Returns the settings that the form would leave, and puts its controls into the operation's own terms.
+Settings translate(api::Input& input, Settings settings) {
+  Settings all;
+  for (const auto& [name, value] : input.fields) all[name] = api::checked_text(name, value);
+  input.fields.merge(fields_from(take_changed(input), std::move(all)));
+  for (const SettingHelp& setting : assignment_settings()) {
+    if (const auto given = input.fields.find(setting.name); given != input.fields.end())
+      settings[setting.name] = given->second;
+  }
+  return settings;
+}
+
+void check_all(const Visit& visit, const api::Input& input, const Settings& settings) {
+  const Calendar calendar = visit.course.rules().calendar;
+  Settings errors = errors_in(settings, [&](const Settings& text) { read_rules(text, calendar); });
+  if (const auto name = input.fields.find("name"); name != input.fields.end()) {
+    errors.merge(errors_in({}, [&](const Settings& /*none*/) {
+      check_name_for_urls(name->second, "An assignment's");
+      if (visit.course.find_assignment(name->second))
+        throw InputError("Another assignment has that name.", {"name"});
+    }));
+  }
+  if (!errors.empty()) throw FormErrors(std::move(errors));
+}
+
+Acted add_one(const Visit& visit, api::Input input) {
+  const Settings settings = translate(input, {});
+  if (!input.fields.contains("name")) input.fields.emplace("name", "");
+  check_all(visit, input, settings);
+  Outcome outcome = outcome_of(api::invoke(visit.course, visit.caller, api::add_assignment, input));
+  outcome.then = "/staff/assignments/" + std::string(trim(take_field(input, "name")));
+  if (outcome.warnings.empty()) return redirect(visit.root + outcome.then);
+  return outcome;
+}
+
+Acted change_one(const Visit& visit, api::Input input) {
+  const Settings settings =
+      translate(input, visit.ask(api::get_assignment, {visit.variable("assignment")}).settings);
+  check_all(visit, input, settings);
+  return outcome_of(api::invoke(visit.course, visit.caller, api::set_assignment, input));
+}
+
+// The page's script asks for it again as the form is filled in, with the form as its query.
+std::string policy_for(const Visit& visit, const Settings& stored, const CourseRules& course) {
+  const Settings& form = visit.entered.empty() ? visit.query : visit.entered;
+  api::Input input{.fields = {form.begin(), form.end()}};
+  try {
+    return policy_in_words(read_rules(translate(input, stored), course.calendar), course);
+  } catch (const InputError& error) {
+    return std::string("These rules do not fit together yet: ") + error.what();
+  }
+}
+
+std::vector<Control> time_controls() {
+  return {{"open", "Opens", "Students see nothing of it before then", kTime},
+          {"due", "Due", "That minute is still on time", kTime},
+          {"late_penalty", "Late penalty, % a day", "A part of a day counts as one"},
+          {"late_days", "Days late that are accepted", "0 accepts none; empty, any number", "number"}};
+}
+
+std::vector<Control> scoring_controls() {
+  return {{.name = "counts",
+           .label = "The submission that counts",
+           .options = {{"", "The best"}, {"latest", "The latest"}}},
+          {.name = "release",
+           .label = "Release",
+           .help = "When students see hidden results and marks",
+           .options = {{"", "At once"},
+                       {"due", "Once it is due"},
+                       {"close", "Once no more is accepted"},
+                       {"at", "At a set time"},
+                       {"never", "Not until I change this"}}},
+          {"release_at", "That set time", "", kTime},
+          {"team_size", "Most students in a team", "Empty for working alone", "number"}};
+}
+
+std::vector<Control> rare_controls(bool is_new) {
+  std::vector<Control> controls{
+      {"close", "Last time for handing in", "If that is not a whole number of days late", kTime},
+      {"slack_minutes", "Minutes of slack", "Work this soon after a deadline is in time", "number"},
+      {"grace_limit", "Most grace days on it", "", "number"},
+      {"max_submissions", "Most submissions", "Those that do not compile are free", "number"},
+      {"max_per_day", "Most in any 24 hours", "", "number"},
+      {"auto_points", "Points for the automatic score", "Empty for the lab's own total"},
+      {.name = "feedback",
+       .label = "What a failure tells students",
+       .options = {{"", "The full explanation"},
+                   {"operation", "The failing operation"},
+                   {"verdict", "Only the verdict"}}},
+      {.name = "leaderboard", .label = "Have a leaderboard", .is_tick = true}};
+  if (is_new) return controls;
+  controls.push_back({.name = "archived",
+                      .label = "Archive it",
+                      .help = "It closes and leaves students' lists. Its grades stay",
+                      .is_tick = true});
+  controls.push_back({.name = "lab", .label = "Its lab", .options = {{"", "Keep this version"}}});
+  for (const std::string& name : built_in_labs())
+    controls.back().options.push_back({name, "Today's " + name});
+  return controls;
+}
+
+std::vector<Control> lab_controls(const Visit& visit, const Lab& lab) {
+  const bool is_built_in = std::ranges::count(built_in_labs(), lab.name) != 0;
+  const std::vector<Setting> defaults = is_built_in ? open_lab(lab.name).settings : lab.settings;
+  std::vector<Control> controls;
+  for (const Setting& setting : lab.settings) {
+    Control control{
+        .name = "set-" + setting.name, .label = setting.name, .type = setting.range ? "number" : "text"};
+    std::ranges::replace(control.label, '_', ' ');
+    if (setting.range)
+      control.help = fmt::format("From {} to {}", setting.range->first, setting.range->second);
+    const auto usual = std::ranges::find(defaults, setting.name, &Setting::name);
+    if (usual != defaults.end() && usual->value == "any")
+      control.options.push_back({"any", "The student's choice"});
+    for (const std::string& value : setting.allowed) control.options.push_back({value, value});
+    controls.push_back(filled(visit, std::move(control), setting.value));
+  }
+  const SubmissionRules& rules = lab.submission;
+  controls.push_back(filled(
+      visit,
+      {.name = "set-accept",
+       .label = "Students may send",
+       .options = {{"both", "Source or a plugin"}, {"source", "Only source"}, {"plugin", "Only a plugin"}}},
+      !rules.accepts_plugin  ? "source"
+      : rules.accepts_source ? "both"
+                             : "plugin"));
+  if (!lab.exercises.empty())
+    controls.push_back(filled(visit,
+                              {.name = "set-exercises",
+                               .label = "The written exercises are",
+                               .options = {{"optional", "Optional"}, {"required", "Required"}}},
+                              rules.answers_required ? "required" : "optional"));
+  return controls;
+}
+
+AssignmentFormPage assignment_form(const Visit& visit, const std::optional<api::AssignmentView>& assignment,
+                                   const Lab* lab) {
+  const CourseRules course = visit.course.rules();
+  const Rules rules = read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
+  Settings values = control_values(rules, course.calendar);
+  if (assignment) values["name"] = assignment->name;
+  const auto fill = [&](std::vector<Control> controls) {
+    for (Control& control : controls) control = filled(visit, control, values[control.name]);
+    return controls;
+  };
+  AssignmentFormPage page{.head = {assignment ? "Settings: " + assignment->title : "New assignment"},
+                          .assignment = assignment,
+                          .zone = course.calendar.zone_name(),
+                          .policy = policy_for(visit, rules.text, course),
+                          .names = fill({{"title", "Title", "What students see it called"},
+                                         {"name", "Short name", "For addresses and commands, such as lab5"}}),
+                          .times = fill(time_controls()),
+                          .scoring = fill(scoring_controls()),
+                          .rare = fill(rare_controls(!assignment))};
+  for (size_t i = 0; i < rules.manual.size() + kSpareItemRows + (assignment ? 0 : 1); ++i) {
+    const std::vector<Control> row = fill({{fmt::format("item-{}", i), fmt::format("Item {}", i + 1)},
+                                           {fmt::format("points-{}", i), "Its points"}});
+    page.items.push_back({row[0], row[1]});
+  }
+  if (visit.errors.contains("manual"))
+    page.items.front().name.problem =
+        "Give each item a name of its own, other than adjustment, and its points from 0 to 10000.";
+  page.rare_is_open = visit.errors.contains("set") || std::ranges::any_of(page.rare, [](const Control& each) {
+                        return !each.problem.empty() || each.value != each.was;
+                      });
+  if (lab != nullptr) {
+    page.lab = card_of(*lab);
+    page.lab_settings = lab_controls(visit, *lab);
+  }
+  return page;
+}
+
+}  // namespace
+
+AssignmentFormPage new_assignment_page(const Visit& visit) {
+  api::authorise(api::operation_of(api::add_assignment), visit.caller);
+  const std::vector<std::string> names = built_in_labs();
+  const std::string chosen = visit.parameter("lab");
+  if (chosen == kOwnLab) return assignment_form(visit, std::nullopt, nullptr);
+  if (std::ranges::count(names, chosen) != 0) {
+    const Lab lab = open_lab(chosen);
+    return assignment_form(visit, std::nullopt, &lab);
+  }
+  AssignmentFormPage page{.head = {"New assignment"}};
+  for (const std::string& name : names) page.labs.push_back(card_of(open_lab(name)));
+  return page;
+}
+
+AssignmentFormPage settings_page(const Visit& visit) {
+  api::authorise(api::operation_of(api::set_assignment), visit.caller);
+  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
+  return assignment_form(
+      visit, about,
+      &visit.course.material(visit.course.find_assignment(about.name).value_or(Assignment{}))->lab);
+}
+
+Action add_assignment_action() {
+  return {&api::operation_of(api::add_assignment), add_one};
+}
+
+Action set_assignment_action() {
+  return {&api::operation_of(api::set_assignment), change_one, true};
+}
+
+}  // namespace heapgrade::web

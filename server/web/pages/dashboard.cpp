@@ -1,0 +1,107 @@
+#include "server/web/pages/dashboard.hpp"
+
+#include "server/web/pages/staff_pages.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+std::vector<HistogramBar> histogram(const api::SummaryView& summary) {
+  const size_t most = std::max<size_t>(1, std::ranges::max(summary.tenths));
+  std::vector<HistogramBar> bars;
+  for (const size_t count : summary.tenths) {
+    const size_t i = bars.size();
+    const size_t height = 120 * count / most;
+    bars.push_back({.count = count,
+                    .from = summary.max_points * static_cast<double>(i) / 10,
+                    .x = 4 + 44 * i,
+                    .middle = 24 + 44 * i,
+                    .y = 140 - height,
+                    .above = 135 - height,
+                    .height = height});
+  }
+  return bars;
+}
+
+// A second click takes it off again.
+Filter filter_for(const Visit& visit, const std::string& parameter, const std::string& value,
+                  int64_t students) {
+  const bool is_on = visit.parameter(parameter) == value;
+  std::string label = value;
+  std::ranges::replace(label, '_', ' ');
+  return {label, students, visit.query_with({{parameter, is_on ? "" : value}, {"after", ""}}), is_on};
+}
+
+std::vector<ColumnHead> column_heads(const Visit& visit) {
+  const std::string sort = visit.parameter("sort");
+  std::vector<ColumnHead> heads;
+  for (const auto& [key, label, is_number] :
+       std::initializer_list<std::tuple<std::string, const char*, bool>>{{"user", "Login", false},
+                                                                         {"name", "Name", false},
+                                                                         {"section", "Section", false},
+                                                                         {"submissions", "Sent", true},
+                                                                         {"score", "Score", true},
+                                                                         {"days_late", "Days late", true},
+                                                                         {"total", "Total", true}}) {
+    heads.push_back({label, visit.query_with({{"sort", sort == key ? "-" + key : key}, {"after", ""}}),
+                     sort == key         ? "ascending"
+                     : sort == "-" + key ? "descending"
+                                         : "",
+                     is_number});
+  }
+  return heads;
+}
+
+}  // namespace
+
+DashboardPage dashboard_page(const Visit& visit) {
+  const std::string name = visit.variable("assignment");
+  const api::GetOverview asked{name,
+                               {visit.parameter("search"), visit.parameter("section")},
+                               visit.parameter("show"),
+                               visit.parameter("mistake"),
+                               visit.parameter("sort"),
+                               visit.this_page()};
+  DashboardPage page{.overview = visit.ask(api::get_overview, asked),
+                     .search = asked.who.search,
+                     .sections = {{"", "All sections"}},
+                     .columns = column_heads(visit),
+                     .queue = visit.ask(api::get_queue)};
+  page.assignment = visit.ask(api::get_assignment, {name});
+  page.head.title = "Grades: " + page.assignment.title;
+  page.bars = histogram(page.overview.summary);
+  page.more = query_for_next(visit, page.overview.students.next);
+  for (const std::string& section : page.overview.sections) page.sections.push_back({section, section});
+  page.sections = options_with(std::move(page.sections), asked.who.section);
+  for (const char* parameter : {"show", "mistake", "sort"})
+    page.kept.push_back({parameter, visit.parameter(parameter)});
+  for (const api::StateCount& state : page.overview.states) {
+    if (state.students > 0 || state.name == asked.show)
+      page.states.push_back(filter_for(visit, "show", state.name, state.students));
+  }
+  for (const api::MistakeView& mistake : page.overview.summary.mistakes)
+    page.mistakes.push_back(
+        filter_for(visit, "mistake", mistake.name, static_cast<int64_t>(mistake.students)));
+  return page;
+}
+
+GroupsPage groups_page(const Visit& visit) {
+  const api::AssignmentListing all{visit.variable("assignment"), api::Paging::all()};
+  GroupsPage page{.extensions = visit.ask(api::list_extensions, all).items,
+                  .teams = visit.ask(api::list_teams, all).items};
+  page.assignment = visit.ask(api::get_assignment, {all.assignment});
+  page.head.title = "Extensions and teams: " + page.assignment.title;
+  return page;
+}
+
+TransferPage transfer_page(const Visit& visit) {
+  const std::string name = visit.variable("assignment");
+  TransferPage page{.cautions = visit.ask(api::get_summary, {name}).warnings};
+  page.assignment = visit.ask(api::get_assignment, {name});
+  page.head.title = "Files and regrades: " + page.assignment.title;
+  if (const auto regrades = visit.ask(api::list_regrades, {name, api::Paging::all()}).items;
+      !regrades.empty())
+    page.regrade = visit.ask(api::get_regrade, {name, std::to_string(regrades.back().id)});
+  return page;
+}
+
+}  // namespace heapgrade::web

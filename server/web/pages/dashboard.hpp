@@ -1,0 +1,79 @@
+// What the staff's pages for one assignment show.
+#pragma once
+
+#include "server/operations/assignments.hpp"
+#include "server/operations/overview.hpp"
+#include "server/operations/regrades.hpp"
+#include "server/operations/status.hpp"
+#include "server/web/parts/controls.hpp"
+#include "server/web/parts/preview.hpp"
+
+namespace heapgrade::web {
+
+struct HistogramBar {
+  size_t count = 0;
+  double from = 0;
+  size_t x = 0;
+  size_t middle = 0;
+  size_t y = 0;
+  size_t above = 0;
+  size_t height = 0;
+};
+HEAPGRADE_DESCRIBE(HistogramBar, count, from, x, middle, y, above, height);
+
+struct Filter {
+  std::string label;
+  int64_t students = 0;
+  std::string query;
+  bool is_on = false;
+};
+HEAPGRADE_DESCRIBE(Filter, label, students, query, is_on);
+
+struct ColumnHead {
+  std::string label;
+  std::string query;  // that sorts by it
+  std::string order;  // as aria-sort has it, if the table is so sorted
+  bool is_number = false;
+};
+HEAPGRADE_DESCRIBE(ColumnHead, label, query, order, is_number);
+
+struct DashboardPage {
+  static constexpr const char* kTemplate = "dashboard";
+  Head head;
+  api::AssignmentView assignment;
+  api::Overview overview;
+  std::string search;
+  std::vector<Option> sections;
+  std::vector<HiddenField> kept;  // what a search leaves as it is
+  std::vector<Filter> states;
+  std::vector<Filter> mistakes;
+  std::vector<ColumnHead> columns;
+  std::string more;
+  std::vector<HistogramBar> bars;
+  api::QueueView queue;
+};
+HEAPGRADE_DESCRIBE(DashboardPage, head, assignment, overview, search, sections, kept, states, mistakes,
+                   columns, more, bars, queue);
+DashboardPage dashboard_page(const Visit& visit);
+
+struct GroupsPage {
+  static constexpr const char* kTemplate = "groups";
+  Head head;
+  api::AssignmentView assignment;
+  std::vector<api::ExtensionView> extensions;
+  std::vector<api::TeamView> teams;
+};
+HEAPGRADE_DESCRIBE(GroupsPage, head, assignment, extensions, teams);
+GroupsPage groups_page(const Visit& visit);
+
+struct TransferPage {
+  static constexpr const char* kTemplate = "transfer";
+  Head head;
+  api::AssignmentView assignment;
+  std::vector<std::string> cautions;
+  std::optional<api::RegradeView> regrade;  // the latest
+};
+HEAPGRADE_DESCRIBE(TransferPage, head, assignment, cautions, regrade);
+TransferPage transfer_page(const Visit& visit);
+
+}  // namespace heapgrade::web

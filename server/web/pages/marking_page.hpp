@@ -1,0 +1,67 @@
+// Marking one student after another.
+#pragma once
+
+#include "server/operations/assignments.hpp"
+#include "server/web/pages/marked_source.hpp"
+#include "server/web/parts/controls.hpp"
+
+namespace heapgrade::web {
+
+struct CriterionButton {
+  api::CriterionView criterion;
+  std::string key;
+  std::string signed_points;
+  bool is_given = false;
+};
+HEAPGRADE_DESCRIBE(CriterionButton, criterion, key, signed_points, is_given);
+
+struct ItemPanel {
+  size_t position = 0;
+  std::string item;
+  std::optional<double> max_points;
+  std::string points;
+  std::string comment;
+  std::vector<CriterionButton> criteria;
+};
+HEAPGRADE_DESCRIBE(ItemPanel, position, item, max_points, points, comment, criteria);
+
+struct TestResults {
+  std::string tally;
+  bool all_passed = false;
+  std::vector<std::string> failures;
+};
+HEAPGRADE_DESCRIBE(TestResults, tally, all_passed, failures);
+
+struct MarkingPage {
+  static constexpr const char* kTemplate = "marking";
+  Head head;
+  api::AssignmentView assignment;
+  api::MarkingView place;
+  bool hides_names = false;
+  std::string who;
+  Name login;
+  std::string other_way;  // the query that hides names, or shows them
+  std::optional<api::GradeView> grade;
+  std::optional<TestResults> tests;
+  std::vector<Option> comparisons;
+  std::vector<SourceFile> files;
+  std::vector<Option> file_names;
+  std::vector<ItemPanel> items;
+};
+HEAPGRADE_DESCRIBE(MarkingPage, head, assignment, place, hides_names, who, login, other_way, grade, tests,
+                   comparisons, files, file_names, items);
+MarkingPage marking_page(const Visit& visit);
+// The page is one form, so whichever button sends it saves all that has been typed.
+Action marking_action();
+
+struct CriteriaPage {
+  static constexpr const char* kTemplate = "criteria";
+  Head head;
+  api::AssignmentView assignment;
+  std::vector<api::CriterionView> criteria;
+  std::vector<Option> items;
+};
+HEAPGRADE_DESCRIBE(CriteriaPage, head, assignment, criteria, items);
+CriteriaPage criteria_page(const Visit& visit);
+
+}  // namespace heapgrade::web

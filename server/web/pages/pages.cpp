@@ -1,0 +1,87 @@
+// The table of pages.
+#include "server/web/pages/pages.hpp"
+
+#include "server/operations/marks.hpp"
+#include "server/web/pages/assignment_form.hpp"
+#include "server/web/pages/dashboard.hpp"
+#include "server/web/pages/lms_pages.hpp"
+#include "server/web/pages/marking_page.hpp"
+#include "server/web/pages/people_pages.hpp"
+#include "server/web/pages/staff_pages.hpp"
+#include "server/web/pages/student_pages.hpp"
+#include "server/web/parts/standalone_page.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+template <class Model>
+Template template_of() {
+  return {Model::kTemplate, shape_of<Model>};
+}
+
+template <class Model>
+Page page(const std::string& path, Model (*make_model)(const Visit&),
+          const std::vector<Action>& actions = {}) {
+  return {.path = path,
+          .its_template = template_of<Model>(),
+          .model = [make_model](const Visit& visit) { return to_value(make_model(visit)); },
+          .actions = actions};
+}
+
+}  // namespace
+
+std::span<const Page> pages() {
+  const std::string assignment = "/staff/assignments/{assignment}";
+  static const std::vector<Page> all{
+      page("/", home_page),
+      page("/courses", courses_page, {plain_action(api::add_course)}),
+      page("/assignments/{assignment}", assignment_page,
+           {submit_action(), plain_action(api::join_own_team), plain_action(api::ask_for_regrade)}),
+      page("/submissions/{id}", submission_page),
+      page("/account", account_page,
+           {plain_action(api::set_me), password_action(), plain_action(api::add_token),
+            plain_action(api::revoke_token)}),
+      page("/staff", course_page, {set_course_action(), plain_action(api::copy_this_course)}),
+      page("/staff/audit", audit_page),
+      page("/staff/changes/{change}", change_page, {plain_action(api::undo_one_change)}),
+      page("/staff/gradebook", book_page),
+      page("/staff/disputes", disputes_page, {at_once(plain_action(api::answer_one_dispute))}),
+      page("/staff/people", people_page,
+           {plain_action(api::import_users), invite_action(), plain_action(api::add_one_user)}),
+      page("/staff/people/{user}", person_page,
+           {set_user_action(), plain_action(api::add_token), plain_action(api::revoke_token),
+            plain_action(api::reset_password), plain_action(api::merge_user),
+            plain_action(api::erase_one_user), plain_action(api::set_admin)}),
+      page("/staff/lms", lms_page,
+           {plain_action(api::make_connection_code), plain_action(api::sync_with_lms),
+            plain_action(api::disconnect_lms), plain_action(api::invite_platform),
+            plain_action(api::add_platform), plain_action(api::add_sign_in), plain_action(api::set_platform),
+            plain_action(api::rotate_tool_keys)}),
+      page(assignment + "/lms", passback_page, {plain_action(api::send_grades_again)}),
+      page("/staff/new-assignment", new_assignment_page, {add_assignment_action()}),
+      page(assignment, dashboard_page),
+      page(assignment + "/mark", marking_page, {marking_action()}),
+      page(assignment + "/rubric", criteria_page, {at_once_if_harmless(plain_action(api::set_criterion))}),
+      page(assignment + "/groups", groups_page,
+           {plain_action(api::grant_extensions), plain_action(api::form_teams)}),
+      page(assignment + "/files", transfer_page,
+           {plain_action(api::add_batch), plain_action(api::enter_marks), plain_action(api::add_regrade),
+            gradebook_action()}),
+      page(assignment + "/settings", settings_page,
+           {set_assignment_action(), plain_action(api::copy_one_assignment)}),
+      page(assignment + "/students/{user}", student_page,
+           {plain_action(api::exclude_submission), plain_action(api::choose_counted),
+            plain_action(api::excuse_students), plain_action(api::grant_extensions),
+            plain_action(api::submit_for_student), plain_action(api::add_regrade)}),
+  };
+  return all;
+}
+
+std::vector<Template> templates() {
+  std::vector<Template> all{template_of<SignInPage>(), template_of<TroublePage>(), template_of<PreviewPage>(),
+                            template_of<GatePage>()};
+  for (const Page& each : pages()) all.push_back(each.its_template);
+  return all;
+}
+
+}  // namespace heapgrade::web

@@ -1,0 +1,100 @@
+#include "server/web/pages/people_pages.hpp"
+
+#include "server/web/pages/staff_pages.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+constexpr size_t kChangesShown = 20;
+
+std::vector<Option> role_options() {
+  return {{"student", "Student"}, {"ta", "TA"}, {"instructor", "Instructor"}};
+}
+
+std::vector<Control> person_controls(const Visit& visit, const api::UserView& user) {
+  return {filled(visit, {"name", "Login"}, user.name),
+          filled(visit, {"full_name", "Name"}, user.full_name),
+          filled(visit, {.name = "role", .label = "Role", .options = role_options()},
+                 std::string(name_of(user.role))),
+          filled(visit,
+                 {.name = "active",
+                  .label = "On the roster",
+                  .options = {{"yes", "Yes"}, {"no", "No: keep their work, but give no grade"}}},
+                 user.active ? "yes" : "no"),
+          filled(visit, {"email", "Email"}, user.email),
+          filled(visit, {"section", "Section"}, user.section),
+          filled(visit, {"student_id", "Student id"}, user.student_id),
+          filled(visit, {"lms_id", "Id in the LMS"}, user.lms_id),
+          filled(visit, {"extra_grace_days", "Extra grace days", "", "number"},
+                 std::to_string(user.extra_grace_days))};
+}
+
+Acted change_user(const Visit& visit, api::Input input) {
+  const Settings changed = take_changed(input);
+  input.fields.insert(changed.begin(), changed.end());
+  return outcome_of(api::invoke(visit.course, visit.caller, api::set_user, input));
+}
+
+std::string title_of(const api::UserView& user) {
+  return user.full_name.empty() ? std::string(user.name) : user.full_name;
+}
+
+}  // namespace
+
+PeoplePage people_page(const Visit& visit) {
+  PeoplePage page{.search = visit.parameter("search"),
+                  .section = visit.parameter("section"),
+                  .roles = options_with(role_options(), visit.entered_or("role", ""))};
+  api::Page<api::UserView> users =
+      visit.ask(api::list_users, {{page.search, page.section}, visit.this_page()});
+  page.users = std::move(users.items);
+  page.more = query_for_next(visit, users.next);
+  return page;
+}
+
+PersonPage person_page(const Visit& visit) {
+  const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
+  PersonPage page{.head = {title_of(user)},
+                  .person = user,
+                  .is_student = user.role == Role::student,
+                  .controls = person_controls(visit, user),
+                  .changes = audit_lines(visit, {.user = user.name, .page = {.limit = kChangesShown}}).items};
+  if (visit.caller.user.role == Role::instructor)
+    page.tokens = visit.ask(api::list_tokens, {user.name, api::Paging::all()}).items;
+  if (!page.is_student) return page;
+  const api::CourseBook book = visit.ask(api::get_book, {.user = user.name});
+  const api::BookRow& row = book.students.items.at(0);
+  for (size_t i = 0; i < book.assignments.size(); ++i)
+    page.grades.push_back({book.assignments[i], row.grades.at(i)});
+  page.grace_left = row.grace_left;
+  return page;
+}
+
+Action set_user_action() {
+  return {&api::operation_of(api::set_user), change_user, true};
+}
+
+StudentPage student_page(const Visit& visit) {
+  const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
+  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
+  StudentPage page{
+      .head = {title_of(user)},
+      .assignment = about,
+      .person = user,
+      .grade = visit.ask(api::get_grade, {about.name, user.name}),
+      .disputes = visit.ask(api::list_disputes, {.assignment = about.name, .user = user.name}).items,
+      .changes = audit_lines(visit, {about.name, user.name, {.limit = kChangesShown}}).items};
+  for (const api::SubmissionView& each :
+       visit
+           .ask(api::list_submissions,
+                {.assignment = about.name, .user = user.name, .page = api::Paging::all()})
+           .items)
+    page.work.push_back({each, page.grade.counted && page.grade.counted->id == each.id});
+  for (const api::ExtensionView& each :
+       visit.ask(api::list_extensions, {about.name, api::Paging::all()}).items) {
+    if (each.user == user.name) page.extension = each;
+  }
+  return page;
+}
+
+}  // namespace heapgrade::web

@@ -1,0 +1,66 @@
+// What the pages on people show.
+#pragma once
+
+#include "server/operations/assignments.hpp"
+#include "server/operations/disputes.hpp"
+#include "server/operations/history.hpp"
+#include "server/operations/overview.hpp"
+#include "server/web/parts/controls.hpp"
+
+namespace heapgrade::web {
+
+struct PeoplePage {
+  static constexpr const char* kTemplate = "people";
+  Head head{"People"};
+  std::vector<api::UserView> users;
+  std::string search;
+  std::string section;
+  std::string more;
+  std::vector<Option> roles;
+};
+HEAPGRADE_DESCRIBE(PeoplePage, head, users, search, section, more, roles);
+PeoplePage people_page(const Visit& visit);
+
+struct GradeLine {
+  api::BookColumn column;
+  api::BookCell cell;
+};
+HEAPGRADE_DESCRIBE(GradeLine, column, cell);
+
+struct PersonPage {
+  static constexpr const char* kTemplate = "person";
+  Head head;
+  api::UserView person;
+  bool is_student = false;
+  std::vector<GradeLine> grades;
+  int64_t grace_left = 0;
+  std::vector<Control> controls;
+  std::vector<api::TokenView> tokens;
+  std::vector<api::Change> changes;
+};
+HEAPGRADE_DESCRIBE(PersonPage, head, person, is_student, grades, grace_left, controls, tokens, changes);
+PersonPage person_page(const Visit& visit);
+Action set_user_action();
+
+struct WorkRow {
+  api::SubmissionView submission;
+  bool counts = false;
+};
+HEAPGRADE_DESCRIBE(WorkRow, submission, counts);
+
+// One student in one assignment.
+struct StudentPage {
+  static constexpr const char* kTemplate = "student";
+  Head head;
+  api::AssignmentView assignment;
+  api::UserView person;
+  api::GradeView grade;
+  std::vector<WorkRow> work;
+  std::optional<api::ExtensionView> extension;
+  std::vector<api::DisputeView> disputes;
+  std::vector<api::Change> changes;
+};
+HEAPGRADE_DESCRIBE(StudentPage, head, assignment, person, grade, work, extension, disputes, changes);
+StudentPage student_page(const Visit& visit);
+
+}  // namespace heapgrade::web

@@ -1,0 +1,77 @@
+// What the staff's pages for the whole course show.
+#pragma once
+
+#include "server/operations/disputes.hpp"
+#include "server/operations/history.hpp"
+#include "server/operations/overview.hpp"
+#include "server/operations/status.hpp"
+#include "server/web/parts/controls.hpp"
+#include "server/web/parts/preview.hpp"
+
+namespace heapgrade::web {
+
+struct CoursePage {
+  static constexpr const char* kTemplate = "course";
+  Head head{"Course"};
+  api::QueueView queue;
+  std::vector<Control> controls;
+  std::vector<Control> rare;
+};
+HEAPGRADE_DESCRIBE(CoursePage, head, queue, controls, rare);
+CoursePage course_page(const Visit& visit);
+Action set_course_action();
+
+struct AuditPage {
+  static constexpr const char* kTemplate = "audit";
+  Head head{"Audit log"};
+  std::vector<api::Change> changes;
+  std::string user;
+  std::string assignment;
+  std::string more;  // the query of the next page
+};
+HEAPGRADE_DESCRIBE(AuditPage, head, changes, user, assignment, more);
+AuditPage audit_page(const Visit& visit);
+// With their times in words.
+api::Page<api::Change> audit_lines(const Visit& visit, const api::ListAudit& request);
+
+struct ChangePage {
+  static constexpr const char* kTemplate = "change";
+  Head head;
+  api::ChangeView change;
+  PlanModel plan;
+};
+HEAPGRADE_DESCRIBE(ChangePage, head, change, plan);
+ChangePage change_page(const Visit& visit);
+
+struct BookPage {
+  static constexpr const char* kTemplate = "gradebook";
+  Head head{"Gradebook"};
+  api::CourseBook book;
+  std::string search;
+  std::string section;
+  std::string more;
+};
+HEAPGRADE_DESCRIBE(BookPage, head, book, search, section, more);
+BookPage book_page(const Visit& visit);
+
+// With what was typed in its answer, if that has just been refused.
+struct DisputeRow {
+  api::DisputeView request;
+  std::string typed_answer;
+  std::string typed_points;
+};
+HEAPGRADE_DESCRIBE(DisputeRow, request, typed_answer, typed_points);
+
+struct DisputesPage {
+  static constexpr const char* kTemplate = "disputes";
+  Head head{"Regrade requests"};
+  std::vector<DisputeRow> disputes;
+  std::string more;
+};
+HEAPGRADE_DESCRIBE(DisputesPage, head, disputes, more);
+DisputesPage disputes_page(const Visit& visit);
+
+// The query of the page after this one, or nothing.
+std::string query_for_next(const Visit& visit, const std::optional<Name>& next);
+
+}  // namespace heapgrade::web

@@ -1,0 +1,138 @@
+#include "server/web/pages/student_pages.hpp"
+
+#include <fmt/core.h>
+
+#include "grader/base/digest.hpp"
+#include "server/operations/marking.hpp"
+#include "server/web/parts/render.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+std::optional<ScoreChart> score_chart(std::vector<api::SubmissionView> submissions) {
+  std::erase_if(submissions, [](const api::SubmissionView& each) { return each.max_score.value_or(0) <= 0; });
+  if (submissions.size() < 2) return std::nullopt;
+  std::ranges::reverse(submissions);
+  ScoreChart chart;
+  for (const api::SubmissionView& each : submissions) {
+    const double score = each.score.value_or(0);
+    const ScoreDot dot{.score = score,
+                       .x = 50 + 540 * chart.dots.size() / (submissions.size() - 1),
+                       .y = std::lround(110 - 100 * std::min(1.0, score / each.max_score.value_or(1)))};
+    chart.dots.push_back(dot);
+    chart.line += fmt::format("{},{} ", dot.x, dot.y);
+  }
+  return chart;
+}
+
+std::vector<NextStep> next_steps(const Visit& visit, bool has_assignments) {
+  const std::vector<User> students = graded_students(visit.course);
+  const bool has_invited = std::ranges::any_of(students, [&](const User& user) {
+    return user.has_password || !live_tokens(visit.course.database(), user).empty();
+  });
+  std::vector<NextStep> steps{{"Name the course, and set its time zone", "/staff",
+                               visit.ask(api::get_course).settings.contains("time_zone")},
+                              {"Import the roster", "/staff/people", !students.empty()},
+                              {"Add an assignment", "/staff/new-assignment", has_assignments},
+                              {"Invite the students", "/staff/people#invite", has_invited}};
+  if (std::ranges::all_of(steps, &NextStep::is_done)) steps.clear();
+  return steps;
+}
+
+// After all that they have spent so far. Nothing if they never had any.
+std::optional<int64_t> grace_days_left(const Visit& visit) {
+  const User& user = visit.caller.user;
+  const CourseRules rules = visit.course.rules();
+  if (user.is_staff() || !has_grace_days(rules, {user})) return std::nullopt;
+  const std::vector<Assignment> assignments = visit.course.assignments();
+  return assignments.empty() ? std::max<int64_t>(0, rules.grace_days + user.extra_grace)
+                             : grade_of(visit.course, assignments.back(), user, false).grace_left;
+}
+
+std::vector<Excerpt> commented_lines(const std::vector<api::CommentView>& comments, const FileSet& sources) {
+  std::vector<Excerpt> excerpts;
+  for (const api::CommentView& comment : comments) {
+    Listing listing(sources);
+    listing.annotate(comment.file, static_cast<uint64_t>(comment.line), comment.author + ": " + comment.text);
+    if (auto excerpt = listing.excerpt(comment.file, static_cast<uint64_t>(comment.line)))
+      excerpts.push_back(std::move(*excerpt));
+  }
+  return excerpts;
+}
+
+}  // namespace
+
+HomePage home_page(const Visit& visit) {
+  HomePage page{.assignments = visit.ask(api::list_assignments, {api::Paging::all()}).items};
+  std::ranges::stable_sort(page.assignments, {}, [](const api::AssignmentView& each) {
+    return each.due ? each.due->time : Time::max();
+  });
+  page.grace_days = grace_days_left(visit);
+  if (visit.caller.user.role == Role::instructor) page.steps = next_steps(visit, !page.assignments.empty());
+  if (visit.caller.user.is_staff())
+    page.open_disputes =
+        visit.ask(api::list_disputes, {.open = true, .page = api::Paging::all()}).items.size();
+  return page;
+}
+
+AssignmentPage assignment_page(const Visit& visit) {
+  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
+  const Rules rules = read_rules(about.settings, Calendar());
+  const auto history =
+      visit.ask(api::list_submissions,
+                {.assignment = about.name, .user = visit.caller.user.name, .page = visit.this_page()});
+  const bool is_accepting = about.state != api::AssignmentState::closed &&
+                            about.state != api::AssignmentState::archived &&
+                            about.submissions_left.value_or(1) > 0;
+  AssignmentPage page{.head = {about.title},
+                      .assignment = about,
+                      .history = history,
+                      .chart = score_chart(history.items),
+                      .specification_html = markdown_to_html(about.specification.value_or("")),
+                      .nonce = random_hex(12),
+                      .may_submit = is_accepting || visit.caller.user.is_staff(),
+                      .has_teams = rules.team_size > 1,
+                      .may_join = !about.team || about.team->members.size() == 1};
+  page.grade = visit.ask(api::get_grade, {about.name, visit.caller.user.name});
+  page.grace_days = grace_days_left(visit);
+  page.disputes =
+      visit.ask(api::list_disputes, {.assignment = about.name, .user = visit.caller.user.name}).items;
+  for (const api::MarkView& mark : page.grade.marks)
+    page.disputable.push_back({mark.item, "The mark for " + mark.item});
+  if (page.grade.counted) page.disputable.push_back({"score", "The automatic score"});
+  page.disputable = options_with(std::move(page.disputable), visit.entered_or("item", ""));
+  if (rules.leaderboard) page.leaderboard = visit.ask(api::get_leaderboard, {about.name, {.limit = 25}});
+  return page;
+}
+
+SubmissionPage submission_page(const Visit& visit) {
+  const api::ReportView report = visit.ask(api::get_submission, {visit.variable("id")}).as_it_stands();
+  const api::SubmissionView receipt = report.submission.value_or(api::SubmissionView{});
+  const api::AssignmentView about = visit.ask(api::get_assignment, {receipt.assignment});
+  const bool pending = report.is_pending();
+  SubmissionPage page{
+      .head = {.title = "Result: " + about.title, .shows_heap = !pending, .refreshes = pending},
+      .assignment_title = about.title,
+      .receipt = receipt,
+      .pending = pending,
+      .sender = receipt.user};
+  if (pending) return page;
+  FileSet sources;
+  for (api::SourceView& source : visit.ask(api::get_sources, {receipt.id}).sources)
+    sources[source.name] = std::move(source.text);
+  page.result = result_model(report, sources);
+  page.comments =
+      commented_lines(visit.ask(api::list_comments, {receipt.id, api::Paging::all()}).items, sources);
+  return page;
+}
+
+AccountPage account_page(const Visit& visit) {
+  return {.profile = visit.ask(api::get_me),
+          .tokens = visit.ask(api::list_tokens, {visit.caller.user.name, api::Paging::all()}).items};
+}
+
+CoursesPage courses_page(const Visit& visit) {
+  return {.courses = visit.ask(api::list_courses, {api::Paging::all()}).items};
+}
+
+}  // namespace heapgrade::web

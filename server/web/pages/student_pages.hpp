@@ -1,0 +1,99 @@
+// What the pages that everyone has show.
+#pragma once
+
+#include "server/operations/assignments.hpp"
+#include "server/operations/courses.hpp"
+#include "server/operations/disputes.hpp"
+#include "server/web/pages/result.hpp"
+#include "server/web/parts/controls.hpp"
+#include "server/web/parts/frame.hpp"
+#include "server/web/parts/page_request.hpp"
+
+namespace heapgrade::web {
+
+// Of setting a course up.
+struct NextStep {
+  std::string what;
+  std::string path;
+  bool is_done = false;
+};
+HEAPGRADE_DESCRIBE(NextStep, what, path, is_done);
+
+struct HomePage {
+  static constexpr const char* kTemplate = "home";
+  Head head{"Assignments"};
+  std::vector<api::AssignmentView> assignments;
+  std::vector<NextStep> steps;        // for an instructor, until all are done
+  std::optional<int64_t> grace_days;  // that a student has left
+  size_t open_disputes = 0;
+};
+HEAPGRADE_DESCRIBE(HomePage, head, assignments, steps, grace_days, open_disputes);
+HomePage home_page(const Visit& visit);
+
+struct ScoreDot {
+  double score = 0;
+  size_t x = 0;
+  int64_t y = 0;
+};
+HEAPGRADE_DESCRIBE(ScoreDot, score, x, y);
+
+// In a box 600 by 120, the oldest on the left.
+struct ScoreChart {
+  std::vector<ScoreDot> dots;
+  std::string line;
+};
+HEAPGRADE_DESCRIBE(ScoreChart, dots, line);
+
+struct AssignmentPage {
+  static constexpr const char* kTemplate = "assignment";
+  Head head;
+  api::AssignmentView assignment;
+  api::Page<api::SubmissionView> history;
+  std::optional<ScoreChart> chart;
+  std::string specification_html;
+  std::string nonce;
+  bool may_submit = false;
+  bool has_teams = false;
+  bool may_join = false;
+  std::optional<api::Page<api::PlaceView>> leaderboard;
+  api::GradeView grade;
+  std::optional<int64_t> grace_days;
+  std::vector<api::DisputeView> disputes;
+  std::vector<Option> disputable;
+};
+HEAPGRADE_DESCRIBE(AssignmentPage, head, assignment, history, chart, specification_html, nonce, may_submit,
+                   has_teams, may_join, leaderboard, grade, grace_days, disputes, disputable);
+AssignmentPage assignment_page(const Visit& visit);
+
+// Offline, it has only its result.
+struct SubmissionPage {
+  static constexpr const char* kTemplate = "submission";
+  Head head;
+  std::string assignment_title;
+  std::optional<api::SubmissionView> receipt;
+  bool pending = false;
+  std::optional<ResultModel> result;
+  std::vector<Excerpt> comments;  // from staff, each on its line
+  Name sender;
+};
+HEAPGRADE_DESCRIBE(SubmissionPage, head, assignment_title, receipt, pending, result, comments, sender);
+SubmissionPage submission_page(const Visit& visit);
+
+struct AccountPage {
+  static constexpr const char* kTemplate = "account";
+  Head head{"Account"};
+  api::UserView profile;
+  std::vector<api::TokenView> tokens;
+};
+HEAPGRADE_DESCRIBE(AccountPage, head, profile, tokens);
+AccountPage account_page(const Visit& visit);
+
+struct CoursesPage {
+  static constexpr const char* kTemplate = "courses";
+  Head head{"Courses"};
+  std::vector<api::CourseListing> courses;
+};
+HEAPGRADE_DESCRIBE(CoursesPage, head, courses);
+CoursesPage courses_page(const Visit& visit);
+
+}  // namespace heapgrade::web

@@ -1,0 +1,76 @@
+#include "server/web/parts/actions.hpp"
+
+#include "grader/base/digest.hpp"
+#include "grader/base/text.hpp"
+#include "server/api/respond.hpp"
+#include "server/operations/assignments.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+Acted submit_files(const Visit& visit, api::Input input) {
+  // A second click counts once, but other files sent from the same page are a new submission.
+  Digest key;
+  key.add(take_field(input, "idempotency_key"));
+  for (const api::Attachment& file : input.files) key.add(file.name).add(file.content);
+  input.fields.insert({{"wait", "0"}, {"idempotency_key", key.hex()}});
+  return redirect(visit.root + "/submissions/" +
+                  api::invoke(visit.course, visit.caller, api::add_submission, input).as_it_stands().id);
+}
+
+Acted invite(const Visit& visit, const api::Input& input) {
+  return api::respond(api::invoke(visit.course, visit.caller, api::invite_users, input));
+}
+
+Acted set_password(const Visit& visit, api::Input input) {
+  const std::string again = take_field(input, "again");
+  if (const auto given = input.fields.find("password"); given != input.fields.end() && given->second != again)
+    throw InputError("The two passwords differ. Type them again.", {"password"});
+  return outcome_of(api::invoke(visit.course, visit.caller, api::set_own_password, input));
+}
+
+Acted fill_gradebook(const Visit& visit, api::Input input) {
+  const bool regardless = !take_field(input, "regardless").empty();
+  const api::GradebookView filled = api::invoke(visit.course, visit.caller, api::fill_lms_gradebook, input);
+  if (filled.warnings.empty() || regardless) return api::respond(api::csv_file("gradebook.csv", filled.csv));
+  throw InputError(join(filled.warnings, "\n") +
+                   "\nNothing was downloaded. To go ahead, tick “Download despite warnings”.");
+}
+
+}  // namespace
+
+http::Response redirect(const std::string& path) {
+  return {303, "text/plain; charset=utf-8", "", {{"Location", path}}};
+}
+
+std::string take_field(api::Input& input, const std::string& name) {
+  const auto field = input.fields.extract(name);
+  return field.empty() ? "" : field.mapped();
+}
+
+Settings take_fields(api::Input& input, const std::string& start) {
+  Settings taken;
+  for (auto each = input.fields.lower_bound(start);
+       each != input.fields.end() && each->first.starts_with(start); each = input.fields.erase(each))
+    taken[api::checked_text("A field's name", each->first.substr(start.size()))] =
+        api::checked_text(each->first, each->second);
+  return taken;
+}
+
+Action submit_action() {
+  return {&api::operation_of(api::add_submission), submit_files};
+}
+
+Action invite_action() {
+  return {&api::operation_of(api::invite_users), invite};
+}
+
+Action password_action() {
+  return {&api::operation_of(api::set_own_password), set_password};
+}
+
+Action gradebook_action() {
+  return {&api::operation_of(api::fill_lms_gradebook), fill_gradebook};
+}
+
+}  // namespace heapgrade::web

@@ -1,0 +1,70 @@
+// What the pages' forms do. Each invokes an operation.
+#pragma once
+
+#include <variant>
+#include "server/http/message.hpp"
+#include "server/web/parts/frame.hpp"
+#include "server/web/parts/page_request.hpp"
+
+namespace heapgrade::web {
+
+// A response of the form's own, or else an outcome to show above the page.
+using Acted = std::variant<http::Response, Outcome>;
+
+struct Action {
+  const api::Operation* operation = nullptr;
+  std::function<Acted(const Visit&, api::Input)> act;
+  bool previews = false;  // whether its plan is shown first
+  bool only_if_grades_move = false;
+};
+
+// A form with several things wrong.
+class FormErrors : public InputError {
+ public:
+  explicit FormErrors(Settings by_field)
+      : InputError("Nothing was saved. Put right what is marked below."), errors(std::move(by_field)) {}
+  Settings errors;
+};
+
+// `path` is the whole of it, with any prefix.
+http::Response redirect(const std::string& path);
+// Removes a field, and returns its value.
+std::string take_field(api::Input& input, const std::string& name);
+// Removes the fields whose names begin so, and returns them by the rest of their names.
+Settings take_fields(api::Input& input, const std::string& start);
+
+template <class Result>
+Outcome outcome_of(const Result& result) {
+  Outcome outcome{.message = api::message_of(result).value_or("Saved."),
+                  .warnings = api::warnings_of(result),
+                  .plan = api::plan_of(result)};
+  if constexpr (requires { result.token; }) outcome.token = result.token;
+  return outcome;
+}
+
+// The usual kind, which shows any plan and then says what it did.
+template <class Request, class Result>
+Action plain_action(api::Handler<Request, Result> handler) {
+  const auto act = [handler](const Visit& visit, const api::Input& input) {
+    return outcome_of(api::invoke(visit.course, visit.caller, handler, input));
+  };
+  return {&api::operation_of(handler), act, api::operation_of(handler).plans};
+}
+
+// For a small change that is made many times over.
+inline Action at_once(Action action) {
+  action.previews = false;
+  return action;
+}
+
+inline Action at_once_if_harmless(Action action) {
+  action.only_if_grades_move = true;
+  return action;
+}
+
+Action submit_action();
+Action invite_action();
+Action gradebook_action();
+Action password_action();
+
+}  // namespace heapgrade::web

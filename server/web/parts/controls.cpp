@@ -1,0 +1,31 @@
+#include "server/web/parts/controls.hpp"
+
+namespace heapgrade::web {
+
+std::vector<Option> options_with(std::vector<Option> options, const std::string& selected) {
+  if (!selected.empty() && std::ranges::count(options, selected, &Option::value) == 0)
+    options.push_back({selected, selected});
+  for (Option& option : options) option.selected = option.value == selected;
+  return options;
+}
+
+Control filled(const Visit& visit, Control control, const std::string& stored) {
+  const bool was_sent = visit.entered.contains("was:" + control.name);
+  control.was = visit.entered_or("was:" + control.name, stored);
+  control.value = was_sent ? visit.entered_or(control.name, "") : stored;
+  if (!control.options.empty()) control.options = options_with(std::move(control.options), control.value);
+  if (visit.errors.contains(control.name)) control.problem = visit.errors.at(control.name);
+  return control;
+}
+
+Settings take_changed(api::Input& input) {
+  Settings changed;
+  for (const auto& [name, was] : take_fields(input, "was:")) {
+    // A box that is not ticked is not sent.
+    if (std::string value = api::checked_text(name, take_field(input, name)); value != was)
+      changed[name] = std::move(value);
+  }
+  return changed;
+}
+
+}  // namespace heapgrade::web

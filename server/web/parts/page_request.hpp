@@ -1,0 +1,35 @@
+#pragma once
+
+#include "server/operations/operation.hpp"
+
+namespace heapgrade::web {
+
+// One request for a page, by someone who is signed in.
+struct Visit {
+  Course& course;
+  const Caller& caller;
+  Settings variables;  // of the page's path
+  std::string origin;
+  std::string prefix;
+  std::string root;  // what the paths of this course's pages begin with
+  Settings query;
+  Settings entered;  // what was in a form that has just been refused
+  Settings errors;   // and what was wrong with it, by field
+
+  // Empty if the page has none of that name.
+  std::string variable(const std::string& name) const;
+  std::string entered_or(const std::string& name, const std::string& otherwise) const;
+  std::string parameter(const std::string& name) const;
+  api::Paging this_page() const { return {.after = parameter("after")}; }
+  // This page's query with some of it changed, from its "?". An empty value is left out.
+  std::string query_with(Settings changes) const;
+
+  // What an operation answers this caller.
+  template <class Request, class Result>
+  Result ask(api::Handler<Request, Result> handler, const Request& request = {}) const {
+    return handler(
+        api::Call(course, caller, api::operation_of(handler), {.origin = origin, .prefix = prefix}), request);
+  }
+};
+
+}  // namespace heapgrade::web

@@ -1,0 +1,91 @@
+#include "server/web/parts/preview.hpp"
+
+#include <regex>
+#include "grader/base/digest.hpp"
+#include "grader/base/text.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+constexpr std::chrono::hours kHoldTime{1};
+
+std::string key_of(const std::string& action, const std::string& ticket) {
+  return action + " " + printable_line(ticket, 32);
+}
+
+}  // namespace
+
+std::string with_times_in_words(const std::string& text, const Calendar& calendar) {
+  static const std::regex iso(R"(20[0-3]\d-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d)");
+  static const std::regex arrow(" -> ");
+  std::string words;
+  auto done = text.begin();
+  for (std::sregex_iterator each(text.begin(), text.end(), iso), end; each != end; ++each) {
+    try {
+      const std::string time = calendar.deadline_in_words(calendar.parse(each->str()));
+      words.append(done, (*each)[0].first).append(time);
+      done = (*each)[0].second;
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it was part of someone's comment
+    }
+  }
+  return std::regex_replace(words.append(done, text.end()), arrow, " → ");
+}
+
+PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most_rows) {
+  PlanModel model{plan.change,
+                  plan.edits,
+                  plan.moves,
+                  plan.conflicts,
+                  plan.edits.size(),
+                  plan.moves.size(),
+                  std::max(plan.edits.size(), plan.moves.size()) > most_rows};
+  model.edits.resize(std::min(model.edit_count, most_rows));
+  model.moves.resize(std::min(model.move_count, most_rows));
+  for (EditView& edit : model.edits) edit.detail = with_times_in_words(edit.detail, calendar);
+  for (std::string& conflict : model.conflicts) conflict = with_times_in_words(conflict, calendar);
+  return model;
+}
+
+std::string hold_files(const Visit& visit, const std::string& action,
+                       const std::vector<api::Attachment>& files) {
+  if (files.empty()) return {};
+  std::string ticket = random_hex(12);
+  visit.course.database().write(
+      [&](Connection& connection) {
+        connection.run("forget_held_files", {time_now() - kHoldTime, 0, ticket});
+        int64_t position = 0;
+        for (const auto& [field, name, content] : files)
+          connection.run("hold_file", {visit.caller.user.id,
+                                       key_of(action, ticket),
+                                       position++,
+                                       time_now(),
+                                       printable_line(field),
+                                       printable_line(name, 1024),
+                                       {content, true}});
+      },
+      Transaction::unsynced);
+  return ticket;
+}
+
+void add_held_files(const Visit& visit, const std::string& action, const std::string& ticket,
+                    api::Input& input) {
+  if (ticket.empty()) return;
+  const std::vector<api::Attachment> chosen = input.files;
+  for (Row& row :
+       visit.course.database().read("held_files", {visit.caller.user.id, key_of(action, ticket)})) {
+    if (std::ranges::count(chosen, row.text("field"), &api::Attachment::field) == 0)
+      input.files.push_back({row.text("field"), row.text("name"), std::move(row.bytes("content"))});
+  }
+}
+
+void forget_held_files(const Visit& visit, const std::string& action, const std::string& ticket) {
+  if (ticket.empty()) return;
+  visit.course.database().write(
+      [&](Connection& connection) {
+        connection.run("forget_held_files",
+                       {time_now() - kHoldTime, visit.caller.user.id, key_of(action, ticket)});
+      },
+      Transaction::unsynced);
+}
+
+}  // namespace heapgrade::web

@@ -1,0 +1,37 @@
+// Showing a plan before it is carried out, and keeping the form that made it meanwhile.
+#pragma once
+
+#include "server/web/parts/frame.hpp"
+#include "server/web/parts/page_request.hpp"
+
+namespace heapgrade::web {
+
+struct HiddenField {
+  std::string name;
+  std::string value;
+};
+HEAPGRADE_DESCRIBE(HiddenField, name, value);
+
+struct PreviewPage {
+  static constexpr const char* kTemplate = "preview";
+  Head head{"Check before it is done"};
+  PlanModel plan;
+  std::vector<std::string> warnings;
+  std::vector<HiddenField> fields;  // the form, to be sent again
+};
+HEAPGRADE_DESCRIBE(PreviewPage, head, plan, warnings, fields);
+
+PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most_rows = 1000);
+// The audit log writes times for programs.
+std::string with_times_in_words(const std::string& text, const Calendar& calendar);
+
+// A page cannot choose a file again for its reader, so the server keeps them for an hour. Returns their
+// ticket.
+std::string hold_files(const Visit& visit, const std::string& action,
+                       const std::vector<api::Attachment>& files);
+// Adds those that were held for this action, except where others have been chosen since.
+void add_held_files(const Visit& visit, const std::string& action, const std::string& ticket,
+                    api::Input& input);
+void forget_held_files(const Visit& visit, const std::string& action, const std::string& ticket);
+
+}  // namespace heapgrade::web

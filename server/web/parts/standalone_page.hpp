@@ -1,0 +1,34 @@
+// What someone sees on their way in from an LMS. It needs no session, and may be shown in the LMS's frame.
+#pragma once
+
+#include <variant>
+
+#include "server/http/message.hpp"
+#include "server/web/parts/frame.hpp"
+
+namespace heapgrade::web {
+
+struct Pick {
+  std::string title;
+  std::string about;
+  std::string token;  // the signed answer that picks it
+};
+HEAPGRADE_DESCRIBE(Pick, title, about, token);
+
+struct GatePage {
+  static constexpr const char* kTemplate = "gate";
+  Head head;
+  std::string explanation;
+  std::string problem;
+  std::string new_window;  // an address to open in one
+  std::string ticket;      // of a launch that waits for a connection code
+  std::string return_url;
+  std::vector<Pick> picks;
+  bool is_registered = false;
+};
+HEAPGRADE_DESCRIBE(GatePage, head, explanation, problem, new_window, ticket, return_url, picks,
+                   is_registered);
+
+using Passage = std::variant<http::Response, GatePage>;
+
+}  // namespace heapgrade::web

@@ -1,0 +1,77 @@
+#include "server/web/sign_in/oidc_routes.hpp"
+
+#include <fmt/core.h>
+#include "grader/base/digest.hpp"
+#include "grader/base/text.hpp"
+#include "server/api/router.hpp"
+#include "server/lms/identities.hpp"
+#include "server/web/parts/actions.hpp"
+#include "server/web/sign_in/handshake.hpp"
+#include "server/web/sign_in/sign_in.hpp"
+
+namespace heapgrade::web {
+namespace {
+
+constexpr const char* kOidc = "oidc";
+
+CodeFlow flow_of(Campus& campus, const http::Request& request, const std::string& state,
+                 const RemoteJson& begun) {
+  return {ToolAddresses(server_url(campus.first(), request)).campus_callback, state, text_at(begun, "nonce"),
+          text_at(begun, "verifier")};
+}
+
+}  // namespace
+
+http::Response begin_campus_sign_in(Course& course, const http::Request& request, const std::string& next) {
+  const Platform provider = platform_called(course.database(), request.parameter("provider"));
+  if (provider.is_lms)
+    throw Refusal(Refusal::not_found, "That is an LMS. Open heapgrade from a link in your course there.");
+  const RemoteJson begun{{"provider", provider.id},
+                         {"nonce", random_hex(16)},
+                         {"verifier", random_hex(32)},
+                         {"course", course.id()},
+                         {"next", next}};
+  const Handshake handshake = begin_handshake(course.database(), request, kOidc, begun, false);
+  http::Response response =
+      redirect(sign_in_address(provider, flow_of(course.campus(), request, handshake.state, begun)));
+  response.headers["Set-Cookie"] = handshake.cookie;
+  return response;
+}
+
+http::Response finish_campus_sign_in(Campus& campus, const http::Request& request) {
+  Database& database = campus.database();
+  const RemoteJson begun = finish_handshake(database, request, kOidc, request.parameter("state"));
+  const Platform provider = platform_called(database, text_at(begun, "provider"));
+  if (request.query.contains("iss") && request.parameter("iss") != provider.issuer)
+    throw Refusal(Refusal::forbidden, "The sign-in was refused: its answer is from another issuer.");
+  if (request.parameter("code").empty())
+    throw Refusal(Refusal::forbidden, fmt::format("{} did not sign you in: {}", provider.name,
+                                                  printable_line(request.parameter("error") + " " +
+                                                                 request.parameter("error_description"))));
+
+  const CampusIdentity identity =
+      redeem_code(provider, flow_of(campus, request, "", begun), request.parameter("code"));
+  const std::vector<User> places = admit_from_campus(database, provider, identity);
+  if (places.empty()) {
+    throw Refusal(Refusal::forbidden,
+                  identity.value.empty()
+                      ? fmt::format("{} gave no {} that can be relied on, so you cannot be found on a "
+                                    "roster. Ask the course staff for a link.",
+                                    provider.name, provider.claim)
+                      : fmt::format("You are signed in as {}, who is on no course's roster here. Ask the "
+                                    "course staff to add you.",
+                                    identity.value));
+  }
+  std::vector<Caller> callers;
+  callers.reserve(places.size());
+  for (const User& user : places) callers.push_back({user});
+  const int64_t asked = begun.at("course");
+  const bool is_in_it = std::ranges::count(places, asked, &User::course_id) != 0;
+  Course& course = campus.course(is_in_it ? asked : places.back().course_id);
+  const std::string page = is_in_it ? text_at(begun, "next") : places.size() > 1 ? "/courses" : "/";
+  return with_cookie(course, api::kSessionCookie,
+                     start_session(database, callers, request.cookie(api::kSessionCookie)).value_or(""),
+                     request, redirect(request.prefix + course.path() + page));
+}
+
+}  // namespace heapgrade::web
