@@ -175,7 +175,7 @@ int run_batch(const BatchOptions& options) {
   Batch batch{open_lab(options.lab.name, options.lab.overrides)};
   const std::vector<Trace> traces = choose_traces(batch.lab, options.traces);
   const std::optional<GradebookToFill> gradebook = read_gradebook(options);
-  batch.download = sort_pile(read_pile(options.download), batch.lab.submission);
+  batch.download = sort_download(read_download_files(options.download), batch.lab.submission);
   const size_t total = batch.download.hand_ins.size();
   if (total == 0) {
     throw InputError(
@@ -188,7 +188,7 @@ int run_batch(const BatchOptions& options) {
 
   for (const std::string& caution : batch.lab.cautions()) tell("Warning: " + caution);
   require_sandbox();
-  Workshop::sweep_abandoned();
+  ToolSandbox::sweep_abandoned();
   Cache cache(Cache::user_folder());
   const fs::path journal_path = journal_folder(options);
   Cache journal(journal_path);

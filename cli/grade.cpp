@@ -48,7 +48,7 @@ int run_grade(const GradeOptions& options) {
   const FileSet upload = read_files(lab, options.files);
   if (!options.private_folders.empty())
     settle_in_container({options.private_folders.begin(), options.private_folders.end()});
-  Workshop::sweep_abandoned();
+  ToolSandbox::sweep_abandoned();
   Cache cache(Cache::user_folder());
   TraceChoice choice = options.traces;
   if (options.seed_file) choice.seed = read_seed(*options.seed_file);

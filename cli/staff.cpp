@@ -23,11 +23,11 @@ Caller at_the_command_line(const Course& course) {
 
 std::string read_attachment(const fs::path& path, size_t limit) {
   if (std::error_code ignored; !fs::is_directory(path, ignored)) return read_file(path, limit);
-  Pile pile = read_pile(path);
-  for (const std::string& folder : pile.empty_folders) pile.files[folder + ".empty"] = "";
-  for (const auto& [name, reason] : pile.unplaced)
+  DownloadFiles downloaded = read_download_files(path);
+  for (const std::string& folder : downloaded.empty_folders) downloaded.files[folder + ".empty"] = "";
+  for (const auto& [name, reason] : downloaded.unplaced)
     tell(fmt::format("Warning: {} was left out: {}", name, reason));
-  return write_archive(pile.files, ArchiveKind::tar);
+  return write_archive(downloaded.files, ArchiveKind::tar);
 }
 
 api::Input input_from(const api::Operation& operation, const StaffOptions& options) {
@@ -60,9 +60,10 @@ int run_staff(const StaffCommand& command, const Location& location, const Staff
   if (!options.output.empty()) check_writable(options.output);
   if (operation.gives_tokens && fs::is_regular_file(options.output) && !fs::is_empty(options.output))
     throw InputError(options.output + " may hold tokens that cannot be shown again. Name a new file.");
-  Campus campus(location);
+  Installation installation(location);
   const char* usual = secure_getenv("HEAPGRADE_COURSE");
-  Course& course = campus.course_called(options.course.empty() && usual != nullptr ? usual : options.course);
+  Course& course =
+      installation.course_called(options.course.empty() && usual != nullptr ? usual : options.course);
   api::Input input = input_from(operation, options);
   input.fields.insert(command.presets.begin(), command.presets.end());
   const std::string text = command.run(course, at_the_command_line(course), input, options.format);
@@ -73,7 +74,7 @@ int run_staff(const StaffCommand& command, const Location& location, const Staff
 }
 
 int run_init(const Location& location) {
-  tell(Campus::create(location)
+  tell(Installation::create(location)
            ? fmt::format("Made a course in {}. Next: `heapgrade assignment add` and `heapgrade user add`.",
                          location.name())
            : fmt::format("There is already a course in {}; nothing was changed.", location.name()));

@@ -28,7 +28,7 @@ namespace heapgrade {
 namespace {
 
 // Loads a plugin once with no trace in sight, so that what it says of itself is safe to pass on.
-void check_abi(const Subject& subject) {
+void check_abi(const PluginUnderTest& subject) {
   Runner runner(subject, {}, {}, RunKind::plain);
   const auto halt = runner.load();
   if (!halt && subject.lab.dump && !runner.has_dump())
@@ -38,7 +38,7 @@ void check_abi(const Subject& subject) {
         "specification says what to report, and a plugin starter has one that works.");
   if (!halt) return;
   // Any other misbehaviour gets its verdict on each trace.
-  if (const Finding finding = explain_halt(*halt, subject); finding.verdict == Verdict::init_failed)
+  if (const Finding finding = halt_finding(*halt, subject); finding.verdict == Verdict::init_failed)
     throw InputError(finding.message);
 }
 
@@ -94,21 +94,22 @@ class Grading {
     if (!plugin) report_.message += suggest_lab(lab_, upload);
     if (!plugin) return std::move(report_);
 
-    const Subject subject{lab_, *plugin, resources_.stop};
-    Judge judge({.lab = lab_, .plugin = *plugin, .stop = resources_.stop, .standby = &standby_}, reference_);
+    const PluginUnderTest subject{lab_, *plugin, resources_.stop};
+    Judge judge({.lab = lab_, .plugin = *plugin, .stop = resources_.stop, .runner_pool = &runner_pool_},
+                reference_);
     std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
-    standby_.dismiss();
+    runner_pool_.dismiss();
     try_checker(subject, submission, outcomes);
     name_mistakes(judge, outcomes);
     add_results(*plugin, outcomes);
     add_reference_measures();
     add_exercises(submission.answers);
-    score_report(lab_, standings_, report_);
+    score_report(lab_, scorings_, report_);
     if (resources_.explains) add_advice(outcomes, submission.plugin.has_value());
     if (resources_.explains && is_worth_cutting_down(traces_, outcomes)) {
       if (on_scored) on_scored(report_);
-      explain_failures({subject, reference_, judge.way(), traces_, outcomes, compiler_, submission.sources,
-                        build_, own_files_},
+      explain_failures({subject, reference_, judge.variant(), traces_, outcomes, compiler_,
+                        submission.sources, build_, own_files_},
                        resources_, report_);
     }
     return std::move(report_);
@@ -118,9 +119,9 @@ class Grading {
   bool is_scored_against_reference() const { return std::ranges::any_of(lab_.parts, &Part::relative); }
 
   void need_traces() {
-    if (!marks_.empty()) return;
+    if (!baselines_.empty()) return;
     read_traces_();
-    marks_.resize(traces_.size());
+    baselines_.resize(traces_.size());
   }
 
   // What can be done while the submission compiles. Once it `is_built`, the rest is left until it is needed.
@@ -129,8 +130,9 @@ class Grading {
     report_.toolchain = compiler_.toolchain();
     compiler_.adapter();
     if (lab_.dump || lab_.calls || is_scored_against_reference()) reference_ = compiler_.reference();
-    for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !is_built(); ++i) mark_for(i);
-    standby_.prepare(traces_, resources_.threads, is_built);
+    for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !is_built(); ++i)
+      baseline_for(i);
+    runner_pool_.prepare(traces_, resources_.threads, is_built);
   }
 
   std::optional<Plugin> make_plugin(const Submission& submission) {
@@ -160,7 +162,7 @@ class Grading {
 
   // Some courses' skeletons switch the checker on with a macro, so one that seems idle is tried with that
   // too.
-  void try_checker(const Subject& subject, const Submission& submission,
+  void try_checker(const PluginUnderTest& subject, const Submission& submission,
                    std::vector<Outcome>& outcomes) const {
     std::vector<size_t> tried;
     for (size_t i = 0; i < traces_.size(); ++i) {
@@ -169,7 +171,7 @@ class Grading {
       });
       if (is_wanted && !outcomes[i].finding) tried.push_back(i);
     }
-    const auto try_all = [&](const Subject& each) {
+    const auto try_all = [&](const PluginUnderTest& each) {
       std::vector<CheckerResult> results(tried.size());
       for_each_index(tried.size(), resources_.threads,
                      [&](size_t n) { results[n] = judge_checker(each, traces_[tried[n]]); });
@@ -237,9 +239,9 @@ class Grading {
     for (size_t i = 0; i < traces_.size(); ++i) {
       const Trace& trace = traces_[i];
       report_.traces.push_back(to_result(trace, outcomes[i], stacks.at(trace.hidden ? 1 : 0)[i]));
-      standings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0,
-                            trace.scores_speed, outcomes[i].features, reuse_on(trace, outcomes[i].heap_bytes),
-                            !plugin.has_own_entry});
+      scorings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0, trace.scores_speed,
+                           outcomes[i].features, reuse_on(trace, outcomes[i].heap_bytes),
+                           !plugin.has_own_entry});
     }
     for (const Part& part : lab_.parts) {
       if (part.judged_by_adapter && plugin.has_own_entry)
@@ -263,16 +265,16 @@ class Grading {
           answers.contains(exercise.file) ? std::optional(answers.at(exercise.file)) : std::nullopt;
       if (!answer && !lab_.submission.answers_required && !is_partly_answered(exercise, answers)) continue;
       report_.traces.push_back(judge_exercise({lab_, reference_, resources_.stop}, exercise, answer));
-      standings_.push_back({.scores_utilization = false, .scores_speed = false});
+      scorings_.push_back({.scores_utilization = false, .scores_speed = false});
     }
   }
 
-  const Mark& mark_for(size_t i) {
-    std::optional<Mark>& mark = marks_[i];
-    if (!mark)
-      mark = reference_mark({lab_, reference_, resources_.stop}, traces_[i], resources_.cache,
-                            compiler_.cache_key("mark"));
-    return *mark;
+  const Baseline& baseline_for(size_t i) {
+    std::optional<Baseline>& baseline = baselines_[i];
+    if (!baseline)
+      baseline = reference_baseline({lab_, reference_, resources_.stop}, traces_[i], resources_.cache,
+                                    compiler_.cache_key("mark"));
+    return *baseline;
   }
 
   // Where the reference cannot serve a trace, there is no mark to fall short of.
@@ -280,11 +282,11 @@ class Grading {
     if (!is_scored_against_reference()) return;
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
       TraceResult& result = report_.traces[i];
-      if (!result.heap_bytes || mark_for(i).heap_bytes == 0) return;
+      if (!result.heap_bytes || baseline_for(i).heap_bytes == 0) return;
       if (result.utilization)
         result.reference_utilization =
-            static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(mark_for(i).heap_bytes);
-      if (result.work) result.reference_work = mark_for(i).work;
+            static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(baseline_for(i).heap_bytes);
+      if (result.work) result.reference_work = baseline_for(i).work;
       if (!result.cpu_ms) return;
       // Times compare only within one run, and with the same checking on both sides.
       Plugin timed = reference_;
@@ -314,12 +316,12 @@ class Grading {
       const TraceResult& result = report_.traces[i];
       if (result.hidden) continue;
       does_damage = does_damage || (is_damage(result) && !tests_a_rule_apart(traces_[i], result));
-      performances.push_back({&traces_[i], &outcomes[i], result, standings_[i]});
+      performances.push_back({&traces_[i], &outcomes[i], result, scorings_[i]});
       indices.push_back(i);
     }
     for_each_index(does_damage ? 0 : indices.size(), resources_.threads, [&](size_t n) {
       Performance& each = performances[n];
-      if (is_scored_against_reference()) each.mark = mark_for(indices[n]);
+      if (is_scored_against_reference()) each.baseline = baseline_for(indices[n]);
       if (is_damage(each.result)) return;
       each.usage = usage_of(*each.trace, each.outcome->placements);
       if (each.result.utilization && !each.outcome->placements.empty())
@@ -333,14 +335,14 @@ class Grading {
   const std::vector<Trace>& traces_;
   std::function<void()> read_traces_;
   const Resources& resources_;
-  Standby standby_{lab_};
+  RunnerPool runner_pool_{lab_};
   Compiler compiler_;
   Build build_;
   Plugin reference_;
-  std::vector<std::optional<Mark>> marks_;
+  std::vector<std::optional<Baseline>> baselines_;
   std::set<std::string> own_files_;
   Report report_;
-  std::vector<Standing> standings_;  // parallel to report_.traces
+  std::vector<TraceScoring> scorings_;  // parallel to report_.traces
 };
 
 }  // namespace

@@ -25,7 +25,8 @@ std::string take_named_part(std::vector<std::string>& path, std::string_view wor
 
 }  // namespace
 
-Front::Front(Campus& campus, const web::ProxyOptions& proxy) : campus_(campus), site_(proxy) {
+RequestRouter::RequestRouter(Installation& installation, const web::ProxyOptions& proxy)
+    : installation_(installation), site_(proxy) {
   for (std::string_view rest = proxy.path_prefix; !rest.empty();) {
     const std::string segment(take_until(rest, '/'));
     if (segment.empty()) continue;
@@ -34,37 +35,37 @@ Front::Front(Campus& campus, const web::ProxyOptions& proxy) : campus_(campus), 
   }
 }
 
-Course& Front::route(http::Request& request) {
+Course& RequestRouter::route(http::Request& request) {
   std::vector<std::string>& path = request.path;
   if (path.size() >= prefix_.size() && std::equal(prefix_.begin(), prefix_.end(), path.begin()))
     path.erase(path.begin(), path.begin() + std::ssize(prefix_));
   request.root = request.prefix = prefix_.empty() ? "" : "/" + join(prefix_, "/");
-  Course& course = campus_.course_called(take_named_part(path, "courses"));
+  Course& course = installation_.course_called(take_named_part(path, "courses"));
   request.root += course.path();
   request.viewed_as = take_named_part(path, "as");
   if (!request.viewed_as.empty()) request.root += "/as/" + http::percent_encode(request.viewed_as);
   return course;
 }
 
-std::variant<http::Response, http::BodyLimit> Front::screen(http::Request request) {
+std::variant<http::Response, http::BodyLimit> RequestRouter::screen(http::Request request) {
   try {
     Course& course = route(request);
     return is_for_api(request) ? api::screen(course, request) : site_.screen(course, request);
   } catch (const std::exception&) {
-    return is_for_api(request) ? api::current_problem() : web::Site::trouble(campus_.first(), request);
+    return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
   }
 }
 
-http::Reply Front::handle(http::Request request) {
+http::Reply RequestRouter::handle(http::Request request) {
   try {
     Course& course = route(request);
     return is_for_api(request) ? api::handle(course, request) : site_.handle(course, request);
   } catch (const std::exception&) {
-    return is_for_api(request) ? api::current_problem() : web::Site::trouble(campus_.first(), request);
+    return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
   }
 }
 
-http::Handler Front::handler() {
+http::Handler RequestRouter::handler() {
   return {[this](http::Request request) { return screen(std::move(request)); },
           [this](http::Request request) { return handle(std::move(request)); }, api::count_response};
 }

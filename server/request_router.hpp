@@ -7,10 +7,10 @@
 namespace heapgrade {
 
 // Sends each request to its course, and there to the API or the pages.
-class Front {
+class RequestRouter {
  public:
   // Throws InputError for a prefix that is not a plain path.
-  Front(Campus& campus, const web::ProxyOptions& proxy);
+  RequestRouter(Installation& installation, const web::ProxyOptions& proxy);
   http::Handler handler();
 
  private:
@@ -19,7 +19,7 @@ class Front {
   std::variant<http::Response, http::BodyLimit> screen(http::Request request);
   http::Reply handle(http::Request request);
 
-  Campus& campus_;
+  Installation& installation_;
   web::Site site_;
   std::vector<std::string> prefix_;
 };

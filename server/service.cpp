@@ -63,23 +63,23 @@ void run_service(const ServiceOptions& options) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
 
-  Campus campus(options.location);
-  Front front(campus, options.proxy);
+  Installation installation(options.location);
+  RequestRouter front(installation, options.proxy);
   std::optional<http::Server> server;
   if (options.listen) server.emplace(*options.listen);
   if (options.workers > 0) {
     require_sandbox();
-    Workshop::sweep_abandoned();
+    ToolSandbox::sweep_abandoned();
   }
-  WorkerPool workers(campus);
-  campus.database().listen([&](const std::string& topic) {
+  WorkerPool workers(installation);
+  installation.database().listen([&](const std::string& topic) {
     if (topic == kJobsTopic) workers.wake();
     if (topic != kJobsTopic && server) server->wake(topic);
   });
   workers.start(options.workers);
   // An LMS fetches our keys when we call it, so only a process that serves them does.
-  std::optional<Courier> courier;
-  if (server) courier.emplace(campus);
+  std::optional<LmsSync> lms_sync;
+  if (server) lms_sync.emplace(installation);
   if (server) {
     server->start(front.handler());
     spdlog::info("listening on http://{}", server->address());
@@ -92,7 +92,7 @@ void run_service(const ServiceOptions& options) {
   if (server) server->stop_accepting();
   workers.stop(kGrace);
   if (server) server->stop();
-  campus.database().listen({});
+  installation.database().listen({});
 }
 
 }  // namespace heapgrade

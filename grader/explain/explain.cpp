@@ -36,18 +36,19 @@ void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Re
 
 // A plugin's logging copy runs the same instructions, so it fails at the same operation. If it fails sooner,
 // that is the copy's doing: it cannot catch an exception, for example.
-bool fails_alike(const Playback& playback, const Finding& finding) {
-  return playback.ops.size() == finding.op + 1 || finding.verdict == Verdict::timeout;
+bool fails_alike(const AccessLog& access_log, const Finding& finding) {
+  return access_log.ops.size() == finding.op + 1 || finding.verdict == Verdict::timeout;
 }
 
 void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::string>& warnings,
                   const Minimal& minimal, unsigned threads, Report& report) {
-  std::vector<Exhibit> exhibits = comparisons(graded.subject.lab, graded.traces, report);
-  for (Exhibit& exhibit : exhibits) {
-    const auto& finding = graded.outcomes[static_cast<size_t>(exhibit.trace - graded.traces.data())].finding;
-    if (finding && finding->op == exhibit.last_op) exhibit.finding = &*finding;
+  std::vector<SampleTrace> sample_traces = comparisons(graded.subject.lab, graded.traces, report);
+  for (SampleTrace& sample_trace : sample_traces) {
+    const auto& finding =
+        graded.outcomes[static_cast<size_t>(sample_trace.trace - graded.traces.data())].finding;
+    if (finding && finding->op == sample_trace.last_op) sample_trace.finding = &*finding;
   }
-  exhibits.insert(exhibits.begin(), {&minimal.trace, minimal.finding.op, &minimal.finding});
+  sample_traces.insert(sample_traces.begin(), {&minimal.trace, minimal.finding.op, &minimal.finding});
   CodeMap code(watched, graded.own_files, graded.subject.stop);
   const Lab& lab = graded.subject.lab;
   const bool is_of_counter = lab.dump && std::ranges::count(lab.dump->counters, minimal.finding.diagnosis,
@@ -56,18 +57,19 @@ void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::
     report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
     if (!report.suspects.empty() || !minimal.finding.disagreement) return;
   }
-  const Inquiry inquiry(lab, exhibits,
-                        play_exhibits({lab, watched, graded.subject.stop}, exhibits, code, threads), code);
-  if (inquiry.playbacks().front().ended_paused && minimal.finding.verdict == Verdict::heap_inconsistent) {
+  const FaultSearch search(
+      lab, sample_traces,
+      log_sample_traces({lab, watched, graded.subject.stop}, sample_traces, code, threads), code);
+  if (search.access_logs().front().ended_paused && minimal.finding.verdict == Verdict::heap_inconsistent) {
     report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
-  } else if (inquiry.recurs() &&
-             (graded.sources || fails_alike(inquiry.playbacks().front(), minimal.finding))) {
-    report.suspects = name_suspects(inquiry, code);
-    const auto& seen = inquiry.playbacks().front().finding;
+  } else if (search.recurs() &&
+             (graded.sources || fails_alike(search.access_logs().front(), minimal.finding))) {
+    report.suspects = name_suspects(search, code);
+    const auto& seen = search.access_logs().front().finding;
     if (!lab.dump && seen)
       add_warning(warnings.get(), seen->verdict != minimal.finding.verdict, report.suspects);
   } else if (graded.sources && minimal.finding.verdict != Verdict::timeout) {
-    report.suspects = undefined_suspects(inquiry, code, warnings.get());
+    report.suspects = undefined_suspects(search, code, warnings.get());
     if (report.suspects.empty())
       report.minimal_traces.front().failure.message +=
           " It passes when your code is built without optimisation, which points to undefined behaviour.";
@@ -85,7 +87,7 @@ void explain_failures(const Graded& graded, const Resources& resources, Report& 
     auto warnings = std::async(
         resources.threads > 1 && !graded.subject.lab.dump ? std::launch::async : std::launch::deferred,
         [&] { return graded.sources ? graded.compiler.warnings_about(*graded.sources, graded.build) : ""; });
-    std::vector<Minimal> minimals = find_minimal_traces(graded.subject, graded.reference, graded.way,
+    std::vector<Minimal> minimals = find_minimal_traces(graded.subject, graded.reference, graded.variant,
                                                         graded.traces, graded.outcomes, resources.threads);
     add_minimal_traces(graded, minimals, report);
     if (minimals.empty() || minimals.front().finding.is_of_dump_function()) return;

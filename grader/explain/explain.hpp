@@ -10,9 +10,9 @@
 namespace heapgrade {
 
 struct Graded {
-  const Subject& subject;
+  const PluginUnderTest& subject;
   const Plugin& reference;
-  size_t way = 0;
+  size_t variant = 0;
   std::span<const Trace> traces;
   const std::vector<Outcome>& outcomes;
   const Compiler& compiler;

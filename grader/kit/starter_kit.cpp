@@ -77,7 +77,7 @@ std::string facts_for_driver(const Lab& lab, const Makefile& makefile) {
   add("libc_bytes", lab.limits.libc_bytes);
   add("resident_bytes", lab.limits.resident_bytes);
   add("operation_ms", lab.limits.operation_time.count());
-  add("checked_ops", lab.edition.checker_is_apart ? 0 : lab.limits.checked_ops);
+  add("checked_ops", lab.format_rules.checker_is_apart ? 0 : lab.limits.checked_ops);
   const DumpRules dump = lab.dump.value_or(DumpRules{});
   add("has_dumps", lab.dump.has_value());
   add("dumps_only_free_blocks", dump.by_rules);

@@ -7,9 +7,9 @@
 /* Holds the path of the log. */
 #define HG_LOG_VARIABLE "HEAPGRADE_RECORD_TO"
 
-enum hg_event_kind { HG_EVENT_MALLOC, HG_EVENT_CALLOC, HG_EVENT_REALLOC, HG_EVENT_FREE };
+enum hg_recorded_kind { HG_EVENT_MALLOC, HG_EVENT_CALLOC, HG_EVENT_REALLOC, HG_EVENT_FREE };
 
-struct hg_event {
+struct hg_recorded_call {
   uint64_t kind;
   uint64_t old_address;
   uint64_t address;

@@ -179,7 +179,7 @@ std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources, bool 
                                 check_material(lab)};
   if (auto roomy = find_roomy_array(lab)) checkups.push_back(std::move(*roomy));
   if (auto stale = find_stale_specification(lab)) checkups.push_back(std::move(*stale));
-  if (!lab.edition.counts_plugins && lab.measures(Measure::speed)) {
+  if (!lab.format_rules.counts_plugins && lab.measures(Measure::speed)) {
     checkups.push_back({State::note, "format",
                         "in format 1, a prebuilt plugin is timed and a student's checker can fail a trace",
                         "write format = 2"});

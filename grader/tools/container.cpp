@@ -33,12 +33,12 @@ void settle_in_container(const std::vector<std::filesystem::path>& private_folde
     throw std::runtime_error(lack +
                              "without root the compiler cannot be run as another user, so nothing is graded");
 
-  Workshop::rely_on_file_modes();
+  ToolSandbox::rely_on_file_modes();
   for (const auto& folder : private_folders) {
     if (chown(folder.c_str(), 0, 0) < 0 || chmod(folder.c_str(), 0700) < 0)
       throw_errno(lack + folder.string() + " cannot be closed to other users");
     // Some file systems take a mode and do not enforce it.
-    if (Workshop().run({"ls", absolute(folder) / "."}).succeeded)
+    if (ToolSandbox().run({"ls", absolute(folder) / "."}).succeeded)
       throw std::runtime_error(lack + "other users can read " + folder.string() + ", so nothing is graded");
   }
   require_sandbox();

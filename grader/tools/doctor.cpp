@@ -93,8 +93,8 @@ Checkup check_tool(const std::string& tool, State if_missing, const std::string&
 }  // namespace
 
 void require_sandbox() {
-  const Workshop inside;
-  const Workshop outside;
+  const ToolSandbox inside;
+  const ToolSandbox outside;
   inside.put("probe", "seen");
   outside.put("probe", "seen");
   const ToolResult own = inside.run({"cat", "probe"});

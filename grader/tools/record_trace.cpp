@@ -49,11 +49,11 @@ int run_to_end(std::vector<std::string> command, std::vector<std::string> enviro
 }
 
 // Failed requests, and frees of blocks from before the log began, are left out.
-std::vector<Op> to_ops(std::span<const hg_event> events) {
+std::vector<Op> to_ops(std::span<const hg_recorded_call> events) {
   std::vector<Op> ops;
   boost::unordered_flat_map<uint64_t, uint32_t> id_at;
   uint32_t next_id = 0;
-  for (const hg_event& event : events) {
+  for (const hg_recorded_call& event : events) {
     const auto old = id_at.find(event.old_address);
     const bool frees = event.kind == HG_EVENT_FREE ||
                        (event.kind == HG_EVENT_REALLOC && event.size == 0 && event.address == 0);
@@ -74,7 +74,7 @@ std::vector<Op> to_ops(std::span<const hg_event> events) {
 }  // namespace
 
 Trace record_program(std::vector<std::string> command, bool quiet) {
-  const SharedMemory memory("log", sizeof(hg_log) + kMaxTraceOps * sizeof(hg_event));
+  const SharedMemory memory("log", sizeof(hg_log) + kMaxTraceOps * sizeof(hg_recorded_call));
   auto* log = reinterpret_cast<hg_log*>(memory.data());
   *log = {.parent = static_cast<uint64_t>(getpid()), .capacity = kMaxTraceOps};
   const Descriptor library =
@@ -87,7 +87,7 @@ Trace record_program(std::vector<std::string> command, bool quiet) {
         trace.name +
         " could not be recorded. It must be a dynamically linked 64-bit program, and not set-user-ID.");
   trace.ops =
-      to_ops({reinterpret_cast<const hg_event*>(log + 1), std::min<size_t>(log->count, kMaxTraceOps)});
+      to_ops({reinterpret_cast<const hg_recorded_call*>(log + 1), std::min<size_t>(log->count, kMaxTraceOps)});
   if (trace.ops.empty())
     throw InputError(trace.name + " made no allocations through malloc, so there is no trace.");
   link_blocks(trace);

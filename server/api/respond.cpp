@@ -89,11 +89,11 @@ http::Response respond(File file) {
   return response;
 }
 
-Trouble current_trouble() {
+Error current_error() {
   try {
     throw;
   } catch (const Refusal& refusal) {
-    Trouble trouble{refusal.why, refusal.what(), refusal.fault};
+    Error trouble{refusal.why, refusal.what(), refusal.fault};
     if (refusal.retry_after.count() > 0)
       trouble.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
     if (refusal.why == Refusal::unknown_caller) trouble.headers["WWW-Authenticate"] = "Bearer";
@@ -111,7 +111,7 @@ Trouble current_trouble() {
 }
 
 http::Response current_problem() {
-  Trouble trouble = current_trouble();
+  Error trouble = current_error();
   http::Response response =
       http::problem(trouble.status, trouble.detail + remedy_for(trouble.fault), trouble.fault.field);
   response.headers = std::move(trouble.headers);

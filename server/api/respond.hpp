@@ -12,13 +12,13 @@ http::Response respond(File file);
 
 // What to tell a client of the exception that is being handled. Both rethrow one that means nothing to a
 // client.
-struct Trouble {
+struct Error {
   unsigned status = 500;
   std::string detail;
   Fault fault;
   std::map<std::string, std::string> headers;
 };
-Trouble current_trouble();
+Error current_error();
 http::Response current_problem();
 
 }  // namespace heapgrade::api

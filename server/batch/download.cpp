@@ -25,11 +25,11 @@ std::pair<const DownloadLayout*, Placements> recognise(const FileSet& files, con
 }
 
 // A download that was packed again, alone, is still a download. One student's archive is not.
-bool unwrap(Pile& pile, const SubmissionRules& rules) {
-  if (pile.files.size() != 1 || !is_archive(pile.files.begin()->second) ||
-      recognise(pile.files, rules).first != &layouts().back())
+bool unwrap(DownloadFiles& downloaded, const SubmissionRules& rules) {
+  if (downloaded.files.size() != 1 || !is_archive(downloaded.files.begin()->second) ||
+      recognise(downloaded.files, rules).first != &layouts().back())
     return false;
-  Pile inner = unpack_pile(pile.files.begin()->first, pile.files.begin()->second);
+  DownloadFiles inner = unpack_download(downloaded.files.begin()->first, downloaded.files.begin()->second);
   const auto [layout, placements] = recognise(inner.files, rules);
   std::set<std::string> students;
   for (const auto& [path, placement] : placements) students.insert(placement.student);
@@ -38,15 +38,15 @@ bool unwrap(Pile& pile, const SubmissionRules& rules) {
            (students.size() == 1 && file.first.ends_with(rules.sources.front()));
   });
   if (layout == &layouts().back() && is_one_student) return false;
-  pile.files = std::move(inner.files);
-  pile.empty_folders = std::move(inner.empty_folders);
-  pile.unplaced.insert(pile.unplaced.end(), inner.unplaced.begin(), inner.unplaced.end());
+  downloaded.files = std::move(inner.files);
+  downloaded.empty_folders = std::move(inner.empty_folders);
+  downloaded.unplaced.insert(downloaded.unplaced.end(), inner.unplaced.begin(), inner.unplaced.end());
   return true;
 }
 
 using Placed = std::pair<std::string, FilePlacement>;
 
-void keep_earlier(HandIn& hand_in, const Placed& placed, Pile& pile) {
+void keep_earlier(HandIn& hand_in, const Placed& placed, DownloadFiles& downloaded) {
   const auto& [path, place] = placed;
   if (place.sent_at.empty() || place.file.empty() || !place.refusal.empty()) return;
   if (hand_in.earlier.empty() || hand_in.earlier.back().sent_at != place.sent_at)
@@ -54,13 +54,13 @@ void keep_earlier(HandIn& hand_in, const Placed& placed, Pile& pile) {
   EarlierAttempt& attempt = hand_in.earlier.back();
   try {
     if (attempt.files.contains(place.file)) return;
-    add_to_upload(attempt.files, place.file, std::move(pile.files.at(path)));
+    add_to_upload(attempt.files, place.file, std::move(downloaded.files.at(path)));
     attempt.paths.push_back(path);
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it stays among the unplaced
   }
 }
 
-HandIn gather(std::vector<Placed> placed, Pile& pile, EarlierAttempts earlier) {
+HandIn gather(std::vector<Placed> placed, DownloadFiles& downloaded, EarlierAttempts earlier) {
   // The newest first, and within that what can be graded, so that it is the rest that is crowded out.
   std::ranges::stable_sort(placed, std::greater(), [](const Placed& each) {
     const FilePlacement& place = each.second;
@@ -74,17 +74,17 @@ HandIn gather(std::vector<Placed> placed, Pile& pile, EarlierAttempts earlier) {
     std::string reason = place.file.empty() ? "its name does not say what file it is" : place.refusal;
     if (place.attempt != newest.attempt) {
       reason = "a later attempt was graded";
-      if (earlier == EarlierAttempts::kept) keep_earlier(hand_in, {path, place}, pile);
+      if (earlier == EarlierAttempts::kept) keep_earlier(hand_in, {path, place}, downloaded);
     }
     if (hand_in.files.contains(place.file)) reason = "a later copy was graded";
     try {
       const size_t before = hand_in.files.size();
-      if (reason.empty()) add_to_upload(hand_in.files, place.file, std::move(pile.files.at(path)));
+      if (reason.empty()) add_to_upload(hand_in.files, place.file, std::move(downloaded.files.at(path)));
       if (reason.empty() && hand_in.files.size() == before) reason = "an identical copy was graded";
     } catch (const InputError& error) {
       reason = error.what();
     }
-    if (!reason.empty()) pile.unplaced.push_back({path, reason});
+    if (!reason.empty()) downloaded.unplaced.push_back({path, reason});
     hand_in.late = hand_in.late || (reason.empty() && place.late);
   }
   return hand_in;
@@ -100,28 +100,28 @@ bool lies_in_one_students_work(const std::string& folder, const Placements& plac
 }
 
 // Only the name of GitHub Classroom's folder says where the assignment's name ends and a login begins.
-void restore_classroom_folder(Pile& pile) {
-  const size_t suffix = pile.name.rfind(kClassroomSuffix);
+void restore_classroom_folder(DownloadFiles& downloaded) {
+  const size_t suffix = downloaded.name.rfind(kClassroomSuffix);
   if (suffix == std::string::npos) return;
-  const std::string assignment = pile.name.substr(0, suffix);
+  const std::string assignment = downloaded.name.substr(0, suffix);
   const std::string folder = fmt::format("{}{}/", assignment, kClassroomSuffix);
   const auto is_cloned = [&](const auto& file) {
     return file.first.starts_with(assignment + "-") && !file.first.starts_with(folder) &&
            file.first.find('/') != std::string::npos;
   };
-  if (std::ranges::count_if(pile.files, is_cloned) * 2 <= std::ssize(pile.files)) return;
+  if (std::ranges::count_if(downloaded.files, is_cloned) * 2 <= std::ssize(downloaded.files)) return;
   FileSet files;
-  for (auto& [path, content] : pile.files) files[folder + path] = std::move(content);
-  pile.files = std::move(files);
-  for (std::string& empty : pile.empty_folders) empty.insert(0, folder);
+  for (auto& [path, content] : downloaded.files) files[folder + path] = std::move(content);
+  downloaded.files = std::move(files);
+  for (std::string& empty : downloaded.empty_folders) empty.insert(0, folder);
 }
 
-void check_metadata_was_read(const Pile& pile) {
-  for (const auto& [path, reason] : pile.unplaced) {
+void check_metadata_was_read(const DownloadFiles& downloaded) {
+  for (const auto& [path, reason] : downloaded.unplaced) {
     const std::string folders = path.substr(0, path.rfind('/') + 1) + "submission_";
-    const auto next = pile.files.lower_bound(folders);
-    if (std::filesystem::path(path).filename() == kGradescopeMetadata && next != pile.files.end() &&
-        next->first.starts_with(folders) && !pile.files.contains(path))
+    const auto next = downloaded.files.lower_bound(folders);
+    if (std::filesystem::path(path).filename() == kGradescopeMetadata && next != downloaded.files.end() &&
+        next->first.starts_with(folders) && !downloaded.files.contains(path))
       throw InputError(
           fmt::format("{} cannot be read ({}), so there is no telling whose work is whose.", path, reason));
   }
@@ -129,29 +129,29 @@ void check_metadata_was_read(const Pile& pile) {
 
 }  // namespace
 
-Download sort_pile(Pile pile, const SubmissionRules& rules, EarlierAttempts earlier) {
-  restore_classroom_folder(pile);
-  for (int depth = 0; depth < kMaxArchiveDepth && unwrap(pile, rules);) ++depth;
-  const auto [layout, placements] = recognise(pile.files, rules);
-  if (layout == &layouts().back()) check_metadata_was_read(pile);
+Download sort_download(DownloadFiles downloaded, const SubmissionRules& rules, EarlierAttempts earlier) {
+  restore_classroom_folder(downloaded);
+  for (int depth = 0; depth < kMaxArchiveDepth && unwrap(downloaded, rules);) ++depth;
+  const auto [layout, placements] = recognise(downloaded.files, rules);
+  if (layout == &layouts().back()) check_metadata_was_read(downloaded);
 
   std::map<std::string, std::vector<Placed>> by_student;
-  for (const auto& [path, content] : pile.files) {
+  for (const auto& [path, content] : downloaded.files) {
     const auto found = placements.find(path);
     if (found == placements.end() || (found->second.student.empty() && !found->second.is_record)) {
-      pile.unplaced.push_back({path, "its name does not say whose it is"});
+      downloaded.unplaced.push_back({path, "its name does not say whose it is"});
     } else if (!found->second.student.empty()) {
       by_student[found->second.student].emplace_back(*found);
     }
   }
-  for (const std::string& folder : pile.empty_folders) {
+  for (const std::string& folder : downloaded.empty_folders) {
     if (!lies_in_one_students_work(folder, placements))
-      pile.unplaced.push_back({folder, "it holds no files"});
+      downloaded.unplaced.push_back({folder, "it holds no files"});
   }
   Download download{std::string(layout->name)};
   for (auto& [student, placed] : by_student)
-    download.hand_ins.push_back(gather(std::move(placed), pile, earlier));
-  download.unplaced = std::move(pile.unplaced);
+    download.hand_ins.push_back(gather(std::move(placed), downloaded, earlier));
+  download.unplaced = std::move(downloaded.unplaced);
   std::ranges::sort(download.unplaced, {}, &Unplaced::path);
   return download;
 }

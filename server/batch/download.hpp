@@ -33,7 +33,7 @@ struct Download {
 enum class EarlierAttempts : uint8_t { dropped, kept };
 
 // Every file of the pile ends up either with a student or among the unplaced.
-Download sort_pile(Pile pile, const SubmissionRules& rules,
-                   EarlierAttempts earlier = EarlierAttempts::dropped);
+Download sort_download(DownloadFiles downloaded, const SubmissionRules& rules,
+                       EarlierAttempts earlier = EarlierAttempts::dropped);
 
 }  // namespace heapgrade

@@ -66,7 +66,7 @@ class Gatherer {
     }
   }
 
-  Pile take() {
+  DownloadFiles take() {
     std::set<std::string_view> paths;
     for (const auto& [path, content] : pile_.files) paths.insert(path);
     for (const Unplaced& each : pile_.unplaced) paths.insert(each.path);
@@ -129,7 +129,7 @@ class Gatherer {
   }
 
   std::string name_;
-  Pile pile_;
+  DownloadFiles pile_;
   std::set<std::string> folders_;
   size_t entries_ = 0;
   uint64_t claimed_ = 0;
@@ -138,7 +138,7 @@ class Gatherer {
 
 }  // namespace
 
-Pile unpack_pile(const std::string& name, std::string_view archive) {
+DownloadFiles unpack_download(const std::string& name, std::string_view archive) {
   if (!is_archive(archive)) {
     throw InputError(fmt::format(
         "{} is not a zip or tar. Send the LMS's download of all submissions, or a folder for each student.",
@@ -149,9 +149,10 @@ Pile unpack_pile(const std::string& name, std::string_view archive) {
   return gatherer.take();
 }
 
-Pile read_pile(const fs::path& archive_or_folder) {
+DownloadFiles read_download_files(const fs::path& archive_or_folder) {
   if (std::error_code ignored; !fs::is_directory(archive_or_folder, ignored))
-    return unpack_pile(archive_or_folder.filename(), read_file(archive_or_folder, kMaxDownloadUnpackedBytes));
+    return unpack_download(archive_or_folder.filename(),
+                           read_file(archive_or_folder, kMaxDownloadUnpackedBytes));
   Gatherer gatherer(archive_or_folder);
   gatherer.add_folder(archive_or_folder);
   return gatherer.take();

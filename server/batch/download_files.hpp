@@ -16,7 +16,7 @@ struct Unplaced {
 };
 
 // The files of a download, before anyone has been named.
-struct Pile {
+struct DownloadFiles {
   FileSet files;
   std::vector<Unplaced> unplaced;
   std::vector<std::string> empty_folders;  // the outermost ones, each ending in a slash
@@ -25,7 +25,7 @@ struct Pile {
 
 // An entry that is unsafe, too large or damaged is listed and left out. These throw InputError only if the
 // whole cannot be read.
-Pile read_pile(const std::filesystem::path& archive_or_folder);
-Pile unpack_pile(const std::string& name, std::string_view archive);
+DownloadFiles read_download_files(const std::filesystem::path& archive_or_folder);
+DownloadFiles unpack_download(const std::string& name, std::string_view archive);
 
 }  // namespace heapgrade

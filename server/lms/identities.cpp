@@ -197,8 +197,8 @@ User admit_from_launch(Course& course, const LmsCourse& link, const LmsMember& m
   return *user;
 }
 
-RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author, const Terms& terms,
-                           const std::stop_token& stop) {
+RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author,
+                           const ChangeOptions& terms, const std::stop_token& stop) {
   Database& database = course.database();
   const auto record = [&](Time synced_at, std::chrono::minutes wait, const std::string& problem) {
     if (!terms.dry_run)

@@ -18,8 +18,8 @@ struct RosterSync {
 };
 // Reads the LMS's member list and its columns. Nothing changes unless the whole list could be read. Only
 // students who were once on it are dropped. Throws InputError, which is also kept for staff to see.
-RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author, const Terms& terms,
-                           const std::stop_token& stop = {});
+RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author,
+                           const ChangeOptions& terms, const std::stop_token& stop = {});
 
 // Their active places, in all courses.
 std::vector<User> admit_from_campus(Database& database, const Platform& provider,

@@ -57,9 +57,9 @@ std::string connection_code(Course& course, const User& instructor) {
                       kCodeTime);
 }
 
-LmsCourse connect_lms_course(Campus& campus, const Platform& platform, const Launch& launch,
+LmsCourse connect_lms_course(Installation& installation, const Platform& platform, const Launch& launch,
                              const std::string& code) {
-  Database& database = campus.database();
+  Database& database = installation.database();
   LmsCourse link{.id = random_hex(4), .platform_id = platform.id, .context = launch.context};
   database.write([&](Connection& connection) {
     connection.lock("platforms");
@@ -75,7 +75,7 @@ LmsCourse connect_lms_course(Campus& campus, const Platform& platform, const Lau
     connection.run("add_lms_course", {link.id, platform.id, launch.context, link.course_id});
     const int64_t user = ticket.at("user");
     if (user != 0) connection.run("set_identity", {platform.id, link.id, launch.member.subject, user, true});
-    Course& course = campus.course(link.course_id);
+    Course& course = installation.course(link.course_id);
     learn_from_launch(course, link, launch);
     audit(course, {user != 0 ? user_by_id(database, user).name : "(LMS)", "lms", "", "",
                    fmt::format("connected {}, in {}", launch.context_title, platform.name)});

@@ -27,7 +27,7 @@ std::optional<LmsCourse> find_lms_course(Database& database, const Platform& pla
 // Anyone who teaches in the LMS can launch, so a connection needs a code from one of our course's
 // instructors. Whoever enters it is taken to be that instructor. Throws a Refusal.
 std::string connection_code(Course& course, const User& instructor);
-LmsCourse connect_lms_course(Campus& campus, const Platform& platform, const Launch& launch,
+LmsCourse connect_lms_course(Installation& installation, const Platform& platform, const Launch& launch,
                              const std::string& code);
 // Users and grades stay.
 void disconnect_lms_course(Database& database, const LmsCourse& link);

@@ -19,10 +19,12 @@ constexpr int kRestAfterScan = 10;   // times as long as it took, so that a larg
 
 }  // namespace
 
-Courier::Courier(Campus& campus)
-    : campus_(campus), mark_(random_hex(16)), thread_([this](const std::stop_token& stop) { run(stop); }) {}
+LmsSync::LmsSync(Installation& installation)
+    : installation_(installation),
+      mark_(random_hex(16)),
+      thread_([this](const std::stop_token& stop) { run(stop); }) {}
 
-void Courier::run(const std::stop_token& stop) {
+void LmsSync::run(const std::stop_token& stop) {
   std::mutex mutex;
   std::condition_variable_any never;
   while (!stop.stop_requested()) {
@@ -36,10 +38,10 @@ void Courier::run(const std::stop_token& stop) {
   }
 }
 
-bool Courier::has_duty() {
+bool LmsSync::has_duty() {
   if (Clock::now() < renew_at_) return true;
   bool held = false;
-  campus_.database().write(
+  installation_.database().write(
       [&](Connection& connection) {
         held =
             !connection.run("hold_duty", {std::string("courier"), mark_, time_now(), time_now() + kDutyTime})
@@ -50,13 +52,13 @@ bool Courier::has_duty() {
   return held;
 }
 
-bool Courier::round(const std::stop_token& stop) {
+bool LmsSync::round(const std::stop_token& stop) {
   bool has_more = false;
-  for (const LmsCourse& link : lms_courses_of(campus_.database(), 0)) {
+  for (const LmsCourse& link : lms_courses_of(installation_.database(), 0)) {
     if (stop.stop_requested() || !has_duty()) return false;
     try {
       if (link.sync_at <= time_now())
-        sync_lms_course(campus_.course(link.course_id), link, {"(LMS)", "lms.sync"}, {}, stop);
+        sync_lms_course(installation_.course(link.course_id), link, {"(LMS)", "lms.sync"}, {}, stop);
     } catch (const InputError& error) {
       spdlog::warn("the roster of {}: {}", link.title, printable(error.what()));
     }
@@ -68,8 +70,8 @@ bool Courier::round(const std::stop_token& stop) {
 }
 
 // Returns false if staff have changed something that the queue does not show yet, such as the release.
-bool Courier::scan(const LmsCourse& link, Route& route) {
-  const Row row = campus_.database().read("course_activity", {link.course_id, link.id}).at(0);
+bool LmsSync::scan(const LmsCourse& link, Route& route) {
+  const Row row = installation_.database().read("course_activity", {link.course_id, link.id}).at(0);
   const std::string changes = fmt::format("{} ", row.integer("changes"));
   const std::string activity =
       changes + fmt::format("{} {} {} {}", row.integer("submissions"), row.integer("jobs"),
@@ -77,15 +79,15 @@ bool Courier::scan(const LmsCourse& link, Route& route) {
   const auto started = Clock::now();
   if (started < route.scan_from || (activity == route.activity && started < route.scan_by))
     return route.activity.starts_with(changes);
-  queue_passbacks(campus_.course(link.course_id), link);
+  queue_passbacks(installation_.course(link.course_id), link);
   route.activity = activity;
   route.scan_from = Clock::now() + kRestAfterScan * (Clock::now() - started);
   route.scan_by = started + kScanInterval;
   return true;
 }
 
-bool Courier::send(const LmsCourse& link, Route& route, const std::stop_token& stop) {
-  Database& database = campus_.database();
+bool LmsSync::send(const LmsCourse& link, Route& route, const std::stop_token& stop) {
+  Database& database = installation_.database();
   const auto platform = platform_called(database, link.platform_id);
   if (!route.services || Clock::now() > route.services_until || platform != route.services->platform()) {
     route.services.emplace(platform, signing_key(database), stop);

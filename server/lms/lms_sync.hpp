@@ -8,9 +8,9 @@
 
 namespace heapgrade {
 
-class Courier {
+class LmsSync {
  public:
-  explicit Courier(Campus& campus);
+  explicit LmsSync(Installation& installation);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -33,7 +33,7 @@ class Courier {
   bool send(const LmsCourse& link, Route& route, const std::stop_token& stop);
   bool scan(const LmsCourse& link, Route& route);
 
-  Campus& campus_;
+  Installation& installation_;
   std::string mark_;
   Clock::time_point renew_at_;
   std::map<std::string, Route> routes_;

@@ -120,7 +120,7 @@ LabChange change_asked(Course& course, const SetAssignment& request, const Assig
     if (request.reset_lab)
       throw InputError("To drop the lab's settings, name the lab again as well.", {"lab"});
     if (!fields.overrides.empty())
-      change.lab = open_lab_files(course.material(before)->lab.files, fields.overrides);
+      change.lab = open_lab_files(course.loaded_lab(before)->lab.files, fields.overrides);
     return change;
   }
   const Lab plain = lab_named(fields, fields.overrides);
@@ -137,11 +137,11 @@ LabChange change_asked(Course& course, const SetAssignment& request, const Assig
 Done saved(Course& course, const std::string& name, Planned planned, const std::string& advice) {
   if (planned.plan.dry_run) return done(std::move(planned), {});
   const Assignment assignment = course.find_assignment(name).value_or(Assignment{});
-  const auto material = course.material(assignment);
-  const auto hidden = std::ranges::count_if(material->traces, &Trace::hidden);
+  const auto loaded_lab = course.loaded_lab(assignment);
+  const auto hidden = std::ranges::count_if(loaded_lab->traces, &Trace::hidden);
   return done(std::move(planned),
               fmt::format("Saved {}: {}, with {} public and {} hidden traces.{}", name, assignment.lab_name,
-                          std::ssize(material->traces) - hidden, hidden, advice));
+                          std::ssize(loaded_lab->traces) - hidden, hidden, advice));
 }
 
 ZoneChange zone_change(const std::string& word) {
@@ -251,12 +251,12 @@ Done add_assignment(const Call& call, const AddAssignment& request) {
 
 AssignmentView get_assignment(const Call& call, const OfAssignment& request) {
   const Assignment assignment = call.assignment(request.assignment);
-  const auto material = call.course.material(assignment);
+  const auto loaded_lab = call.course.loaded_lab(assignment);
   AssignmentView view = view_for(call, assignment);
-  const SubmissionRules& submission = material->lab.submission;
+  const SubmissionRules& submission = loaded_lab->lab.submission;
   view.files = submission.accepts_source ? submission.sources : std::vector<std::string>{"plugin.so"};
   view.accepts_plugin = submission.accepts_plugin;
-  view.specification = specification(material->lab);
+  view.specification = specification(loaded_lab->lab);
   return view;
 }
 
@@ -329,7 +329,7 @@ File get_starter(const Call& call, const StarterRequest& request) {
   const Assignment assignment = call.assignment(request.assignment);
   FileSet kit;
   for (auto& [path, content] :
-       starter_kit(call.course.material(assignment)->lab, submit_url(call, assignment), language))
+       starter_kit(call.course.loaded_lab(assignment)->lab, submit_url(call, assignment), language))
     kit[assignment.name + "/" + path] = std::move(content);
   return zip_file(assignment.name + ".zip", kit);
 }

@@ -19,7 +19,7 @@ Call::Call(Course& in, const Caller& by, const Entry& entry, const Input& input)
   authorise(entry, caller);
   if (!entry.plans) return;
   Form form(input);
-  declare_terms(form, terms);
+  declare_change_options(form, terms);
 }
 
 Assignment Call::assignment(const std::string& name) const {
@@ -49,7 +49,7 @@ Done done(Planned planned, const std::string& message) {
           std::move(planned.warnings), std::move(planned.plan)};
 }
 
-void declare_terms(Form& form, Terms& terms) {
+void declare_change_options(Form& form, ChangeOptions& terms) {
   form.add(terms.dry_run, {"dry_run", "Show the plan, and change nothing"});
   form.add(terms.fingerprint,
            {"plan", "The fingerprint of a dry run: go ahead only if the plan is still that one"});

@@ -24,7 +24,7 @@ struct Call {
   std::string origin;
   std::string prefix;
   Author author;
-  Terms terms;
+  ChangeOptions terms;
 
   Database& database() const { return course.database(); }
   const std::string& actor() const { return caller.user.name; }
@@ -72,7 +72,7 @@ HEAPGRADE_DESCRIBE(Done, message, warnings, plan);
 // `message` says what was done, so a dry run has another.
 Done done(Planned planned, const std::string& message);
 // The fields that every operation with a plan takes.
-void declare_terms(Form& form, Terms& terms);
+void declare_change_options(Form& form, ChangeOptions& terms);
 
 // A result that has any of these members has something to tell a person.
 template <class Result>

@@ -24,7 +24,7 @@ NewCourse make_course(const Call& call, const AddCourse& request, Settings setti
       .name = caller.name, .role = Role::instructor, .full_name = caller.full_name, .email = caller.email};
   NewCourse made{.message = "This was a dry run, and nothing was changed."};
   try {
-    call.course.campus().add_course(request.name, [&](Course& course) {
+    call.course.installation().add_course(request.name, [&](Course& course) {
       User instructor;
       make_change(course, call.author, {}, [&](Plan& plan) {
         change_course_rules(plan, settings);
@@ -66,7 +66,7 @@ Page<CourseListing> list_courses(const Call& call, const Listing& request) {
     if (place.user.id != 0) roles[place.user.course_id] = place.user.role;
   }
   std::vector<CourseListing> courses;
-  for (Course* course : call.course.campus().courses()) {
+  for (Course* course : call.course.installation().courses()) {
     const auto role = roles.find(course->id());
     if (role == roles.end() && !call.caller.user.is_admin) continue;
     courses.push_back({course->name(), course->rules().title, call.base_url(*course),

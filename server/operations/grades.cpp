@@ -182,8 +182,8 @@ SummaryView summary_view(const Assignment& assignment, const std::vector<Grade>&
 File export_class(const Call& call, const OfAssignment& request) {
   const Assignment assignment = call.assignment(request.assignment);
   const std::vector<Grade> grades = class_grades(call.course, assignment);
-  const auto material = call.course.material(assignment);
-  ClassFolder folder(material->lab);
+  const auto loaded_lab = call.course.loaded_lab(assignment);
+  ClassFolder folder(loaded_lab->lab);
   std::set<int64_t> exported;
   for (const Grade& grade : grades) {
     if (!grade.counted || !exported.insert(grade.counted->id).second) continue;

@@ -144,10 +144,10 @@ Done apply_criterion(const Call& call, const GiveCriterion& request) {
 }
 
 Page<CommentView> list_comments(const Call& call, const ListResults& request) {
-  const Sighting sighting = find_submission(call.course, call.caller, request.id);
+  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
   std::vector<CommentView> comments;
-  if (!sighting.released) return {};
-  for (const LineComment& each : comments_on(call.database(), sighting.receipt))
+  if (!visible.released) return {};
+  for (const LineComment& each : comments_on(call.database(), visible.receipt))
     comments.push_back({each.id, each.file, each.line, each.author, each.text});
   return page_at_offset(std::move(comments), request.page);
 }

@@ -9,7 +9,7 @@ namespace heapgrade::api {
 namespace {
 
 std::string server_url(const Call& call) {
-  return call.base_url(call.course.campus().first());
+  return call.base_url(call.course.installation().first());
 }
 
 Done saved_platform(const Call& call, const Platform& given) {

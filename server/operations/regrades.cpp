@@ -102,9 +102,9 @@ BatchView add_batch(const Call& call, const AddBatch& request) {
     throw Refusal(Refusal::forbidden, "Only an instructor may add students. Send it without enrol.",
                   {"enrol"});
   const Attachment& archive = request.file;
-  const Download sorted = sort_pile(
-      unpack_pile(archive.name.empty() ? "The upload" : printable_line(archive.name), archive.content),
-      call.course.material(assignment)->lab.submission,
+  const Download sorted = sort_download(
+      unpack_download(archive.name.empty() ? "The upload" : printable_line(archive.name), archive.content),
+      call.course.loaded_lab(assignment)->lab.submission,
       request.late_policy ? EarlierAttempts::kept : EarlierAttempts::dropped);
   BatchReceipt receipt;
   Done outcome = done(call.change([&](Plan& plan) {
@@ -138,9 +138,9 @@ void SubmitFor::declare(Form& form) {
 Done submit_for_student(const Call& call, const SubmitFor& request) {
   const Assignment assignment = call.assignment(request.assignment);
   const User user = user_called(call.course, request.user);
-  const auto material = call.course.material(assignment);
-  const FileSet files = upload_of(request.files, "", material->lab.submission);
-  open_submission(material->lab.submission, files);
+  const auto loaded_lab = call.course.loaded_lab(assignment);
+  const FileSet files = upload_of(request.files, "", loaded_lab->lab.submission);
+  open_submission(loaded_lab->lab.submission, files);
   const auto received = request.received_at.empty()
                             ? std::nullopt
                             : std::optional(assignment.calendar().parse(request.received_at));

@@ -45,13 +45,13 @@ std::chrono::seconds patience_of(std::optional<int64_t> wait, int64_t otherwise)
 // Nothing while it is pending, unless this is the `last` chance.
 std::optional<ReportView> poll_report(Course& course, const Caller& caller, const std::string& id,
                                       bool last) {
-  const Sighting sighting = find_submission(course, caller, id);
-  if (sighting.receipt.status == Status::queued && !last) return std::nullopt;
-  auto [report, ahead, graded_at] = view_report(course.database(), sighting);
+  const VisibleSubmission visible = find_submission(course, caller, id);
+  if (visible.receipt.status == Status::queued && !last) return std::nullopt;
+  auto [report, ahead, graded_at] = view_report(course.database(), visible);
   if (report.explaining && !last && time_now() < graded_at + kExplanationPatience) return std::nullopt;
-  compare_with_previous(course.database(), sighting, report);
+  compare_with_previous(course.database(), visible, report);
   SubmissionView submission =
-      view_of(sighting.receipt, sighting.assignment, sighting.deadline, sighting.whole, sighting.released);
+      view_of(visible.receipt, visible.assignment, visible.deadline, visible.whole, visible.released);
   submission.status = report.status;
   if (report.status == Status::queued) submission.ahead = ahead;
   return ReportView{std::move(report), std::move(submission)};
@@ -141,7 +141,7 @@ void AddSubmission::declare(Form& form) {
 Awaited<ReportView> add_submission(const Call& call, const AddSubmission& request) {
   const Assignment assignment = call.assignment(request.assignment);
   const Upload upload{
-      .files = upload_of(request.files, request.filename, call.course.material(assignment)->lab.submission),
+      .files = upload_of(request.files, request.filename, call.course.loaded_lab(assignment)->lab.submission),
       .received_at = call.received,
       .commit = request.commit,
       .idempotency_key = request.idempotency_key};
@@ -226,20 +226,20 @@ void GetHeapView::declare(Form& form) {
 }
 
 Awaited<HeapView> get_heap_view(const Call& call, const GetHeapView& request) {
-  const auto poll = [&course = call.course, sighting = find_submission(call.course, call.caller, request.id),
+  const auto poll = [&course = call.course, visible = find_submission(call.course, call.caller, request.id),
                      user = call.caller.user, trace = request.trace](bool last) {
-    HeapView view{request_heap_view(course.database(), sighting, user, trace)};
+    HeapView view{request_heap_view(course.database(), visible, user, trace)};
     return view.json || last ? std::optional(std::move(view)) : std::nullopt;
   };
   return {request.id, patience_of(request.wait, 0), poll};
 }
 
 SourcesView get_sources(const Call& call, const OfSubmission& request) {
-  const Sighting sighting = find_submission(call.course, call.caller, request.id);
-  const FileSet upload = load_files(call.database(), sighting.receipt.files);
+  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
+  const FileSet upload = load_files(call.database(), visible.receipt.files);
   SourcesView view;
   for (const auto& [name, content] :
-       readable_files(call.course.material(sighting.assignment)->lab.submission, upload))
+       readable_files(call.course.loaded_lab(visible.assignment)->lab.submission, upload))
     view.sources.push_back({name, content});
   return view;
 }
@@ -256,12 +256,12 @@ void ListResults::declare(Form& form) {
 }
 
 Page<ResultView> list_results(const Call& call, const ListResults& request) {
-  const Sighting sighting = find_submission(call.course, call.caller, request.id);
+  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
   std::vector<ResultView> results;
-  for (const Row& row : call.database().read("results_of_submission", {sighting.receipt.id})) {
+  for (const Row& row : call.database().read("results_of_submission", {visible.receipt.id})) {
     results.push_back({.regrade = row.integer("round"),
-                       .graded_at = sighting.assignment.calendar().moment(row.time("graded_at")),
-                       .stands = row.integer("round") == sighting.receipt.round,
+                       .graded_at = visible.assignment.calendar().moment(row.time("graded_at")),
+                       .stands = row.integer("round") == visible.receipt.round,
                        .report = {report_from_json(row.text("report"))}});
   }
   return page_of(std::move(results), &ResultView::regrade, request.page);

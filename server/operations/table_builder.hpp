@@ -26,7 +26,7 @@ class TableBuilder {
     };
     Form form;
     Request().declare(form);
-    if (Terms terms; entry.plans) declare_terms(form, terms);
+    if (ChangeOptions terms; entry.plans) declare_change_options(form, terms);
     operations_.push_back({std::move(entry), form.take_fields(), reinterpret_cast<AnyHandler>(handler),
                            shape_maker(static_cast<Result*>(nullptr)), answer});
   }

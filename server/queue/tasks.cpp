@@ -85,8 +85,8 @@ void grade_submission(const Task& task) {
   };
   Report report = set_aside(task.assignment);
   if (task.job.attempt <= kMaxAttempts) {
-    const auto material = task.course.material(task.assignment);
-    report = grade(material->lab, material->traces, task.upload(), task.resources, on_scored);
+    const auto loaded_lab = task.course.loaded_lab(task.assignment);
+    report = grade(loaded_lab->lab, loaded_lab->traces, task.upload(), task.resources, on_scored);
   }
   if (is_stored) return record_explanation_of(task, report);
   store(report, finish_job);
@@ -98,8 +98,8 @@ void explain_submission(const Task& task) {
   Report report;
   if (task.job.attempt <= kMaxAttempts) {
     task.on_explaining();
-    const auto material = task.course.material(task.assignment);
-    report = grade(material->lab, material->traces, task.upload(), task.resources);
+    const auto loaded_lab = task.course.loaded_lab(task.assignment);
+    report = grade(loaded_lab->lab, loaded_lab->traces, task.upload(), task.resources);
   }
   record_explanation_of(task, report);
 }
@@ -107,10 +107,11 @@ void explain_submission(const Task& task) {
 void draw_heap(const Task& task) {
   std::string view = no_heap_view("The grader could not draw this heap.");
   if (task.job.attempt <= kMaxAttempts) {
-    const auto material = task.course.material(task.assignment);
+    const auto loaded_lab = task.course.loaded_lab(task.assignment);
     const Report report = report_from_json(
         task.course.database().read("report", {task.receipt.id, task.job.round}).at(0).text("report"));
-    view = view_heaps(material->lab, material->traces, task.upload(), report, {task.job.view}, task.resources)
+    view = view_heaps(loaded_lab->lab, loaded_lab->traces, task.upload(), report, {task.job.view},
+                      task.resources)
                .at(0);
   }
   finish_job(task.course.database(), task.job,
@@ -119,10 +120,10 @@ void draw_heap(const Task& task) {
 
 }  // namespace
 
-void do_job(Campus& campus, const Job& job, const Resources& resources,
+void do_job(Installation& installation, const Job& job, const Resources& resources,
             const std::function<void()>& on_explaining) {
-  const Receipt receipt = to_receipts(campus.database().read("receipt_by_id", {job.submission})).at(0);
-  Course& course = campus.course(receipt.course_id);
+  const Receipt receipt = to_receipts(installation.database().read("receipt_by_id", {job.submission})).at(0);
+  Course& course = installation.course(receipt.course_id);
   const Task task{course,        job,     resources,
                   on_explaining, receipt, course.assignment_by_id(receipt.assignment_id)};
   // Staff may have moved the assignment to another toolchain since the job was claimed.

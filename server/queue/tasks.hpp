@@ -16,7 +16,7 @@ struct NotYet : std::exception {};
 
 // Does what a job asks, and stores what came of it if the lease still holds. `on_explaining` is called once
 // only the explanation is left to find, which may give way to another job.
-void do_job(Campus& campus, const Job& job, const Resources& resources,
+void do_job(Installation& installation, const Job& job, const Resources& resources,
             const std::function<void()>& on_explaining);
 
 }  // namespace heapgrade

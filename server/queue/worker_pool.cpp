@@ -29,8 +29,9 @@ bool may_pass(const std::exception& error) {
 
 }  // namespace
 
-WorkerPool::WorkerPool(Campus& campus)
-    : campus_(campus), lease_keeper_([this](const std::stop_token& stop) { renew_leases(stop); }) {}
+WorkerPool::WorkerPool(Installation& installation)
+    : installation_(installation),
+      lease_keeper_([this](const std::stop_token& stop) { renew_leases(stop); }) {}
 
 void WorkerPool::start(unsigned workers) {
   const std::scoped_lock lock(mutex_);
@@ -64,7 +65,7 @@ void WorkerPool::work() {
     lock.unlock();
     std::optional<Job> job;
     try {
-      job = claim_job(campus_.database(), toolchains(), time_now());
+      job = claim_job(installation_.database(), toolchains(), time_now());
       if (job) run(*job);
     } catch (const std::exception& error) {
       // Any job in hand comes round again when its lease runs out.
@@ -79,10 +80,11 @@ void WorkerPool::work() {
 // Asked each time, since a compiler can be upgraded under a running worker.
 std::vector<std::string> WorkerPool::toolchains() {
   std::vector<std::string> ours;
-  for (const Row& row : campus_.database().read("compilers")) {
+  for (const Row& row : installation_.database().read("compilers")) {
     const std::string& compiler = row.text("compiler");
     const std::string& needed = row.text("toolchain");
-    const std::string here = find_tool(compiler) ? toolchain_of(compiler, campus_.cache()) : "no " + compiler;
+    const std::string here =
+        find_tool(compiler) ? toolchain_of(compiler, installation_.cache()) : "no " + compiler;
     ours.push_back(here);
     if (const std::scoped_lock lock(mutex_); here != needed && foreign_toolchains_.insert(needed).second) {
       spdlog::warn(
@@ -110,7 +112,7 @@ void WorkerPool::run(const Job& job) {
   };
   const std::unique_ptr<Running, decltype(forget)> on_exit(&*running, forget);
   try {
-    do_job(campus_, job, {campus_.cache(), threads, running->cancel.get_token()}, [&] {
+    do_job(installation_, job, {installation_.cache(), threads, running->cancel.get_token()}, [&] {
       {
         const std::scoped_lock relock(mutex_);
         running->only_explains = true;
@@ -136,7 +138,7 @@ void WorkerPool::run(const Job& job) {
 void WorkerPool::put_back(const Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
   while (true) {
     try {
-      return release_job(campus_.database(), job, time_now() + pause, counts_as_attempt);
+      return release_job(installation_.database(), job, time_now() + pause, counts_as_attempt);
     } catch (const StoreError& error) {
       std::unique_lock lock(mutex_);
       if (!error.may_pass || changed_.wait_for(lock, kPollInterval / 5, [&] { return stopping_; })) throw;
@@ -157,7 +159,7 @@ void WorkerPool::give_way() {
   std::stop_source cancel = explaining->cancel;
   const std::vector<std::string> ours = toolchains_;
   lock.unlock();
-  if (is_any_waiting(campus_.database(), std::min(lane, Lane::regrade), ours, time_now()))
+  if (is_any_waiting(installation_.database(), std::min(lane, Lane::regrade), ours, time_now()))
     cancel.request_stop();
 }
 
@@ -176,7 +178,7 @@ void WorkerPool::renew_leases(const std::stop_token& stop) {
     lock.unlock();
     for (Running& running : due) {
       try {
-        if (!renew_lease(campus_.database(), running.job, time_now())) running.cancel.request_stop();
+        if (!renew_lease(installation_.database(), running.job, time_now())) running.cancel.request_stop();
       } catch (const std::exception& error) {
         spdlog::error("renewing a lease: {}", error.what());
       }

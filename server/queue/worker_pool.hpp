@@ -14,7 +14,7 @@ namespace heapgrade {
 // Threads that take jobs from the queue and do them, and one more that keeps their leases alive.
 class WorkerPool {
  public:
-  explicit WorkerPool(Campus& campus);
+  explicit WorkerPool(Installation& installation);
   ~WorkerPool() { stop(std::chrono::seconds(0)); }
 
   void start(unsigned workers);
@@ -37,7 +37,7 @@ class WorkerPool {
   void give_way();
   void renew_leases(const std::stop_token& stop);
 
-  Campus& campus_;
+  Installation& installation_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::list<Running> running_;

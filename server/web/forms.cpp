@@ -17,7 +17,7 @@ const Action& action_called(const Page& page, const std::string& id) {
 
 class Sending {
  public:
-  Sending(const Action& action, api::Input input, Visit& visit, Frame& frame)
+  Sending(const Action& action, api::Input input, PageRequest& visit, Frame& frame)
       : action_(action),
         id_(action.operation->id),
         input_(std::move(input)),
@@ -44,7 +44,7 @@ class Sending {
 
   // While its error is being handled.
   Posted refuse(const InputError& error) {
-    const api::Trouble trouble = api::current_trouble();
+    const api::Error trouble = api::current_error();
     frame_.error = with_times_in_words(printable(trouble.detail), calendar());
     frame_.is_conflict = dynamic_cast<const Conflict*>(&error) != nullptr;
     frame_.seen = seen_.value_or(frame_.seen);  // what was typed is still based on that
@@ -69,7 +69,7 @@ class Sending {
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
   // The page's variables fill in the operation's path.
-  Acted act(const api::Fields& terms) const {
+  FormResult act(const api::Fields& terms) const {
     api::Input input = input_;
     for (const api::Field& field : action_.operation->fields) {
       if (field.place == api::Field::Place::path && !input.fields.contains(field.name))
@@ -90,7 +90,7 @@ class Sending {
 
   // It is made as if to overwrite, so that any conflicts can be shown with it.
   Posted preview() {
-    Acted acted = act({{"dry_run", "yes"}, {"overwrite", "yes"}});
+    FormResult acted = act({{"dry_run", "yes"}, {"overwrite", "yes"}});
     auto* outcome = std::get_if<Outcome>(&acted);
     if (outcome == nullptr || !outcome->plan) throw std::logic_error(id_ + " made no plan");
     const PlanView plan = *outcome->plan;
@@ -112,7 +112,7 @@ class Sending {
             .status = plan.conflicts.empty() && frame_.error.empty() ? 200U : 409U};
   }
 
-  Posted finish(Acted acted) {
+  Posted finish(FormResult acted) {
     forget_held_files(visit_, id_, ticket_);
     if (auto* response = std::get_if<http::Response>(&acted)) return {.response = std::move(*response)};
     const auto& [message, token, warnings, plan, then] = std::get<Outcome>(acted);
@@ -130,7 +130,7 @@ class Sending {
   const Action& action_;
   const std::string& id_;
   api::Input input_;
-  Visit& visit_;
+  PageRequest& visit_;
   Frame& frame_;
   std::optional<int64_t> seen_;
   std::string ticket_;
@@ -138,7 +138,7 @@ class Sending {
 
 }  // namespace
 
-Posted post_form(const Page& page, const std::string& action_id, api::Input input, Visit& visit,
+Posted post_form(const Page& page, const std::string& action_id, api::Input input, PageRequest& visit,
                  Frame& frame) {
   Sending sending(action_called(page, action_id), std::move(input), visit, frame);
   try {

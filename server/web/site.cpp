@@ -42,7 +42,7 @@ std::pair<const Page*, http::Fields> find_page(const http::Request& request) {
 
 // Fills in the rest of `frame`.
 http::Response show(Course& course, const http::Request& request, const std::optional<Visitor>& visitor,
-                    Frame frame, const std::string& name, const Value& model, const api::Trouble& trouble) {
+                    Frame frame, const std::string& name, const Value& model, const api::Error& trouble) {
   frame.root = request.root;
   frame.own_root = request.prefix + course.path();
   frame.course_title = CourseRules().title;
@@ -82,10 +82,10 @@ const char* title_for(unsigned status) {
   }
 }
 
-http::Response show_trouble(Course& course, const http::Request& request,
-                            const std::optional<Visitor>& visitor, const api::Trouble& trouble) {
-  const TroublePage page{.head = {title_for(trouble.status)}, .explanation = printable(trouble.detail)};
-  return show(course, request, visitor, {}, TroublePage::kTemplate, to_value(page), trouble);
+http::Response show_error(Course& course, const http::Request& request, const std::optional<Visitor>& visitor,
+                          const api::Error& trouble) {
+  const ErrorPage page{.head = {title_for(trouble.status)}, .explanation = printable(trouble.detail)};
+  return show(course, request, visitor, {}, ErrorPage::kTemplate, to_value(page), trouble);
 }
 
 http::Response asset(const std::string& name) {
@@ -99,13 +99,13 @@ http::Response asset(const std::string& name) {
   return {200, type + std::string("; charset=utf-8"), found->second, {{"Cache-Control", "max-age=300"}}};
 }
 
-Visit visit_for(Course& course, const Caller& caller, const http::Request& request, const api::Input& input,
-                const http::Fields& variables) {
-  Visit visit{.course = course,
-              .caller = caller,
-              .origin = input.origin,
-              .prefix = request.prefix,
-              .root = request.root};
+PageRequest visit_for(Course& course, const Caller& caller, const http::Request& request,
+                      const api::Input& input, const http::Fields& variables) {
+  PageRequest visit{.course = course,
+                    .caller = caller,
+                    .origin = input.origin,
+                    .prefix = request.prefix,
+                    .root = request.root};
   for (const auto& [name, value] : variables) visit.variables[name] = api::checked_text(name, value);
   for (const auto& [name, value] : request.query)
     visit.query[printable_line(name)] = api::checked_text(name, value);
@@ -122,7 +122,7 @@ api::Input form_of(const http::Request& request) {
 http::Response serve_page(Course& course, const Visitor& visitor, const http::Request& request) {
   const auto [page, variables] = find_page(request);
   api::Input input = form_of(request);
-  Visit visit = visit_for(course, visitor.caller, request, input, variables);
+  PageRequest visit = visit_for(course, visitor.caller, request, input, variables);
   Frame frame{.seen = visitor.caller.user.is_staff() ? last_change(course) : 0};
   Posted posted;
   if (request.method == "POST") {
@@ -141,13 +141,13 @@ http::Response serve_page(Course& course, const Visitor& visitor, const http::Re
                 {.status = posted.status, .headers = posted.headers});
   };
   if (posted.preview) return show_as(PreviewPage::kTemplate, to_value(*posted.preview));
-  const Value done = to_value(TroublePage{{"Done"}});
-  if (frame.outcome && !frame.outcome->then.empty()) return show_as(TroublePage::kTemplate, done);
+  const Value done = to_value(ErrorPage{{"Done"}});
+  if (frame.outcome && !frame.outcome->then.empty()) return show_as(ErrorPage::kTemplate, done);
   try {
     return show_as(page->its_template.name, page->model(visit));
   } catch (const Refusal&) {
     if (!frame.outcome) throw;
-    return show_as(TroublePage::kTemplate, done);  // it renamed or removed what the page was of
+    return show_as(ErrorPage::kTemplate, done);  // it renamed or removed what the page was of
   }
 }
 
@@ -159,19 +159,19 @@ bool is_for_a_gate(const http::Request& request) {
 http::Response pass_gate(Course& course, const http::Request& request) {
   if (path_of(request) == "/oidc/start")
     return begin_campus_sign_in(course, request, next_path(request.parameter("next")));
-  if (path_of(request) == "/oidc/callback") return finish_campus_sign_in(course.campus(), request);
+  if (path_of(request) == "/oidc/callback") return finish_campus_sign_in(course.installation(), request);
   Passage passage;
-  api::Trouble trouble{200};
+  api::Error trouble{200};
   try {
-    passage = pass_lti_gate(course.campus(), request);
+    passage = handle_lti_route(course.installation(), request);
   } catch (const std::exception&) {
-    trouble = api::current_trouble();
-    passage = GatePage{.head = {title_for(trouble.status)}, .problem = printable(trouble.detail)};
+    trouble = api::current_error();
+    passage = StandalonePage{.head = {title_for(trouble.status)}, .problem = printable(trouble.detail)};
   }
   if (auto* response = std::get_if<http::Response>(&passage)) return std::move(*response);
-  const GatePage& page = std::get<GatePage>(passage);
-  http::Response response =
-      show(course, request, std::nullopt, {.is_bare = true}, GatePage::kTemplate, to_value(page), trouble);
+  const StandalonePage& page = std::get<StandalonePage>(passage);
+  http::Response response = show(course, request, std::nullopt, {.is_bare = true}, StandalonePage::kTemplate,
+                                 to_value(page), trouble);
   response.headers["Content-Security-Policy"] = fmt::format(
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; form-action "
       "{}",
@@ -186,7 +186,7 @@ std::optional<std::string> other_home(Course& course, const http::Request& reque
   std::erase_if(places,
                 [](const Caller& each) { return each.kind != TokenKind::session || !each.user.active; });
   if (places.empty()) return std::nullopt;
-  return request.prefix + course.campus().course(places[0].user.course_id).path() +
+  return request.prefix + course.installation().course(places[0].user.course_id).path() +
          (places.size() > 1 ? "/courses" : "/");
 }
 
@@ -204,7 +204,7 @@ http::Response Site::sign_in(Course& course, const http::Request& request) {
   for (const Platform& each : all_platforms(course.database())) {
     if (!each.is_lms) page.services.push_back({each.id, each.name});
   }
-  api::Trouble trouble{200};
+  api::Error trouble{200};
   if (request.method == "POST") {
     try {
       require_form_token(take_field(input, "csrf"), request.cookie(kSignInCookie));
@@ -218,7 +218,7 @@ http::Response Site::sign_in(Course& course, const http::Request& request) {
                                  : other_home(course, request, secret).value_or(request.root + "/");
       return with_cookie(course, api::kSessionCookie, secret, request, redirect(to));
     } catch (const InputError&) {
-      trouble = api::current_trouble();
+      trouble = api::current_error();
     }
   } else if (token.empty()) {
     trouble.detail = why_not_admitted(course, request.cookie(api::kSessionCookie)).value_or("");
@@ -248,10 +248,10 @@ std::variant<http::Response, http::BodyLimit> Site::screen(Course& course, const
     }
     http::BodyLimit limit = api::body_limit(most);
     if (parse_integer(request.header("content-length")).value_or(0) > static_cast<int64_t>(limit.bytes))
-      return show_trouble(course, request, visitor, {413, limit.advice});
+      return show_error(course, request, visitor, {413, limit.advice});
     return limit;
   } catch (const std::exception&) {
-    return show_trouble(course, request, visitor, api::current_trouble());
+    return show_error(course, request, visitor, api::current_error());
   }
 }
 
@@ -275,12 +275,12 @@ http::Reply Site::handle(Course& course, const http::Request& request) {
                ? with_cookie(course, api::kSessionCookie, visitor->secret, request, std::move(response))
                : response;
   } catch (const std::exception&) {
-    return show_trouble(course, request, visitor, api::current_trouble());
+    return show_error(course, request, visitor, api::current_error());
   }
 }
 
 http::Response Site::trouble(Course& course, const http::Request& request) {
-  return show_trouble(course, request, std::nullopt, api::current_trouble());
+  return show_error(course, request, std::nullopt, api::current_error());
 }
 
 }  // namespace heapgrade::web

@@ -40,7 +40,7 @@ std::string fill(Course& course) {
                              .at(0)
                              .integer("id");
       connection.run("add_result", {id, 0, sent, std::string("graded"), i * 37 % 10'001, 0, 10'000,
-                                    std::string("wrong_fit"), 0, report, none, lab.edition()});
+                                    std::string("wrong_fit"), 0, report, none, lab.format_rules()});
       if (i < kStudents) connection.run("set_mark", {lab.id, user, std::string("style"), 500, none});
     }
   });
@@ -50,9 +50,9 @@ std::string fill(Course& course) {
 }
 
 void measure(const char* title, const Location& location, const Command& where) {
-  Campus::create(location);
-  Campus campus(location);
-  const std::string session = fill(campus.first());
+  Installation::create(location);
+  Installation installation(location);
+  const std::string session = fill(installation.first());
   if (!location.url.empty()) Database::connect_unchanged(location)->run_script("VACUUM ANALYZE");
   const Process server(
       heapgrade_command({"serve", "--listen", "127.0.0.1:0", "--workers", "0", where[0], where[1]}));

@@ -91,9 +91,9 @@ void empty_jobs(Course& course) {
 }
 
 void measure(const Location& location, const Command& where) {
-  Campus::create(location);
-  Campus campus(location);
-  Course& course = campus.first();
+  Installation::create(location);
+  Installation installation(location);
+  Course& course = installation.first();
   add_assignment_to(course, "lab", "malloc-64", {{"due", "2037-01-01"}, {"max_submissions", "50"}});
   rush(course, where);
   empty_jobs(course);

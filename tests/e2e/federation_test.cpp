@@ -73,8 +73,8 @@ TEST_F(CampusSignIn, FindsAPersonOnTheRosterOnceAndThenKnowsThem) {
   for (const char* name : {"s1", "s2"}) add_user(name);
   start();
   must({"course", "set", "--url", url});
-  const Peer campus("campus.mjs", url + "/oidc/callback");
-  must({"platform", "add-sign-in", "Campus", "--issuer", campus.url(), "--client-id", "grader",
+  const Peer installation("campus.mjs", url + "/oidc/callback");
+  must({"platform", "add-sign-in", "Campus", "--issuer", installation.url(), "--client-id", "grader",
         "--secret-file", scratch.write("secret", "a secret: with+signs\r\n"), "--match", "login", "--domain",
         "example.edu"});
   Browser browser;

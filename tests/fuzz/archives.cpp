@@ -44,9 +44,9 @@ void archives(std::string_view input) {
     expect_inside(select_sources({.sources = {"mm.c"}}, files).files);
   });
   or_refusal([&] {
-    const Pile pile = unpack_pile("class.zip", archive);
-    expect_inside(pile.files);
-    for (const Unplaced& each : pile.unplaced) expect_printable(each.path + each.reason);
+    const DownloadFiles downloaded = unpack_download("class.zip", archive);
+    expect_inside(downloaded.files);
+    for (const Unplaced& each : downloaded.unplaced) expect_printable(each.path + each.reason);
   });
 }
 

@@ -70,7 +70,7 @@ Op read_op(Choices& choices) {
 void stops(const Lab& lab, Choices& choices) {
   const Halt halt{static_cast<Halt::Cause>(choices.below(8)), choices.raw<hg_stop>(),
                   choices.raw<ExitStatus>()};
-  check(explain_halt(halt, {lab, Plugin{}}));
+  check(halt_finding(halt, {lab, Plugin{}}));
 }
 
 void replies(const Lab& lab, Choices& choices) {
@@ -160,7 +160,7 @@ void dumps(const Lab& lab, Choices& choices) {
     recording.steps.back().dump.flaw();
   }
   if (lab.dump->by_rules) {
-    static const std::vector<Settings> ways = permitted_ways(lab);
+    static const std::vector<Settings> ways = permitted_variants(lab);
     check(check_bin_rules(trace, recording, ways[choices.below(ways.size())]).finding);
     return;
   }

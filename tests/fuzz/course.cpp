@@ -18,7 +18,7 @@ namespace {
 class SmallCourse {
  public:
   SmallCourse() {
-    make_change(campus_.first(), {"fuzz"}, {}, [](Plan& plan) {
+    make_change(installation_.first(), {"fuzz"}, {}, [](Plan& plan) {
       add_assignment(plan, "lab", {{"due", "2026-03-06"}, {"manual", "style=5"}, {"team_size", "2"}}, {});
     });
     run("roster.import", {}, "Login,Email,Student ID\ns1,s1@example.edu,101\ns2,s2@example.edu,102\ns3,,\n");
@@ -30,21 +30,21 @@ class SmallCourse {
   }
 
   void run(std::string_view operation, api::Fields fields, std::string_view sheet) {
-    api::invoke(campus_.first(), {{.name = "fuzz", .role = Role::instructor}}, api::operation(operation),
-                {std::move(fields), {{"file", "sheet.csv", std::string(sheet)}}});
+    api::invoke(installation_.first(), {{.name = "fuzz", .role = Role::instructor}},
+                api::operation(operation), {std::move(fields), {{"file", "sheet.csv", std::string(sheet)}}});
   }
-  int64_t changes() { return last_change(campus_.first()); }
+  int64_t changes() { return last_change(installation_.first()); }
 
  private:
   static Location created_in(const std::filesystem::path& folder) {
     std::filesystem::create_directory(folder);
-    Campus::create(Location::in_folder(folder));
+    Installation::create(Location::in_folder(folder));
     return Location::in_folder(folder);
   }
 
   std::filesystem::path folder_ =
       std::filesystem::temp_directory_path() / ("heapgrade-fuzz-" + random_hex(8));
-  Campus campus_{created_in(folder_)};
+  Installation installation_{created_in(folder_)};
 };
 
 // A time that has been accepted is stored and shown in forms that must read back as the same.

@@ -79,7 +79,7 @@ void c_text(std::string_view input) {
 
 void assembly(std::string_view input) {
   std::string adopted = with_constructors_deferred(input);
-  adopt_array(adopted, 4096);
+  pad_heap_array(adopted, 4096);
   for (const int bits : {32, 64}) {
     try {
       instrument(input, bits);
@@ -93,14 +93,15 @@ void assembly(std::string_view input) {
 void lms_names(std::string_view input) {
   const size_t end = std::min(input.find("\n--\n"), input.size());
   const std::string content(input.substr(std::min(end + 4, input.size())));
-  Pile pile;
+  DownloadFiles downloaded;
   for (std::string_view names = input.substr(0, end); !names.empty();) {
     const std::string path = printable_line(take_until(names, '\n'));
-    if (!path.empty()) pile.files[path] = content;
+    if (!path.empty()) downloaded.files[path] = content;
   }
-  const size_t given = pile.files.size();
+  const size_t given = downloaded.files.size();
   or_refusal([&] {
-    const Download download = sort_pile(std::move(pile), {.sources = {"mm.c"}}, EarlierAttempts::kept);
+    const Download download =
+        sort_download(std::move(downloaded), {.sources = {"mm.c"}}, EarlierAttempts::kept);
     std::set<std::string> students;
     size_t accounted = download.unplaced.size();
     for (const HandIn& hand_in : download.hand_ins) {

@@ -21,7 +21,8 @@ std::string zip(const FileSet& files) {
 
 // "student: file=content", then "! path" for each that has no place.
 std::vector<std::string> sorted(const FileSet& files, const std::string& layout) {
-  const Download download = sort_pile(unpack_pile("class.zip", zip(files)), open_lab("malloc-32").submission);
+  const Download download =
+      sort_download(unpack_download("class.zip", zip(files)), open_lab("malloc-32").submission);
   EXPECT_EQ(download.layout, layout);
   std::vector<std::string> lines;
   for (const HandIn& hand_in : download.hand_ins) {
@@ -103,8 +104,8 @@ TEST(Download, GradescopeWithALongHistory) {
   metadata +=
       "  :submitters:\n  - :name: Student One\n    :sid: '7'\n  :created_at: 2026-03-01 10:00:00.500000000 "
       "-08:00\n";
-  const Download download = sort_pile(
-      unpack_pile("e.zip", zip({{"e/submission_metadata.yml", metadata}, {"e/submission_1/mm.c", "A"}})),
+  const Download download = sort_download(
+      unpack_download("e.zip", zip({{"e/submission_metadata.yml", metadata}, {"e/submission_1/mm.c", "A"}})),
       {.sources = {"mm.c"}});
   EXPECT_EQ(download.hand_ins.at(0).student, "Student One_7");
   EXPECT_EQ(download.hand_ins.at(0).sent_at, "2026-03-01 10:00:00-08:00");
@@ -131,7 +132,8 @@ TEST(Download, Brightspace) {
 TEST(Download, GitHubClassroom) {
   const Scratch folder;
   folder.write("lab-5-submissions/lab-5-coder-one/mm.c", "A");
-  const Download download = sort_pile(read_pile(folder.path("lab-5-submissions/")), {.sources = {"mm.c"}});
+  const Download download =
+      sort_download(read_download_files(folder.path("lab-5-submissions/")), {.sources = {"mm.c"}});
   EXPECT_EQ(download.hand_ins.at(0).student, "coder-one");
   EXPECT_THAT(sorted({{"lab-submissions/lab-s1/src/mm.c", "A"}, {"lab-submissions/lab-s1/.git/HEAD", ""}},
                      "GitHub Classroom"),
@@ -164,7 +166,7 @@ TEST(Download, WhatHoldsNoWorkIsStillListed) {
     std::filesystem::create_directories(folder.path(empty));
   run({"tar", "cf", folder.path("class.tar"), "-C", folder.path("class"), "."});
   for (const char* name : {"class", "class.tar"})
-    EXPECT_THAT(sort_pile(read_pile(folder.path(name)), {.sources = {"mm.c"}}).unplaced,
+    EXPECT_THAT(sort_download(read_download_files(folder.path(name)), {.sources = {"mm.c"}}).unplaced,
                 ElementsAre(testing::FieldsAre("s2/", "it holds no files")));
   EXPECT_THAT(sorted({{"class/s1/mm.c", "A"}, {"class/s2/.DS_Store", ""}}, "folders"),
               ElementsAre("s1: mm.c=A", "! class/s2/"));
@@ -274,7 +276,7 @@ TEST(Gradebook, ANumberCountsOnlyIfTheNameAgrees) {
 FilledGradebook filled_from(const FileSet& files, const std::string& sheet,
                             const GradebookHints& hints = {}) {
   std::vector<Score> scores;
-  for (const HandIn& hand_in : sort_pile({files}, {.sources = {"mm.c"}}).hand_ins)
+  for (const HandIn& hand_in : sort_download({files}, {.sources = {"mm.c"}}).hand_ins)
     scores.push_back({hand_in.student, hand_in.people.at(0), std::stod(hand_in.files.at("mm.c")), 100});
   return fill_gradebook({"g.csv", sheet}, "", scores, hints);
 }

@@ -28,8 +28,8 @@ struct Watched {
   Plugin plugin = build();
   std::set<std::string> own_files{sources.units.front()};
   CodeMap code{plugin, own_files, {}};
-  std::vector<Exhibit> exhibits{{&trace, trace.ops.size()}};
-  std::vector<Playback> playbacks = play_exhibits({lab, plugin}, exhibits, code, 2);
+  std::vector<SampleTrace> sample_traces{{&trace, trace.ops.size()}};
+  std::vector<AccessLog> access_logs = log_sample_traces({lab, plugin}, sample_traces, code, 2);
 };
 
 const std::string kInquiryTrace =
@@ -51,11 +51,11 @@ TEST(Layout, IsLearntForEachStyleAndNoSoundHeapIsCalledBroken) {
        "both ways, by pointers"}};
   for (const auto& [lab, file] : kStyles) {
     const Watched watched(lab, solution(lab, file), kInquiryTrace);
-    const Inquiry inquiry(watched.lab, watched.exhibits, watched.playbacks, watched.code);
-    EXPECT_EQ(describe(inquiry.layout().value_or(Layout{})), layouts.at(lab));
-    for (size_t i = 0; i < inquiry.playbacks().size(); ++i) {
-      EXPECT_FALSE(inquiry.breaches()[i]) << lab;
-      EXPECT_FALSE(inquiry.playbacks()[i].finding) << lab;
+    const FaultSearch search(watched.lab, watched.sample_traces, watched.access_logs, watched.code);
+    EXPECT_EQ(describe(search.layout().value_or(Layout{})), layouts.at(lab));
+    for (size_t i = 0; i < search.access_logs().size(); ++i) {
+      EXPECT_FALSE(search.wrong_steps()[i]) << lab;
+      EXPECT_FALSE(search.access_logs()[i].finding) << lab;
     }
   }
 }
@@ -64,13 +64,13 @@ TEST(Layout, IsNotGuessedWhereAHeaderHoldsOnlyTheRequest) {
   FileSet upload = bump_with("FREE", "void mm_free(void* p) { ((int*)p)[-4] = 0; }");
   upload["bump.h"] = replace_once(upload["bump.h"], "8 + (size + 7) / 8 * 8", "16 + (size + 15) / 16 * 16");
   const Watched watched("malloc-64", upload, kInquiryTrace);
-  EXPECT_FALSE(Inquiry(watched.lab, watched.exhibits, watched.playbacks, watched.code).layout());
+  EXPECT_FALSE(FaultSearch(watched.lab, watched.sample_traces, watched.access_logs, watched.code).layout());
 }
 
-void damage(Playback& playback, std::mt19937_64& random) {
+void damage(AccessLog& access_log, std::mt19937_64& random) {
   std::vector<hg_event> log;
-  log.reserve(playback.events.size());
-  for (const Event& event : playback.events) {
+  log.reserve(access_log.events.size());
+  for (const Event& event : access_log.events) {
     log.push_back({static_cast<uint16_t>(event.kind), static_cast<uint16_t>(event.is_done), event.code,
                    event.address, event.value, event.size});
   }
@@ -87,13 +87,13 @@ void damage(Playback& playback, std::mt19937_64& random) {
     if (field == 4) event.is_done = 0;
     if (field == 5) event = other;
   }
-  playback.events.clear();
-  playback.calls.clear();
-  attach_log(log, playback);
+  access_log.events.clear();
+  access_log.calls.clear();
+  attach_log(log, access_log);
 }
 
 // The log is in the student's memory, so it may hold anything.
-TEST(Inquiry, SurvivesADamagedLog) {
+TEST(FaultSearch, SurvivesADamagedLog) {
   for (const char* omitted :
        {"    unlink_free(right);\n", "  BACK(p) = NULL;\n", "    STAMP(FOOT(rest), have - need, 0);\n"}) {
     Watched watched("malloc-64", macros_with(omitted, ""),
@@ -101,14 +101,14 @@ TEST(Inquiry, SurvivesADamagedLog) {
     size_t explained = 0;
     for (uint64_t seed = 0; seed < 100; ++seed) {
       std::mt19937_64 random(seed);
-      std::vector<Playback> playbacks = watched.playbacks;
-      for (Playback& playback : playbacks) damage(playback, random);
-      const Inquiry inquiry(watched.lab, watched.exhibits, std::move(playbacks), watched.code);
-      const std::vector<Suspect> suspects = name_suspects(inquiry, watched.code);
+      std::vector<AccessLog> access_logs = watched.access_logs;
+      for (AccessLog& access_log : access_logs) damage(access_log, random);
+      const FaultSearch search(watched.lab, watched.sample_traces, std::move(access_logs), watched.code);
+      const std::vector<Suspect> suspects = name_suspects(search, watched.code);
       EXPECT_LE(suspects.size(), 3) << seed;
       for (const Suspect& suspect : suspects) EXPECT_EQ(printable(suspect.reason), suspect.reason) << seed;
-      EXPECT_EQ(heap_detail(inquiry, watched.code, watched.sources.files).steps.size(),
-                watched.playbacks[0].ops.size());
+      EXPECT_EQ(heap_detail(search, watched.code, watched.sources.files).steps.size(),
+                watched.access_logs[0].ops.size());
       explained += suspects.empty() ? 0 : 1;
     }
     EXPECT_GT(explained, 50) << omitted;

@@ -70,7 +70,7 @@ Report scored(const std::string& parts, const std::vector<double>& utilizations)
                              .utilization = utilization,
                              .reference_utilization = 0.8});
   }
-  score_report(lab_from(kDerived + "part = [" + parts + "]"), std::vector<Standing>(utilizations.size()),
+  score_report(lab_from(kDerived + "part = [" + parts + "]"), std::vector<TraceScoring>(utilizations.size()),
                report);
   return report;
 }

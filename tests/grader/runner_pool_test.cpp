@@ -14,11 +14,11 @@ class Reuse : public testing::Test {
  protected:
   // Leaves a heap behind with junk in it, as a runner would. Returns where it lies.
   const unsigned char* use_heap(const Trace& by) {
-    Standby::Heap heap = standby.take_heap(by);
+    RunnerPool::Heap heap = runner_pool.take_heap(by);
     unsigned char* bytes = heap.memory->data();
     std::fill_n(bytes, 70000, 0x5A);
     bytes[200000] = 1;
-    standby.give_back(std::move(heap));
+    runner_pool.give_back(std::move(heap));
     return bytes;
   }
 
@@ -30,7 +30,7 @@ class Reuse : public testing::Test {
                               .plugin.value_or(Plugin{});
     use_heap(played);
     const Finding plain = judge_validity({lab, plugin}, played).finding.value_or(Finding{});
-    Finding quick = judge_validity({.lab = lab, .plugin = plugin, .standby = &standby}, played)
+    Finding quick = judge_validity({.lab = lab, .plugin = plugin, .runner_pool = &runner_pool}, played)
                         .finding.value_or(Finding{});
     EXPECT_EQ(quick.verdict, plain.verdict);
     EXPECT_EQ(quick.op, plain.op);
@@ -40,13 +40,13 @@ class Reuse : public testing::Test {
 
   Lab lab = open_lab("malloc-64", {"limits.operation_work=1000000"});
   Cache cache{{}};
-  Standby standby{lab};
+  RunnerPool runner_pool{lab};
   Trace trace = read_trace(lab, "t.rep", "a 0 100000\n");
 };
 
 TEST_F(Reuse, AHeapComesBackAsZeros) {
   const unsigned char* first = use_heap(trace);
-  const Standby::Heap heap = standby.take_heap(trace);
+  const RunnerPool::Heap heap = runner_pool.take_heap(trace);
   EXPECT_EQ(heap.memory->data(), first);
   EXPECT_GT(heap.memory->resident_bytes(), 70000);
   EXPECT_EQ(hg_first_nonzero(first, 0, 1 << 20), 1 << 20);
@@ -57,8 +57,8 @@ TEST_F(Reuse, AHeapThatAHiddenTraceUsedGoesToNoPublicOne) {
   hidden.hidden = true;
   const unsigned char* first = use_heap(trace);
   EXPECT_EQ(use_heap(hidden), first);
-  EXPECT_EQ(standby.take_heap(trace).memory->resident_bytes(), 0);
-  EXPECT_EQ(standby.take_heap(hidden).memory->data(), first);
+  EXPECT_EQ(runner_pool.take_heap(trace).memory->resident_bytes(), 0);
+  EXPECT_EQ(runner_pool.take_heap(hidden).memory->data(), first);
 }
 
 TEST_F(Reuse, AWriteWellPastTheHeapIsPlacedWhetherOrNotTheHeapGrowsOverIt) {

@@ -16,7 +16,7 @@ IN_BOTH_DATABASES(SharedQueue);
 TEST_P(SharedQueue, CoursesTakeTurnsHoweverLongOnesQueueIs) {
   add("lab");
   run("courses.copy", {{"name", "small"}, {"days", "0"}});
-  Course& small = campus.course_called("small");
+  Course& small = installation.course_called("small");
   for (int i = 0; i < 6; ++i) send(enrol(std::to_string(i)));
   for (const char* name : {"a", "b"})
     submit(small, {add_user_to(small, {.name = name})}, small.assignments().at(0),
@@ -36,17 +36,17 @@ TEST_P(SharedQueue, NextTermHasTheSameRulesLaterAndOtherHiddenTraces) {
   api::Fields trial = fields;
   trial.emplace("dry_run", "yes");
   EXPECT_THAT(run("courses.copy", trial).dump(), HasSubstr("2026-09-06T17:00:59-04:00"));
-  EXPECT_EQ(campus.courses().size(), 1);
+  EXPECT_EQ(installation.courses().size(), 1);
 
   EXPECT_THAT(run("courses.copy", fields)["token"], HasSubstr("/courses/next/sign-in?token="));
-  Course& next = campus.course_called("next");
+  Course& next = installation.course_called("next");
   const Assignment copy = next.assignments().at(0);
   EXPECT_EQ(copy.rules.open, at("2026-08-25 09:00"));
   EXPECT_EQ(copy.course.grace_days, 2);
   EXPECT_EQ(criteria_of(next.database(), copy).at(0).text, "Untidy");
   EXPECT_EQ(all_users(next).size(), 1);
-  EXPECT_NE(format_trace(next.material(copy)->traces.back(), TraceSyntax::cells),
-            format_trace(course.material(assignment())->traces.back(), TraceSyntax::cells));
+  EXPECT_NE(format_trace(next.loaded_lab(copy)->traces.back(), TraceSyntax::cells),
+            format_trace(course.loaded_lab(assignment())->traces.back(), TraceSyntax::cells));
 }
 
 class Accounts : public Served {

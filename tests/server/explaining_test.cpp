@@ -13,7 +13,7 @@ class Explaining : public CourseTest {
   void SetUp() override { add("lab"); }
 
   void work(const Job& job, const std::function<void()>& on_explaining = [] {}) {
-    do_job(campus, job, {course.cache(), 2}, on_explaining);
+    do_job(installation, job, {course.cache(), 2}, on_explaining);
   }
   bool is_score_waiting() {
     return is_any_waiting(course.database(), Lane::regrade, {assignment().toolchain}, time_now());

@@ -221,11 +221,11 @@ TEST_P(Grades, WorkThatWasLateInTheLmsIsPenalisedOnlyOnRequest) {
 
 TEST_P(Grades, AnAttemptPastTheLastDayDoesNotReplaceOneThatWasOnTime) {
   add("lab", {{"due", "2026-01-05 17:00"}, {"late_penalty", "50"}, {"late_days", "1"}});
-  const Pile pile{.files = {{"Lab_first_attempt_2026-01-05-10-00-00_stgalloc.c", "a"},
-                            {"Lab_first_attempt_2026-01-09-10-00-00_stgalloc.c", "b"}}};
-  const SubmissionRules rules = course.material(assignment())->lab.submission;
-  EXPECT_TRUE(sort_pile(pile, rules).hand_ins.at(0).earlier.empty());
-  const Download download = sort_pile(pile, rules, EarlierAttempts::kept);
+  const DownloadFiles downloaded{.files = {{"Lab_first_attempt_2026-01-05-10-00-00_stgalloc.c", "a"},
+                                           {"Lab_first_attempt_2026-01-09-10-00-00_stgalloc.c", "b"}}};
+  const SubmissionRules rules = course.loaded_lab(assignment())->lab.submission;
+  EXPECT_TRUE(sort_download(downloaded, rules).hand_ins.at(0).earlier.empty());
+  const Download download = sort_download(downloaded, rules, EarlierAttempts::kept);
   EXPECT_EQ(download.hand_ins.at(0).earlier.at(0).files, (FileSet{{"stgalloc.c", "a"}}));
   BatchReceipt receipt;
   change([&](Plan& plan) { receipt = submit_batch(plan, assignment(), download, {.late_policy = true}); });
@@ -240,7 +240,7 @@ TEST_P(Grades, AGroupsDownloadCountsForItsWholeTeam) {
   const Caller other{add_user_to(course, {.name = "other", .full_name = "Student Other", .lms_id = "4"})};
   const auto bring_in = [&](const std::string& path) {
     BatchReceipt receipt;
-    const Download download = sort_pile({{{path, "a"}}}, {.sources = {"stgalloc.c"}});
+    const Download download = sort_download({{{path, "a"}}}, {.sources = {"stgalloc.c"}});
     change([&](Plan& plan) { receipt = submit_batch(plan, assignment(), download, {.enrol = true}); });
     return receipt;
   };

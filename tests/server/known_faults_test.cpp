@@ -24,8 +24,8 @@ TEST_F(KnownFaults, AToolInheritsNoDescriptorAndCanPlantNoLink) {
   fs::permissions(outside, fs::perms::all);
   const Descriptor left_open(
       open(outside.c_str(), O_RDWR));  // NOLINT(android-cloexec-open): the fault itself
-  const Workshop workshop;
-  workshop.put("probe.c", R"(
+  const ToolSandbox sandbox;
+  sandbox.put("probe.c", R"(
     #define _GNU_SOURCE
     #include <errno.h>
     #include <fcntl.h>
@@ -43,12 +43,12 @@ TEST_F(KnownFaults, AToolInheritsNoDescriptorAndCanPlantNoLink) {
       if (open(argv[1], O_WRONLY | O_TRUNC) >= 0) puts("write");
       puts("done");
     })");
-  ASSERT_EQ(workshop.run({"gcc", "probe.c", "-o", "probe"}).output, "");
-  EXPECT_EQ(workshop.run({"ld.so", "./probe", outside}).output, "done\n");
+  ASSERT_EQ(sandbox.run({"gcc", "probe.c", "-o", "probe"}).output, "");
+  EXPECT_EQ(sandbox.run({"ld.so", "./probe", outside}).output, "done\n");
   EXPECT_EQ(read_file(outside, 100), "kept");
 
-  fs::create_symlink(outside, workshop.folder() / "product.o");
-  EXPECT_THROW(workshop.take("product.o"), std::system_error);
+  fs::create_symlink(outside, sandbox.folder() / "product.o");
+  EXPECT_THROW(sandbox.take("product.o"), std::system_error);
 }
 
 TEST_F(KnownFaults, NoNameReachesAShellOrPassesForAnOption) {

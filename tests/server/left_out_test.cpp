@@ -118,7 +118,7 @@ IN_BOTH_DATABASES(LeftOutOfACourse);
 
 TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
   const auto message = [&](int count) {
-    const Terms terms{.as_of = last_change(course)};
+    const ChangeOptions terms{.as_of = last_change(course)};
     return refusal([&] {
       change(
           [&](Plan& plan) {
@@ -133,7 +133,7 @@ TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
 
 TEST_P(LeftOutOfACourse, FilesHeldForOverAnHour) {
   const Caller caller = enrol("s1");
-  const web::Visit visit{course, caller};
+  const web::PageRequest visit{course, caller};
   const std::string ticket = web::hold_files(visit, "action", {{"file", "a.csv", "x"}});
   const auto held_after = [&](int minutes) {
     course.database().write([&](Connection& connection) {

@@ -93,9 +93,9 @@ void must_pass(const std::string& setting, const std::string& in_init) {
 // As the student s, or an instructor, in a new course that has the assignment lab.
 void call(const std::string& operation, const api::Fields& fields, size_t repeats = 1) {
   const Scratch folder;
-  Campus::create(Location::in_folder(folder.path()));
-  Campus campus(Location::in_folder(folder.path()));
-  Course& course = campus.first();
+  Installation::create(Location::in_folder(folder.path()));
+  Installation installation(Location::in_folder(folder.path()));
+  Course& course = installation.first();
   add_assignment_to(course, "lab", "boundary-tags", {{"team_size", "2"}, {"due", "2037-01-01"}});
   add_user_to(course, {.name = "s"});
   const Caller caller{add_user_to(course, {.name = "i", .role = Role::instructor, .is_admin = true})};
@@ -150,11 +150,11 @@ const auto kLimits = std::to_array<Limit>({
        while (n-- > 0) files = {{"a.tar", tar(files)}};
        unpack_archives(files);
      }},
-    {"download_files", 100'000, "more than 100000 files", [](size_t n) { unpack_pile("a.tar", tar(numbered(n, "", ""))); }},
+    {"download_files", 100'000, "more than 100000 files", [](size_t n) { unpack_download("a.tar", tar(numbered(n, "", ""))); }},
     {"download_bytes", 1024 * kMiB, "1 GiB", [](size_t n) {
        const Scratch folder;
        fs::resize_file(folder.write("big", ""), n);
-       unpack_pile("a.tar", run({"tar", "cSf", "-", "-C", folder.path(), "big"}).out);
+       unpack_download("a.tar", run({"tar", "cSf", "-", "-C", folder.path(), "big"}).out);
      }},
     {"trace_operations", 12'000'000, "more than 12000000", [](size_t n) { parse_trace("t", times(n, "f 0\n"), TraceSyntax::rep); }},
     {"trace_request", (size_t{1} << 56) - 1, "the size must be", [](size_t n) { parse_trace("t", fmt::format("a 0 {}", n), TraceSyntax::rep); }},
@@ -180,9 +180,9 @@ const auto kLimits = std::to_array<Limit>({
     {"gradescope_results_mib", 256, "larger than 256 MiB", [](size_t n) {
        const Scratch folder;
        fs::resize_file(folder.write("submission_metadata.yml", ""), n * kMiB);
-       for (const Unplaced& each : read_pile(folder.path()).unplaced) throw InputError(each.reason);
+       for (const Unplaced& each : read_download_files(folder.path()).unplaced) throw InputError(each.reason);
      }},
-    {"gradescope_metadata_mib", 7, "apart from its results", [](size_t n) { sort_pile({{{"submission_metadata.yml", "#" + xs(n * kMiB)}}}, {.sources = {"mm.c"}}); }},
+    {"gradescope_metadata_mib", 7, "apart from its results", [](size_t n) { sort_download({{{"submission_metadata.yml", "#" + xs(n * kMiB)}}}, {.sources = {"mm.c"}}); }},
     {"sheet_titles", 49, "no header row", [](size_t n) { read_logins(times(n, "x\n") + "login\n"); }},
     {"lab_bytes", 64 * kMiB, "64 MiB", [](size_t n) {
        const Scratch folder;
@@ -221,9 +221,9 @@ const auto kLimits = std::to_array<Limit>({
     {"course_name", 64, "64", [](size_t n) { check_name_for_urls(xs(n), "A course's"); }},
     {"courses", 1000, "1000 courses", [](size_t n) {
        const Scratch folder;
-       Campus::create(Location::in_folder(folder.path()));
-       Campus campus(Location::in_folder(folder.path()));
-       campus.database().write([&](Connection&) { while (--n > 0) campus.add_course(std::to_string(n), [](Course&) {}); });
+       Installation::create(Location::in_folder(folder.path()));
+       Installation installation(Location::in_folder(folder.path()));
+       installation.database().write([&](Connection&) { while (--n > 0) installation.add_course(std::to_string(n), [](Course&) {}); });
      }},
     {"own_tokens", 100, "100 tokens", [](size_t n) { call("tokens.add", {{"user", "i"}}, n); }},
     {"team_name", 120, "120 bytes", [](size_t n) { call("teams.set", {{"user", "s"}, {"team", xs(n)}}); }},

@@ -60,7 +60,7 @@ TEST_F(TokenLimits, DifferenceBetweenTheClocks) {
     expect_most(59, "in the future", [&](size_t seconds) { verify(token_with({{claim, kNow + seconds}})); });
 }
 
-TEST_F(TokenLimits, Subject) {
+TEST_F(TokenLimits, PluginUnderTest) {
   expect_most(255, "more than 255 bytes",
               [&](size_t n) { verify(token_with({{"sub", std::string(n, 'x')}})); });
 }
@@ -104,8 +104,8 @@ TEST(RemoteLimits, AMemberList) {
 
 TEST(RemoteLimits, APlatformsDetails) {
   const Scratch folder;
-  Campus::create(Location::in_folder(folder.path()));
-  Campus campus(Location::in_folder(folder.path()));
+  Installation::create(Location::in_folder(folder.path()));
+  Installation installation(Location::in_folder(folder.path()));
   const std::string url = "https://lms.invalid";
   const Platform usual{.id = "1",
                        .name = "n",
@@ -118,13 +118,13 @@ TEST(RemoteLimits, APlatformsDetails) {
     expect_most(500, "500 bytes", [&](size_t n) {
       Platform platform = usual;
       platform.*detail = std::string(n, 'x');
-      save_platform(campus.database(), platform);
+      save_platform(installation.database(), platform);
     });
   }
   expect_most(255, "255 bytes", [&](size_t n) {
     Platform platform = usual;
     platform.deployments = {std::string(n, 'x')};
-    save_platform(campus.database(), platform);
+    save_platform(installation.database(), platform);
   });
 }
 

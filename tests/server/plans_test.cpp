@@ -262,7 +262,7 @@ TEST_P(Plans, ALabThatIsSetAgainKeepsItsSettings) {
 TEST_P(Plans, AnAssignmentCanBeRenamedArchivedAndCopied) {
   scored(one, 50, "2026-01-01");
   const auto hidden = [&](const std::string& name) {
-    return format_trace(course.material(assignment(name))->traces.back(), TraceSyntax::cells);
+    return format_trace(course.loaded_lab(assignment(name))->traces.back(), TraceSyntax::cells);
   };
   const std::string trace = hidden("lab");
   run("assignments.set", {{"name", "tags"}, {"archived", "yes"}});

@@ -107,7 +107,7 @@ TEST_P(Queue, ASubmissionThatKeepsLosingItsWorkerIsSetAsideUntilStaffRetryIt) {
   const std::string doomed = send(user);
   for (int attempt = 1; attempt <= 5; ++attempt) ASSERT_EQ(claim(now - 24h + attempt * 1h).attempt, attempt);
   const std::string next = send(user);
-  WorkerPool workers(campus);
+  WorkerPool workers(installation);
   workers.start(1);
   EXPECT_TRUE(eventually([&] { return report_of(user, next).status == Status::graded; }));
   EXPECT_EQ(report_of(user, doomed).status, Status::internal_error);
@@ -148,7 +148,7 @@ TEST_P(Queue, AFailedTransactionLeavesNothing) {
 
 TEST_P(Queue, DataFromANewerReleaseIsRefused) {
   EXPECT_TRUE(created);
-  EXPECT_FALSE(Campus::create(location));
+  EXPECT_FALSE(Installation::create(location));
   course.database().write([](Connection& connection) { connection.set_schema_version(999); });
   EXPECT_THAT(refusal([&] { const Database newer(location); }), HasSubstr("from a newer heapgrade"));
   EXPECT_THAT(refusal([&] { copy_course(location, {folder.path("copy.db")}); }),
@@ -157,13 +157,13 @@ TEST_P(Queue, DataFromANewerReleaseIsRefused) {
 
 TEST_P(Queue, HiddenTracesDifferBetweenCoursesButNotBetweenRestarts) {
   const Location elsewhere = Location::in_folder(folder.path("other"));
-  Campus::create(elsewhere);
-  Campus other_campus(elsewhere);
+  Installation::create(elsewhere);
+  Installation other_campus(elsewhere);
   Course& other = other_campus.first();
   add_assignment_to(other, "lab", "boundary-tags");
-  Campus restarted(location);
+  Installation restarted(location);
   const auto last_trace = [](Course& of) {
-    return format_trace(of.material(of.assignments().at(0))->traces.back(), TraceSyntax::cells);
+    return format_trace(of.loaded_lab(of.assignments().at(0))->traces.back(), TraceSyntax::cells);
   };
   EXPECT_EQ(last_trace(course), last_trace(restarted.first()));
   EXPECT_NE(last_trace(course), last_trace(other));

@@ -177,7 +177,7 @@ TEST_P(Routes, EachAdmitsExactlyWhomItShouldAndAnswersAsDocumented) {
   register_lms();
   connect();
   const std::string platform = listed({"platform", "list"})[0]["id"];
-  const Peer campus("campus.mjs", url + "/oidc/callback");
+  const Peer installation("campus.mjs", url + "/oidc/callback");
   Json report;
   for (int tries = 0; tries < 5 && !report.contains("minimal_traces");
        ++tries)  // a busy machine may find none in time
@@ -200,7 +200,7 @@ TEST_P(Routes, EachAdmitsExactlyWhomItShouldAndAnswersAsDocumented) {
           {"{assignment}", "lab"},      {"{user}", "owner"},          {"{id}", report["id"]},
           {"{trace}", "minimal-1.txt"}, {"{regrade}", "1"},           {"{change}", "1"},
           {"@GOOD", "@" + good_file()}, {"@CLASS", "@" + class_zip},  {"=WHO", std::string{'=', who}},
-          {"{platform}", platform},     {"{connection}", connection}, {"CAMPUS", campus.url()}};
+          {"{platform}", platform},     {"{connection}", connection}, {"CAMPUS", installation.url()}};
       const auto first_id = [&](const std::string& list) {
         return curl(lecturer, list).json()["items"].at(0).value("id", "");
       };

@@ -10,7 +10,7 @@ class SameFiles : public CourseTest {
   void SetUp() override { add("lab"); }
 
   void work(const Job& job) {
-    do_job(campus, job, {course.cache(), 2}, [] {});
+    do_job(installation, job, {course.cache(), 2}, [] {});
   }
   // A score that no grading would give, so that a copy of it can be told.
   void plant_result(Status status = Status::graded) {
@@ -70,7 +70,7 @@ TEST_P(SameFiles, WaitForTheFirstToBeScoredAndExplained) {
   const Job first = claim();
   const Job second = claim();
   EXPECT_THROW(work(second), NotYet);
-  EXPECT_THROW(do_job(campus, first, {course.cache(), 2}, [] { throw Cancelled(); }), Cancelled);
+  EXPECT_THROW(do_job(installation, first, {course.cache(), 2}, [] { throw Cancelled(); }), Cancelled);
   EXPECT_THROW(work(second), NotYet);
   EXPECT_EQ(report_of(user, second_id).score, report_of(user, first_id).score);
 
@@ -79,7 +79,8 @@ TEST_P(SameFiles, WaitForTheFirstToBeScoredAndExplained) {
   const Job explain_second = claim();
   EXPECT_THROW(work(explain_second), NotYet);
   work(explain_first);
-  do_job(campus, explain_second, {course.cache(), 2}, [] { ADD_FAILURE() << "it was explained twice"; });
+  do_job(installation, explain_second, {course.cache(), 2},
+         [] { ADD_FAILURE() << "it was explained twice"; });
   const Report report = report_of(user, second_id);
   EXPECT_FALSE(report.explaining);
   EXPECT_THAT(report.suspects, Not(testing::IsEmpty()));

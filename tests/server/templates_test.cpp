@@ -98,7 +98,7 @@ TEST(Templates, NameOnlyWhatTheirModelsHave) {
 
 TEST(Templates, AMisspeltNameIsFound) {
   const NameChecker checker(
-      shape_of<web::TroublePage>(),
+      shape_of<web::ErrorPage>(),
       "{{explanation}} {{explanatoin}} {{#me}}{{name_url}} {{email_url}}{{/me}} {{email}} "
       "{{head.titel}} {{entered.nothing}}");
   EXPECT_THAT(checker.unknown,

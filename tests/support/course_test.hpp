@@ -21,7 +21,7 @@ class CourseTest : public testing::TestWithParam<std::string> {
   Assignment assignment(const std::string& name = "lab") {
     return course.find_assignment(name).value_or(Assignment{});
   }
-  Planned change(const std::function<void(Plan&)>& draw_up, const Terms& terms = {}) {
+  Planned change(const std::function<void(Plan&)>& draw_up, const ChangeOptions& terms = {}) {
     return make_change(course, {"test"}, terms, draw_up);
   }
   void set_course(const Settings& settings) {
@@ -69,9 +69,9 @@ class CourseTest : public testing::TestWithParam<std::string> {
   std::unique_ptr<PostgresServer> postgres =
       GetParam() == "postgres" ? std::make_unique<PostgresServer>() : nullptr;
   Location location = postgres ? Location{{}, postgres->url()} : Location::in_folder(folder.path());
-  bool created = Campus::create(location);
-  Campus campus{location};
-  Course& course = campus.first();
+  bool created = Installation::create(location);
+  Installation installation{location};
+  Course& course = installation.first();
 };
 
 #define IN_BOTH_DATABASES(suite)                                             \

@@ -39,7 +39,7 @@ std::vector<AssemblyLine> assembly_lines(std::string_view assembly) {
   return lines;
 }
 
-AdoptedArray find_array(const std::vector<AssemblyLine>& lines, uint64_t wanted) {
+HeapArray find_array(const std::vector<AssemblyLine>& lines, uint64_t wanted) {
   std::set<std::string_view> variables;
   bool is_writable = false;
   for (const AssemblyLine& line : lines) {
@@ -53,7 +53,7 @@ AdoptedArray find_array(const std::vector<AssemblyLine>& lines, uint64_t wanted)
       variables.insert(line.first.substr(0, line.first.size() - 1));
   }
   const auto distance = [&](uint64_t size) { return std::max(size, wanted) - std::min(size, wanted); };
-  AdoptedArray best;
+  HeapArray best;
   for (const AssemblyLine& line : lines) {
     if (!line.is_one_of({".comm", ".size"}) || !variables.contains(line.second)) continue;
     const auto size = static_cast<uint64_t>(std::max<int64_t>(0, parse_integer(line.third).value_or(0)));
@@ -78,9 +78,9 @@ std::string with_constructors_deferred(std::string_view assembly) {
   return edited;
 }
 
-AdoptedArray adopt_array(std::string& assembly, uint64_t wanted) {
+HeapArray pad_heap_array(std::string& assembly, uint64_t wanted) {
   const std::vector<AssemblyLine> lines = assembly_lines(assembly);
-  AdoptedArray array = find_array(lines, wanted);
+  HeapArray array = find_array(lines, wanted);
   if (array.size == 0 || array.size > wanted + kMostSpareArray) return array;
   const std::string padding = fmt::format(".zero {}\n", kArrayPadding);
   const auto mark = [](const char* name) { return fmt::format(".weak {0}\n.hidden {0}\n{0}:\n", name); };

@@ -15,12 +15,12 @@ constexpr uint64_t kArrayPadding = 4096;
 // Leaves constructors for the adapter to call, since there is no heap while a plugin loads.
 std::string with_constructors_deferred(std::string_view assembly);
 
-struct AdoptedArray {
+struct HeapArray {
   std::string name;
   uint64_t size = 0;  // 0 if there is none
 };
 
 // Pads the variable whose size is nearest to `wanted`, and tells the adapter where that is.
-AdoptedArray adopt_array(std::string& assembly, uint64_t wanted);
+HeapArray pad_heap_array(std::string& assembly, uint64_t wanted);
 
 }  // namespace heapgrade

@@ -111,7 +111,7 @@ std::string find_unmeterable(const Lab& lab, const std::vector<ObjectFile>& obje
     if (!object.unmeterable.empty()) return object.unmeterable;
   }
   for (const std::string& symbol : uncharged) {
-    if (!lab.edition.judges_calls_made || !can_be_trapped(symbol))
+    if (!lab.format_rules.judges_calls_made || !can_be_trapped(symbol))
       return "the library function " + printable_line(symbol, 60);
   }
   return {};
@@ -321,7 +321,7 @@ std::string Compiler::toolchain() const {
 std::string toolchain_of(const std::string& compiler, Cache& cache) {
   const std::string identity = file_identity(find_tool(compiler).value_or(""));
   return cache.fetch(Digest().add("toolchain").add(compiler).add(identity).hex(), [&] {
-    const ToolResult result = Workshop().run({compiler, "--version"});
+    const ToolResult result = ToolSandbox().run({compiler, "--version"});
     if (!result.succeeded)
       throw std::runtime_error(compiler + " does not run in the sandbox; run `heapgrade doctor`\n" +
                                result.output);

@@ -55,9 +55,9 @@ Driver::Words Driver::stage(const Words& arguments, const std::string& input) co
   std::istringstream line(cache_.fetch(key, [&] {
     Words command{compiler_, "-###"};
     command.insert(command.end(), arguments.begin(), arguments.end());
-    const Workshop workshop;
-    workshop.put(input, "");
-    const ToolResult plan = workshop.run(command);
+    const ToolSandbox sandbox;
+    sandbox.put(input, "");
+    const ToolResult plan = sandbox.run(command);
     if (plan.exit_code == 1)
       throw BuildFailure("The compiler does not take this lab's flags. " +
                          printable_line(plan.output.substr(0, plan.output.find('\n'))));
@@ -73,7 +73,7 @@ int64_t Driver::major_version() const {
   const std::string key =
       Digest().add("version").add(compiler_).add(file_identity(find_tool(compiler_).value_or(""))).hex();
   const std::string version = cache_.fetch(key, [&] {
-    const ToolResult result = Workshop().run({compiler_, "-dumpversion"});
+    const ToolResult result = ToolSandbox().run({compiler_, "-dumpversion"});
     if (!result.succeeded) throw std::runtime_error("the compiler could not run; run `heapgrade doctor`");
     return result.output;
   });

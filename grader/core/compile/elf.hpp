@@ -43,7 +43,7 @@ struct ObjectFile {
   std::set<std::string> weak;  // those of either kind that a link can do without
   uint64_t static_bytes = 0;
   bool has_iostream = false;  // whether those include a variable of that header's
-  AdoptedArray array;         // the one that is the heap, in a lab that has such a heap
+  HeapArray array;            // the one that is the heap, in a lab that has such a heap
   std::string unmeterable;    // what it uses that kept the work meter out
 };
 

@@ -45,9 +45,9 @@ std::vector<std::string> pinned_defaults(int bits) {
 }  // namespace
 
 CompileJob::CompileJob(const Lab& lab, Driver driver, const FileSet& files, const std::stop_token& stop)
-    : lab_(lab), driver_(std::move(driver)), workshop_(stop) {
-  for (const auto& [name, content] : lab.headers()) workshop_.put(kIncludeFolder + name, content);
-  for (const auto& [name, content] : files) workshop_.put(name, content);
+    : lab_(lab), driver_(std::move(driver)), sandbox_(stop) {
+  for (const auto& [name, content] : lab.headers()) sandbox_.put(kIncludeFolder + name, content);
+  for (const auto& [name, content] : files) sandbox_.put(name, content);
 }
 
 std::string CompileJob::translate(const std::string& name, const std::vector<std::string>& flags) {
@@ -61,7 +61,7 @@ std::string CompileJob::translate(const std::string& name, const std::vector<std
                                    "-I",
                                    kIncludeFolder};
   if (!lab_.submission.header_folders.empty()) command.insert(command.end() - 2, {"-I", "."});
-  if (lab_.edition.pins_compiler)
+  if (lab_.format_rules.pins_compiler)
     std::ranges::move(pinned_defaults(lab_.build.bits), std::back_inserter(command));
   command.insert(command.end(), flags.begin(), flags.end());
   if (is_cxx_source(name)) {
@@ -90,10 +90,10 @@ ObjectFile CompileJob::compile_adapter() {
 
 ObjectFile CompileJob::adopt(const std::string& name, const std::string& source) {
   if (!lab_.calls) return assemble(name, source);
-  std::string assembly = with_constructors_deferred(workshop_.take(source));
-  const AdoptedArray array =
-      lab_.heap.source == HeapSource::array ? adopt_array(assembly, lab_.heap.limit) : AdoptedArray{};
-  workshop_.put("." + name + ".adopted.s", assembly);
+  std::string assembly = with_constructors_deferred(sandbox_.take(source));
+  const HeapArray array =
+      lab_.heap.source == HeapSource::array ? pad_heap_array(assembly, lab_.heap.limit) : HeapArray{};
+  sandbox_.put("." + name + ".adopted.s", assembly);
   ObjectFile object = assemble(name, "." + name + ".adopted.s");
   object.array = array;
   return object;
@@ -102,12 +102,12 @@ ObjectFile CompileJob::adopt(const std::string& name, const std::string& source)
 ObjectFile CompileJob::compile_metered(const std::string& name, const std::vector<std::string>& flags,
                                        std::span<const LineRange> apart) {
   std::string source = translate(name, flags);
-  const std::string assembly = workshop_.take(source);
+  const std::string assembly = sandbox_.take(source);
   std::string unmeterable;
   try {
     if (assembly.size() > kMaxAssemblyBytes)
       throw Unmeterable("over " + byte_count(kMaxAssemblyBytes) + " of assembly");
-    workshop_.put("." + name + ".metered.s", instrument(assembly, lab_.build.bits, apart));
+    sandbox_.put("." + name + ".metered.s", instrument(assembly, lab_.build.bits, apart));
     source = "." + name + ".metered.s";
   } catch (const Unmeterable& reason) {
     unmeterable = reason.what();
@@ -123,14 +123,14 @@ ObjectFile CompileJob::make_traps(const std::vector<std::string>& symbols) {
     assembly += fmt::format(".globl {0}\n.hidden {0}\n{0}:\n", symbol);
     for (const unsigned char byte : uncharged_trap(symbol)) assembly += fmt::format(".byte {}\n", byte);
   }
-  workshop_.put(".traps.s", assembly + ".section .note.GNU-stack,\"\",@progbits\n");
+  sandbox_.put(".traps.s", assembly + ".section .note.GNU-stack,\"\",@progbits\n");
   return assemble("traps", ".traps.s");
 }
 
 ObjectFile CompileJob::assemble(const std::string& name, const std::string& source) {
   const std::string object = "." + name + ".o";
   run(name + " assembly", driver_.to_object(lab_.build.bits, source, object), name + " did not compile.");
-  return inspect_object(workshop_.take(object));
+  return inspect_object(sandbox_.take(object));
 }
 
 Plugin CompileJob::link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options) {
@@ -140,11 +140,11 @@ Plugin CompileJob::link(const std::vector<ObjectFile>& objects, const std::vecto
   std::vector<std::string> names;
   for (const ObjectFile& object : objects) {
     names.push_back(fmt::format(".{}-{}.o", links_, names.size()));
-    workshop_.put(names.back(), object.image);
+    sandbox_.put(names.back(), object.image);
   }
   ++links_;
   run("~link", driver_.to_link(flags, names, options), "The code compiled but did not link.");
-  return inspect_plugin(workshop_.take(kPlugin));
+  return inspect_plugin(sandbox_.take(kPlugin));
 }
 
 std::string CompileJob::output() const {
@@ -156,7 +156,7 @@ std::string CompileJob::output() const {
 void CompileJob::run(const std::string& step, std::vector<std::string> command,
                      const std::string& on_failure) {
   const ToolLimits limits{.cpu = lab_.limits.compile_time};
-  const ToolResult result = workshop_.run(std::move(command), limits);
+  const ToolResult result = sandbox_.run(std::move(command), limits);
   {
     const std::scoped_lock lock(mutex_);
     outputs_[step] = result.output;

@@ -37,7 +37,7 @@ class CompileJob {
 
   const Lab& lab_;
   Driver driver_;
-  Workshop workshop_;
+  ToolSandbox sandbox_;
   int links_ = 0;
   std::mutex mutex_;
   std::map<std::string, std::string> outputs_;  // by step, so that their order is the same every time

@@ -18,10 +18,10 @@ using Places = std::map<uint64_t, std::vector<SourceLocation>>;
 
 // Runs a tool on the plugin, which it finds as plugin.so. Returns what it prints, or nothing if it fails.
 std::string read_with(std::vector<std::string> command, const Plugin& plugin, const std::stop_token& stop) {
-  const Workshop workshop(stop);
-  workshop.put("plugin.so", plugin.image);
+  const ToolSandbox sandbox(stop);
+  sandbox.put("plugin.so", plugin.image);
   ToolResult result =
-      workshop.run(std::move(command), {.cpu = std::chrono::seconds(4), .output_bytes = size_t{4} << 20});
+      sandbox.run(std::move(command), {.cpu = std::chrono::seconds(4), .output_bytes = size_t{4} << 20});
   return result.succeeded ? std::move(result.output) : "";
 }
 

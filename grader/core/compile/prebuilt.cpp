@@ -21,15 +21,15 @@ struct Translated {
 
 Translated run_translator(const std::string& purpose, const Lab& lab, const Plugin& plugin,
                           const std::stop_token& stop) {
-  const Workshop workshop(stop);
-  workshop.put("plugin.so", plugin.image);
-  const ToolResult result = workshop.run_helper(
-      {"heapgrade-translate", purpose, "plugin.so", "translated.so"}, {.cpu = lab.limits.compile_time});
+  const ToolSandbox sandbox(stop);
+  sandbox.put("plugin.so", plugin.image);
+  const ToolResult result = sandbox.run_helper({"heapgrade-translate", purpose, "plugin.so", "translated.so"},
+                                               {.cpu = lab.limits.compile_time});
   const std::string output = printable_line(result.output);
   if (result.exit_code == kCannotBeTranslated) return {.output = output};
   if (!result.succeeded)
     throw std::runtime_error("heapgrade-translate failed (" + output + "); run `heapgrade doctor`");
-  Plugin translated = inspect_plugin(workshop.take("translated.so"));
+  Plugin translated = inspect_plugin(sandbox.take("translated.so"));
   translated.translation = translated.last_segment;
   translated.has_own_entry = true;
   return {std::move(translated), output};
@@ -83,7 +83,7 @@ Build accept_prebuilt(const Lab& lab, std::string image, const std::stop_token& 
     throw InputError(explain_static_data(lab, plugin, stop));
 
   Build build;
-  if (lab.measures(Measure::speed) && lab.edition.counts_plugins) {
+  if (lab.measures(Measure::speed) && lab.format_rules.counts_plugins) {
     add_counted_copy(lab, build, plugin, stop);
   } else if (lab.measures(Measure::speed)) {
     plugin.speed = SpeedMeasure::time;

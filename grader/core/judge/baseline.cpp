@@ -8,7 +8,8 @@
 
 namespace heapgrade {
 
-Mark reference_mark(const Subject& reference, const Trace& trace, Cache& cache, const std::string& lab_key) {
+Baseline reference_baseline(const PluginUnderTest& reference, const Trace& trace, Cache& cache,
+                            const std::string& lab_key) {
   const std::string_view ops(reinterpret_cast<const char*>(trace.ops.data()), trace.ops.size() * sizeof(Op));
   const std::string stored = cache.fetch(Digest().add(lab_key).add(ops).add(trace.settings).hex(), [&] {
     // The reference is trusted, and `lab check` has checked it, so its payloads need not be filled.

@@ -6,12 +6,13 @@
 namespace heapgrade {
 
 // The mark that the reference sets on one trace. Zeros if it cannot serve the trace.
-struct Mark {
+struct Baseline {
   uint64_t heap_bytes = 0;
   uint64_t work = 0;
 };
 
 // Worked out once for each trace's content. `lab_key` stands for the lab and its toolchain.
-Mark reference_mark(const Subject& reference, const Trace& trace, Cache& cache, const std::string& lab_key);
+Baseline reference_baseline(const PluginUnderTest& reference, const Trace& trace, Cache& cache,
+                            const std::string& lab_key);
 
 }  // namespace heapgrade

@@ -16,10 +16,10 @@ constexpr int64_t kGranule = 16;
 // What a heap may keep for itself at either end.
 constexpr int64_t kEndSlack = 48;
 
-using Breach = std::optional<Finding>;
+using BrokenRule = std::optional<Finding>;
 
 template <class... Values>
-Finding breach(const char* name, fmt::format_string<Values...> message, Values&&... values) {
+Finding broken_rule(const char* name, fmt::format_string<Values...> message, Values&&... values) {
   return {.verdict = Verdict::heap_inconsistent,
           .message = fmt::format(message, std::forward<Values>(values)...),
           .diagnosis = name};
@@ -30,17 +30,17 @@ int64_t rounded(int64_t size) {
 }
 
 struct Reading {
-  explicit Reading(Settings way)
-      : header(way["header"] == "16" ? 16 : 8),
-        beyond_size(way["sizes"] == "without-header" ? header : 0),
-        rounds_first(way["sizes"] == "rounded-then-header"),
-        printed_shift(way["printed"] == "payload" ? header : 0),
-        available_shift(way["available"] == "payload" ? beyond_size - header
-                        : way["available"] == "whole" ? beyond_size
-                                                      : 0),
-        next_fit(way["fit"] == "next"),
-        checks_available(way["checked"] != "blocks" && way["checked"] != "refill"),
-        checks_halving(way["checked"] == "refill" && way["refill"] != "larger") {}
+  explicit Reading(Settings variant)
+      : header(variant["header"] == "16" ? 16 : 8),
+        beyond_size(variant["sizes"] == "without-header" ? header : 0),
+        rounds_first(variant["sizes"] == "rounded-then-header"),
+        printed_shift(variant["printed"] == "payload" ? header : 0),
+        available_shift(variant["available"] == "payload" ? beyond_size - header
+                        : variant["available"] == "whole" ? beyond_size
+                                                          : 0),
+        next_fit(variant["fit"] == "next"),
+        checks_available(variant["checked"] != "blocks" && variant["checked"] != "refill"),
+        checks_halving(variant["checked"] == "refill" && variant["refill"] != "larger") {}
 
   // The listed size of the block for a request.
   int64_t size_for(int64_t request) const {
@@ -78,15 +78,16 @@ const Chunk* holding(const Chunks& chunks, int64_t offset) {
 
 class Inspector {
  public:
-  explicit Inspector(const Settings& way) : reading_(way) {}
+  explicit Inspector(const Settings& variant) : reading_(variant) {}
 
   bool saw_next_fit() const { return saw_next_fit_; }
 
-  Breach step(const Op* op, const Step& step) {
-    if (step.dump.has_cycle()) return breach("cycle", "A free list has a cycle, so printing it never ends.");
+  BrokenRule step(const Op* op, const Step& step) {
+    if (step.dump.has_cycle())
+      return broken_rule("cycle", "A free list has a cycle, so printing it never ends.");
     heap_end_ = step.dump.end;
     const Chunks before = std::exchange(free_, free_chunks(step.dump));
-    Breach found;
+    BrokenRule found;
     if (op != nullptr && op->makes_block() && (op->size > 0 || step.address))
       found = check_allocation(before, static_cast<int64_t>(op->size), step.address);
     if (op != nullptr && !found && step.operand && (step.address || !op->makes_block() || op->size == 0))
@@ -115,7 +116,7 @@ class Inspector {
     return chunks;
   }
 
-  Breach check_allocation(const Chunks& before, int64_t request, std::optional<int64_t> address) {
+  BrokenRule check_allocation(const Chunks& before, int64_t request, std::optional<int64_t> address) {
     const int64_t size = request == 0 ? size_given(address.value_or(0)) : reading_.size_for(request);
     Chunks large = before;
     std::erase_if(large, [](const Chunk& chunk) { return chunk.kind != Chunk::Kind::large; });
@@ -125,8 +126,8 @@ class Inspector {
       live_[start] = {start, size, start + size + reading_.beyond_size};
       source = holding(before, start);
     }
-    Breach found = size > largest_bin_ ? check_large_fit(large, size, source, address.has_value())
-                                       : check_small_fit(before, size, source, address.has_value());
+    BrokenRule found = size > largest_bin_ ? check_large_fit(large, size, source, address.has_value())
+                                           : check_small_fit(before, size, source, address.has_value());
     if (!found && source != nullptr && reading_.checks_halving) found = check_halving(*source, size);
     if (source != nullptr && source->kind == Chunk::Kind::large) move_rover(large, *source);
     return found;
@@ -141,19 +142,20 @@ class Inspector {
     return is_smallest ? kGranule : reading_.size_for(0);
   }
 
-  Breach check_small_fit(const Chunks& before, int64_t size, const Chunk* source, bool served) const {
+  BrokenRule check_small_fit(const Chunks& before, int64_t size, const Chunk* source, bool served) const {
     const auto stocked = [&](int64_t bin) {
       return std::ranges::any_of(
           before, [&](const Chunk& chunk) { return chunk.kind == Chunk::Kind::binned && chunk.size == bin; });
     };
     if (stocked(size) &&
         (!served || (source != nullptr && (source->kind != Chunk::Kind::binned || source->size != size)))) {
-      return breach(kWrongFit, "The {}-byte bin had a block, but the request was not served from it.", size);
+      return broken_rule(kWrongFit, "The {}-byte bin had a block, but the request was not served from it.",
+                         size);
     }
     // Whichever larger bin an allocator refills from, one of these two would have done.
     if (!stocked(size) && stocked(2 * size) && stocked(2 * size + kGranule) &&
         (!served || (source != nullptr && source->kind == Chunk::Kind::large))) {
-      return breach(
+      return broken_rule(
           "did_not_split",
           "The {}-byte bin was empty, and should have been refilled by splitting a block from a larger bin.",
           size);
@@ -161,14 +163,14 @@ class Inspector {
     const auto ample = std::ranges::find_if(
         before, [&](const Chunk& chunk) { return chunk.size >= 2 * largest_bin_ + 2 * kGranule; });
     if (served || ample == before.end()) return std::nullopt;
-    return breach(kWrongFit,
-                  "The request failed, but the large list had {} bytes at {} to refill the bin from.",
-                  ample->size, ample->start);
+    return broken_rule(kWrongFit,
+                       "The request failed, but the large list had {} bytes at {} to refill the bin from.",
+                       ample->size, ample->start);
   }
 
   // Halving never touches a bin that is not a power of two times the size, and going down a size at a time
   // leaves several pieces.
-  Breach check_halving(const Chunk& source, int64_t size) const {
+  BrokenRule check_halving(const Chunk& source, int64_t size) const {
     const bool is_doubled =
         source.size % size == 0 && std::has_single_bit(static_cast<uint64_t>(source.size / size));
     const auto pieces =
@@ -176,14 +178,14 @@ class Inspector {
     if (source.kind != Chunk::Kind::binned || is_doubled || source.size <= 2 * size + 2 * kGranule ||
         pieces != 1)
       return std::nullopt;
-    return breach(
+    return broken_rule(
         "did_not_split",
         "The {0}-byte bin was empty, and your code cut one block from a block of {1}. It should allocate "
         "{2} bytes, return one half and free the other, so that the bin has a block for next time.",
         size, source.size, 2 * size);
   }
 
-  Breach check_large_fit(const Chunks& large, int64_t size, const Chunk* source, bool served) {
+  BrokenRule check_large_fit(const Chunks& large, int64_t size, const Chunk* source, bool served) {
     const auto fit_from = [&](size_t from) -> const Chunk* {
       for (size_t i = 0; i < large.size(); ++i) {
         if (const Chunk& chunk = large[(from + i) % large.size()]; chunk.size >= size) return &chunk;
@@ -193,18 +195,19 @@ class Inspector {
     const Chunk* first = fit_from(0);
     if (first == nullptr) return std::nullopt;
     if (!served)
-      return breach(kWrongFit, "The request failed, but the large list had {} bytes at {}.", first->size,
-                    first->start);
+      return broken_rule(kWrongFit, "The request failed, but the large list had {} bytes at {}.", first->size,
+                         first->start);
     if (source == nullptr || source->start == first->start) return std::nullopt;
     for (size_t i = 0; reading_.next_fit && i < large.size(); ++i) {
       if (!may_be_rover(large, i) || fit_from(i)->start != source->start) continue;
       saw_next_fit_ = true;
       return std::nullopt;
     }
-    return breach(kWrongFit,
-                  "Your code used the block at {} (size {}), but the first on the large list that fits is at "
-                  "{} (size {}).",
-                  source->start, source->size, first->start, first->size);
+    return broken_rule(
+        kWrongFit,
+        "Your code used the block at {} (size {}), but the first on the large list that fits is at "
+        "{} (size {}).",
+        source->start, source->size, first->start, first->size);
   }
 
   // Next fit resumes at what is left of the last block used, or at the one after it. If neither is still on
@@ -237,14 +240,14 @@ class Inspector {
     return is_rover(large[index]) || follows_merged || std::ranges::none_of(large, is_rover);
   }
 
-  Breach check_release(int64_t start) {
+  BrokenRule check_release(int64_t start) {
     const auto entry = live_.extract(start);
     if (entry.empty()) return std::nullopt;
     const Chunk& block = entry.mapped();
     const Chunk* now = holding(free_, start);
     if (now == nullptr)
-      return breach("lost_space", "The freed block at {} (size {}) is on no list, so its space is lost.",
-                    start, block.size);
+      return broken_rule("lost_space", "The freed block at {} (size {}) is on no list, so its space is lost.",
+                         start, block.size);
     if (now->kind == Chunk::Kind::large) rovers_.push_back(*now);  // K&R's allocator resumes at the last free
     if (now->start != start) return std::nullopt;                  // it was merged
 
@@ -254,35 +257,37 @@ class Inspector {
             free_, [&](const Chunk& other) { return other.start > start && other.start < now->end; }) ||
         (next_live != live_.end() && next_live->first < now->end);
     if (now->kind == Chunk::Kind::binned && (now->size < block.size || overreaches)) {
-      return breach("wrong_list",
-                    "The freed block at {} has size {}, but is on the wrong list: the {}-byte bin.", start,
-                    block.size, now->size);
+      return broken_rule("wrong_list",
+                         "The freed block at {} has size {}, but is on the wrong list: the {}-byte bin.",
+                         start, block.size, now->size);
     }
     if (now->kind == Chunk::Kind::large && now->size == block.size && block.size <= largest_bin_) {
-      return breach("wrong_list",
-                    "The freed block at {} has size {}, so it belongs in that bin, not on the large list.",
-                    start, block.size);
+      return broken_rule(
+          "wrong_list",
+          "The freed block at {} has size {}, so it belongs in that bin, not on the large list.", start,
+          block.size);
     }
     return std::nullopt;
   }
 
-  Breach check_layout(const Dump& dump, std::optional<int64_t> returned) const {
+  BrokenRule check_layout(const Dump& dump, std::optional<int64_t> returned) const {
     Chunks all = free_;
     for (const auto& [start, chunk] : live_) all.push_back(chunk);
     std::ranges::stable_sort(all, {}, &Chunk::start);
     if (all.empty() || all.front().start >= dump.start + kEndSlack)
-      return breach("lost_space", "The start of the heap is in no block, so its space is lost.");
+      return broken_rule("lost_space", "The start of the heap is in no block, so its space is lost.");
     for (size_t i = 0; i < all.size(); ++i) {
       const Chunk& chunk = all[i];
       const bool is_last = i + 1 == all.size();
       if (chunk.size <= 0)
-        return breach("needless_split",
-                      "The large list has a block of size {} at {}. A remainder under {} bytes goes with the "
-                      "allocated block.",
-                      chunk.size, chunk.start, kGranule);
+        return broken_rule(
+            "needless_split",
+            "The large list has a block of size {} at {}. A remainder under {} bytes goes with the "
+            "allocated block.",
+            chunk.size, chunk.start, kGranule);
       if (chunk.start < dump.start || chunk.end > dump.end) {
-        return breach("wrong_size", "The block at {} (size {}) does not lie inside the {}-byte heap.",
-                      chunk.start, chunk.size, dump.end);
+        return broken_rule("wrong_size", "The block at {} (size {}) does not lie inside the {}-byte heap.",
+                           chunk.start, chunk.size, dump.end);
       }
       const int64_t next = is_last ? dump.end : all[i + 1].start;
       if (next < chunk.end) return overlapping(chunk, all[i + 1]);
@@ -290,13 +295,15 @@ class Inspector {
       if (next - chunk.end < (is_last ? kEndSlack : reading_.slack()) + (live ? reading_.beyond_size : 0))
         continue;
       if (returned == chunk.start + reading_.header) {
-        return breach("lost_space",
-                      "The new block at {} needs {} bytes, but the {} after it are on no list. Split the "
-                      "block, and put the rest back.",
-                      chunk.start, chunk.size, next - chunk.end);
+        return broken_rule(
+            "lost_space",
+            "The new block at {} needs {} bytes, but the {} after it are on no list. Split the "
+            "block, and put the rest back.",
+            chunk.start, chunk.size, next - chunk.end);
       }
-      return breach("lost_space", "The {} bytes at {} are on no list and in no block, so that space is lost.",
-                    next - chunk.end, chunk.end);
+      return broken_rule("lost_space",
+                         "The {} bytes at {} are on no list and in no block, so that space is lost.",
+                         next - chunk.end, chunk.end);
     }
     return std::nullopt;
   }
@@ -304,28 +311,28 @@ class Inspector {
   static Finding overlapping(const Chunk& first, const Chunk& second) {
     if (first.start == second.start) {
       const bool in_use = first.kind == Chunk::Kind::live || second.kind == Chunk::Kind::live;
-      return breach("stale_list_entry", "The block at {} is {}.", first.start,
-                    in_use ? "in use, but still on a free list" : "on two free lists");
+      return broken_rule("stale_list_entry", "The block at {} is {}.", first.start,
+                         in_use ? "in use, but still on a free list" : "on two free lists");
     }
     if (first.kind == Chunk::Kind::live) {
-      return breach(
+      return broken_rule(
           "wrong_size",
           "The block at {} needs {} bytes once rounded to {}, but the next block starts {} bytes on.",
           first.start, first.size, kGranule, second.start - first.start);
     }
-    return breach("wrong_size", "The free block at {} has size {}, so it overlaps the block at {}.",
-                  first.start, first.size, second.start);
+    return broken_rule("wrong_size", "The free block at {} has size {}, so it overlaps the block at {}.",
+                       first.start, first.size, second.start);
   }
 
-  Breach check_available(const Dump& dump) const {
+  BrokenRule check_available(const Dump& dump) const {
     int64_t total = 0;
     for (const Chunk& chunk : free_) total += chunk.size + reading_.available_shift;
     for (const auto& [name, what] : {std::pair{"available", "alloc_available returns"},
                                      std::pair{"AVAILABLE", "the AVAILABLE line says"}}) {
       const auto claimed = dump.counters.find(name);
       if (claimed != dump.counters.end() && claimed->second == total) continue;
-      return breach("wrong_available", "The free lists hold {} bytes, but {} {}.", total, what,
-                    claimed == dump.counters.end() ? "nothing" : std::to_string(claimed->second));
+      return broken_rule("wrong_available", "The free lists hold {} bytes, but {} {}.", total, what,
+                         claimed == dump.counters.end() ? "nothing" : std::to_string(claimed->second));
     }
     return std::nullopt;
   }
@@ -341,10 +348,10 @@ class Inspector {
 
 }  // namespace
 
-Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& way) {
-  Inspector inspector(way);
+Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& variant) {
+  Inspector inspector(variant);
   Outcome outcome;
-  if (satisfies(way, {{"checked", "none"}})) return outcome;
+  if (satisfies(variant, {{"checked", "none"}})) return outcome;
   for (size_t op = 0; op < recording.steps.size() && !outcome.finding; ++op) {
     outcome.finding = inspector.step(op == 0 ? nullptr : &trace.ops[op - 1], recording.steps[op]);
     if (outcome.finding) outcome.finding->op = op;

@@ -20,6 +20,6 @@ constexpr const char* kWrongFit = "wrong_fit";  // the rule for choosing a block
 //   checked    "all"; "blocks", which leaves out the `available` counter; "refill", which is "blocks" and
 //   that
 //              an empty bin is refilled by halves or a size at a time; or "none"
-Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& way);
+Outcome check_bin_rules(const Trace& trace, const Recording& recording, const Settings& variant);
 
 }  // namespace heapgrade

@@ -59,7 +59,7 @@ Bytes find_tags(const Replay& replay, const Lab& lab, uint32_t slot_count) {
 
 class Trial {
  public:
-  Trial(const Subject& subject, const Trace& trace)
+  Trial(const PluginUnderTest& subject, const Trace& trace)
       : subject_(subject),
         trace_(trace),
         replay_(subject, trace, subject.lab.settings_for(trace), RunKind::plain) {}
@@ -86,7 +86,7 @@ class Trial {
   Bytes tags() const { return find_tags(replay_, subject_.lab, trace_.slot_count); }
 
  private:
-  const Subject& subject_;
+  const PluginUnderTest& subject_;
   const Trace& trace_;
   Replay replay_;
   std::map<size_t, uint64_t> printed_;  // by the checker, after each operation
@@ -94,7 +94,7 @@ class Trial {
 
 // Up to the damage, its calls are those of the trial on a sound heap, so it can go only by the heap itself.
 // Printing is a complaint if it is more than the checker printed there, as some always draw the heap.
-bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t op,
+bool notices(void (*damage)(Bytes), PluginUnderTest subject, const Trace& trace, size_t op,
              uint64_t printed_when_sound) {
   subject.brief_operation_work = kPatientWork;
   if (!subject.plugin.has_meter) subject.brief_operation_time = kPatientTime;
@@ -110,11 +110,11 @@ bool notices(void (*damage)(Bytes), Subject subject, const Trace& trace, size_t 
 
 }  // namespace
 
-CheckerResult judge_checker(const Subject& submission, const Trace& trace) {
+CheckerResult judge_checker(const PluginUnderTest& submission, const Trace& trace) {
   // A counted form keeps the clock out of it, but will not do if the checker may call what that form traps.
   const Plugin& plugin = submission.plugin;
-  const Subject subject{submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin,
-                        submission.stop};
+  const PluginUnderTest subject{
+      submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin, submission.stop};
   const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
   Trial sound(subject, trace);
   if (const auto finding = sound.play_to(last_op)) {

@@ -11,6 +11,6 @@ struct CheckerResult {
 
 // Tries a submission's own heap checker, on a trace that the allocator has passed. It must be quiet all the
 // way through, and then complain when the grader damages a block's header.
-CheckerResult judge_checker(const Subject& subject, const Trace& trace);
+CheckerResult judge_checker(const PluginUnderTest& subject, const Trace& trace);
 
 }  // namespace heapgrade

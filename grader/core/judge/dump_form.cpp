@@ -12,7 +12,7 @@ namespace {
 
 using Counters = std::map<std::string, int64_t>;
 // The rule that a dump breaks, in words for its author, or nothing if it breaks none.
-using BrokenRule = std::optional<std::string>;
+using FormProblem = std::optional<std::string>;
 
 // Returns the first number in a list's name, or -1.
 int64_t number_in(std::string_view name) {
@@ -55,7 +55,7 @@ class DumpForm {
     }
   }
 
-  BrokenRule apply(Dump& dump, bool is_first) {
+  FormProblem apply(Dump& dump, bool is_first) {
     const auto missing_counter = match_counters(dump.counters, first_.counters);
     // In some traces there is to be no heap at all, and only a counter says so.
     if (first_.blocks.empty() && first_.lists.empty()) dump = {.counters = dump.counters};
@@ -100,7 +100,7 @@ class DumpForm {
   }
 
   // The heap that init makes is simple enough to show what a dump's numbers count.
-  BrokenRule check_first_blocks(const Dump& dump) const {
+  FormProblem check_first_blocks(const Dump& dump) const {
     if (first_.blocks.empty()) return std::nullopt;
     if (dump.blocks.empty()) return "It has no blocks. Report each one with out->block.";
     if (rules_.by_rules) return std::nullopt;
@@ -156,7 +156,7 @@ class DumpForm {
     dump.end += *extent_shift_;
   }
 
-  BrokenRule adjust_tags(Dump& dump) const {
+  FormProblem adjust_tags(Dump& dump) const {
     for (Dump::Block& block : dump.blocks) {
       const std::optional<bool> has_footer =
           is_end_marker(block) ? false : has_footer_.at(block.used ? 1 : 0);
@@ -199,7 +199,7 @@ class DumpForm {
     return lists;
   }
 
-  BrokenRule match_lists(Dump& dump, bool is_first) const {
+  FormProblem match_lists(Dump& dump, bool is_first) const {
     const size_t count = first_.lists.size();
     if (count == 0) dump.lists.clear();
     if (is_first && count > 0 && dump.lists.empty())
@@ -221,7 +221,7 @@ class DumpForm {
     return link == -1 || link == -heap_address_ / rules_.unit_bytes || (link == 0 && first_.start > 0);
   }
 
-  BrokenRule adjust_back_links(Dump& dump) const {
+  FormProblem adjust_back_links(Dump& dump) const {
     for (Dump::List& list : dump.lists) {
       for (Dump::Node& node : list.nodes) {
         if (names_no_block(node.back_link)) node.back_link = HEAPGRADE_LINK_NONE;
@@ -236,7 +236,7 @@ class DumpForm {
     return std::nullopt;
   }
 
-  BrokenRule adjust_cells(Dump& dump) const {
+  FormProblem adjust_cells(Dump& dump) const {
     if (first_.cells.empty()) dump.cells.clear();
     // It has also given the unused cells before the first block.
     if (std::ssize(dump.cells) == std::ssize(first_.cells) + first_.start)
@@ -283,7 +283,7 @@ void put_in_reference_form(Recording& recording, size_t first_own_step, const Re
   if (model.steps.empty()) return;
   DumpForm form(model, lab);
   for (size_t op = first_own_step; op < recording.steps.size(); ++op) {
-    if (const BrokenRule rule = form.apply(recording.steps[op].dump, op == 0)) {
+    if (const FormProblem rule = form.apply(recording.steps[op].dump, op == 0)) {
       recording.steps.resize(op);
       recording.finding = wrong_form(*rule, op);
       return;

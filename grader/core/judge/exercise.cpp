@@ -48,11 +48,11 @@ std::optional<Finding> check_served(const Exercise& exercise, const Trace& trace
   return std::nullopt;
 }
 
-std::optional<Finding> check_heap(const Subject& reference, const Exercise& exercise,
-                                  const Recording& recording, const Settings& way) {
+std::optional<Finding> check_heap(const PluginUnderTest& reference, const Exercise& exercise,
+                                  const Recording& recording, const Settings& variant) {
   const Lab& lab = reference.lab;
   const Recording model =
-      record(reference, read_answer(lab, exercise, lab.files.at("reference/" + exercise.file)), way);
+      record(reference, read_answer(lab, exercise, lab.files.at("reference/" + exercise.file)), variant);
   const DumpRules rules = lab.dump.value_or(DumpRules{});
   const Step nothing;
   const Step expected{.dump = model.steps.at(model.steps.size() - 1).dump};
@@ -67,10 +67,10 @@ std::optional<Finding> check_heap(const Subject& reference, const Exercise& exer
 }
 
 // Another policy puts blocks elsewhere, so frees must follow the blocks, not their addresses.
-std::optional<Finding> check_not_served(const Subject& reference, const Exercise& exercise,
+std::optional<Finding> check_not_served(const PluginUnderTest& reference, const Exercise& exercise,
                                         const Trace& by_id) {
-  for (const Settings& way : permitted_ways(reference.lab, exercise.not_served_with)) {
-    if (!record(reference, by_id, way).served_all(by_id)) return std::nullopt;
+  for (const Settings& variant : permitted_variants(reference.lab, exercise.not_served_with)) {
+    if (!record(reference, by_id, variant).served_all(by_id)) return std::nullopt;
   }
   return Finding{Verdict::dump_mismatch,
                  fmt::format("With {} some request must fail, but all of them succeed.",
@@ -79,12 +79,13 @@ std::optional<Finding> check_not_served(const Subject& reference, const Exercise
 }
 
 // An answer is right if it is right in any permitted way.
-std::optional<Finding> check_answer(const Subject& reference, const Exercise& exercise, const Trace& trace) {
+std::optional<Finding> check_answer(const PluginUnderTest& reference, const Exercise& exercise,
+                                    const Trace& trace) {
   std::optional<Finding> first;
-  for (const Settings& way : permitted_ways(reference.lab, exercise.served_with)) {
-    const Recording recording = record(reference, trace, way);
+  for (const Settings& variant : permitted_variants(reference.lab, exercise.served_with)) {
+    const Recording recording = record(reference, trace, variant);
     auto finding = check_served(exercise, trace, recording);
-    if (!finding && exercise.same_heap) finding = check_heap(reference, exercise, recording, way);
+    if (!finding && exercise.same_heap) finding = check_heap(reference, exercise, recording, variant);
     if (!finding && !exercise.not_served_with.empty())
       finding = check_not_served(reference, exercise, with_frees_by_id(trace, recording));
     if (!finding) return std::nullopt;
@@ -95,7 +96,7 @@ std::optional<Finding> check_answer(const Subject& reference, const Exercise& ex
 
 }  // namespace
 
-TraceResult judge_exercise(const Subject& reference, const Exercise& exercise,
+TraceResult judge_exercise(const PluginUnderTest& reference, const Exercise& exercise,
                            const std::optional<std::string>& answer) {
   TraceResult result{.name = exercise.file};
   try {

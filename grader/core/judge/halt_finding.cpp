@@ -266,7 +266,7 @@ Finding explain(const Halt& halt, const Lab& lab) {
 
 }  // namespace
 
-Finding explain_halt(const Halt& halt, const Subject& subject) {
+Finding halt_finding(const Halt& halt, const PluginUnderTest& subject) {
   Finding finding = explain(halt, subject.lab);
   if (finding.verdict == Verdict::timeout && finding.diagnosis != kSlowTrace &&
       subject.lab.heap.source == HeapSource::system)

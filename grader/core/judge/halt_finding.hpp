@@ -6,6 +6,6 @@
 namespace heapgrade {
 
 // Words a halt that ended the process for a student. The finding's op is left for the caller.
-Finding explain_halt(const Halt& halt, const Subject& subject);
+Finding halt_finding(const Halt& halt, const PluginUnderTest& subject);
 
 }  // namespace heapgrade

@@ -66,13 +66,15 @@ void compare_totals(const DumpRules& rules, const Recording& expected, const Rec
 
 }  // namespace
 
-Judge::Judge(const Subject& submission, const Plugin& reference, size_t way)
+Judge::Judge(const PluginUnderTest& submission, const Plugin& reference, size_t variant)
     : submission_(submission),
-      reference_{
-          .lab = submission.lab, .plugin = reference, .stop = submission.stop, .standby = submission.standby},
+      reference_{.lab = submission.lab,
+                 .plugin = reference,
+                 .stop = submission.stop,
+                 .runner_pool = submission.runner_pool},
       rules_(submission.lab.dump.value_or(DumpRules{})),
-      ways_(permitted_ways(submission.lab)),
-      way_(way) {}
+      variants_(permitted_variants(submission.lab)),
+      variant_(variant) {}
 
 bool Judge::is_dumped(const Trace& trace) const {
   return submission_.lab.dump && trace.ops.size() <= rules_.max_ops;
@@ -88,9 +90,9 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
   });
   std::erase_if(order, [&](size_t i) { return !is_dumped(traces[i]); });
 
-  const size_t tried = way_;
-  for (size_t way = 0; way < ways_.size(); ++way) {
-    if (way == tried) continue;
+  const size_t tried = variant_;
+  for (size_t variant = 0; variant < variants_.size(); ++variant) {
+    if (variant == tried) continue;
     // A way can do better only by getting further on a trace that disagrees now, so those go first.
     const auto disagrees = [&](size_t i) {
       if (best[i].finding && !rules_.by_rules && is_hopeless(recordings[i], best[i].finding->op))
@@ -103,13 +105,14 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     std::vector<Outcome> outcomes = best;
     const auto rejudge = [&](size_t from, size_t to) {
       for_each_index(to - from, threads, [&](size_t n) {
-        outcomes[order[from + n]] = judge_dumps(traces[order[from + n]], recordings[order[from + n]], way);
+        outcomes[order[from + n]] =
+            judge_dumps(traces[order[from + n]], recordings[order[from + n]], variant);
       });
       return agreement(outcomes) > agreement(best);
     };
     if (!rejudge(0, disagreeing) || !rejudge(disagreeing, order.size())) continue;
     best = std::move(outcomes);
-    way_ = way;
+    variant_ = variant;
   }
 
   for_each_index(order.size(), threads, [&](size_t n) {
@@ -138,7 +141,7 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
 // The submission goes on from the reference's heap. Where its adapter cannot hand it one, it has to go on
 // from its own.
 bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
-  const auto set_up = play_set_up(reference_, trace, settings_of_way(trace));
+  const auto set_up = play_set_up(reference_, trace, settings_of_variant(trace));
   if (!set_up || !actual.can_resume) {
     if (frees_follow_own_heap(rules_, trace, play_reference(trace), actual)) return true;
     if (!set_up) return false;
@@ -146,9 +149,10 @@ bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) con
   const Recording resumed = record_submission(trace, &*set_up);
   // What settled the way may be the very thing that is wrong, so any will do.
   return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
-         std::ranges::any_of(ways_, [&](const Settings& way) {
+         std::ranges::any_of(variants_, [&](const Settings& variant) {
            Recording expected;
-           return !compare(trace, resumed, settings_for(trace, way), expected, &*set_up) && !expected.finding;
+           return !compare(trace, resumed, settings_for(trace, variant), expected, &*set_up) &&
+                  !expected.finding;
          });
 }
 
@@ -160,8 +164,8 @@ Recording Judge::record_submission(const Trace& trace, const SetUp* set_up) cons
   return recording;
 }
 
-Settings Judge::settings_of_way(const Trace& trace) const {
-  return settings_for(trace, ways_.at(way_));
+Settings Judge::settings_of_variant(const Trace& trace) const {
+  return settings_for(trace, variants_.at(variant_));
 }
 
 std::optional<size_t> Judge::first_difference(const Trace& trace, const Settings& settings) const {
@@ -178,7 +182,7 @@ Outcome Judge::judge_again(const Trace& trace) const {
 Outcome Judge::judge_first(const Trace& trace, Recording& recording) const {
   if (is_dumped(trace)) {
     recording = record_submission(trace);
-    return judge_dumps(trace, recording, way_);
+    return judge_dumps(trace, recording, variant_);
   }
   Outcome outcome = judge_validity(submission_, trace);
   if (submission_.lab.dump)
@@ -187,8 +191,8 @@ Outcome Judge::judge_first(const Trace& trace, Recording& recording) const {
   return outcome;
 }
 
-Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t way) const {
-  const Settings settings = settings_for(trace, ways_.at(way));
+Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t variant) const {
+  const Settings settings = settings_for(trace, variants_.at(variant));
   Outcome outcome;
   Recording expected;
   if (rules_.by_rules) {
@@ -242,7 +246,7 @@ std::optional<Finding> Judge::compare(const Trace& trace, const Recording& actua
 }
 
 Recording Judge::play_reference(const Trace& trace) const {
-  return record(reference_, trace, settings_of_way(trace));
+  return record(reference_, trace, settings_of_variant(trace));
 }
 
 bool Judge::leaves_order_open(const Settings& settings) const {
@@ -252,7 +256,7 @@ bool Judge::leaves_order_open(const Settings& settings) const {
 std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t last_op) const {
   const Recording actual = record_submission(trace);
   if (rules_.by_rules) return {actual, {}};
-  const Settings settings = settings_of_way(trace);
+  const Settings settings = settings_of_variant(trace);
   const Guide guide{actual, leaves_order_open(settings),
                     [&](size_t op, const Step&) { return op < last_op; }};
   return {actual, record(reference_, trace, settings, &guide)};
@@ -264,7 +268,7 @@ void Judge::check_playable(const Trace& trace) const {
   if (trace.ops.size() <= kSurelySmall &&
       std::ranges::none_of(trace.ops, [](const Op& op) { return op.kind == OpKind::free_at; }))
     return;
-  const auto finding = record(reference_, trace, settings_for(trace, ways_.front())).finding;
+  const auto finding = record(reference_, trace, settings_for(trace, variants_.front())).finding;
   if (finding && finding->verdict == Verdict::skipped) {
     throw InputError(
         fmt::format("{} cannot be played: at operation {}, {}.", trace.name, finding->op, finding->message));

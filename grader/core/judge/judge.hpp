@@ -17,7 +17,7 @@ namespace heapgrade {
 class Judge {
  public:
   // `reference` is needed only in a dump lab. `way` is the one to try first.
-  Judge(const Subject& submission, const Plugin& reference, size_t way = 0);
+  Judge(const PluginUnderTest& submission, const Plugin& reference, size_t variant = 0);
 
   // Settles on a way. Throws InputError for a trace that makes no sense to the reference.
   std::vector<Outcome> judge_all(std::span<const Trace> traces, unsigned threads);
@@ -28,9 +28,9 @@ class Judge {
   std::optional<size_t> first_difference(const Trace& trace, const Settings& settings) const;
 
   const Lab& lab() const { return submission_.lab; }
-  Settings settings_of_way(const Trace& trace) const;
-  size_t way() const { return way_; }
-  bool leaves_choices() const { return ways_.size() > 1; }
+  Settings settings_of_variant(const Trace& trace) const;
+  size_t variant() const { return variant_; }
+  bool leaves_choices() const { return variants_.size() > 1; }
   Recording play_reference(const Trace& trace) const;
   // The submission's steps, and the reference's beside them up to `last_op`; or none, if the lab judges by
   // rules.
@@ -40,18 +40,18 @@ class Judge {
   bool is_dumped(const Trace& trace) const;
   Recording record_submission(const Trace& trace, const SetUp* set_up = nullptr) const;
   Outcome judge_first(const Trace& trace, Recording& recording) const;
-  Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t way) const;
+  Outcome judge_dumps(const Trace& trace, const Recording& actual, size_t variant) const;
   std::optional<Finding> compare(const Trace& trace, const Recording& actual, const Settings& settings,
                                  Recording& expected, const SetUp* set_up = nullptr) const;
   bool passes_after_set_up(const Trace& trace, const Recording& actual) const;
   bool leaves_order_open(const Settings& settings) const;
   void check_playable(const Trace& trace) const;
 
-  Subject submission_;
-  Subject reference_;
+  PluginUnderTest submission_;
+  PluginUnderTest reference_;
   DumpRules rules_;
-  std::vector<Settings> ways_;
-  size_t way_;
+  std::vector<Settings> variants_;
+  size_t variant_;
 };
 
 }  // namespace heapgrade

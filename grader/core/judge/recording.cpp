@@ -17,7 +17,7 @@ std::vector<int64_t> offsets_of(const Dump::List& list) {
 
 class Recorder {
  public:
-  Recorder(const Subject& subject, const Trace& trace, const Settings& settings, const Guide* guide)
+  Recorder(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, const Guide* guide)
       : lab_(subject.lab),
         trace_(trace),
         guide_(guide),
@@ -126,12 +126,13 @@ bool Recording::served_all(const Trace& trace) const {
   return !finding;
 }
 
-std::optional<SetUp> play_set_up(const Subject& reference, const Trace& trace, const Settings& settings) {
+std::optional<SetUp> play_set_up(const PluginUnderTest& reference, const Trace& trace,
+                                 const Settings& settings) {
   return Recorder(reference, trace, settings, nullptr).play_set_up();
 }
 
-Recording record(const Subject& subject, const Trace& trace, const Settings& settings, const Guide* guide,
-                 const SetUp* set_up) {
+Recording record(const PluginUnderTest& subject, const Trace& trace, const Settings& settings,
+                 const Guide* guide, const SetUp* set_up) {
   return Recorder(subject, trace, settings, guide).run(set_up);
 }
 

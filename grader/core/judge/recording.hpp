@@ -36,10 +36,11 @@ struct SetUp {
 };
 
 // Nothing if the lab's adapter cannot resume from it.
-std::optional<SetUp> play_set_up(const Subject& reference, const Trace& trace, const Settings& settings);
+std::optional<SetUp> play_set_up(const PluginUnderTest& reference, const Trace& trace,
+                                 const Settings& settings);
 
 // With `set_up`, the plugin plays only what follows that.
-Recording record(const Subject& subject, const Trace& trace, const Settings& settings,
+Recording record(const PluginUnderTest& subject, const Trace& trace, const Settings& settings,
                  const Guide* guide = nullptr, const SetUp* set_up = nullptr);
 
 // The recorded trace, with each free of an address turned into a free of its block, and the other way round.

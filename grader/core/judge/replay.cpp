@@ -20,7 +20,7 @@ std::optional<Finding> at(size_t op, std::optional<Finding> finding) {
 
 }  // namespace
 
-Replay::Replay(const Subject& subject, const Trace& trace, const Settings& settings, RunKind kind)
+Replay::Replay(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind)
     : subject_(subject),
       trace_(trace),
       dumps_(kind == RunKind::dumping),
@@ -34,7 +34,7 @@ Replay::Replay(const Subject& subject, const Trace& trace, const Settings& setti
 }
 
 std::optional<Finding> Replay::start() {
-  if (const auto halt = runner_.load()) return explain_halt(*halt, subject_);
+  if (const auto halt = runner_.load()) return halt_finding(*halt, subject_);
   checks_aligned_ = runner_.has_aligned() || subject_.lab.requires_call(CallRole::aligned);
   if (auto finding = ask(HG_INIT)) return finding;
   return check_surroundings();
@@ -52,7 +52,7 @@ std::optional<Finding> Replay::ask(hg_request request) {
     return at(position_, std::move(finding));
   if (!halt) return std::nullopt;
   if (!runner_.is_alive()) {
-    Finding finding = explain_halt(*halt, subject_);
+    Finding finding = halt_finding(*halt, subject_);
     const auto say_where = [&](std::string_view function) {
       finding.message += finding.message.ends_with('.') ? fmt::format(" This was in your {}.", function)
                                                         : fmt::format(" (in your {})", function);
@@ -131,7 +131,7 @@ std::optional<Finding> Replay::play_window(size_t count) {
   if (halt) return explain(*halt);
   // The runner said that it had finished, and has since taken that back.
   if (position_ != window_start_ + count)
-    return at(position_ + 1, explain_halt({Halt::Cause::garbled}, subject_));
+    return at(position_ + 1, halt_finding({Halt::Cause::garbled}, subject_));
   return at(position_, check_surroundings());
 }
 
@@ -212,7 +212,7 @@ Finding Replay::explain(const Halt& halt) {
     finding.op = op;
     return finding;
   };
-  if (!runner_.is_alive() || !within_window) return found(explain_halt(halt, subject_));
+  if (!runner_.is_alive() || !within_window) return found(halt_finding(halt, subject_));
   if (halt.stop.kind == HG_STOP_DAMAGED) return found(ledger_.damaged(halt.stop.address));
 
   // The operation returned. If the block itself is wrong, that is the better explanation.
@@ -240,7 +240,7 @@ Finding Replay::explain(const Halt& halt) {
                "Byte {} of the new block #{} is not zero. A reused block still holds its old contents.", byte,
                id)});
     default:
-      return found(explain_halt({Halt::Cause::garbled}, subject_));
+      return found(halt_finding({Halt::Cause::garbled}, subject_));
   }
 }
 

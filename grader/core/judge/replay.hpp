@@ -19,7 +19,7 @@ struct HeapImage {
 // asked for its output and, while it is alive, for a dump.
 class Replay {
  public:
-  Replay(const Subject& subject, const Trace& trace, const Settings& settings, RunKind kind);
+  Replay(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
 
   // Loads and initialises the plugin.
   std::optional<Finding> start();
@@ -59,7 +59,7 @@ class Replay {
   std::optional<Finding> enter_next();
   Finding explain(const Halt& halt);
 
-  Subject subject_;
+  PluginUnderTest subject_;
   const Trace& trace_;
   bool dumps_;
   Runner runner_;

@@ -11,9 +11,9 @@ namespace heapgrade {
 namespace {
 
 // Returns what follows the last `mark` in `text`.
-std::optional<std::string_view> after_last(std::string_view text, std::string_view mark) {
-  const size_t at = text.rfind(mark);
-  return at == std::string_view::npos ? std::nullopt : std::optional(text.substr(at + mark.size()));
+std::optional<std::string_view> after_last(std::string_view text, std::string_view baseline) {
+  const size_t at = text.rfind(baseline);
+  return at == std::string_view::npos ? std::nullopt : std::optional(text.substr(at + baseline.size()));
 }
 
 // terminate called after throwing an instance of 'std::out_of_range'

@@ -70,7 +70,7 @@ std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& 
 
 // The counters are in the plugin's process, so the judge holds them to what it knows for itself: moved
 // blocks were copied, and processor time went somewhere. The allowances are several times what is usual.
-void measure_speed(const Subject& subject, const Replay& replay, Outcome& outcome) {
+void measure_speed(const PluginUnderTest& subject, const Replay& replay, Outcome& outcome) {
   const Ledger& ledger = replay.ledger();
   const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
   if (subject.plugin.speed == SpeedMeasure::time)
@@ -94,7 +94,7 @@ bool may_have_missed(const Replay& replay, const Finding& finding) {
          (ledger.bytes_kept() > HG_LARGE_BLOCK && ledger.check_payloads());
 }
 
-Pass run_pass(const Subject& subject, const Trace& trace, const Schedule& schedule,
+Pass run_pass(const PluginUnderTest& subject, const Trace& trace, const Schedule& schedule,
               RunKind kind = RunKind::plain) {
   Replay replay(subject, trace, subject.lab.settings_for(trace), kind);
   Pass pass;
@@ -126,10 +126,10 @@ bool timed_out(const Pass& pass) {
 // reads what lies well past the heap only when the heap grows over it, at the peak and at the end; and the
 // middle of a large block when that is freed or checked, not each time it is resized. If it finds any, a
 // plain pass gives the verdict.
-Pass whole_pass(const Subject& subject, const Trace& trace) {
+Pass whole_pass(const PluginUnderTest& subject, const Trace& trace) {
   const Schedule whole{trace.ops.size()};
   // Times compare only where both sides pay for their pages.
-  if (subject.standby != nullptr && subject.plugin.speed != SpeedMeasure::time) {
+  if (subject.runner_pool != nullptr && subject.plugin.speed != SpeedMeasure::time) {
     Pass quick = run_pass(subject, trace, whole, RunKind::quick);
     if (!quick.may_have_missed) return quick;
   }
@@ -138,7 +138,7 @@ Pass whole_pass(const Subject& subject, const Trace& trace) {
 
 // A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
 // unproven stretch more finely, until the heap is known to have been sound one operation earlier.
-Pass narrow_down(const Subject& subject, const Trace& trace, Pass pass, bool ask_checker) {
+Pass narrow_down(const PluginUnderTest& subject, const Trace& trace, Pass pass, bool ask_checker) {
   while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !timed_out(pass)) {
     const size_t end = pass.outcome.finding->op - 1;
     Pass finer =
@@ -163,10 +163,10 @@ std::string why_not_counted(const Finding& trap) {
 
 // A plugin's counted form traps at whatever would escape the count, and cannot say where it crashed. So when
 // that fails, the plugin itself gives the verdict.
-Pass score(const Subject& subject, const Trace& trace) {
+Pass score(const PluginUnderTest& subject, const Trace& trace) {
   if (!subject.plugin.counted) return narrow_down(subject, trace, whole_pass(subject, trace), false);
   Pass counted = whole_pass({subject.lab, *subject.plugin.counted, subject.stop, subject.brief_operation_time,
-                             std::nullopt, subject.standby},
+                             std::nullopt, subject.runner_pool},
                             trace);
   // Addresses in the counted form mean nothing in the plugin itself.
   std::optional<Finding>& trap = counted.outcome.finding;
@@ -179,7 +179,7 @@ Pass score(const Subject& subject, const Trace& trace) {
 
 }  // namespace
 
-Outcome judge_validity(const Subject& subject, const Trace& trace) {
+Outcome judge_validity(const PluginUnderTest& subject, const Trace& trace) {
   if (trace.peak_bytes > subject.lab.heap.limit) {
     return {Finding{Verdict::skipped,
                     fmt::format("The trace needs {} at once, more than this lab's whole heap of {}, so no "
@@ -189,7 +189,7 @@ Outcome judge_validity(const Subject& subject, const Trace& trace) {
   }
   Pass scored = score(subject, trace);
   const auto& failure = scored.outcome.finding;
-  const bool is_apart = subject.lab.edition.checker_is_apart;
+  const bool is_apart = subject.lab.format_rules.checker_is_apart;
   if (!scored.has_checker || subject.lab.limits.checked_ops == 0 || (failure && failure->op == 0) ||
       (is_apart && (!failure || trace.hidden || timed_out(scored) || subject.brief_operation_time ||
                     subject.brief_operation_work)))

@@ -5,6 +5,6 @@
 namespace heapgrade {
 
 // Plays a trace as a program would, checks every block returned, and measures utilisation in that same run.
-Outcome judge_validity(const Subject& subject, const Trace& trace);
+Outcome judge_validity(const PluginUnderTest& subject, const Trace& trace);
 
 }  // namespace heapgrade

@@ -73,7 +73,7 @@ bool Lab::feeds(const Part& part, const std::string& trace) const {
 
 bool Lab::only_makes_up(const Part& part) const {
   const auto is_its = [&](const std::string& name) { return feeds(part, name); };
-  return edition.answers_only_add && !submission.answers_required &&
+  return format_rules.answers_only_add && !submission.answers_required &&
          std::ranges::any_of(exercises, is_its, &Exercise::file) &&
          std::ranges::none_of(traces, is_its, &TracePlan::name);
 }

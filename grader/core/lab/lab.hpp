@@ -16,7 +16,7 @@ namespace heapgrade {
 constexpr int kLabFormat = 2;
 
 // What format 2 does differently. A lab of format 1 must go on giving the scores that it always gave.
-struct Edition {
+struct FormatRules {
   bool counts_plugins = false;     // or else a prebuilt plugin is timed
   bool limits_work = false;        // or else only processor time is limited
   bool pins_compiler = false;      // or else the distribution's defaults apply
@@ -167,7 +167,7 @@ struct Lab {
   FileSet files;
   std::string version;  // a digest of the files
 
-  Edition edition;
+  FormatRules format_rules;
   TraceSyntax syntax = TraceSyntax::rep;
   SubmissionRules submission;
   BuildRules build;

@@ -234,7 +234,8 @@ void check_heap_rules(const Section& top, const Lab& lab) {
   if (lab.heap.source != HeapSource::host && !lab.calls) top.refuse("heap.source", "needs a [calls] table");
   if (lab.heap.source == HeapSource::host && lab.calls)
     top.refuse("heap.source", "must be system or array in a lab with a [calls] table");
-  if (lab.calls && !lab.edition.limits_work) top.refuse("format", "must be 2 for a lab with a [calls] table");
+  if (lab.calls && !lab.format_rules.limits_work)
+    top.refuse("format", "must be 2 for a lab with a [calls] table");
 }
 
 }  // namespace
@@ -252,12 +253,12 @@ Lab load_lab(FileSet files) {
                fmt::format("is {}, but this heapgrade reads up to {}; upgrade it", format, kLabFormat));
 
   const bool is_second = format >= 2;
-  lab.edition = {.counts_plugins = is_second,
-                 .limits_work = is_second,
-                 .pins_compiler = is_second,
-                 .judges_calls_made = is_second,
-                 .checker_is_apart = is_second,
-                 .answers_only_add = is_second};
+  lab.format_rules = {.counts_plugins = is_second,
+                      .limits_work = is_second,
+                      .pins_compiler = is_second,
+                      .judges_calls_made = is_second,
+                      .checker_is_apart = is_second,
+                      .answers_only_add = is_second};
   lab.name = printable_line(top.text("name"));
   lab.title = printable_line(top.text("title", lab.name));
   lab.syntax =

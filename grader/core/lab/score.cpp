@@ -13,7 +13,7 @@ constexpr double kFullReuse = 0.4;
 
 struct Share {
   TraceResult* result;
-  const Standing* standing;
+  const TraceScoring* scoring;
   double weight;  // of the part's whole
 };
 
@@ -31,7 +31,7 @@ double measured(const Part& part, const Share& share) {
   const TraceResult& result = *share.result;
   if (result.verdict != Verdict::pass) return 0;
   if (part.measure == Measure::pass) return 1;
-  const auto has = [&](Feature feature) { return share.standing->features.contains(feature); };
+  const auto has = [&](Feature feature) { return share.scoring->features.contains(feature); };
   if (part.measure == Measure::feature) return has(part.feature) ? 1 : 0;
   if (part.measure == Measure::checker)
     return has(Feature::checker_complains) ? 1 : has(Feature::checker_is_quiet) ? kQuietCheckerShare : 0;
@@ -56,9 +56,9 @@ double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hid
   int passed = 0;
   bool can_tell = false;
   for (const Share& share : shares) {
-    if (share.result->hidden != hidden || !share.standing->reuse) continue;
+    if (share.result->hidden != hidden || !share.scoring->reuse) continue;
     can_tell = true;
-    sum += share.standing->reuse.value_or(0);
+    sum += share.scoring->reuse.value_or(0);
     passed += share.result->failed() ? 0 : 1;
   }
   if (!can_tell) return 1;
@@ -67,19 +67,19 @@ double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hid
   return std::clamp((sum / passed - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
 }
 
-std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<Standing>& standings,
+std::vector<Share> shares_of(const Lab& lab, const Part& part, const std::vector<TraceScoring>& scorings,
                              Report& report, bool heed_weights) {
   std::vector<Share> shares;
   double total = 0;
-  for (size_t i = 0; i < standings.size(); ++i) {
-    const Standing& standing = standings[i];
+  for (size_t i = 0; i < scorings.size(); ++i) {
+    const TraceScoring& scoring = scorings[i];
     if (report.traces[i].verdict == Verdict::skipped || !lab.feeds(part, report.traces[i].name)) continue;
-    if (part.judged_by_adapter && !standing.had_adapter) continue;
-    const bool counts = standing.weight > 0 &&
-                        (part.measure != Measure::utilization || standing.scores_utilization) &&
-                        (part.measure != Measure::speed || standing.scores_speed);
+    if (part.judged_by_adapter && !scoring.had_adapter) continue;
+    const bool counts = scoring.weight > 0 &&
+                        (part.measure != Measure::utilization || scoring.scores_utilization) &&
+                        (part.measure != Measure::speed || scoring.scores_speed);
     if (heed_weights && !counts) continue;
-    shares.push_back({&report.traces[i], &standing, heed_weights ? standing.weight : 1});
+    shares.push_back({&report.traces[i], &scoring, heed_weights ? scoring.weight : 1});
     total += shares.back().weight;
   }
   for (Share& share : shares) share.weight /= total;
@@ -127,14 +127,14 @@ std::string note_on(const Lab& lab, const Part& part, const std::vector<Share>& 
              : "";
 }
 
-void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
+void score_traces(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
   // If the weights leave nothing to score, they are set aside.
   for (const bool heed_weights : {true, false}) {
     shares.clear();
     for (const Part& part : lab.parts) {
-      shares.push_back(shares_of(lab, part, standings, report, heed_weights));
+      shares.push_back(shares_of(lab, part, scorings, report, heed_weights));
       if (!shares.back().empty() && !part.extra_credit && !lab.only_makes_up(part))
         points_in_play += part.points;
     }
@@ -162,14 +162,14 @@ void score_traces(const Lab& lab, const std::vector<Standing>& standings, Report
   report.score = to_tenths(std::max(total, std::min(total + made_up, lab.max_score())));
 }
 
-PublicScores score_public_traces(const Lab& lab, const std::vector<Standing>& standings,
+PublicScores score_public_traces(const Lab& lab, const std::vector<TraceScoring>& scorings,
                                  const Report& unscored) {
   Report report;
-  std::vector<Standing> kept;
-  for (size_t i = 0; i < standings.size(); ++i) {
+  std::vector<TraceScoring> kept;
+  for (size_t i = 0; i < scorings.size(); ++i) {
     if (unscored.traces[i].hidden) continue;
     report.traces.push_back(unscored.traces[i]);
-    kept.push_back(standings[i]);
+    kept.push_back(scorings[i]);
   }
   score_traces(lab, kept, report);
   PublicScores scores{report.score, report.parts};
@@ -197,10 +197,10 @@ std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_
   return std::max(0.0, (without_reuse - static_cast<double>(*heap_bytes)) / (without_reuse - peak));
 }
 
-void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report) {
+void score_report(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report) {
   if (std::ranges::any_of(report.traces, &TraceResult::hidden))
-    report.public_only = score_public_traces(lab, standings, report);
-  score_traces(lab, standings, report);
+    report.public_only = score_public_traces(lab, scorings, report);
+  score_traces(lab, scorings, report);
 }
 
 }  // namespace heapgrade

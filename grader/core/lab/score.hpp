@@ -9,7 +9,7 @@
 namespace heapgrade {
 
 // What scoring needs to know of a trace, beyond its result.
-struct Standing {
+struct TraceScoring {
   double weight = 1;
   bool scores_utilization = true;
   bool scores_speed = true;
@@ -24,6 +24,6 @@ std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_
 
 // Fills in the points of report.traces, which `standings` parallels, then the parts and the score.
 // A part that none of the traces feeds is left out, and the rest are scaled up to the lab's total.
-void score_report(const Lab& lab, const std::vector<Standing>& standings, Report& report);
+void score_report(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report);
 
 }  // namespace heapgrade

@@ -9,37 +9,37 @@
 namespace heapgrade {
 namespace {
 
-constexpr size_t kMaxWays = 256;
+constexpr size_t kMaxVariants = 256;
 
 }  // namespace
 
-std::vector<Settings> permitted_ways(const Lab& lab, const Settings& pinned) {
+std::vector<Settings> permitted_variants(const Lab& lab, const Settings& pinned) {
   const Settings values = lab.settings_for({.settings = pinned});
-  std::vector<Settings> ways{values};
+  std::vector<Settings> variants{values};
   // Choices that depend on others come last, when those are settled.
   std::vector<Setting> settings = lab.settings;
   std::ranges::stable_partition(settings, [](const Setting& setting) { return setting.only_if.empty(); });
   for (const Setting& setting : settings) {
     if (values.at(setting.name) != "any" || setting.allowed.empty()) continue;
     std::vector<Settings> wider;
-    for (const Settings& way : ways) {
-      const size_t choices = satisfies(way, setting.only_if) ? setting.allowed.size() : 1;
-      for (size_t i = 0; i < choices; ++i) wider.emplace_back(way)[setting.name] = setting.allowed[i];
+    for (const Settings& variant : variants) {
+      const size_t choices = satisfies(variant, setting.only_if) ? setting.allowed.size() : 1;
+      for (size_t i = 0; i < choices; ++i) wider.emplace_back(variant)[setting.name] = setting.allowed[i];
     }
-    ways = std::move(wider);
-    if (ways.size() > kMaxWays)
+    variants = std::move(wider);
+    if (variants.size() > kMaxVariants)
       throw InputError(fmt::format(
           "The lab {} leaves more than {} combinations of choices open. Fix some of its settings.", lab.name,
-          kMaxWays));
+          kMaxVariants));
   }
-  return ways;
+  return variants;
 }
 
-Settings settings_for(const Trace& trace, Settings way) {
+Settings settings_for(const Trace& trace, Settings variant) {
   for (const auto& [name, value] : trace.settings) {
-    if (value != "any") way[name] = value;
+    if (value != "any") variant[name] = value;
   }
-  return way;
+  return variant;
 }
 
 bool satisfies(const Settings& settings, const Settings& conditions) {

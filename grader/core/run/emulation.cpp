@@ -44,7 +44,8 @@ bool has_spare_segment() {
 // Before version 8 it keeps a record for each page that is mapped, touched or not.
 void require_room(const std::string& emulator, uint64_t address_space) {
   if (address_space < uint64_t{64} << 30) return;
-  static const std::vector<std::string> words = split_words(Workshop().run({emulator, "--version"}).output);
+  static const std::vector<std::string> words =
+      split_words(ToolSandbox().run({emulator, "--version"}).output);
   if (words.size() < 3 || parse_integer(words[2].substr(0, words[2].find('.'))).value_or(0) < 8)
     throw std::runtime_error(
         "this lab must be emulated here, and a heap as large as its own needs qemu 8 or later");

@@ -9,17 +9,17 @@
 
 namespace heapgrade {
 
-class Standby;
+class RunnerPool;
 
 // A plugin, and the rules that it is held to.
-struct Subject {
+struct PluginUnderTest {
   const Lab& lab;
   const Plugin& plugin;
   std::stop_token stop;
   // These replace the lab's limits on each operation, once the plugin is loaded.
   std::optional<std::chrono::milliseconds> brief_operation_time;
   std::optional<uint64_t> brief_operation_work;
-  Standby* standby = nullptr;  // where runners and heaps may be waiting
+  RunnerPool* runner_pool = nullptr;  // where runners and heaps may be waiting
 };
 
 }  // namespace heapgrade

@@ -36,31 +36,31 @@ constexpr int kBackstopFactor = 12;
 constexpr std::chrono::microseconds kTimePerOp{10};
 constexpr size_t kOutputShown = 2048;
 
-Standby::Heap heap_for(const Subject& subject, const Trace& trace, RunKind kind) {
-  if (kind == RunKind::quick) return subject.standby->take_heap(trace);
+RunnerPool::Heap heap_for(const PluginUnderTest& subject, const Trace& trace, RunKind kind) {
+  if (kind == RunKind::quick) return subject.runner_pool->take_heap(trace);
   return {std::make_unique<HeapMemory>(HG_MARGIN + subject.lab.heap.limit + HG_MARGIN)};
 }
 
-std::unique_ptr<RunnerProcess> process_for(const Subject& subject, RunKind kind) {
+std::unique_ptr<RunnerProcess> process_for(const PluginUnderTest& subject, RunKind kind) {
   const Plugin& plugin = subject.plugin;
   const RunnerShape shape{plugin.bits, kind == RunKind::dumping, plugin.is_watched, plugin.runs_its_stack};
-  return subject.standby != nullptr ? subject.standby->take_process(shape)
-                                    : std::make_unique<RunnerProcess>(subject.lab, shape);
+  return subject.runner_pool != nullptr ? subject.runner_pool->take_process(shape)
+                                        : std::make_unique<RunnerProcess>(subject.lab, shape);
 }
 
 }  // namespace
 
-Runner::Runner(const Subject& subject, const Trace& trace, const Settings& settings, RunKind kind)
+Runner::Runner(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind)
     : subject_(subject),
       heap_(heap_for(subject, trace, kind)),
       process_(process_for(subject, kind)),
       channel_(process_->channel),
       child_(process_->child.get()),
-      reach_(kind == RunKind::quick ? subject.standby->reach_for(trace) : 0),
+      reach_(kind == RunKind::quick ? subject.runner_pool->reach_for(trace) : 0),
       resident_at_start_(heap_.memory->resident_bytes().value_or(0)),
       work_limit_(subject.lab.limits.work_for(trace)),
       time_limit_(subject.lab.limits.trace_time + kTimePerOp * trace.ops.size()),
-      limits_work_(subject.lab.edition.limits_work && subject.plugin.has_meter) {
+      limits_work_(subject.lab.format_rules.limits_work && subject.plugin.has_meter) {
   write_setup(settings);
   process_->give(subject.plugin.image, memory().fd());
   if (await_ring({}))
@@ -70,7 +70,7 @@ Runner::Runner(const Subject& subject, const Trace& trace, const Settings& setti
 
 Runner::~Runner() {
   child_->finish();
-  if (reach_ != 0) subject_.standby->give_back(std::move(heap_));
+  if (reach_ != 0) subject_.runner_pool->give_back(std::move(heap_));
 }
 
 void Runner::write_setup(const Settings& settings) {

@@ -39,7 +39,7 @@ class Runner {
  public:
   // Throws if the runner cannot be confined. None of the plugin's code has run by then.
   // A quick pass needs the subject's standby; judge/validity.cpp says what it leaves out.
-  Runner(const Subject& subject, const Trace& trace, const Settings& settings, RunKind kind);
+  Runner(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
   ~Runner();
@@ -96,8 +96,8 @@ class Runner {
   std::chrono::nanoseconds time_for_work(uint64_t work) const;
   Halt end(Halt::Cause cause);
 
-  Subject subject_;
-  Standby::Heap heap_;
+  PluginUnderTest subject_;
+  RunnerPool::Heap heap_;
   std::unique_ptr<RunnerProcess> process_;
   hg_channel* channel_;
   Child* child_;

@@ -16,8 +16,8 @@ constexpr size_t kMostWaiting = 40;
 
 }  // namespace
 
-void Standby::prepare(std::span<const Trace> traces, unsigned threads,
-                      const std::function<bool()>& is_needed) {
+void RunnerPool::prepare(std::span<const Trace> traces, unsigned threads,
+                         const std::function<bool()>& is_needed) {
   std::vector<const Trace*> largest;
   for (const Trace& trace : traces) largest.push_back(&trace);
   std::ranges::stable_sort(largest, std::greater(), &Trace::peak_bytes);
@@ -39,7 +39,7 @@ void Standby::prepare(std::span<const Trace> traces, unsigned threads,
   }
 }
 
-void Standby::warm_heap_for(const Trace& trace, const std::function<bool()>& is_needed) {
+void RunnerPool::warm_heap_for(const Trace& trace, const std::function<bool()>& is_needed) {
   Heap heap = new_heap();
   const uint64_t wanted = std::min(trace.peak_bytes, reach_for(trace));
   for (uint64_t at = 0; at < wanted && !is_needed(); at += kMegabyte)
@@ -47,7 +47,7 @@ void Standby::warm_heap_for(const Trace& trace, const std::function<bool()>& is_
   give_back(std::move(heap));
 }
 
-std::unique_ptr<RunnerProcess> Standby::take_process(RunnerShape shape) {
+std::unique_ptr<RunnerProcess> RunnerPool::take_process(RunnerShape shape) {
   {
     const std::scoped_lock lock(mutex_);
     if (!processes_.empty() && processes_.front()->shape == shape) {
@@ -60,16 +60,16 @@ std::unique_ptr<RunnerProcess> Standby::take_process(RunnerShape shape) {
 }
 
 // A page that exists must be wiped and searched, which costs about an eighth of making it.
-uint64_t Standby::reach_for(const Trace& trace) const {
+uint64_t RunnerPool::reach_for(const Trace& trace) const {
   return std::min({4 * std::min(trace.peak_bytes, kLargestKept) + kMegabyte / 4, kLargestKept,
                    lab_.heap.limit, lab_.limits.resident_bytes / 8});
 }
 
-Standby::Heap Standby::new_heap() const {
+RunnerPool::Heap RunnerPool::new_heap() const {
   return {std::make_unique<HeapMemory>(HG_MARGIN + lab_.heap.limit + HG_MARGIN)};
 }
 
-Standby::Heap Standby::take_heap(const Trace& trace) {
+RunnerPool::Heap RunnerPool::take_heap(const Trace& trace) {
   Heap heap;
   {
     const std::scoped_lock lock(mutex_);
@@ -90,7 +90,7 @@ Standby::Heap Standby::take_heap(const Trace& trace) {
   return heap;
 }
 
-void Standby::give_back(Heap heap) {
+void RunnerPool::give_back(Heap heap) {
   const auto extent = heap.memory->extent();
   if (!extent || *extent > HG_MARGIN + kLargestKept) return;
   heap.extent = *extent;
@@ -100,7 +100,7 @@ void Standby::give_back(Heap heap) {
   if (kept <= kMostKept) heaps_.push_back(std::move(heap));
 }
 
-void Standby::dismiss() {
+void RunnerPool::dismiss() {
   const std::scoped_lock lock(mutex_);
   processes_.clear();
   if (heaps_.empty()) return;

@@ -16,7 +16,7 @@
 namespace heapgrade {
 
 // Safe to share between threads.
-class Standby {
+class RunnerPool {
  public:
   struct Heap {
     std::unique_ptr<HeapMemory> memory;
@@ -24,7 +24,7 @@ class Standby {
     bool has_seen_hidden = false;
   };
 
-  explicit Standby(const Lab& lab) : lab_(lab) {}
+  explicit RunnerPool(const Lab& lab) : lab_(lab) {}
 
   // Gets ready for these traces until `is_needed` says that it is time. The calling thread must outlive this.
   void prepare(std::span<const Trace> traces, unsigned threads, const std::function<bool()>& is_needed);

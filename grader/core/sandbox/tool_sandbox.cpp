@@ -32,7 +32,7 @@ constexpr int kWallClockFactor = 12;
 std::atomic<bool> relies_on_file_modes = false;
 
 // One workshop may hold the reference while another compiles a submission.
-std::optional<uid_t> user_for_new_workshop() {
+std::optional<uid_t> user_for_new_sandbox() {
   constexpr uid_t kFirst = 50000;  // above people's accounts, and within a container's 65,536
   static std::atomic<uid_t> made = 0;
   return relies_on_file_modes ? kFirst + made++ % 10000 : unprivileged_user();
@@ -91,7 +91,7 @@ bool collect_output(const Descriptor& pipe, const ToolLimits& limits, const std:
 
 }  // namespace
 
-Workshop::Workshop(std::stop_token stop) : user_(user_for_new_workshop()), stop_(std::move(stop)) {
+ToolSandbox::ToolSandbox(std::stop_token stop) : user_(user_for_new_sandbox()), stop_(std::move(stop)) {
   std::string pattern = fs::absolute(fs::temp_directory_path()) / (std::string(kFolderPrefix) + "XXXXXX");
   if (mkdtemp(pattern.data()) == nullptr) throw_errno("creating " + pattern);
   folder_ = pattern;
@@ -103,12 +103,12 @@ Workshop::Workshop(std::stop_token stop) : user_(user_for_new_workshop()), stop_
   }
 }
 
-Workshop::~Workshop() {
+ToolSandbox::~ToolSandbox() {
   std::error_code ignored;
   fs::remove_all(folder_, ignored);
 }
 
-void Workshop::put(const std::string& name, std::string_view content) const {
+void ToolSandbox::put(const std::string& name, std::string_view content) const {
   write_new_file(folder_ / name, content);
   if (const auto user = user_) {
     for (fs::path part = name; !part.empty(); part = part.parent_path()) {
@@ -117,20 +117,20 @@ void Workshop::put(const std::string& name, std::string_view content) const {
   }
 }
 
-std::string Workshop::take(const std::string& name) const {
+std::string ToolSandbox::take(const std::string& name) const {
   const int flags = O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
   return Descriptor::checked(openat(lock_.get(), name.c_str(), flags), "reading " + name)
       .read_up_to(kFileLimit);
 }
 
-ToolResult Workshop::run(std::vector<std::string> command, const ToolLimits& limits) const {
+ToolResult ToolSandbox::run(std::vector<std::string> command, const ToolLimits& limits) const {
   const auto tool = command.front().starts_with('/') ? std::optional<fs::path>(command.front())
                                                      : find_tool(command.front());
   if (!tool) throw std::runtime_error(command.front() + " is not installed; run `heapgrade doctor`");
   return run_program(*tool, false, std::move(command), limits);
 }
 
-ToolResult Workshop::run_helper(std::vector<std::string> command, const ToolLimits& limits) const {
+ToolResult ToolSandbox::run_helper(std::vector<std::string> command, const ToolLimits& limits) const {
   const fs::path helper = helpers_folder() / command.front();
   const auto libraries = exported_libraries(64);
   if (!libraries) return run_program(helper, true, std::move(command), limits);
@@ -142,8 +142,8 @@ ToolResult Workshop::run_helper(std::vector<std::string> command, const ToolLimi
 }
 
 // A helper may lie where the tool's user cannot look, so it is started through a descriptor.
-ToolResult Workshop::run_program(const fs::path& program, bool is_helper, std::vector<std::string> command,
-                                 const ToolLimits& limits) const {
+ToolResult ToolSandbox::run_program(const fs::path& program, bool is_helper, std::vector<std::string> command,
+                                    const ToolLimits& limits) const {
   if (!is_helper) command.front() = program;
   Pipe output = make_pipe();
   Confinement confinement;
@@ -198,7 +198,7 @@ ToolResult Workshop::run_program(const fs::path& program, bool is_helper, std::v
   return result;
 }
 
-void Workshop::sweep_abandoned() {
+void ToolSandbox::sweep_abandoned() {
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(fs::temp_directory_path(ignored), ignored)) {
     if (!entry.path().filename().string().starts_with(kFolderPrefix)) continue;
@@ -213,7 +213,7 @@ void Workshop::sweep_abandoned() {
   }
 }
 
-void Workshop::rely_on_file_modes() {
+void ToolSandbox::rely_on_file_modes() {
   relies_on_file_modes = true;
 }
 

@@ -27,12 +27,12 @@ struct ToolResult {
 
 // A private scratch folder in which the compiler and its kin work on hostile input. A tool sees that folder
 // and the system's programs, headers and libraries, and nothing else. The folder goes with the object.
-class Workshop {
+class ToolSandbox {
  public:
-  explicit Workshop(std::stop_token stop = {});
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
-  ~Workshop();
+  explicit ToolSandbox(std::stop_token stop = {});
+  ToolSandbox(const ToolSandbox&) = delete;
+  ToolSandbox& operator=(const ToolSandbox&) = delete;
+  ~ToolSandbox();
 
   const std::filesystem::path& folder() const { return folder_; }
 

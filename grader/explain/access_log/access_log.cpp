@@ -11,52 +11,52 @@ namespace {
 
 class Player {
  public:
-  Player(const Subject& subject, const Trace& trace)
+  Player(const PluginUnderTest& subject, const Trace& trace)
       : dumps_(subject.lab.dump.has_value()),
         replay_(subject, trace, subject.lab.settings_for(trace), dumps_ ? RunKind::dumping : RunKind::plain),
-        playback_{.trace = trace,
-                  .heap = subject.lab.heap.address,
-                  .pointer_bytes = static_cast<uint32_t>(subject.plugin.bits / 8),
-                  .has_mappings = subject.lab.heap.source == HeapSource::system} {
+        access_log_{.trace = trace,
+                    .heap = subject.lab.heap.address,
+                    .pointer_bytes = static_cast<uint32_t>(subject.plugin.bits / 8),
+                    .has_mappings = subject.lab.heap.source == HeapSource::system} {
     if (const auto& rules = subject.lab.dump; rules && rules->unit_bytes > 1) {
-      playback_.unit = rules->unit;
-      playback_.unit_bytes = rules->unit_bytes;
+      access_log_.unit = rules->unit;
+      access_log_.unit_bytes = rules->unit_bytes;
     }
   }
 
-  Playback run(size_t last_op) && {
+  AccessLog run(size_t last_op) && {
     bool going = add(replay_.start());
     while (going && replay_.position() < last_op) going = add(replay_.advance(1));
-    playback_.ended_paused = replay_.runner().is_log_paused();
-    attach_log(replay_.runner().events(playback_.ops.back().end), playback_);
-    return std::move(playback_);
+    access_log_.ended_paused = replay_.runner().is_log_paused();
+    attach_log(replay_.runner().events(access_log_.ops.back().end), access_log_);
+    return std::move(access_log_);
   }
 
  private:
   // Notes the operation that has just been played, and returns whether to go on.
   bool add(std::optional<Finding> finding) {
-    const size_t op = playback_.ops.size();
+    const size_t op = access_log_.ops.size();
     const Runner& runner = replay_.runner();
-    Played played{.begin = op == 0 ? 0 : playback_.ops.back().end,
-                  .returned = runner.is_alive() && replay_.position() == op};
+    LoggedOp played{.begin = op == 0 ? 0 : access_log_.ops.back().end,
+                    .returned = runner.is_alive() && replay_.position() == op};
     played.end = std::max(played.begin, runner.event_count());
     played.heap_size = played.returned ? runner.reply(0).heap_size
                        : op == 0       ? 0
-                                       : playback_.ops.back().heap_size;
+                                       : access_log_.ops.back().heap_size;
     played.is_size_sure = played.returned || runner.logged_heap_size() != 0;
     if (!played.returned && played.is_size_sure) played.heap_size = runner.logged_heap_size();
-    if (op > 0) note_blocks(playback_.trace.ops[op - 1], played);
-    playback_.ops.push_back(std::move(played));
+    if (op > 0) note_blocks(access_log_.trace.ops[op - 1], played);
+    access_log_.ops.push_back(std::move(played));
 
     // A dump lab's payloads are filled after the dump.
     if (!finding && dumps_) finding = replay_.ask(HG_DUMP);
     if (!finding) finding = replay_.check_heap(false);
-    playback_.finding = std::move(finding);
-    return !playback_.finding;
+    access_log_.finding = std::move(finding);
+    return !access_log_.finding;
   }
 
-  void note_blocks(const Op& op, Played& played) const {
-    played.live = playback_.ops.back().live;
+  void note_blocks(const Op& op, LoggedOp& played) const {
+    played.live = access_log_.ops.back().live;
     if (played.returned) {
       played.operand = replay_.last_operand();
     } else if (op.slot != kNoSlot && op.kind != OpKind::free_at) {
@@ -74,61 +74,61 @@ class Player {
 
   bool dumps_;
   Replay replay_;
-  Playback playback_;
+  AccessLog access_log_;
 };
 
 }  // namespace
 
-std::string Playback::place(uint64_t address) const {
+std::string AccessLog::place(uint64_t address) const {
   const auto offset = static_cast<int64_t>(address - heap);
   return unit.empty() ? fmt::format("heap{:+}", offset) : fmt::format("{} {}", unit, offset / unit_bytes);
 }
 
-bool Playback::is_near_heap(uint64_t address, size_t op) const {
+bool AccessLog::is_near_heap(uint64_t address, size_t op) const {
   return address - (heap - HG_MARGIN) < ops[op].heap_size + uint64_t{2} * HG_MARGIN;
 }
 
-bool Playback::is_near_null(uint64_t address) const {
+bool AccessLog::is_near_null(uint64_t address) const {
   constexpr uint64_t kPage = 4096;
   const uint64_t logged_bits = pointer_bytes == 4 ? UINT32_MAX : ~HG_IN_PLUGIN;
   return (address & HG_IN_PLUGIN) == 0 && ((address + kPage) & logged_bits) < 2 * kPage;
 }
 
-const Event* Playback::crash() const {
+const Event* AccessLog::crash() const {
   if (events.empty() || !finding || finding->verdict != Verdict::crash || ops.back().returned) return nullptr;
   const Event& last = events.back();
   return last.kind <= HG_FILL && !last.is_done && last.call != kNoCall ? &last : nullptr;
 }
 
-std::span<const Event> Playback::events_of(size_t op) const {
+std::span<const Event> AccessLog::events_of(size_t op) const {
   return std::span(events).subspan(ops[op].begin, ops[op].end - ops[op].begin);
 }
 
-void attach_log(std::span<const hg_event> log, Playback& playback) {
-  playback.events.reserve(log.size());
-  for (size_t op = 0; op < playback.ops.size(); ++op) {
+void attach_log(std::span<const hg_event> log, AccessLog& access_log) {
+  access_log.events.reserve(log.size());
+  for (size_t op = 0; op < access_log.ops.size(); ++op) {
     size_t call = kNoCall;
-    for (size_t i = playback.ops[op].begin; i < playback.ops[op].end; ++i) {
+    for (size_t i = access_log.ops[op].begin; i < access_log.ops[op].end; ++i) {
       const hg_event& entry = log[i];
       const auto kind = static_cast<hg_event_kind>(std::min<uint16_t>(entry.kind, HG_UNDEFINED));
       if (kind == HG_ENTER) {
-        playback.calls.push_back({entry.code, static_cast<uint32_t>(entry.value), call});
-        call = playback.calls.size() - 1;
+        access_log.calls.push_back({entry.code, static_cast<uint32_t>(entry.value), call});
+        call = access_log.calls.size() - 1;
       }
-      playback.events.push_back({.kind = kind,
-                                 .code = entry.code,
-                                 .address = entry.address,
-                                 .size = entry.size,
-                                 .value = entry.value,
-                                 .is_done = entry.is_done != 0,
-                                 .call = call,
-                                 .op = op});
-      if (kind == HG_LEAVE && call != kNoCall) call = playback.calls[call].caller;
+      access_log.events.push_back({.kind = kind,
+                                   .code = entry.code,
+                                   .address = entry.address,
+                                   .size = entry.size,
+                                   .value = entry.value,
+                                   .is_done = entry.is_done != 0,
+                                   .call = call,
+                                   .op = op});
+      if (kind == HG_LEAVE && call != kNoCall) call = access_log.calls[call].caller;
     }
   }
 }
 
-Playback play_watched(const Subject& subject, const Trace& trace, size_t last_op) {
+AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_t last_op) {
   Trace prefix{.name = trace.name, .settings = trace.settings};
   prefix.ops.assign(trace.ops.begin(),
                     trace.ops.begin() + static_cast<ptrdiff_t>(std::min(last_op, trace.ops.size())));

@@ -33,7 +33,7 @@ struct Call {
 };
 
 // Initialisation, or one operation.
-struct Played {
+struct LoggedOp {
   size_t begin = 0;  // among the events
   size_t end = 0;
   bool returned = false;
@@ -44,7 +44,7 @@ struct Played {
   std::vector<Ledger::Block> live;  // after it, in address order; the result too
 };
 
-struct Playback {
+struct AccessLog {
   Trace trace;
   uint64_t heap = 0;  // its address
   uint32_t pointer_bytes = 8;
@@ -53,7 +53,7 @@ struct Playback {
   int64_t unit_bytes = 1;
   std::vector<Event> events;
   std::vector<Call> calls;
-  std::vector<Played> ops;  // ops[n] is operation n
+  std::vector<LoggedOp> ops;  // ops[n] is operation n
   std::optional<Finding> finding;
   bool ended_paused = false;  // in something that was done for the adapter's sake
 
@@ -68,9 +68,9 @@ struct Playback {
 };
 
 // Gives a playback that has its operations its events and calls. The log must reach the last one's end.
-void attach_log(std::span<const hg_event> log, Playback& playback);
+void attach_log(std::span<const hg_event> log, AccessLog& access_log);
 
 // Plays at most `last_op` operations. The subject's plugin must be a watched one.
-Playback play_watched(const Subject& subject, const Trace& trace, size_t last_op);
+AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_t last_op);
 
 }  // namespace heapgrade

@@ -7,18 +7,18 @@
 
 namespace heapgrade {
 
-struct Character {
+struct FunctionProfile {
   std::set<uint32_t> sites, accesses, branches, callees;
   bool is_outermost = false;
   bool is_driver = false;  // the rest of a whole program, around its allocator
-  Duty duty = Duty::other;
+  FunctionRole role = FunctionRole::other;
 
   size_t steps() const { return accesses.size() + callees.size(); }
   // Small functions such as set_header do as they are told, and are seldom at fault.
   bool is_helper() const;
 };
 
-using Cast = std::map<uint32_t, Character>;  // by Call::function
-Cast cast_of(std::span<const Playback> playbacks, const CodeMap& code);
+using FunctionProfiles = std::map<uint32_t, FunctionProfile>;  // by Call::function
+FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeMap& code);
 
 }  // namespace heapgrade

@@ -23,31 +23,33 @@ std::string with_word_starts(std::string_view name) {
 
 }  // namespace
 
-Duty duty_of(std::string_view function) {
+FunctionRole role_of(std::string_view function) {
   // The first that fits holds: "unlink" has "link" in it.
-  constexpr std::array<std::pair<Duty, const char*>, 11> kWords{{
-      {Duty::printing, "print dump show display"},
-      {Duty::checking, "checkheap check_heap heap_check heapcheck mm_check checker validate"},
-      {Duty::copying, "copy cpy memset zero calloc"},
-      {Duty::merging, "coal merge combin join_n join_b join_f absorb release"},
-      {Duty::unlisting, "remov unlink delet detach delist unlist pop take_off takeoff splice extract _drop"},
-      {Duty::binning, "class bucket index list_for bin_for bin_of list_of which"},
-      {Duty::searching, "fit find_free findfree find_block search choose best"},
-      {Duty::splitting, "place split carve trim shrink _cut occupy"},
-      {Duty::listing, "insert _add_ _addto _addfree _addblock _addnode push link enlist append attach"},
-      {Duty::growing, "extend grow expand more request_space requestspace increase"},
-      {Duty::sizing, "adjust round align padded size_for sizefor needed"},
+  constexpr std::array<std::pair<FunctionRole, const char*>, 11> kWords{{
+      {FunctionRole::printing, "print dump show display"},
+      {FunctionRole::checking, "checkheap check_heap heap_check heapcheck mm_check checker validate"},
+      {FunctionRole::copying, "copy cpy memset zero calloc"},
+      {FunctionRole::merging, "coal merge combin join_n join_b join_f absorb release"},
+      {FunctionRole::unlisting,
+       "remov unlink delet detach delist unlist pop take_off takeoff splice extract _drop"},
+      {FunctionRole::binning, "class bucket index list_for bin_for bin_of list_of which"},
+      {FunctionRole::searching, "fit find_free findfree find_block search choose best"},
+      {FunctionRole::splitting, "place split carve trim shrink _cut occupy"},
+      {FunctionRole::listing,
+       "insert _add_ _addto _addfree _addblock _addnode push link enlist append attach"},
+      {FunctionRole::growing, "extend grow expand more request_space requestspace increase"},
+      {FunctionRole::sizing, "adjust round align padded size_for sizefor needed"},
   }};
   const std::string name = with_word_starts(function);
-  for (const auto& [duty, words] : kWords) {
+  for (const auto& [role, words] : kWords) {
     for (const std::string& word : split_words(words)) {
-      if (name.find(word) != std::string::npos) return duty;
+      if (name.find(word) != std::string::npos) return role;
     }
   }
-  return Duty::other;
+  return FunctionRole::other;
 }
 
-std::string_view describe(Duty duty) {
+std::string_view describe(FunctionRole role) {
   constexpr std::array kPhrases{"ran",
                                 "decided what to merge",
                                 "chose the free block",
@@ -60,7 +62,7 @@ std::string_view describe(Duty duty) {
                                 "printed",
                                 "checked the heap",
                                 "copied"};
-  return kPhrases.at(static_cast<size_t>(duty));
+  return kPhrases.at(static_cast<size_t>(role));
 }
 
 bool is_locating_name(std::string_view function) {
@@ -78,7 +80,7 @@ bool is_locating_name(std::string_view function) {
 bool is_entry_name(std::string_view function) {
   const std::string name = lowercase(function);
   const auto has = [&](const char* word) { return name.find(word) != std::string::npos; };
-  return (has("alloc") || has("free") || has("init")) && duty_of(function) != Duty::printing;
+  return (has("alloc") || has("free") || has("init")) && role_of(function) != FunctionRole::printing;
 }
 
 }  // namespace heapgrade

@@ -6,7 +6,7 @@
 namespace heapgrade {
 
 // What a function is for. Students name theirs for their jobs, in few enough ways for that to be evidence.
-enum class Duty : uint8_t {
+enum class FunctionRole : uint8_t {
   other,
   merging,
   searching,
@@ -21,10 +21,10 @@ enum class Duty : uint8_t {
   copying
 };
 
-Duty duty_of(std::string_view function);
+FunctionRole role_of(std::string_view function);
 
 // "chose the free block"
-std::string_view describe(Duty duty);
+std::string_view describe(FunctionRole role);
 
 // Whether it could find a block's neighbour or tag.
 bool is_locating_name(std::string_view function);

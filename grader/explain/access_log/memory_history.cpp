@@ -11,13 +11,13 @@ constexpr size_t kMaxSpans = 2000;
 
 }  // namespace
 
-History::History(const Playback& playback) : playback_(playback) {
-  for (size_t op = 0; op < playback.ops.size(); ++op) {
-    for (const Event& event : playback.events_of(op)) {
+MemoryHistory::MemoryHistory(const AccessLog& access_log) : access_log_(access_log) {
+  for (size_t op = 0; op < access_log.ops.size(); ++op) {
+    for (const Event& event : access_log.events_of(op)) {
       if (!event.is_write() || !event.is_done || event.size == 0) continue;
       if (!event.is_word()) {
         if (spans_.size() < kMaxSpans)
-          spans_.push_back({event.address, event.size, playback.index_of(event) + 1, &event});
+          spans_.push_back({event.address, event.size, access_log.index_of(event) + 1, &event});
         continue;
       }
       words_.emplace_back(event.address, event.size);
@@ -25,7 +25,7 @@ History::History(const Playback& playback) : playback_(playback) {
         stores_[cell].push_back(&event);
     }
     // The program fills its block just after the operation.
-    const Played& played = playback.ops[op];
+    const LoggedOp& played = access_log.ops[op];
     if (played.result.address != 0)
       spans_.push_back({played.result.address, played.result.size, played.end + 1});
   }
@@ -33,25 +33,25 @@ History::History(const Playback& playback) : playback_(playback) {
   words_.erase(std::ranges::unique(words_).begin(), words_.end());
 }
 
-History::Origin History::origin(uint64_t address, size_t moment) const {
+MemoryHistory::Origin MemoryHistory::origin(uint64_t address, size_t moment) const {
   const Event* store = nullptr;
   if (const auto cell = stores_.find(address / 8); cell != stores_.end()) {
     const auto& stores = cell->second;
     auto later = std::ranges::partition_point(
-        stores, [&](const Event* each) { return playback_.index_of(*each) < moment; });
+        stores, [&](const Event* each) { return access_log_.index_of(*each) < moment; });
     while (later != stores.begin() && store == nullptr) {
       if ((*--later)->touches(address, 1)) store = *later;
     }
   }
   for (const Span& span : spans_ | std::views::reverse) {
-    if (store != nullptr && span.moment <= playback_.index_of(*store) + 1) break;
+    if (store != nullptr && span.moment <= access_log_.index_of(*store) + 1) break;
     if (span.moment <= moment && address - span.address < span.size)
       return {span.write, span.write == nullptr};
   }
   return {store};
 }
 
-std::optional<uint64_t> History::read(uint64_t address, size_t size, size_t moment) const {
+std::optional<uint64_t> MemoryHistory::read(uint64_t address, size_t size, size_t moment) const {
   uint64_t value = 0;
   for (size_t at = 0; at < size;) {
     const auto [write, is_payload] = origin(address + at, moment);

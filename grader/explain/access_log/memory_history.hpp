@@ -7,9 +7,9 @@
 namespace heapgrade {
 
 // What memory held at each moment of a playback, and who had put it there. A moment is a number of events.
-class History {
+class MemoryHistory {
  public:
-  explicit History(const Playback& playback);
+  explicit MemoryHistory(const AccessLog& access_log);
 
   struct Origin {
     const Event* write = nullptr;  // the allocator's last, unless the program has used the byte since
@@ -21,7 +21,7 @@ class History {
 
   // The addresses and sizes of the words that were ever stored singly, in address order.
   const std::vector<std::pair<uint64_t, uint32_t>>& words() const { return words_; }
-  const Playback& playback() const { return playback_; }
+  const AccessLog& access_log() const { return access_log_; }
 
  private:
   struct Span {
@@ -31,7 +31,7 @@ class History {
     const Event* write = nullptr;
   };
 
-  const Playback& playback_;
+  const AccessLog& access_log_;
   std::unordered_map<uint64_t, std::vector<const Event*>> stores_;  // by address / 8
   std::vector<Span> spans_;                                         // in order of time
   std::vector<std::pair<uint64_t, uint32_t>> words_;

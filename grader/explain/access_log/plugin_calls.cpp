@@ -57,8 +57,8 @@ class Places {
 // Rewrites the log of one operation.
 class CallRebuilder {
  public:
-  CallRebuilder(const Playback& playback, const CodeMap& code, Places& places, std::vector<hg_event>& log)
-      : playback_(playback), code_(code), places_(places), log_(log) {}
+  CallRebuilder(const AccessLog& access_log, const CodeMap& code, Places& places, std::vector<hg_event>& log)
+      : access_log_(access_log), code_(code), places_(places), log_(log) {}
 
   void take(const Event& event) {
     if (log_.size() > kLongestLog) return;
@@ -80,9 +80,9 @@ class CallRebuilder {
  private:
   // A plugin also reads constants and the loader's tables, and its libraries have variables of their own.
   bool is_worth_keeping(const Event& access, bool is_own) const {
-    if (running_.empty()) return playback_.is_near_heap(access.address, access.op) && !access.is_word();
+    if (running_.empty()) return access_log_.is_near_heap(access.address, access.op) && !access.is_word();
     if ((access.address & HG_IN_PLUGIN) != 0) return code_.may_be_own_variable(access.address);
-    return is_own || !access.is_done || playback_.is_near_heap(access.address, access.op);
+    return is_own || !access.is_done || access_log_.is_near_heap(access.address, access.op);
   }
 
   // Innermost first. In a stripped plugin, a function can only be named by where it starts.
@@ -145,7 +145,7 @@ class CallRebuilder {
       log_.push_back({.kind = HG_LEAVE, .code = places_.number_of(running_.back())});
   }
 
-  const Playback& playback_;
+  const AccessLog& access_log_;
   const CodeMap& code_;
   Places& places_;
   std::vector<hg_event>& log_;
@@ -155,27 +155,27 @@ class CallRebuilder {
 
 }  // namespace
 
-void rebuild_calls(std::span<Playback> playbacks, CodeMap& code) {
+void rebuild_calls(std::span<AccessLog> access_logs, CodeMap& code) {
   std::set<uint32_t> codes;
-  for (const Playback& playback : playbacks) {
-    for (const Event& event : playback.events) codes.insert(event.code);
+  for (const AccessLog& access_log : access_logs) {
+    for (const Event& event : access_log.events) codes.insert(event.code);
   }
   code.look_up(codes);
 
   Places places(code);
-  for (Playback& playback : playbacks) {
+  for (AccessLog& access_log : access_logs) {
     std::vector<hg_event> log;
-    for (size_t op = 0; op < playback.ops.size(); ++op) {
+    for (size_t op = 0; op < access_log.ops.size(); ++op) {
       const size_t begin = log.size();
-      CallRebuilder rebuilder(playback, code, places, log);
-      for (const Event& event : playback.events_of(op)) rebuilder.take(event);
-      if (playback.ops[op].returned) rebuilder.end_all_calls();
-      playback.ops[op].begin = begin;
-      playback.ops[op].end = log.size();
+      CallRebuilder rebuilder(access_log, code, places, log);
+      for (const Event& event : access_log.events_of(op)) rebuilder.take(event);
+      if (access_log.ops[op].returned) rebuilder.end_all_calls();
+      access_log.ops[op].begin = begin;
+      access_log.ops[op].end = log.size();
     }
-    playback.events.clear();
-    playback.calls.clear();
-    attach_log(log, playback);
+    access_log.events.clear();
+    access_log.calls.clear();
+    attach_log(log, access_log);
   }
 }
 

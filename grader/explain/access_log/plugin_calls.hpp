@@ -13,6 +13,6 @@
 namespace heapgrade {
 
 // Afterwards, the playbacks' places in the code are those that this has added to `code`.
-void rebuild_calls(std::span<Playback> playbacks, CodeMap& code);
+void rebuild_calls(std::span<AccessLog> access_logs, CodeMap& code);
 
 }  // namespace heapgrade

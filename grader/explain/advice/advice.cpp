@@ -29,8 +29,8 @@ struct Cure {
 using Cures = std::map<std::string, std::vector<std::pair<size_t, Cure>>>;  // by kind, with their traces
 
 uint64_t good_heap(const Performance& run) {
-  return run.mark.heap_bytes != 0
-             ? run.mark.heap_bytes
+  return run.baseline.heap_bytes != 0
+             ? run.baseline.heap_bytes
              : static_cast<uint64_t>(static_cast<double>(run.trace->peak_bytes) / kGoodUtilization);
 }
 
@@ -124,7 +124,7 @@ std::optional<Cure> needless_moves(const Performance& run) {
   const uint64_t saved =
       usage.bytes_moved / HG_BYTES_PER_WORK * usage.needless_moves.size() / usage.moves_sampled;
   if (const auto work = run.result.work)
-    cure.work = std::max(std::min(run.mark.work, *work), *work - std::min(*work, saved));
+    cure.work = std::max(std::min(run.baseline.work, *work), *work - std::min(*work, saved));
   return cure;
 }
 
@@ -173,28 +173,30 @@ std::optional<Cure> slow_function(const Performance& run, const std::vector<std:
   const uint64_t work = run.result.work.value_or(0);
   const auto most = std::ranges::max_element(
       shares.begin(), shares.begin() + static_cast<ptrdiff_t>(std::min(shares.size(), loops.size())));
-  if (run.mark.work == 0 || work < 2 * run.mark.work) return std::nullopt;
+  if (run.baseline.work == 0 || work < 2 * run.baseline.work) return std::nullopt;
   const auto index = static_cast<size_t>(most - shares.begin());
   const auto per_op = [&](uint64_t total) { return total / run.trace->ops.size(); };
   const std::string start =
       fmt::format("On {}, your code does {} units of work for each operation, and the reference {}.",
-                  run.trace->name, per_op(work), per_op(run.mark.work));
+                  run.trace->name, per_op(work), per_op(run.baseline.work));
   if (index >= std::min(loops.size(), shares.size()) || 2 * *most < work) {
     // No straight run of code is this long, and copying does not explain it.
-    if (per_op(work - std::min(work, run.usage.bytes_moved)) < 2000 + 4 * per_op(run.mark.work) ||
+    if (per_op(work - std::min(work, run.usage.bytes_moved)) < 2000 + 4 * per_op(run.baseline.work) ||
         !loops.empty())
       return std::nullopt;
-    return Cure{
-        "long_search", start + " That much usually means a search through many blocks.", {}, run.mark.work};
+    return Cure{"long_search",
+                start + " That much usually means a search through many blocks.",
+                {},
+                run.baseline.work};
   }
   const std::string& name = loops[index];
   const std::string where =
       fmt::format("{} {}% of it is in {}.", start, percent(std::min(*most, work), work), name);
-  const uint64_t less = std::max(run.mark.work, work - std::min(*most, work));
-  if (duty_of(name) == Duty::checking || duty_of(name) == Duty::printing)
+  const uint64_t less = std::max(run.baseline.work, work - std::min(*most, work));
+  if (role_of(name) == FunctionRole::checking || role_of(name) == FunctionRole::printing)
     return Cure{"checker_left_on", where + " Call it only while you debug.", {}, less};
-  if (duty_of(name) == Duty::copying || *most < 16 * run.usage.bytes_moved) return std::nullopt;
-  if (duty_of(name) == Duty::binning || per_op(*most) < 200)
+  if (role_of(name) == FunctionRole::copying || *most < 16 * run.usage.bytes_moved) return std::nullopt;
+  if (role_of(name) == FunctionRole::binning || per_op(*most) < 200)
     return Cure{"slow_function", where + " See whether its loop can take fewer turns.", {}, less};
   return Cure{"long_search",
               where +
@@ -242,7 +244,7 @@ class Rescoring {
     for (const Performance& run : runs) {
       report_.traces.push_back(run.result);
       report_.traces.back().points = report_.traces.back().max_points = 0;
-      standings_.push_back(run.standing);
+      scorings_.push_back(run.scoring);
     }
   }
 
@@ -252,17 +254,17 @@ class Rescoring {
     if (cure.work) result.work = cure.work;
     if (!cure.heap_bytes) return;
     const auto peak = static_cast<double>(run.trace->peak_bytes);
-    if (result.verdict == Verdict::out_of_memory && run.mark.heap_bytes != 0) {
-      result.reference_utilization = peak / static_cast<double>(run.mark.heap_bytes);
-      result.work = result.reference_work = std::max<uint64_t>(run.mark.work, 1);
+    if (result.verdict == Verdict::out_of_memory && run.baseline.heap_bytes != 0) {
+      result.reference_utilization = peak / static_cast<double>(run.baseline.heap_bytes);
+      result.work = result.reference_work = std::max<uint64_t>(run.baseline.work, 1);
     }
     result.verdict = Verdict::pass;
     result.utilization = peak / static_cast<double>(std::max<uint64_t>(*cure.heap_bytes, 1));
-    standings_[index].reuse = reuse_on(*run.trace, cure.heap_bytes);
+    scorings_[index].reuse = reuse_on(*run.trace, cure.heap_bytes);
   }
 
   double score() && {
-    score_report(lab_, standings_, report_);
+    score_report(lab_, scorings_, report_);
     return report_.score;
   }
 
@@ -270,7 +272,7 @@ class Rescoring {
   const Lab& lab_;
   const std::vector<Performance>& runs_;
   Report report_;
-  std::vector<Standing> standings_;
+  std::vector<TraceScoring> scorings_;
 };
 
 }  // namespace

@@ -13,8 +13,8 @@ struct Performance {
   const Trace* trace = nullptr;
   const Outcome* outcome = nullptr;
   TraceResult result;
-  Standing standing;
-  Mark mark;  // zeros if the reference has set none
+  TraceScoring scoring;
+  Baseline baseline;  // zeros if the reference has set none
   Usage usage;
 };
 

@@ -14,14 +14,14 @@ constexpr size_t kMostStores = 400;
 
 class HeaderStores {
  public:
-  HeaderStores(const Layout& layout, const History& history, size_t op, const CodeMap& code)
+  HeaderStores(const Layout& layout, const MemoryHistory& history, size_t op, const CodeMap& code)
       : layout_(layout),
         history_(history),
         code_(code),
-        playback_(history.playback()),
+        access_log_(history.access_log()),
         op_(op),
         before_(HeapReader(layout, history, op - 1).blocks()) {
-    for (const Event& event : playback_.events_of(op)) {
+    for (const Event& event : access_log_.events_of(op)) {
       if (event.kind == HG_STORE && event.is_done && event.call != kNoCall &&
           event.size == layout.header.width && stores_.size() < kMostStores)
         stores_.push_back(&event);
@@ -38,16 +38,16 @@ class HeaderStores {
     }
   }
 
-  std::optional<Breach> first_wrong() const {
+  std::optional<WrongStep> first_wrong() const {
     if (!before_.tiles || before_.blocks.empty()) return std::nullopt;
-    for (const Event& event : playback_.events_of(op_) | std::views::take(20 * kMostStores)) {
+    for (const Event& event : access_log_.events_of(op_) | std::views::take(20 * kMostStores)) {
       if (event.kind != HG_STORE || event.call == kNoCall) continue;
-      if (auto breach = links_small_block(event)) return breach;
+      if (auto wrong_step = links_small_block(event)) return wrong_step;
       if (!std::ranges::binary_search(stores_, &event) || !starts_.contains(block_of(event)) ||
           layout_.size.size_in(event.value) == 0)
         continue;
-      if (auto breach = takes_small_block(event)) return breach;
-      if (auto breach = ends_nowhere(event)) return breach;
+      if (auto wrong_step = takes_small_block(event)) return wrong_step;
+      if (auto wrong_step = ends_nowhere(event)) return wrong_step;
     }
     return std::nullopt;
   }
@@ -57,17 +57,17 @@ class HeaderStores {
   uint64_t size_of(const Event& store) const { return layout_.size.size_in(store.value) + layout_.overhead; }
   uint64_t end_of(const Event& store) const { return block_of(store) + size_of(store); }
 
-  Breach about(const Event& store, std::string sentence) const {
+  WrongStep about(const Event& store, std::string sentence) const {
     return {.op = op_,
             .sentence = std::move(sentence),
-            .clues = {{&store}},
+            .hints = {{&store}},
             .words = {store.address},
-            .deed = &store};
+            .access = &store};
   }
 
   // The first header that an allocation changes is that of the block that it chose.
-  std::optional<Breach> takes_small_block(const Event& store) const {
-    const Op& request = playback_.trace.ops[op_ - 1];
+  std::optional<WrongStep> takes_small_block(const Event& store) const {
+    const Op& request = access_log_.trace.ops[op_ - 1];
     const HeapPicture::Block* block = before_.block_at(block_of(store));
     const auto is_header = [&](const Event* each) { return starts_.contains(block_of(*each)); };
     if (block == nullptr) return std::nullopt;
@@ -76,74 +76,76 @@ class HeaderStores {
     if (!request.makes_first_block() || block->used || block->size >= request.size ||
         *std::ranges::find_if(stores_, is_header) != &store || is_merge)
       return std::nullopt;
-    Breach breach =
+    WrongStep wrong_step =
         about(store, fmt::format("It took the free block at {}, of size {}, for a request of {}.",
-                                 playback_.place(block->at), block->size, counted(request.size, "byte")));
-    breach.clues.front().weight = 0.3;
-    breach.duties = {{Duty::searching, 1.4}};
-    return breach;
+                                 access_log_.place(block->at), block->size, counted(request.size, "byte")));
+    wrong_step.hints.front().weight = 0.3;
+    wrong_step.roles = {{FunctionRole::searching, 1.4}};
+    return wrong_step;
   }
 
-  Duty duty_in(size_t call) const { return duty_of(code_.function_at(playback_.calls[call].function)); }
+  FunctionRole role_in(size_t call) const {
+    return role_of(code_.function_at(access_log_.calls[call].function));
+  }
 
   // The store that first gave a header the size that it has at a moment.
   const Event* sizer_of(uint64_t header, size_t moment) const {
     const Event* sizer = history_.origin(header, moment).write;
     for (const Event* write = sizer; write != nullptr && write->call != kNoCall &&
                                      layout_.size.size_in(write->value) == layout_.size.size_in(sizer->value);
-         write = history_.origin(header, playback_.index_of(*write)).write)
+         write = history_.origin(header, access_log_.index_of(*write)).write)
       sizer = write;
     return sizer != nullptr && sizer->call != kNoCall ? sizer : nullptr;
   }
 
-  std::optional<Breach> links_small_block(const Event& store) const {
+  std::optional<WrongStep> links_small_block(const Event& store) const {
     for (const std::optional<WordAt>& link : {layout_.next, layout_.previous}) {
       const uint64_t block = store.address - link.value_or(WordAt{}).address(0);
       if (!link || store.size != link->width || !starts_.contains(block) ||
-          duty_in(store.call) != Duty::listing)
+          role_in(store.call) != FunctionRole::listing)
         continue;
-      const Event* sizer = sizer_of(layout_.header.address(block), playback_.index_of(store));
+      const Event* sizer = sizer_of(layout_.header.address(block), access_log_.index_of(store));
       if (sizer == nullptr || store.address < end_of(*sizer) + static_cast<uint64_t>(layout_.footer.value_or(
                                                                    layout_.header.offset)))
         continue;
-      Breach breach = about(
+      WrongStep wrong_step = about(
           store,
           fmt::format("It wrote a link at {}, but the block at {} has size {}, which leaves no room for it.",
-                      playback_.place(store.address), playback_.place(block), size_of(*sizer)));
-      breach.clues = {{sizer, 1.2}};
+                      access_log_.place(store.address), access_log_.place(block), size_of(*sizer)));
+      wrong_step.hints = {{sizer, 1.2}};
       // A block that was handed out got its size from the request.
-      for (const Event& event : playback_.events_of(sizer->op)) {
-        if (event.kind == HG_ENTER && playback_.ops[sizer->op].result.address == block &&
-            duty_in(event.call) == Duty::sizing)
-          breach.clues.push_back({&event, 2, event.call, "It worked out that block's size."});
+      for (const Event& event : access_log_.events_of(sizer->op)) {
+        if (event.kind == HG_ENTER && access_log_.ops[sizer->op].result.address == block &&
+            role_in(event.call) == FunctionRole::sizing)
+          wrong_step.hints.push_back({&event, 2, event.call, "It worked out that block's size."});
       }
-      return breach;
+      return wrong_step;
     }
     return std::nullopt;
   }
 
-  std::optional<Breach> ends_nowhere(const Event& store) const {
-    const Played& played = playback_.ops[op_];
-    const bool may_have_grown = !played.returned || played.heap_size != playback_.ops[op_ - 1].heap_size;
+  std::optional<WrongStep> ends_nowhere(const Event& store) const {
+    const LoggedOp& played = access_log_.ops[op_];
+    const bool may_have_grown = !played.returned || played.heap_size != access_log_.ops[op_ - 1].heap_size;
     if (starts_.contains(end_of(store)) || (end_of(store) > before_.end && may_have_grown))
       return std::nullopt;
     // An operation that was stopped may have been about to write the next header.
     const auto is_later_load = [&](const Event& event) {
       return &event > &store && event.kind == HG_LOAD && block_of(event) == end_of(store);
     };
-    if (!played.returned && std::ranges::none_of(playback_.events_of(op_), is_later_load))
+    if (!played.returned && std::ranges::none_of(access_log_.events_of(op_), is_later_load))
       return std::nullopt;
     const std::string end = end_of(store) > before_.end
                                 ? "which runs past the last block's end"
-                                : "but no block starts where it ends, at " + playback_.place(end_of(store));
-    return about(store, fmt::format("It gave the block at {} size {}, {}.", playback_.place(block_of(store)),
-                                    size_of(store), end));
+                                : "but no block starts where it ends, at " + access_log_.place(end_of(store));
+    return about(store, fmt::format("It gave the block at {} size {}, {}.",
+                                    access_log_.place(block_of(store)), size_of(store), end));
   }
 
   const Layout& layout_;
-  const History& history_;
+  const MemoryHistory& history_;
   const CodeMap& code_;
-  const Playback& playback_;
+  const AccessLog& access_log_;
   size_t op_;
   HeapPicture before_;
   std::vector<const Event*> stores_;
@@ -152,8 +154,8 @@ class HeaderStores {
 
 }  // namespace
 
-std::optional<Breach> first_misstep(const Layout& layout, const History& history, size_t op,
-                                    const CodeMap& code) {
+std::optional<WrongStep> first_bad_tag_store(const Layout& layout, const MemoryHistory& history, size_t op,
+                                             const CodeMap& code) {
   return op == 0 ? std::nullopt : HeaderStores(layout, history, op, code).first_wrong();
 }
 

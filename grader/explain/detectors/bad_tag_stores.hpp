@@ -8,7 +8,7 @@ namespace heapgrade {
 
 // The first of them. The heap before `op` must be sound. It is asked only of an operation that is known to go
 // wrong, since a sound one may pass through such a state.
-std::optional<Breach> first_misstep(const Layout& layout, const History& history, size_t op,
-                                    const CodeMap& code);
+std::optional<WrongStep> first_bad_tag_store(const Layout& layout, const MemoryHistory& history, size_t op,
+                                             const CodeMap& code);
 
 }  // namespace heapgrade

@@ -17,10 +17,10 @@ bool learns_layout(const Lab& lab) {
   return !lab.dump && lab.heap.payloads;
 }
 
-std::vector<Exhibit> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report) {
+std::vector<SampleTrace> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report) {
   constexpr size_t kMost = 6;
   constexpr size_t kOpsCompared = 40;
-  std::array<std::vector<Exhibit>, 2> kinds;
+  std::array<std::vector<SampleTrace>, 2> kinds;
   for (const Trace& trace : traces) {
     const auto result = std::ranges::find(report.traces, trace.name, &TraceResult::name);
     const bool has_prologue = !lab.dump && !trace.settings.empty();
@@ -29,145 +29,153 @@ std::vector<Exhibit> comparisons(const Lab& lab, std::span<const Trace> traces, 
     const size_t last_op = result->failure.value_or(Failure{.op = SIZE_MAX}).op;
     kinds.at(last_op <= kOpsCompared ? 1 : 0).push_back({&trace, std::min(last_op, kOpsCompared)});
   }
-  std::vector<Exhibit> chosen;
+  std::vector<SampleTrace> chosen;
   for (size_t n = 0; n < traces.size(); ++n) {
-    for (const std::vector<Exhibit>& kind : kinds) {
+    for (const std::vector<SampleTrace>& kind : kinds) {
       if (n < kind.size() && chosen.size() < kMost) chosen.push_back(kind[n]);
     }
   }
   return chosen;
 }
 
-std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits, CodeMap& code,
-                                    unsigned threads) {
+std::vector<AccessLog> log_sample_traces(const PluginUnderTest& watched,
+                                         std::span<const SampleTrace> sample_traces, CodeMap& code,
+                                         unsigned threads) {
   const Trace probe = layout_probe();
-  std::vector<Playback> playbacks(exhibits.size() + (learns_layout(watched.lab) ? 1 : 0));
-  for_each_index(playbacks.size(), threads, [&](size_t i) {
-    const Exhibit exhibit = i < exhibits.size() ? exhibits[i] : Exhibit{&probe, probe.ops.size()};
-    playbacks[i] = play_watched(watched, *exhibit.trace, exhibit.last_op);
+  std::vector<AccessLog> access_logs(sample_traces.size() + (learns_layout(watched.lab) ? 1 : 0));
+  for_each_index(access_logs.size(), threads, [&](size_t i) {
+    const SampleTrace sample_trace =
+        i < sample_traces.size() ? sample_traces[i] : SampleTrace{&probe, probe.ops.size()};
+    access_logs[i] = play_watched(watched, *sample_trace.trace, sample_trace.last_op);
   });
-  if (watched.plugin.translation != 0) rebuild_calls(playbacks, code);
-  return playbacks;
+  if (watched.plugin.translation != 0) rebuild_calls(access_logs, code);
+  return access_logs;
 }
 
-Inquiry::Inquiry(const Lab& lab, std::span<const Exhibit> exhibits, std::vector<Playback> playbacks,
-                 const CodeMap& code)
-    : lab_(lab), code_(code), exhibits_(exhibits), playbacks_(std::move(playbacks)) {
-  for (const Playback& playback : playbacks_) histories_.emplace_back(playback);
+FaultSearch::FaultSearch(const Lab& lab, std::span<const SampleTrace> sample_traces,
+                         std::vector<AccessLog> access_logs, const CodeMap& code)
+    : lab_(lab), code_(code), sample_traces_(sample_traces), access_logs_(std::move(access_logs)) {
+  for (const AccessLog& access_log : access_logs_) histories_.emplace_back(access_log);
   if (learns_layout(lab)) layout_ = learn_layout(histories_.back(), histories_);
   if (layout_) checker_.emplace(*layout_, histories_);
 
   std::set<uint32_t> innocent;
-  for (size_t i = 0; i < playbacks_.size(); ++i) {
-    const std::optional<Breach>& seen = breaches_.emplace_back(first_seen_breach(i));
+  for (size_t i = 0; i < access_logs_.size(); ++i) {
+    const std::optional<WrongStep>& seen = wrong_steps_.emplace_back(first_wrong_step(i));
     // What went before a failure with no known cause may hold that cause.
-    const size_t sound = seen                                  ? seen->op
-                         : playbacks_[i].finding && !lab_.dump ? 0
-                                                               : playbacks_[i].ops.size() - 1;
+    const size_t sound = seen                                    ? seen->op
+                         : access_logs_[i].finding && !lab_.dump ? 0
+                                                                 : access_logs_[i].ops.size() - 1;
     for (size_t op = 0; op < sound; ++op) {
       note_innocent_places(histories_[i], op, innocent);
-      const auto misstep =
-          layout_ && !playbacks_[i].finding ? first_misstep(*layout_, histories_[i], op, code) : std::nullopt;
-      if (misstep) innocent.insert(misstep->deed->code);
+      const auto bad_store = layout_ && !access_logs_[i].finding
+                                 ? first_bad_tag_store(*layout_, histories_[i], op, code)
+                                 : std::nullopt;
+      if (bad_store) innocent.insert(bad_store->access->code);
     }
   }
-  for (size_t i = 0; i < playbacks_.size(); ++i) {
-    if (!breaches_[i]) breaches_[i] = breach_of_failure(i, innocent);
-    if (auto& breach = breaches_[i]) look_behind(i, innocent, *breach);
+  for (size_t i = 0; i < access_logs_.size(); ++i) {
+    if (!wrong_steps_[i]) wrong_steps_[i] = wrong_step_of_failure(i, innocent);
+    if (auto& wrong_step = wrong_steps_[i]) look_behind(i, innocent, *wrong_step);
   }
 }
 
 // Within the operation, an earlier step may have led to the one that was seen.
-void Inquiry::look_behind(size_t index, const std::set<uint32_t>& innocent, Breach& breach) const {
+void FaultSearch::look_behind(size_t index, const std::set<uint32_t>& innocent, WrongStep& wrong_step) const {
   constexpr size_t kEventsSearched = 60;
-  const History& history = histories_[index];
-  const Playback& playback = playbacks_[index];
-  const auto replace_with = [&](Breach earlier) {
-    for (Clue clue : breach.clues) earlier.clues.push_back({clue.event, clue.weight / 2});
-    if (breach.deed == nullptr) std::ranges::copy(breach.words, std::back_inserter(earlier.words));
-    breach = std::move(earlier);
+  const MemoryHistory& history = histories_[index];
+  const AccessLog& access_log = access_logs_[index];
+  const auto replace_with = [&](WrongStep earlier) {
+    for (BlameHint hint : wrong_step.hints) earlier.hints.push_back({hint.event, hint.weight / 2});
+    if (wrong_step.access == nullptr) std::ranges::copy(wrong_step.words, std::back_inserter(earlier.words));
+    wrong_step = std::move(earlier);
   };
-  if (breach.has_wrong_address && (breach.op > 0 || playback.trace.settings.empty())) {
-    const size_t end = playback.index_of(*breach.deed);
-    const size_t count = std::min(kEventsSearched, end - playback.ops[breach.op].begin);
-    if (auto blind = blind_load(history, std::span(playback.events).subspan(end - count, count), innocent))
+  if (wrong_step.has_wrong_address && (wrong_step.op > 0 || access_log.trace.settings.empty())) {
+    const size_t end = access_log.index_of(*wrong_step.access);
+    const size_t count = std::min(kEventsSearched, end - access_log.ops[wrong_step.op].begin);
+    if (auto blind = blind_load(history, std::span(access_log.events).subspan(end - count, count), innocent))
       replace_with(*blind);
   }
-  const std::vector<Flaw> found = flaws(index, breach.op);
-  const bool is_of_sizes = found.empty() ? breach.deed != nullptr || !playback.ops[breach.op].returned
-                                         : found.front().invariant <= Invariant::footer_size;
-  const auto misstep =
-      layout_ && is_of_sizes ? first_misstep(*layout_, history, breach.op, code_) : std::nullopt;
-  if (misstep && !innocent.contains(misstep->deed->code) &&
-      (breach.deed == nullptr || misstep->deed <= breach.deed))
-    replace_with(*misstep);
-  if (breach.has_wrong_address) trace_address(history, code_, breach);
+  const std::vector<InvariantViolation> found = violations(index, wrong_step.op);
+  const bool is_of_sizes = found.empty()
+                               ? wrong_step.access != nullptr || !access_log.ops[wrong_step.op].returned
+                               : found.front().invariant <= Invariant::footer_size;
+  const auto bad_store =
+      layout_ && is_of_sizes ? first_bad_tag_store(*layout_, history, wrong_step.op, code_) : std::nullopt;
+  if (bad_store && !innocent.contains(bad_store->access->code) &&
+      (wrong_step.access == nullptr || bad_store->access <= wrong_step.access))
+    replace_with(*bad_store);
+  if (wrong_step.has_wrong_address) trace_address(history, code_, wrong_step);
 }
 
-std::vector<Flaw> Inquiry::flaws(size_t playback, size_t op) const {
-  return checker_ && playbacks_[playback].ops[op].returned ? checker_->flaws(histories_[playback], op)
-                                                           : std::vector<Flaw>();
+std::vector<InvariantViolation> FaultSearch::violations(size_t access_log, size_t op) const {
+  return checker_ && access_logs_[access_log].ops[op].returned
+             ? checker_->violations(histories_[access_log], op)
+             : std::vector<InvariantViolation>();
 }
 
-bool Inquiry::recurs() const {
-  const Finding* judged = exhibits_.front().finding;
+bool FaultSearch::recurs() const {
+  const Finding* judged = sample_traces_.front().finding;
   const bool is_of_dumps = judged != nullptr && lab_.dump && judged->verdict != Verdict::crash &&
                            judged->verdict != Verdict::timeout;
-  return playbacks_.front().finding || is_of_dumps;
+  return access_logs_.front().finding || is_of_dumps;
 }
 
 // A store that is wrong in itself, or a heap that breaks its own rules.
-std::optional<Breach> Inquiry::first_seen_breach(size_t index) const {
-  const Playback& playback = playbacks_[index];
-  if (auto null = lab_.dump ? std::nullopt : untested_null(playback)) return null;
-  if (auto misuse = lab_.heap.source == HeapSource::system ? misused_mapping(playback) : std::nullopt)
+std::optional<WrongStep> FaultSearch::first_wrong_step(size_t index) const {
+  const AccessLog& access_log = access_logs_[index];
+  if (auto null = lab_.dump ? std::nullopt : untested_null(access_log)) return null;
+  if (auto misuse = lab_.heap.source == HeapSource::system ? misused_mapping(access_log) : std::nullopt)
     return misuse;
-  if (auto left = playback.finding ? left_from_earlier_heap(histories_[index], code_) : std::nullopt)
+  if (auto left = access_log.finding ? left_from_earlier_heap(histories_[index], code_) : std::nullopt)
     return left;
-  for (size_t op = 0; op < playback.ops.size(); ++op) {
-    if (auto unrefused = op + 1 == playback.ops.size() ? unrefused_free(playback) : std::nullopt)
+  for (size_t op = 0; op < access_log.ops.size(); ++op) {
+    if (auto unrefused = op + 1 == access_log.ops.size() ? unrefused_free(access_log) : std::nullopt)
       return unrefused;
-    std::optional<Breach> stray = stray_store(playback, op, lab_);
+    std::optional<WrongStep> stray = stray_store(access_log, op, lab_);
     // A read outside the heap is harmless in itself, but often sends a store there.
-    if (auto load = stray ? stray_load(playback, op) : std::nullopt; load && load->deed < stray->deed)
+    if (auto load = stray ? stray_load(access_log, op) : std::nullopt; load && load->access < stray->access)
       stray = load;
-    const std::vector<Flaw> found = flaws(index, op);
+    const std::vector<InvariantViolation> found = violations(index, op);
     if (found.empty() || !layout_) {
       if (stray) return stray;
       continue;
     }
-    Breach broken = breach_of_invariant(found, *layout_, histories_[index], op);
+    WrongStep broken = wrong_step_of_invariant(found, *layout_, histories_[index], op);
     if (!stray) return broken;
     // The store may only have gone where an earlier, wrong one sent it.
-    for (const Clue& clue : broken.clues)
-      stray->clues.push_back({clue.event, clue.weight * (clue.event < stray->deed ? 0.9 : 0.5)});
+    for (const BlameHint& hint : broken.hints)
+      stray->hints.push_back({hint.event, hint.weight * (hint.event < stray->access ? 0.9 : 0.5)});
     return stray;
   }
   return std::nullopt;
 }
 
-std::optional<Breach> Inquiry::breach_of_failure(size_t index, const std::set<uint32_t>& innocent) const {
-  const Playback& playback = playbacks_[index];
-  const Finding* judged = lab_.dump ? exhibits_[index].finding : nullptr;
-  const size_t last = playback.ops.size() - 1;
-  if (judged == nullptr && !playback.finding) return std::nullopt;
-  if (auto breach = short_copy(playback)) return breach;
-  if (auto breach = stray_load(playback, last)) return breach;
-  if (judged != nullptr && playback.ops[last].returned && judged->op == last)
-    return breach_in_dump(*judged, lab_.dump.value_or(DumpRules{}), playback);
-  if (auto breach = lab_.calls ? room_passed_over(playback) : std::nullopt) return breach;
+std::optional<WrongStep> FaultSearch::wrong_step_of_failure(size_t index,
+                                                            const std::set<uint32_t>& innocent) const {
+  const AccessLog& access_log = access_logs_[index];
+  const Finding* judged = lab_.dump ? sample_traces_[index].finding : nullptr;
+  const size_t last = access_log.ops.size() - 1;
+  if (judged == nullptr && !access_log.finding) return std::nullopt;
+  if (auto wrong_step = short_copy(access_log)) return wrong_step;
+  if (auto wrong_step = stray_load(access_log, last)) return wrong_step;
+  if (judged != nullptr && access_log.ops[last].returned && judged->op == last)
+    return wrong_step_in_dump(*judged, lab_.dump.value_or(DumpRules{}), access_log);
+  if (auto wrong_step = lab_.calls ? room_passed_over(access_log) : std::nullopt) return wrong_step;
   // Code that returns a failure has usually decided to.
-  const bool gave_up = playback.finding && playback.ops[last].returned &&
-                       (playback.finding->verdict == Verdict::out_of_memory ||
-                        playback.finding->verdict == Verdict::init_failed);
+  const bool gave_up = access_log.finding && access_log.ops[last].returned &&
+                       (access_log.finding->verdict == Verdict::out_of_memory ||
+                        access_log.finding->verdict == Verdict::init_failed);
   for (size_t op = lab_.dump ? last : 0; op <= last && !gave_up; ++op) {
-    if (auto breach = undefined_step(playback, op); breach && !innocent.contains(breach->deed->code) &&
-                                                    (op == last || breach->deed->value == HG_BAD_INDEX))
-      return breach;
-    if (auto breach = blind_load(histories_[index], playback.events_of(op), innocent)) return breach;
+    if (auto wrong_step = undefined_step(access_log, op);
+        wrong_step && !innocent.contains(wrong_step->access->code) &&
+        (op == last || wrong_step->access->value == HG_BAD_INDEX))
+      return wrong_step;
+    if (auto wrong_step = blind_load(histories_[index], access_log.events_of(op), innocent))
+      return wrong_step;
   }
-  return playback.finding ? std::optional(at_the_symptom(histories_[index], *playback.finding))
-                          : std::nullopt;
+  return access_log.finding ? std::optional(at_the_symptom(histories_[index], *access_log.finding))
+                            : std::nullopt;
 }
 
 }  // namespace heapgrade

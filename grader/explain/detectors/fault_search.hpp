@@ -6,7 +6,7 @@
 namespace heapgrade {
 
 // A trace to play, and how the judge found it to fail, if it did.
-struct Exhibit {
+struct SampleTrace {
   const Trace* trace = nullptr;
   size_t last_op = 0;
   const Finding* finding = nullptr;
@@ -16,43 +16,44 @@ struct Exhibit {
 bool learns_layout(const Lab& lab);
 
 // The starts of a few public traces: some that the report says fail early, and some that do not.
-std::vector<Exhibit> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report);
+std::vector<SampleTrace> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report);
 
 // A playback for each exhibit. In a malloc lab there is one more, of a probe for the layout.
-std::vector<Playback> play_exhibits(const Subject& watched, std::span<const Exhibit> exhibits, CodeMap& code,
-                                    unsigned threads);
+std::vector<AccessLog> log_sample_traces(const PluginUnderTest& watched,
+                                         std::span<const SampleTrace> sample_traces, CodeMap& code,
+                                         unsigned threads);
 
 // A few traces played on a watched build, with all that can be learnt from them together. The first exhibit
 // is the one to explain, and the rest are for comparison. None may be a hidden trace.
-class Inquiry {
+class FaultSearch {
  public:
-  Inquiry(const Lab& lab, std::span<const Exhibit> exhibits, std::vector<Playback> playbacks,
-          const CodeMap& code);
-  Inquiry(const Inquiry&) = delete;
+  FaultSearch(const Lab& lab, std::span<const SampleTrace> sample_traces, std::vector<AccessLog> access_logs,
+              const CodeMap& code);
+  FaultSearch(const FaultSearch&) = delete;
 
   // These parallel each other.
-  const std::vector<Playback>& playbacks() const { return playbacks_; }
-  const std::vector<History>& histories() const { return histories_; }
-  const std::vector<std::optional<Breach>>& breaches() const { return breaches_; }
+  const std::vector<AccessLog>& access_logs() const { return access_logs_; }
+  const std::vector<MemoryHistory>& histories() const { return histories_; }
+  const std::vector<std::optional<WrongStep>>& wrong_steps() const { return wrong_steps_; }
 
   const std::optional<Layout>& layout() const { return layout_; }
-  std::vector<Flaw> flaws(size_t playback, size_t op) const;
+  std::vector<InvariantViolation> violations(size_t access_log, size_t op) const;
   // Whether the first exhibit fails in the watched build too.
   bool recurs() const;
 
  private:
-  std::optional<Breach> first_seen_breach(size_t index) const;
-  std::optional<Breach> breach_of_failure(size_t index, const std::set<uint32_t>& innocent) const;
-  void look_behind(size_t index, const std::set<uint32_t>& innocent, Breach& breach) const;
+  std::optional<WrongStep> first_wrong_step(size_t index) const;
+  std::optional<WrongStep> wrong_step_of_failure(size_t index, const std::set<uint32_t>& innocent) const;
+  void look_behind(size_t index, const std::set<uint32_t>& innocent, WrongStep& wrong_step) const;
 
   const Lab& lab_;
   const CodeMap& code_;
-  std::span<const Exhibit> exhibits_;
-  std::vector<Playback> playbacks_;
-  std::vector<History> histories_;
+  std::span<const SampleTrace> sample_traces_;
+  std::vector<AccessLog> access_logs_;
+  std::vector<MemoryHistory> histories_;
   std::optional<Layout> layout_;
   std::optional<HeapChecker> checker_;
-  std::vector<std::optional<Breach>> breaches_;
+  std::vector<std::optional<WrongStep>> wrong_steps_;
 };
 
 }  // namespace heapgrade

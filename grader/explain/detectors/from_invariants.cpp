@@ -8,69 +8,72 @@
 namespace heapgrade {
 namespace {
 
-using enum Duty;
+using enum FunctionRole;
 
-void add_clue(Breach& breach, const Event* event, double weight) {
-  if (event != nullptr && event->call != kNoCall) breach.clues.push_back({event, weight});
+void add_hint(WrongStep& wrong_step, const Event* event, double weight) {
+  if (event != nullptr && event->call != kNoCall) wrong_step.hints.push_back({event, weight});
 }
 
-const Event* last_load(const Playback& playback, size_t op, uint64_t address) {
-  for (const Event& event : playback.events_of(op) | std::views::reverse) {
+const Event* last_load(const AccessLog& access_log, size_t op, uint64_t address) {
+  for (const Event& event : access_log.events_of(op) | std::views::reverse) {
     if (event.kind == HG_LOAD && event.touches(address, 4)) return &event;
   }
   return nullptr;
 }
 
 // Of two words that disagree, the one written later is the likelier to be wrong, or to lack its partner.
-void add_writers(Breach& breach, const Playback& playback, const std::vector<uint64_t>& words,
+void add_writers(WrongStep& wrong_step, const AccessLog& access_log, const std::vector<uint64_t>& words,
                  double weight) {
   std::vector<const Event*> writes;
   for (const uint64_t word : words) {
-    if (const Event* write = last_write(playback, breach.op, word)) writes.push_back(write);
+    if (const Event* write = last_write(access_log, wrong_step.op, word)) writes.push_back(write);
   }
   std::ranges::sort(writes, std::greater());
-  for (const Event* write : writes) add_clue(breach, write, write == writes.front() ? weight : 0.65 * weight);
+  for (const Event* write : writes)
+    add_hint(wrong_step, write, write == writes.front() ? weight : 0.65 * weight);
 }
 
-class ListClues {
+class ListHints {
  public:
-  ListClues(const Layout& layout, const History& history, Breach& breach)
-      : layout_(layout), history_(history), playback_(history.playback()), breach_(breach) {}
+  ListHints(const Layout& layout, const MemoryHistory& history, WrongStep& wrong_step)
+      : layout_(layout), history_(history), access_log_(history.access_log()), wrong_step_(wrong_step) {}
 
   // Either the block was never taken off its list, or whoever took it off left a link behind.
-  void stale_entry(const Flaw& flaw) const {
-    const Event* link = last_write(playback_, breach_.op, flaw.words.front());
-    const Event* unlisting = own_links(flaw.block, last_load);
+  void stale_entry(const InvariantViolation& violation) const {
+    const Event* link = last_write(access_log_, wrong_step_.op, violation.words.front());
+    const Event* unlisting = own_links(violation.block, last_load);
     const bool was_tried = unlisting != nullptr && changes_links(unlisting->call);
-    add_clue(breach_, last_write(playback_, breach_.op, flaw.words.back()),
+    add_hint(wrong_step_, last_write(access_log_, wrong_step_.op, violation.words.back()),
              was_tried || link != nullptr ? 0.6 : 1);
-    add_clue(breach_, link, 0.8);
-    if (was_tried) add_clue(breach_, unlisting, 0.9);
-    if (!was_tried) add_clue(breach_, merger_of(flaw.block), 1.2);
-    if (was_tried) blame_self_links(flaw.block, unlisting->call);
+    add_hint(wrong_step_, link, 0.8);
+    if (was_tried) add_hint(wrong_step_, unlisting, 0.9);
+    if (!was_tried) add_hint(wrong_step_, merger_of(violation.block), 1.2);
+    if (was_tried) blame_self_links(violation.block, unlisting->call);
   }
 
   // Either it was never put on a list, or whoever changed that list lost it.
-  void unlisted(const Flaw& flaw) const {
-    const Event* header = last_write(playback_, breach_.op, flaw.words.front());
-    const Event* listing = own_links(flaw.block, [](const Playback& playback, size_t op, uint64_t word) {
-      return last_write(playback, op, word);
-    });
-    add_clue(breach_, header, listing == nullptr ? 1 : 0.5);
-    add_clue(breach_, listing, 0.9);
+  void unlisted(const InvariantViolation& violation) const {
+    const Event* header = last_write(access_log_, wrong_step_.op, violation.words.front());
+    const Event* listing =
+        own_links(violation.block, [](const AccessLog& access_log, size_t op, uint64_t word) {
+          return last_write(access_log, op, word);
+        });
+    add_hint(wrong_step_, header, listing == nullptr ? 1 : 0.5);
+    add_hint(wrong_step_, listing, 0.9);
     if (header != nullptr || listing != nullptr) return;
-    for (const Event& event : playback_.events_of(breach_.op)) {
-      if (event.is_write() && names(event, flaw.block) == std::optional(false))
-        add_clue(breach_, &event, 0.6);
+    for (const Event& event : access_log_.events_of(wrong_step_.op)) {
+      if (event.is_write() && names(event, violation.block) == std::optional(false))
+        add_hint(wrong_step_, &event, 0.6);
     }
-    breach_.duties = {{Duty::listing, 0.3}, {Duty::unlisting, 0.3}};
+    wrong_step_.roles = {{FunctionRole::listing, 0.3}, {FunctionRole::unlisting, 0.3}};
   }
 
  private:
   // The first store to give this block, or one before it, a size that takes in more than it had.
   const Event* merger_of(uint64_t block) const {
-    const HeapPicture before = HeapReader(layout_, history_, breach_.op - (breach_.op > 0 ? 1 : 0)).blocks();
-    for (const Event& event : playback_.events_of(breach_.op)) {
+    const HeapPicture before =
+        HeapReader(layout_, history_, wrong_step_.op - (wrong_step_.op > 0 ? 1 : 0)).blocks();
+    for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       const HeapPicture::Block* was = event.kind == HG_STORE && event.size == layout_.header.width
                                           ? before.block_at(event.address - layout_.header.address(0))
                                           : nullptr;
@@ -82,18 +85,18 @@ class ListClues {
 
   // A back link that is always wrong is never learnt, but no list has a block that names itself alone.
   void blame_self_links(uint64_t block, size_t call) const {
-    for (const Event& event : playback_.events_of(breach_.op)) {
+    for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       const bool names_itself = event.kind == HG_LOAD && event.call == call && event.address - block < 32 &&
                                 layout_.link.target(event.value, event.size, block) == block;
       if (names_itself)
-        add_clue(breach_, history_.origin(event.address, playback_.index_of(event)).write, 1.3);
+        add_hint(wrong_step_, history_.origin(event.address, access_log_.index_of(event)).write, 1.3);
     }
   }
 
   const Event* own_links(uint64_t block, const auto& find) const {
-    const Event* next = find(playback_, breach_.op, layout_.next.value_or(WordAt{}).address(block));
+    const Event* next = find(access_log_, wrong_step_.op, layout_.next.value_or(WordAt{}).address(block));
     const Event* previous =
-        layout_.previous ? find(playback_, breach_.op, layout_.previous->address(block)) : nullptr;
+        layout_.previous ? find(access_log_, wrong_step_.op, layout_.previous->address(block)) : nullptr;
     return previous != nullptr ? previous : next;
   }
 
@@ -101,7 +104,7 @@ class ListClues {
   bool changes_links(size_t call) const {
     if (call == kNoCall) return false;
     if (layout_.previous) return true;
-    return std::ranges::any_of(playback_.events_of(breach_.op),
+    return std::ranges::any_of(access_log_.events_of(wrong_step_.op),
                                [&](const Event& event) { return event.is_write() && event.call == call; });
   }
 
@@ -111,14 +114,14 @@ class ListClues {
     if (head != layout_.heads.end())
       return head->code.target(event.value, event.size, event.address) == block;
     const uint64_t target = layout_.link.target(event.value, event.size, event.address);
-    const bool is_link = event.value == 0 || playback_.is_near_heap(target, breach_.op);
+    const bool is_link = event.value == 0 || access_log_.is_near_heap(target, wrong_step_.op);
     return is_link && layout_.link.bias + 4096 <= 8192 ? std::optional(target == block) : std::nullopt;
   }
 
   const Layout& layout_;
-  const History& history_;
-  const Playback& playback_;
-  Breach& breach_;
+  const MemoryHistory& history_;
+  const AccessLog& access_log_;
+  WrongStep& wrong_step_;
 };
 
 // Blocks that are on one heap's lists and not on the other's.
@@ -142,7 +145,7 @@ std::vector<Dump::Block> differing_blocks(const Dump& expected, const Dump& actu
 
 struct Suspicion {
   std::string_view diagnosis;
-  std::map<Duty, double> duties;
+  std::map<FunctionRole, double> roles;
   double entry = 0.15;
   double tags = 0.7;  // the weight of whoever last wrote the tags of the first block that differs
 };
@@ -174,55 +177,57 @@ Suspicion suspicion_for(std::string_view diagnosis) {
 
 }  // namespace
 
-Breach breach_of_invariant(const std::vector<Flaw>& flaws, const Layout& layout, const History& history,
-                           size_t op) {
-  const Playback& playback = history.playback();
-  const Flaw& flaw = flaws.front();
-  Breach breach{.op = op, .sentence = flaw.sentence, .words = flaw.words};
-  switch (flaw.invariant) {
+WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violations, const Layout& layout,
+                                  const MemoryHistory& history, size_t op) {
+  const AccessLog& access_log = history.access_log();
+  const InvariantViolation& violation = violations.front();
+  WrongStep wrong_step{.op = op, .sentence = violation.sentence, .words = violation.words};
+  switch (violation.invariant) {
     case Invariant::lists_hold_free_blocks:
-      ListClues(layout, history, breach).stale_entry(flaw);
+      ListHints(layout, history, wrong_step).stale_entry(violation);
       break;
     case Invariant::free_blocks_are_listed:
-      ListClues(layout, history, breach).unlisted(flaw);
+      ListHints(layout, history, wrong_step).unlisted(violation);
       break;
     case Invariant::big_enough: {
       // A free block that was taken whole was badly chosen. One that was cut was cut to the size wanted.
       const HeapPicture before = HeapReader(layout, history, op - 1).blocks();
       const HeapPicture after = HeapReader(layout, history, op).blocks();
-      const HeapPicture::Block* was = before.block_at(flaw.block);
-      const bool is_whole = was != nullptr && was->size == after.block_at(flaw.block)->size;
-      add_writers(breach, playback, flaw.words, 0.3);
-      breach.duties = {
+      const HeapPicture::Block* was = before.block_at(violation.block);
+      const bool is_whole = was != nullptr && was->size == after.block_at(violation.block)->size;
+      add_writers(wrong_step, access_log, violation.words, 0.3);
+      wrong_step.roles = {
           {is_whole && !was->used ? searching : sizing, was != nullptr && was->used ? 0.5 : 1.2}};
-      breach.entry = 0.6;
+      wrong_step.entry = 0.6;
       break;
     }
     case Invariant::marked_used:
     case Invariant::marked_free:
       // Whoever made a block free, on the way to its being handed out, was right to.
-      add_writers(breach, playback, flaw.words, flaw.invariant == Invariant::marked_used ? 0.5 : 1);
-      breach.duties = {{splitting, flaw.invariant == Invariant::marked_used ? 0.4 : 0}};
-      breach.entry = 0.5;
+      add_writers(wrong_step, access_log, violation.words,
+                  violation.invariant == Invariant::marked_used ? 0.5 : 1);
+      wrong_step.roles = {{splitting, violation.invariant == Invariant::marked_used ? 0.4 : 0}};
+      wrong_step.entry = 0.5;
       break;
     case Invariant::fills_heap:
-      breach.duties = {{growing, 0.5}};
+      wrong_step.roles = {{growing, 0.5}};
       [[fallthrough]];
     default:
-      add_writers(breach, playback, flaw.words, 1);
+      add_writers(wrong_step, access_log, violation.words, 1);
   }
-  for (const Flaw& other : flaws | std::views::drop(1)) add_writers(breach, playback, other.words, 0.35);
-  return breach;
+  for (const InvariantViolation& other : violations | std::views::drop(1))
+    add_writers(wrong_step, access_log, other.words, 0.35);
+  return wrong_step;
 }
 
-Breach breach_in_dump(const Finding& finding, const DumpRules& rules, const Playback& playback) {
+WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, const AccessLog& access_log) {
   const Suspicion suspicion = suspicion_for(finding.diagnosis);
-  Breach breach{.op = finding.op,
-                .sentence = "The heap is wrong for the first time.",
-                .duties = suspicion.duties,
-                .entry = suspicion.entry};
+  WrongStep wrong_step{.op = finding.op,
+                       .sentence = "The heap is wrong for the first time.",
+                       .roles = suspicion.roles,
+                       .entry = suspicion.entry};
   const auto address_of = [&](int64_t offset) {
-    return playback.heap + static_cast<uint64_t>(offset * rules.unit_bytes);
+    return access_log.heap + static_cast<uint64_t>(offset * rules.unit_bytes);
   };
   std::vector<Dump::Block> blocks;
   if (finding.disagreement)
@@ -238,13 +243,13 @@ Breach breach_in_dump(const Finding& finding, const DumpRules& rules, const Play
          differing_members(finding.disagreement->expected.dump, finding.disagreement->actual.dump))
       words.push_back(address_of(offset));
   }
-  add_writers(breach, playback, words, suspicion.tags);
+  add_writers(wrong_step, access_log, words, suspicion.tags);
   // Failing that, a function that changed something is likelier than one that only looked.
-  const bool only_lists_differ = breach.clues.empty() && suspicion.tags > 0;
-  for (const Event& event : playback.events_of(breach.op)) {
-    if (event.is_write() && event.is_word() && only_lists_differ) add_clue(breach, &event, 0.3);
+  const bool only_lists_differ = wrong_step.hints.empty() && suspicion.tags > 0;
+  for (const Event& event : access_log.events_of(wrong_step.op)) {
+    if (event.is_write() && event.is_word() && only_lists_differ) add_hint(wrong_step, &event, 0.3);
   }
-  return breach;
+  return wrong_step;
 }
 
 }  // namespace heapgrade

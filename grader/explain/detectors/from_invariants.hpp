@@ -7,10 +7,10 @@
 namespace heapgrade {
 
 // `flaws` are those after `op`, the first operation to leave any.
-Breach breach_of_invariant(const std::vector<Flaw>& flaws, const Layout& layout, const History& history,
-                           size_t op);
+WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violations, const Layout& layout,
+                                  const MemoryHistory& history, size_t op);
 
 // For a dump lab, whose judge has found the operation and named the mistake.
-Breach breach_in_dump(const Finding& finding, const DumpRules& rules, const Playback& playback);
+WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, const AccessLog& access_log);
 
 }  // namespace heapgrade

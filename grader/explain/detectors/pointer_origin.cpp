@@ -13,48 +13,52 @@ constexpr size_t kLoadsFollowed = 3;
 
 class Provenance {
  public:
-  Provenance(const History& history, const CodeMap& code, Breach& breach, const Event& deed)
-      : history_(history), playback_(history.playback()), code_(code), breach_(breach), deed_(deed) {
-    const size_t end = playback_.index_of(deed_);
-    const size_t count = std::min(kEventsSearched, end - playback_.ops[deed_.op].begin);
-    earlier_ = std::span(playback_.events).subspan(end - count, count);
+  Provenance(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step, const Event& access)
+      : history_(history),
+        access_log_(history.access_log()),
+        code_(code),
+        wrong_step_(wrong_step),
+        deed_(access) {
+    const size_t end = access_log_.index_of(deed_);
+    const size_t count = std::min(kEventsSearched, end - access_log_.ops[deed_.op].begin);
+    earlier_ = std::span(access_log_.events).subspan(end - count, count);
     // Initialisation may make several requests of its own.
     for (const Event& event : earlier_) {
-      if (event.kind == HG_ENTER && playback_.calls[event.call].caller == kNoCall)
+      if (event.kind == HG_ENTER && access_log_.calls[event.call].caller == kNoCall)
         earlier_ = {&event, &deed_};
     }
   }
 
   void run() const {
-    if (breach_.is_blind && blame_omission()) return;
+    if (wrong_step_.is_blind && blame_omission()) return;
     const Event* source = loaded_pointer();
     source != nullptr ? blame_pointer(*source) : blame_arithmetic();
   }
 
  private:
   std::string name_of(size_t call) const {
-    return call == kNoCall ? "" : code_.function_at(playback_.calls[call].function);
+    return call == kNoCall ? "" : code_.function_at(access_log_.calls[call].function);
   }
 
   const Event* writer_of(uint64_t address, const Event& reader) const {
-    const Event* write = history_.origin(address, playback_.index_of(reader)).write;
+    const Event* write = history_.origin(address, access_log_.index_of(reader)).write;
     return write != nullptr && write->call != kNoCall ? write : nullptr;
   }
 
   void add(const Event* event, double weight) const {
-    if (event != nullptr) breach_.clues.push_back({event, weight});
+    if (event != nullptr) wrong_step_.hints.push_back({event, weight});
   }
 
   // Whoever wrote the words beside it may have left this one out. Returns whether that is all but certain: it
   // is a link, and the other was set.
   bool blame_omission() const {
-    const Duty reader = duty_of(name_of(deed_.call));
+    const FunctionRole reader = role_of(name_of(deed_.call));
     for (const uint64_t distance : {4, 8, 12, 16}) {
       for (const uint64_t address : {deed_.address - distance, deed_.address + distance}) {
         const Event* write = writer_of(address, deed_);
         const bool is_link = write != nullptr && distance == deed_.size && write->size == deed_.size &&
-                             duty_of(name_of(write->call)) == Duty::listing &&
-                             (reader == Duty::unlisting || reader == Duty::searching);
+                             role_of(name_of(write->call)) == FunctionRole::listing &&
+                             (reader == FunctionRole::unlisting || reader == FunctionRole::searching);
         add(write, is_link ? 1.5 : 0.55 - static_cast<double>(distance) / 100);
         if (is_link) return true;
       }
@@ -64,10 +68,11 @@ class Provenance {
 
   // The load that gave the address, or one just before it.
   const Event* loaded_pointer() const {
-    if (!deed_.is_word() && playback_.is_near_null(deed_.address)) return nullptr;
+    if (!deed_.is_word() && access_log_.is_near_null(deed_.address)) return nullptr;
     for (const Event& event : earlier_ | std::views::reverse) {
-      const bool is_pointer = event.kind == HG_LOAD && event.is_done && event.size == playback_.pointer_bytes;
-      if (event.kind == HG_LOAD && playback_.is_near_null(deed_.address) && event.value != 0) continue;
+      const bool is_pointer =
+          event.kind == HG_LOAD && event.is_done && event.size == access_log_.pointer_bytes;
+      if (event.kind == HG_LOAD && access_log_.is_near_null(deed_.address) && event.value != 0) continue;
       if (is_pointer && deed_.address - (event.value & ~HG_IN_PLUGIN) + 16 <= 48) return &event;
     }
     return nullptr;
@@ -80,19 +85,19 @@ class Provenance {
       return event.op > 0 && event.kind == HG_LOAD && event.address == load.address;
     };
     return write != nullptr && write->op == 0 &&
-           std::ranges::any_of(std::span(playback_.events).first(playback_.ops[load.op].begin), is_same);
+           std::ranges::any_of(std::span(access_log_.events).first(access_log_.ops[load.op].begin), is_same);
   }
 
   void blame_pointer(const Event& source) const {
     const std::string variable = code_.variable_at(source.address);
-    if (!deed_.is_done && (!variable.empty() || playback_.is_near_heap(source.address, deed_.op))) {
-      const History::Origin origin = history_.origin(source.address, playback_.index_of(source));
+    if (!deed_.is_done && (!variable.empty() || access_log_.is_near_heap(source.address, deed_.op))) {
+      const MemoryHistory::Origin origin = history_.origin(source.address, access_log_.index_of(source));
       const char* blind = origin.is_payload         ? ", which holds the program's data"
                           : origin.write == nullptr ? ", which nothing had written"
                                                     : "";
-      breach_.sentence +=
-          fmt::format(" That pointer came from {}{}.",
-                      variable.empty() ? playback_.place(source.address) : "the variable " + variable, blind);
+      wrong_step_.sentence += fmt::format(
+          " That pointer came from {}{}.",
+          variable.empty() ? access_log_.place(source.address) : "the variable " + variable, blind);
     }
     // A variable that this function has just set, such as a rover, only passed the address on.
     if (const Event* write = writer_of(source.address, source);
@@ -102,16 +107,16 @@ class Provenance {
     // What was stored there was no pointer, so it is that load that went astray.
     if (const Event* write = writer_of(source.address, source);
         write != nullptr && write->is_word() && write->size != source.size) {
-      breach_.clues.front().weight = 0.6;
-      return Provenance(history_, code_, breach_, source).blame_arithmetic();
+      wrong_step_.hints.front().weight = 0.6;
+      return Provenance(history_, code_, wrong_step_, source).blame_arithmetic();
     }
     // A NULL is usually right, and should have been tested for.
     add(writer_of(source.address, source), source.value == 0 ? 0.4 : 0.9);
-    if (source.value != 0) breach_.clues.front().weight = 0.6;
+    if (source.value != 0) wrong_step_.hints.front().weight = 0.6;
   }
 
   bool is_within(size_t call, size_t outer) const {
-    while (call != kNoCall && call > outer) call = playback_.calls[call].caller;
+    while (call != kNoCall && call > outer) call = access_log_.calls[call].caller;
     return call == outer;
   }
 
@@ -124,20 +129,21 @@ class Provenance {
   // block.
   void blame_arithmetic() const {
     const auto reads_heap = [&](const Event& event) {
-      return event.kind == HG_LOAD && playback_.is_near_heap(event.address, event.op);
+      return event.kind == HG_LOAD && access_log_.is_near_heap(event.address, event.op);
     };
     size_t call = deed_.call;
     const auto keeps_lists = [&] {
-      return duty_of(name_of(call)) == Duty::listing || duty_of(name_of(call)) == Duty::unlisting;
+      return role_of(name_of(call)) == FunctionRole::listing ||
+             role_of(name_of(call)) == FunctionRole::unlisting;
     };
-    while (playback_.calls[call].caller != kNoCall && (keeps_lists() || !has_done(call, reads_heap)))
-      call = playback_.calls[call].caller;
+    while (access_log_.calls[call].caller != kNoCall && (keeps_lists() || !has_done(call, reads_heap)))
+      call = access_log_.calls[call].caller;
     if (call != deed_.call) {
-      breach_.clues.front().weight = 0.6;
-      breach_.clues.push_back({&deed_, 1, call});
+      wrong_step_.hints.front().weight = 0.6;
+      wrong_step_.hints.push_back({&deed_, 1, call});
     }
-    if (playback_.is_near_null(deed_.address)) return;
-    const bool is_search = duty_of(name_of(call)) == Duty::searching;
+    if (access_log_.is_near_null(deed_.address)) return;
+    const bool is_search = role_of(name_of(call)) == FunctionRole::searching;
     size_t left = kLoadsFollowed;
     for (const Event& event : earlier_ | std::views::reverse) {
       const Event* write = reads_heap(event) && left > 0 ? writer_of(event.address, event) : nullptr;
@@ -151,22 +157,22 @@ class Provenance {
       if (event.kind != HG_ENTER || is_within(deed_.call, event.call) ||
           !is_locating_name(name_of(event.call)))
         continue;
-      return breach_.clues.push_back({&event, 1.25, event.call, "It worked out an address."});
+      return wrong_step_.hints.push_back({&event, 1.25, event.call, "It worked out an address."});
     }
   }
 
-  const History& history_;
-  const Playback& playback_;
+  const MemoryHistory& history_;
+  const AccessLog& access_log_;
   const CodeMap& code_;
-  Breach& breach_;
+  WrongStep& wrong_step_;
   const Event& deed_;
   std::span<const Event> earlier_;  // in the same operation
 };
 
 }  // namespace
 
-void trace_address(const History& history, const CodeMap& code, Breach& breach) {
-  if (breach.deed->call != kNoCall) Provenance(history, code, breach, *breach.deed).run();
+void trace_address(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step) {
+  if (wrong_step.access->call != kNoCall) Provenance(history, code, wrong_step, *wrong_step.access).run();
 }
 
 }  // namespace heapgrade

@@ -6,6 +6,6 @@
 namespace heapgrade {
 
 // For a breach whose deed has a wrong address: moves the blame towards where that came from.
-void trace_address(const History& history, const CodeMap& code, Breach& breach);
+void trace_address(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step);
 
 }  // namespace heapgrade

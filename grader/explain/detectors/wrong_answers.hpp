@@ -6,12 +6,12 @@
 namespace heapgrade {
 
 // If the last request got NULL though there was room, the earlier step that left that room unusable.
-std::optional<Breach> room_passed_over(const Playback& playback);
+std::optional<WrongStep> room_passed_over(const AccessLog& access_log);
 
 // If it read memory that it had given back, or the adapter refused a call such as munmap.
-std::optional<Breach> misused_mapping(const Playback& playback);
+std::optional<WrongStep> misused_mapping(const AccessLog& access_log);
 
 // If the playback failed in a bad free.
-std::optional<Breach> unrefused_free(const Playback& playback);
+std::optional<WrongStep> unrefused_free(const AccessLog& access_log);
 
 }  // namespace heapgrade

@@ -4,8 +4,8 @@
 
 namespace heapgrade {
 
-const Event* last_write(const Playback& playback, size_t op, uint64_t address, uint64_t size) {
-  for (const Event& event : playback.events_of(op) | std::views::reverse) {
+const Event* last_write(const AccessLog& access_log, size_t op, uint64_t address, uint64_t size) {
+  for (const Event& event : access_log.events_of(op) | std::views::reverse) {
     if (event.is_write() && event.call != kNoCall && event.touches(address, size)) return &event;
   }
   return nullptr;

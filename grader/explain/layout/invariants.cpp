@@ -18,12 +18,12 @@ constexpr size_t kOpsSampled = 48;
 class Inspection {
  public:
   using Listener = std::function<void(Invariant, const HeapPicture::Block&, bool holds,
-                                      const std::function<Flaw()>& flaw)>;
+                                      const std::function<InvariantViolation()>& violation)>;
 
-  Inspection(const Layout& layout, const History& history, size_t op, Listener listener)
+  Inspection(const Layout& layout, const MemoryHistory& history, size_t op, Listener listener)
       : layout_(layout),
-        playback_(history.playback()),
-        played_(playback_.ops[op]),
+        access_log_(history.access_log()),
+        played_(access_log_.ops[op]),
         reader_(layout, history, op),
         picture_(reader_.with_lists()),
         tell_(std::move(listener)) {}
@@ -32,7 +32,7 @@ class Inspection {
   bool run() const {
     if (picture_.blocks.empty() && played_.live.empty()) return true;
     // That is the judge's to tell of.
-    if (played_.result.address != 0 && played_.result.address - playback_.heap >= played_.heap_size)
+    if (played_.result.address != 0 && played_.result.address - access_log_.heap >= played_.heap_size)
       return false;
     check_tiling();
     if (!picture_.tiles) return false;
@@ -54,17 +54,18 @@ class Inspection {
               std::initializer_list<uint64_t> words, fmt::format_string<Values...> sentence,
               Values&&... values) const {
     tell_(invariant, block, holds, [&] {
-      return Flaw{invariant, block.at, words, fmt::format(sentence, std::forward<Values>(values)...)};
+      return InvariantViolation{invariant, block.at, words,
+                                fmt::format(sentence, std::forward<Values>(values)...)};
     });
   }
 
-  std::string place(uint64_t address) const { return playback_.place(address); }
+  std::string place(uint64_t address) const { return access_log_.place(address); }
   uint64_t header_of(uint64_t block) const { return layout_.header.address(block); }
 
   void check_tiling() const {
     const HeapPicture::Block last =
         picture_.blocks.empty() ? HeapPicture::Block{layout_.first} : picture_.blocks.back();
-    const uint64_t heap_end = playback_.heap + played_.heap_size;
+    const uint64_t heap_end = access_log_.heap + played_.heap_size;
     const uint64_t next = last.at + last.size;
     const auto missed = std::ranges::find_if(played_.live, [&](const Ledger::Block& live) {
       return live.size > 0 && picture_.block_at(live.address) == nullptr;
@@ -74,8 +75,8 @@ class Inspection {
       tell_(tiling, last, true, {});
       // After an earlier trace, the heap is larger than the allocator has been told.
       // A mapping is rounded up to whole pages.
-      const uint64_t slack = playback_.has_mappings && played_.heap_size % HG_PAGE == 0 ? HG_PAGE : 64;
-      expect(next + slack >= heap_end || !playback_.trace.settings.empty(), fills_heap, last, words,
+      const uint64_t slack = access_log_.has_mappings && played_.heap_size % HG_PAGE == 0 ? HG_PAGE : 64;
+      expect(next + slack >= heap_end || !access_log_.trace.settings.empty(), fills_heap, last, words,
              "The blocks now end at {}, so the last {} of the heap are in no block.", place(next),
              counted(heap_end - next, "byte"));
     } else if (missed != played_.live.end() && missed->address == played_.result.address &&
@@ -202,8 +203,8 @@ class Inspection {
   }
 
   const Layout& layout_;
-  const Playback& playback_;
-  const Played& played_;
+  const AccessLog& access_log_;
+  const LoggedOp& played_;
   HeapReader reader_;
   HeapPicture picture_;
   Listener tell_;
@@ -213,9 +214,9 @@ class Inspection {
 
 // A flaw lasts, and breeds others, so each block counts once in each state, and each playback only up to the
 // first flaw of that kind.
-HeapChecker::HeapChecker(const Layout& layout, std::span<const History> histories) : layout_(layout) {
+HeapChecker::HeapChecker(const Layout& layout, std::span<const MemoryHistory> histories) : layout_(layout) {
   std::array<Vote, kInvariantCount> votes;
-  for (const History& history : histories) {
+  for (const MemoryHistory& history : histories) {
     std::set<std::tuple<Invariant, uint64_t, uint64_t, bool>> seen;
     std::set<Invariant> broken;
     const auto count = [&](Invariant invariant, const HeapPicture::Block& block, bool holds,
@@ -226,7 +227,7 @@ HeapChecker::HeapChecker(const Layout& layout, std::span<const History> historie
       votes.at(static_cast<size_t>(invariant)).add(holds);
       if (!holds) broken.insert(invariant);
     };
-    const std::vector<Played>& ops = history.playback().ops;
+    const std::vector<LoggedOp>& ops = history.access_log().ops;
     for (size_t op = 1; op < std::min(ops.size(), kOpsSampled) && ops[op].returned; ++op) {
       if (!Inspection(layout, history, op, count).run()) break;
     }
@@ -236,16 +237,16 @@ HeapChecker::HeapChecker(const Layout& layout, std::span<const History> historie
     is_kept_.at(static_cast<size_t>(always)) = true;
 }
 
-std::vector<Flaw> HeapChecker::flaws(const History& history, size_t op) const {
-  constexpr size_t kMostFlaws = 20;
-  std::vector<Flaw> found;
+std::vector<InvariantViolation> HeapChecker::violations(const MemoryHistory& history, size_t op) const {
+  constexpr size_t kMostViolations = 20;
+  std::vector<InvariantViolation> found;
   const auto keep = [&](Invariant invariant, const HeapPicture::Block& /*block*/, bool holds,
-                        const auto& flaw) {
-    if (!holds && is_kept_.at(static_cast<size_t>(invariant)) && found.size() < kMostFlaws)
-      found.push_back(flaw());
+                        const auto& violation) {
+    if (!holds && is_kept_.at(static_cast<size_t>(invariant)) && found.size() < kMostViolations)
+      found.push_back(violation());
   };
   Inspection(layout_, history, op, keep).run();
-  std::ranges::stable_sort(found, {}, &Flaw::invariant);
+  std::ranges::stable_sort(found, {}, &InvariantViolation::invariant);
   return found;
 }
 

@@ -23,7 +23,7 @@ enum class Invariant : uint8_t {
 };
 constexpr size_t kInvariantCount = static_cast<size_t>(Invariant::markers_name_blocks) + 1;
 
-struct Flaw {
+struct InvariantViolation {
   Invariant invariant = Invariant::tiling;
   uint64_t block = 0;
   std::vector<uint64_t> words;  // those that disagree, or that should have changed
@@ -33,10 +33,10 @@ struct Flaw {
 // Checks only the invariants that this allocator mostly keeps.
 class HeapChecker {
  public:
-  HeapChecker(const Layout& layout, std::span<const History> histories);
+  HeapChecker(const Layout& layout, std::span<const MemoryHistory> histories);
 
   // After an operation that returned.
-  std::vector<Flaw> flaws(const History& history, size_t op) const;
+  std::vector<InvariantViolation> violations(const MemoryHistory& history, size_t op) const;
 
  private:
   const Layout& layout_;

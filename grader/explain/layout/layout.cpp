@@ -47,7 +47,7 @@ std::optional<uint64_t> HeapReader::target(const Anchor& anchor) const {
 }
 
 HeapPicture HeapReader::blocks() const {
-  const uint64_t heap_end = history_.playback().heap + played_.heap_size;
+  const uint64_t heap_end = history_.access_log().heap + played_.heap_size;
   const auto tags = std::max(static_cast<uint64_t>(-layout_.header.offset), layout_.overhead);
   HeapPicture picture{.end = layout_.first};
   auto live = played_.live.begin();

@@ -91,8 +91,8 @@ struct HeapPicture {
 
 class HeapReader {
  public:
-  HeapReader(const Layout& layout, const History& history, size_t op)
-      : layout_(layout), history_(history), played_(history.playback().ops[op]) {}
+  HeapReader(const Layout& layout, const MemoryHistory& history, size_t op)
+      : layout_(layout), history_(history), played_(history.access_log().ops[op]) {}
 
   HeapPicture blocks() const;
   HeapPicture with_lists() const;
@@ -109,8 +109,8 @@ class HeapReader {
   HeapPicture::List follow(const Anchor& head, const HeapPicture& picture, std::set<uint64_t>& listed) const;
 
   const Layout& layout_;
-  const History& history_;
-  const Played& played_;
+  const MemoryHistory& history_;
+  const LoggedOp& played_;
 };
 
 // "an 8-byte header that holds the size and a used bit, footers on free blocks, and ..."

@@ -12,18 +12,18 @@ constexpr int64_t kFurthestTag = 48;
 constexpr size_t kOpsLearntFrom = 48;  // of each playback
 
 struct Allocation {
-  const History* history;
+  const MemoryHistory* history;
   size_t op;
   Ledger::Block block;
 };
 
-std::vector<Allocation> allocations_in(std::span<const History> histories) {
+std::vector<Allocation> allocations_in(std::span<const MemoryHistory> histories) {
   std::vector<Allocation> all;
-  for (const History& history : histories) {
-    const Playback& playback = history.playback();
-    for (size_t op = 1; op < std::min(playback.ops.size(), kOpsLearntFrom); ++op) {
-      const Ledger::Block& block = playback.ops[op].result;
-      if (block.size > 0 && block.address - playback.heap < playback.ops[op].heap_size)
+  for (const MemoryHistory& history : histories) {
+    const AccessLog& access_log = history.access_log();
+    for (size_t op = 1; op < std::min(access_log.ops.size(), kOpsLearntFrom); ++op) {
+      const Ledger::Block& block = access_log.ops[op].result;
+      if (block.size > 0 && block.address - access_log.heap < access_log.ops[op].heap_size)
         all.push_back({&history, op, block});
     }
   }
@@ -47,7 +47,7 @@ void add_candidates(const WordAt& header, const std::vector<Allocation>& allocat
                     std::vector<Layout>& candidates) {
   std::vector<std::pair<uint64_t, uint64_t>> words;  // with their requests
   for (const auto& [history, op, block] : allocations) {
-    const size_t moment = history->playback().ops[op].end;
+    const size_t moment = history->access_log().ops[op].end;
     const Event* write = history->origin(header.address(block.address), moment).write;
     const auto word = history->read(header.address(block.address), header.width, moment);
     if (word && write != nullptr && (header.width == 4) == (write->size <= 4))
@@ -67,13 +67,13 @@ void add_candidates(const WordAt& header, const std::vector<Allocation>& allocat
 // The lowest block that was ever handed out, or a free one below it.
 uint64_t find_first(const Layout& layout, const std::vector<Allocation>& allocations) {
   const Allocation& earliest = allocations.front();
-  const size_t moment = earliest.history->playback().ops[earliest.op].end;
+  const size_t moment = earliest.history->access_log().ops[earliest.op].end;
   uint64_t first = std::ranges::min(allocations, {}, [](const Allocation& each) {
                      return each.block.address;
                    }).block.address;
   for (const auto& [address, size] : earliest.history->words()) {
     const uint64_t block = address - static_cast<uint64_t>(layout.header.offset);
-    if (address < earliest.history->playback().heap || block >= first) continue;
+    if (address < earliest.history->access_log().heap || block >= first) continue;
     const uint64_t word = earliest.history->read(address, layout.header.width, moment).value_or(0);
     const uint64_t span = layout.size.size_in(word) + layout.overhead;
     if (span > uint64_t{2} * kFurthestTag && block + span == earliest.block.address) first = block;
@@ -82,10 +82,10 @@ uint64_t find_first(const Layout& layout, const std::vector<Allocation>& allocat
 }
 
 // Each playback's heaps, until they stop tiling.
-std::vector<Sample> samples_by(const Layout& layout, std::span<const History> histories) {
+std::vector<Sample> samples_by(const Layout& layout, std::span<const MemoryHistory> histories) {
   std::vector<Sample> samples;
-  for (const History& history : histories) {
-    const std::vector<Played>& ops = history.playback().ops;
+  for (const MemoryHistory& history : histories) {
+    const std::vector<LoggedOp>& ops = history.access_log().ops;
     for (size_t op = 0; op < std::min(ops.size(), kOpsLearntFrom) && ops[op].returned; ++op) {
       HeapPicture picture = HeapReader(layout, history, op).blocks();
       if (!picture.tiles) break;
@@ -100,16 +100,17 @@ std::vector<Sample> samples_by(const Layout& layout, std::span<const History> hi
 size_t weight_of(const std::vector<Sample>& samples) {
   size_t weight = 0;
   for (const Sample& sample : samples) {
-    const Played& played = sample.played();
-    const bool reaches_end = sample.picture.end + 16 >= sample.history->playback().heap + played.heap_size;
+    const LoggedOp& played = sample.played();
+    const bool reaches_end = sample.picture.end + 16 >= sample.history->access_log().heap + played.heap_size;
     weight += (played.live.size() > 1 ? 2 : 0) + (reaches_end && sample.picture.blocks.size() > 1 ? 1 : 0);
   }
   return weight;
 }
 
 // A heap that stops tiling and then tiles again is more likely of another layout than broken.
-bool comes_and_goes(const Layout& layout, const History& probe, std::span<const History> histories) {
-  const std::vector<Played>& ops = probe.playback().ops;
+bool comes_and_goes(const Layout& layout, const MemoryHistory& probe,
+                    std::span<const MemoryHistory> histories) {
+  const std::vector<LoggedOp>& ops = probe.access_log().ops;
   size_t recoveries = 0;
   bool tiled = true;
   for (size_t op = 1; op < ops.size() && ops[op].returned; ++op) {
@@ -117,13 +118,13 @@ bool comes_and_goes(const Layout& layout, const History& probe, std::span<const 
     recoveries += tiles && !tiled ? 1 : 0;
     tiled = tiles;
   }
-  const bool is_broken =
-      std::ranges::any_of(histories, [](const History& each) { return each.playback().finding.has_value(); });
-  return !probe.playback().finding && (recoveries > 0 || (!tiled && !is_broken));
+  const bool is_broken = std::ranges::any_of(
+      histories, [](const MemoryHistory& each) { return each.access_log().finding.has_value(); });
+  return !probe.access_log().finding && (recoveries > 0 || (!tiled && !is_broken));
 }
 
-bool always_tiles(const Layout& layout, const History& probe) {
-  const std::vector<Played>& ops = probe.playback().ops;
+bool always_tiles(const Layout& layout, const MemoryHistory& probe) {
+  const std::vector<LoggedOp>& ops = probe.access_log().ops;
   for (size_t op = 1; op < ops.size() && ops[op].returned; ++op) {
     if (!HeapReader(layout, probe, op).blocks().tiles) return false;
   }
@@ -135,7 +136,7 @@ std::optional<FlagAt> learn_flag(
     const Layout& layout, const std::vector<Sample>& samples,
     const std::function<std::optional<bool>(const HeapPicture&, size_t)>& truth) {
   std::map<FlagAt, std::array<Vote, 2>> votes;
-  std::set<std::tuple<const History*, uint64_t, uint64_t, bool>> seen;
+  std::set<std::tuple<const MemoryHistory*, uint64_t, uint64_t, bool>> seen;
   for (const Sample& sample : samples) {
     for (size_t i = 0; i < sample.picture.blocks.size(); ++i) {
       const HeapPicture::Block& block = sample.picture.blocks[i];
@@ -182,7 +183,7 @@ bool lends_footers(const std::vector<Sample>& samples, int64_t footer) {
   std::set<uint64_t> sizes;
   for (const Sample& sample : samples) {
     for (const HeapPicture::Block& block : sample.picture.blocks) {
-      if (block.live != nullptr && !sample.history->playback().finding &&
+      if (block.live != nullptr && !sample.history->access_log().finding &&
           block.live->size > block.size + static_cast<uint64_t>(footer))
         sizes.insert(block.size);
     }
@@ -195,7 +196,7 @@ void learn_footers(Layout& layout, const std::vector<Sample>& samples) {
   for (int64_t offset = layout.header.offset - layout.header.width; offset >= -2 * kFurthestTag;
        offset -= 4) {
     std::array<Vote, 2> votes;
-    std::set<std::tuple<const History*, uint64_t, uint64_t, bool>> seen;
+    std::set<std::tuple<const MemoryHistory*, uint64_t, uint64_t, bool>> seen;
     for (const Sample& sample : samples) {
       for (const HeapPicture::Block& block : sample.picture.blocks) {
         const int64_t place = static_cast<int64_t>(block.size) + offset;
@@ -237,7 +238,7 @@ Trace layout_probe() {
   return probe;
 }
 
-std::optional<Layout> learn_layout(const History& probe, std::span<const History> histories) {
+std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const MemoryHistory> histories) {
   constexpr size_t kLeastWeight = 8;
   const std::vector<Allocation> allocations = allocations_in({&probe, 1});
   if (allocations.empty()) return std::nullopt;

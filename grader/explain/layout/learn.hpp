@@ -9,6 +9,6 @@ Trace layout_probe();
 
 // The layout that explains the most heaps of these playbacks, by a vote, since the allocator may be broken.
 // Nothing if none explains enough. `probe` is among them.
-std::optional<Layout> learn_layout(const History& probe, std::span<const History> histories);
+std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const MemoryHistory> histories);
 
 }  // namespace heapgrade

@@ -51,7 +51,7 @@ std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Samp
           continue;
         for (const uint64_t to : blocks) {
           for (const LinkCode& code :
-               codes_naming(to, write->value, write->size, from, layout, sample.history->playback().heap)) {
+               codes_naming(to, write->value, write->size, from, layout, sample.history->access_log().heap)) {
             const Field field{code, {offset, write->size}};
             if (to != from && seen.emplace(field, from, to).second) ++counts[field];
           }
@@ -62,7 +62,7 @@ std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Samp
   return counts;
 }
 
-struct Standing {
+struct TraceScoring {
   Vote names_free;   // whenever it points among the blocks
   Vote names_block;  // likewise
   Vote names_last;
@@ -71,38 +71,38 @@ struct Standing {
 };
 
 // Words outside the blocks, and what each tends to name.
-std::vector<std::pair<Anchor, Standing>> survey_anchors(const Layout& layout,
-                                                        const std::vector<Sample>& samples,
-                                                        const History& probe) {
+std::vector<std::pair<Anchor, TraceScoring>> survey_anchors(const Layout& layout,
+                                                            const std::vector<Sample>& samples,
+                                                            const MemoryHistory& probe) {
   std::set<std::pair<uint64_t, uint32_t>> words;
-  for (const History* last = nullptr; const Sample& sample : samples) {
+  for (const MemoryHistory* last = nullptr; const Sample& sample : samples) {
     if (std::exchange(last, sample.history) == sample.history) continue;
     for (const auto& word : sample.history->words()) {
       const bool is_outside =
-          (word.first & HG_IN_PLUGIN) != 0 ||
-          (word.first >= sample.history->playback().heap && word.first < layout.header.address(layout.first));
+          (word.first & HG_IN_PLUGIN) != 0 || (word.first >= sample.history->access_log().heap &&
+                                               word.first < layout.header.address(layout.first));
       if (is_outside && word.second >= 4 && words.size() < kMaxOutsideWords) words.insert(word);
     }
   }
   std::set<LinkCode> codes{{1, 0}, {1, static_cast<uint64_t>(-layout.header.offset)}};
   if (layout.next) codes.insert(layout.link);
-  std::vector<std::pair<Anchor, Standing>> anchors;
+  std::vector<std::pair<Anchor, TraceScoring>> anchors;
   for (const auto& [address, width] : words) {
-    std::pair<Anchor, Standing> best;
+    std::pair<Anchor, TraceScoring> best;
     for (const LinkCode& code : codes) {
       const Anchor anchor{address, width, code};
-      Standing standing;
+      TraceScoring scoring;
       for (const Sample& sample : samples) {
         const uint64_t at = sample.reader(layout).target(anchor).value_or(0);
-        standing.values.insert(at);
+        scoring.values.insert(at);
         if (at < layout.first || at >= sample.picture.end) continue;
         const HeapPicture::Block* block = sample.picture.block_at(at);
-        standing.names_block.add(block != nullptr);
-        standing.names_free.add(block != nullptr && !block->used);
-        standing.names_last.add(block == &sample.picture.blocks.back());
-        standing.names_used |= block != nullptr && block->used && sample.history == &probe;
+        scoring.names_block.add(block != nullptr);
+        scoring.names_free.add(block != nullptr && !block->used);
+        scoring.names_last.add(block == &sample.picture.blocks.back());
+        scoring.names_used |= block != nullptr && block->used && sample.history == &probe;
       }
-      if (standing.names_block.yes > best.second.names_block.yes) best = {anchor, standing};
+      if (scoring.names_block.yes > best.second.names_block.yes) best = {anchor, scoring};
     }
     if (best.second.names_block.yes > 0) anchors.push_back(std::move(best));
   }
@@ -146,15 +146,15 @@ void drop_idle_heads(Layout& layout, const std::vector<Sample>& samples, const s
 
 // A line that sets one head sets any, so this finds the lists of sizes that no sample had. Returns the heads
 // that share such a line.
-std::set<uint64_t> add_sibling_heads(Layout& layout, std::span<const History> histories) {
+std::set<uint64_t> add_sibling_heads(Layout& layout, std::span<const MemoryHistory> histories) {
   const auto head_at = [&](uint64_t address) {
     return std::ranges::find(layout.heads, address, &Anchor::address);
   };
   std::map<uint32_t, Anchor> setters;  // by their place in the code
   std::set<uint64_t> siblings;
   for (const bool is_adding : {false, true}) {
-    for (const History& history : histories) {
-      for (const Event& event : history.playback().events) {
+    for (const MemoryHistory& history : histories) {
+      for (const Event& event : history.access_log().events) {
         if (event.kind != HG_STORE || (event.address & HG_IN_PLUGIN) == 0) continue;
         const auto head = head_at(event.address);
         if (!is_adding && head != layout.heads.end() && event.op > 0) setters.emplace(event.code, *head);
@@ -171,8 +171,8 @@ std::set<uint64_t> add_sibling_heads(Layout& layout, std::span<const History> hi
 
 }  // namespace
 
-void learn_lists(Layout& layout, const std::vector<Sample>& samples, const History& probe,
-                 std::span<const History> histories) {
+void learn_lists(Layout& layout, const std::vector<Sample>& samples, const MemoryHistory& probe,
+                 std::span<const MemoryHistory> histories) {
   std::map<Field, size_t> counts = count_links(layout, samples);
   const auto by_count = &std::map<Field, size_t>::value_type::second;
   if (const auto best = std::ranges::max_element(counts, {}, by_count);
@@ -186,11 +186,11 @@ void learn_lists(Layout& layout, const std::vector<Sample>& samples, const Histo
         other != counts.end() && 4 * other->second >= most)
       layout.previous = other->first.second;
   }
-  for (const auto& [anchor, standing] : survey_anchors(layout, samples, probe)) {
-    const bool marks_last = standing.names_last.yes == standing.names_last.all && standing.names_used;
-    if (layout.next && standing.names_free.carries(1, 0.6) && !marks_last) {
+  for (const auto& [anchor, scoring] : survey_anchors(layout, samples, probe)) {
+    const bool marks_last = scoring.names_last.yes == scoring.names_last.all && scoring.names_used;
+    if (layout.next && scoring.names_free.carries(1, 0.6) && !marks_last) {
       layout.heads.push_back(anchor);
-    } else if (standing.names_block.carries(6, 0.8) && standing.values.size() > 3) {
+    } else if (scoring.names_block.carries(6, 0.8) && scoring.values.size() > 3) {
       layout.markers.push_back(anchor);
     }
   }

@@ -5,7 +5,7 @@
 namespace heapgrade {
 
 // Adds links, heads and markers to a layout whose blocks are known, where the samples show them.
-void learn_lists(Layout& layout, const std::vector<Sample>& samples, const History& probe,
-                 std::span<const History> histories);
+void learn_lists(Layout& layout, const std::vector<Sample>& samples, const MemoryHistory& probe,
+                 std::span<const MemoryHistory> histories);
 
 }  // namespace heapgrade

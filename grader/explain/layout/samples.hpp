@@ -8,12 +8,12 @@ namespace heapgrade {
 
 // A heap whose blocks tile.
 struct Sample {
-  const History* history = nullptr;
+  const MemoryHistory* history = nullptr;
   size_t op = 0;
   HeapPicture picture;
 
   HeapReader reader(const Layout& layout) const { return {layout, *history, op}; }
-  const Played& played() const { return history->playback().ops[op]; }
+  const LoggedOp& played() const { return history->access_log().ops[op]; }
 };
 
 struct Vote {

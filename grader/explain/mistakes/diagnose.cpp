@@ -347,7 +347,7 @@ void name_pinned_choice(Finding& finding, const Judge& judge, const Trace& trace
   if (!finding.disagreement || finding.diagnosis != "wrong_fit" || trace.hidden) return;
   for (const Setting& setting : judge.lab().settings) {
     for (const std::string& other : setting.value == "any" ? std::vector<std::string>() : setting.allowed) {
-      Settings settings = judge.settings_of_way(trace);
+      Settings settings = judge.settings_of_variant(trace);
       const std::string pinned = std::exchange(settings[setting.name], other);
       if (pinned == other || judge.first_difference(trace, settings).value_or(SIZE_MAX) <= finding.op)
         continue;

@@ -107,13 +107,13 @@ std::optional<Minimal> search(const Lab& lab, const Judge& judge, const std::set
 
 class Minimiser {
  public:
-  Minimiser(const Subject& submission, const Plugin& reference, size_t way)
-      : submission_(submission), reference_(reference), way_(way) {}
+  Minimiser(const PluginUnderTest& submission, const Plugin& reference, size_t variant)
+      : submission_(submission), reference_(reference), variant_(variant) {}
 
   // Improves `minimal` step by step. Run alone it may match another permitted way, so quick tries by the
   // settled way are confirmed against all of them, and if that fails they are made the slow way.
   void improve(Minimal& minimal) {
-    const Judge judge(submission_, reference_, way_);
+    const Judge judge(submission_, reference_, variant_);
     if (submission_.lab.syntax == TraceSyntax::cells)
       minimal.trace = with_frees_by_id(minimal.trace, judge.play_reference(minimal.trace));
     if (judge.leaves_choices()) {
@@ -140,7 +140,7 @@ class Minimiser {
       minimal.trace = with_frees_by_address(minimal.trace, judge.play_reference(minimal.trace));
     }
     minimal.trace = parse_trace(minimal.trace.name, format_trace(minimal.trace, lab.syntax), lab.syntax);
-    Judge judge(submission_, reference_, way_);
+    Judge judge(submission_, reference_, variant_);
     const Outcome outcome = judge.judge_all({&minimal.trace, 1}, 1)[0];
     auto finding = diagnosed(outcome, lab, minimal.trace);
     // Payloads are filled by their ids, so a stale link may now lead to another symptom.
@@ -160,7 +160,7 @@ class Minimiser {
 
  private:
   std::optional<Finding> judge_alone(const Trace& trace) const {
-    return diagnosed(Judge(submission_, reference_, way_).judge_all({&trace, 1}, 1)[0], submission_.lab,
+    return diagnosed(Judge(submission_, reference_, variant_).judge_all({&trace, 1}, 1)[0], submission_.lab,
                      trace);
   }
 
@@ -192,9 +192,9 @@ class Minimiser {
     return 1 + trace.ops.size() / kOpsPerRun + bytes / kBytesPerRun;
   }
 
-  Subject submission_;
+  PluginUnderTest submission_;
   const Plugin& reference_;
-  size_t way_;
+  size_t variant_;
   size_t runs_ = 0;
 };
 
@@ -204,9 +204,9 @@ bool is_worth_cutting_down(std::span<const Trace> traces, const std::vector<Outc
   return !public_failures(traces, outcomes).empty() || !unexplained_hidden_verdicts(traces, outcomes).empty();
 }
 
-std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin& reference, size_t way,
-                                         std::span<const Trace> traces, const std::vector<Outcome>& outcomes,
-                                         unsigned threads) {
+std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, const Plugin& reference,
+                                         size_t variant, std::span<const Trace> traces,
+                                         const std::vector<Outcome>& outcomes, unsigned threads) {
   std::vector<Minimal> failures = public_failures(traces, outcomes);
   const std::set<Verdict> unexplained = unexplained_hidden_verdicts(traces, outcomes);
 
@@ -214,8 +214,8 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
   const auto brief = std::min(lab.limits.operation_time, kBriefOperationTime * slowdown(lab.build.bits));
   Plugin plugin = submission.plugin;
   plugin.counted.reset();
-  const bool limits_work = lab.edition.limits_work && plugin.has_meter;
-  Subject improving{lab, plugin, submission.stop};
+  const bool limits_work = lab.format_rules.limits_work && plugin.has_meter;
+  PluginUnderTest improving{lab, plugin, submission.stop};
   if (limits_work) improving.brief_operation_work = kBriefOperationWork;
   if (!limits_work) improving.brief_operation_time = brief;
 
@@ -225,15 +225,15 @@ std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin
   for_each_index(results.size(), threads, [&](size_t i) {
     std::optional<Minimal>& minimal = results[i];
     try {
-      if (!minimal) minimal = search(lab, Judge(improving, reference, way), unexplained);
-      if (minimal) Minimiser(improving, reference, way).improve(*minimal);
+      if (!minimal) minimal = search(lab, Judge(improving, reference, variant), unexplained);
+      if (minimal) Minimiser(improving, reference, variant).improve(*minimal);
     } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the best so far will do
     }
     if (!minimal) return;
-    Subject finishing{lab, plugin, submission.stop};
+    PluginUnderTest finishing{lab, plugin, submission.stop};
     if (minimal->finding.verdict == Verdict::timeout && !limits_work) finishing.brief_operation_time = brief;
     try {
-      if (!Minimiser(finishing, reference, way).finish(*minimal)) minimal.reset();
+      if (!Minimiser(finishing, reference, variant).finish(*minimal)) minimal.reset();
     } catch (const std::runtime_error&) {
       minimal.reset();
     }

@@ -16,8 +16,8 @@ bool is_worth_cutting_down(std::span<const Trace> traces, const std::vector<Outc
 // Short traces that fail as the given ones did: one for each kind of failure, within a fixed number of tries.
 // Public failures are cut down. Of hidden traces only the verdict is used: the same verdict is looked for in
 // throwaway traces, made from the lab's recipes with seeds that are no secret.
-std::vector<Minimal> find_minimal_traces(const Subject& submission, const Plugin& reference, size_t way,
-                                         std::span<const Trace> traces, const std::vector<Outcome>& outcomes,
-                                         unsigned threads);
+std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, const Plugin& reference,
+                                         size_t variant, std::span<const Trace> traces,
+                                         const std::vector<Outcome>& outcomes, unsigned threads);
 
 }  // namespace heapgrade

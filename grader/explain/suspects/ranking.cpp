@@ -15,35 +15,39 @@ constexpr double kFurthestBehind = 5;
 
 // What speaks against one function.
 struct Evidence {
-  Candidate clue;
-  Candidate way;       // its most suspicious in the first wrong operation
+  Candidate hint;
+  Candidate branch;   // its most suspicious in the first wrong operation
   Candidate last_run;  // up to that operation
   double by_trace = 0;
-  double duty = 0;
+  double role = 0;
   bool was_called_by_program = false;
   bool led_to_deed = false;  // it was on the stack
 };
 
 class Ranking {
  public:
-  Ranking(const Breach& breach, const Playback& playback, const Spectrum& spectrum, Cast cast)
-      : breach_(breach), playback_(playback), spectrum_(spectrum), cast_(std::move(cast)) {
-    for (const Clue& clue : breach.clues) add_clue(clue);
-    for (size_t op = 0; op <= breach.op; ++op) add_ways(op);
-    add_duties();
+  Ranking(const WrongStep& wrong_step, const AccessLog& access_log, const BranchSuspicion& branch_suspicion,
+          FunctionProfiles profiles)
+      : wrong_step_(wrong_step),
+        access_log_(access_log),
+        branch_suspicion_(branch_suspicion),
+        profiles_(std::move(profiles)) {
+    for (const BlameHint& hint : wrong_step.hints) add_hint(hint);
+    for (size_t op = 0; op <= wrong_step.op; ++op) add_branches(op);
+    add_roles();
     add_stack();
   }
 
   std::vector<Candidate> candidates() const {
     std::vector<Candidate> all;
     for (const auto& [function, evidence] : evidence_) {
-      const Character& character = cast_.at(function);
+      const FunctionProfile& character = profiles_.at(function);
       Candidate candidate = line_to_show(evidence);
-      const bool only_prints = character.duty == Duty::printing && evidence.clue.weight == 0;
+      const bool only_prints = character.role == FunctionRole::printing && evidence.hint.weight == 0;
       if (candidate.call == kNoCall || character.is_driver || only_prints) continue;
-      if (breach_.is_conclusive && !evidence.led_to_deed) continue;
-      if (breach_.duties.contains(character.duty) && candidate.op == breach_.op)
-        candidate.duty = character.duty;
+      if (wrong_step_.is_conclusive && !evidence.led_to_deed) continue;
+      if (wrong_step_.roles.contains(character.role) && candidate.op == wrong_step_.op)
+        candidate.role = character.role;
       candidate.weight = weigh(evidence, character);
       all.push_back(candidate);
     }
@@ -55,23 +59,23 @@ class Ranking {
 
  private:
   // The weights are a softmax regression's, on the bugs that docs/students/diagnosis.md lists as tuned on.
-  double weigh(const Evidence& evidence, const Character& character) const {
-    const bool has_deed = breach_.deed != nullptr;
+  double weigh(const Evidence& evidence, const FunctionProfile& character) const {
+    const bool has_deed = wrong_step_.access != nullptr;
     const std::array<std::pair<double, double>, 13> terms{{
-        {2.2, evidence.clue.weight},
-        {3.2, evidence.duty},
-        {2.7, evidence.was_called_by_program ? breach_.entry : 0},
-        {2.5, evidence.way.weight / most_suspicious_ * spectrum_.confidence()},
-        {0.8, evidence.way.is_rare},
+        {2.2, evidence.hint.weight},
+        {3.2, evidence.role},
+        {2.7, evidence.was_called_by_program ? wrong_step_.entry : 0},
+        {2.5, evidence.branch.weight / most_suspicious_ * branch_suspicion_.confidence()},
+        {0.8, evidence.branch.is_rare},
         {1.9, evidence.by_trace},
         {0.4, std::log1p(character.steps())},
         // A bad access often only shows what an earlier operation left, above all in code that reads links.
-        {-1.2, has_deed && evidence.last_run.op == breach_.op},
-        {-1.3, evidence.led_to_deed && doer_->duty == Duty::unlisting},
-        {-1.2, breach_.is_blind && &character == doer_},
-        {-1.0, character.duty == Duty::searching},
-        {1.1, !has_deed && !breach_.words.empty() && character.duty == Duty::listing},
-        {0.7, !has_deed && character.duty == Duty::merging},
+        {-1.2, has_deed && evidence.last_run.op == wrong_step_.op},
+        {-1.3, evidence.led_to_deed && doer_->role == FunctionRole::unlisting},
+        {-1.2, wrong_step_.is_blind && &character == doer_},
+        {-1.0, character.role == FunctionRole::searching},
+        {1.1, !has_deed && !wrong_step_.words.empty() && character.role == FunctionRole::listing},
+        {0.7, !has_deed && character.role == FunctionRole::merging},
     }};
     double sum = 0;
     for (const auto& [weight, value] : terms) sum += weight * value;
@@ -79,104 +83,105 @@ class Ranking {
   }
 
   static Candidate line_to_show(const Evidence& evidence) {
-    if (evidence.clue.weight >= 0.3) return evidence.clue;
-    return evidence.way.is_rare ? evidence.way : evidence.last_run;
+    if (evidence.hint.weight >= 0.3) return evidence.hint;
+    return evidence.branch.is_rare ? evidence.branch : evidence.last_run;
   }
 
   // A helper passes a clue on whole, and any other function passes on a share.
-  void add_clue(const Clue& clue) {
-    double weight = clue.weight;
-    uint32_t code = clue.event->code;
-    for (size_t call = clue.event->call; call != kNoCall && weight > 0.1;
-         call = playback_.calls[call].caller) {
+  void add_hint(const BlameHint& hint) {
+    double weight = hint.weight;
+    uint32_t code = hint.event->code;
+    for (size_t call = hint.event->call; call != kNoCall && weight > 0.1;
+         call = access_log_.calls[call].caller) {
       // Calls are numbered in order, so a later one is further in.
-      if (clue.call != kNoCall && call > clue.call) {
-        code = playback_.calls[call].site;
+      if (hint.call != kNoCall && call > hint.call) {
+        code = access_log_.calls[call].site;
         continue;
       }
-      const bool is_helper = call != clue.call && cast_.at(playback_.calls[call].function).is_helper();
-      Evidence& evidence = evidence_[playback_.calls[call].function];
-      if (const double own = is_helper ? weight * kHelperShare : weight; own > evidence.clue.weight)
-        evidence.clue = {
-            own, call, code, clue.event->op, clue.event, call == clue.call ? clue.part : nullptr};
+      const bool is_helper = call != hint.call && profiles_.at(access_log_.calls[call].function).is_helper();
+      Evidence& evidence = evidence_[access_log_.calls[call].function];
+      if (const double own = is_helper ? weight * kHelperShare : weight; own > evidence.hint.weight)
+        evidence.hint = {
+            own, call, code, hint.event->op, hint.event, call == hint.call ? hint.part : nullptr};
       if (!is_helper) weight *= kCallerShare;
-      code = playback_.calls[call].site;
+      code = access_log_.calls[call].site;
     }
   }
 
-  void add_ways(size_t op) {
+  void add_branches(size_t op) {
     std::map<uint32_t, const Event*> taken_at;  // by function, for its best way
-    for (const auto& [way, event] : Spectrum::ways_in(playback_, op)) {
+    for (const auto& [branch, event] : BranchSuspicion::branches_in(access_log_, op)) {
       const bool is_call = event->kind == HG_ENTER;
-      const size_t call = is_call ? playback_.calls[event->call].caller : event->call;
-      const uint32_t running = playback_.calls[event->call].function;
+      const size_t call = is_call ? access_log_.calls[event->call].caller : event->call;
+      const uint32_t running = access_log_.calls[event->call].function;
       evidence_[running].last_run = {.call = event->call, .code = running, .op = op};
       if (call == kNoCall) {
-        evidence_[running].was_called_by_program |= op == breach_.op;
+        evidence_[running].was_called_by_program |= op == wrong_step_.op;
         continue;
       }
-      const uint32_t function = playback_.calls[call].function;
+      const uint32_t function = access_log_.calls[call].function;
       Evidence& evidence = evidence_[function];
-      evidence.by_trace = std::max(evidence.by_trace, spectrum_.by_trace(way));
-      const double suspicion = spectrum_.by_operation(way);
-      const bool is_best = taken_at[function] == nullptr || suspicion > evidence.way.weight ||
-                           (suspicion == evidence.way.weight && event < taken_at[function]);
-      if (op != breach_.op || !is_best) continue;
+      evidence.by_trace = std::max(evidence.by_trace, branch_suspicion_.by_trace(branch));
+      const double suspicion = branch_suspicion_.by_operation(branch);
+      const bool is_best = taken_at[function] == nullptr || suspicion > evidence.branch.weight ||
+                           (suspicion == evidence.branch.weight && event < taken_at[function]);
+      if (op != wrong_step_.op || !is_best) continue;
       taken_at[function] = event;
-      evidence.way = {.weight = suspicion,
-                      .call = call,
-                      .code = is_call ? way.first : way.second,
-                      .op = op,
-                      .is_rare = !spectrum_.is_ever_sound(way)};
+      evidence.branch = {.weight = suspicion,
+                          .call = call,
+                          .code = is_call ? branch.first : branch.second,
+                          .op = op,
+                          .is_rare = !branch_suspicion_.is_ever_sound(branch)};
       most_suspicious_ = std::max(most_suspicious_, suspicion);
     }
   }
 
   // A function with no choices to make leaves its duty's decisions to its caller.
-  void add_duties() {
-    for (const Event& event : playback_.events_of(breach_.op)) {
+  void add_roles() {
+    for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       if (event.kind != HG_ENTER) continue;
-      const Call& call = playback_.calls[event.call];
-      const Character& character = cast_.at(call.function);
-      if (!breach_.duties.contains(character.duty)) continue;
+      const Call& call = access_log_.calls[event.call];
+      const FunctionProfile& character = profiles_.at(call.function);
+      if (!wrong_step_.roles.contains(character.role)) continue;
       const size_t callers_choices =
-          call.caller == kNoCall ? 0 : cast_.at(playback_.calls[call.caller].function).branches.size();
+          call.caller == kNoCall ? 0 : profiles_.at(access_log_.calls[call.caller].function).branches.size();
       const bool passes_on =
-          call.caller != kNoCall && character.duty != Duty::sizing && character.duty != Duty::binning &&
+          call.caller != kNoCall && character.role != FunctionRole::sizing &&
+          character.role != FunctionRole::binning &&
           (character.branches.size() <= 2 ||
-           (character.duty == Duty::merging && character.branches.size() < callers_choices));
-      const double weight = breach_.duties.at(character.duty);
-      evidence_[call.function].duty = passes_on ? weight * kHelperShare : weight;
+           (character.role == FunctionRole::merging && character.branches.size() < callers_choices));
+      const double weight = wrong_step_.roles.at(character.role);
+      evidence_[call.function].role = passes_on ? weight * kHelperShare : weight;
       if (passes_on)
-        evidence_[playback_.calls[call.caller].function].duty =
-            std::max(weight, evidence_[playback_.calls[call.caller].function].duty);
+        evidence_[access_log_.calls[call.caller].function].role =
+            std::max(weight, evidence_[access_log_.calls[call.caller].function].role);
     }
   }
 
   void add_stack() {
-    for (size_t call = breach_.deed == nullptr ? kNoCall : breach_.deed->call; call != kNoCall;
-         call = playback_.calls[call].caller) {
-      const uint32_t function = playback_.calls[call].function;
+    for (size_t call = wrong_step_.access == nullptr ? kNoCall : wrong_step_.access->call; call != kNoCall;
+         call = access_log_.calls[call].caller) {
+      const uint32_t function = access_log_.calls[call].function;
       evidence_[function].led_to_deed = true;
-      if (doer_ == nullptr || doer_->is_helper()) doer_ = &cast_.at(function);
+      if (doer_ == nullptr || doer_->is_helper()) doer_ = &profiles_.at(function);
     }
   }
 
-  const Breach& breach_;
-  const Playback& playback_;
-  const Spectrum& spectrum_;
-  Cast cast_;
+  const WrongStep& wrong_step_;
+  const AccessLog& access_log_;
+  const BranchSuspicion& branch_suspicion_;
+  FunctionProfiles profiles_;
   std::map<uint32_t, Evidence> evidence_;  // by function
   double most_suspicious_ = 0.01;
-  const Character* doer_ = nullptr;  // of the deed, or the caller of the helper that did it
+  const FunctionProfile* doer_ = nullptr;  // of the deed, or the caller of the helper that did it
 };
 
 }  // namespace
 
-std::vector<Candidate> rank_functions(const Breach& breach, const Playback& playback,
-                                      const Spectrum& spectrum, std::span<const Playback> others,
-                                      const CodeMap& code) {
-  return Ranking(breach, playback, spectrum, cast_of(others, code)).candidates();
+std::vector<Candidate> rank_functions(const WrongStep& wrong_step, const AccessLog& access_log,
+                                      const BranchSuspicion& branch_suspicion,
+                                      std::span<const AccessLog> others, const CodeMap& code) {
+  return Ranking(wrong_step, access_log, branch_suspicion, profiles_of(others, code)).candidates();
 }
 
 }  // namespace heapgrade

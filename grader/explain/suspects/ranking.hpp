@@ -13,13 +13,13 @@ struct Candidate {
   size_t op = 0;
   const Event* event = nullptr;  // what that line did, itself or through a helper
   const char* part = nullptr;
-  bool is_rare = false;     // the line ran in no sound operation
-  Duty duty = Duty::other;  // if that counts against it
+  bool is_rare = false;                     // the line ran in no sound operation
+  FunctionRole role = FunctionRole::other;  // if that counts against it
 };
 
 // The likeliest first.
-std::vector<Candidate> rank_functions(const Breach& breach, const Playback& playback,
-                                      const Spectrum& spectrum, std::span<const Playback> others,
-                                      const CodeMap& code);
+std::vector<Candidate> rank_functions(const WrongStep& wrong_step, const AccessLog& access_log,
+                                      const BranchSuspicion& branch_suspicion,
+                                      std::span<const AccessLog> others, const CodeMap& code);
 
 }  // namespace heapgrade

@@ -20,16 +20,16 @@ std::string lowered(std::string sentence) {
 }
 
 // Words one breach, and each function's part in it.
-class Story {
+class SuspectWording {
  public:
-  Story(const Playback& playback, const Breach& breach, CodeMap& code)
-      : playback_(playback), breach_(breach), code_(code) {}
+  SuspectWording(const AccessLog& access_log, const WrongStep& wrong_step, CodeMap& code)
+      : access_log_(access_log), wrong_step_(wrong_step), code_(code) {}
 
   std::vector<Suspect> tell(std::vector<Candidate> candidates) const {
     candidates.resize(std::min(candidates.size(), 2 * kMostSuspects));
     std::set<uint32_t> codes;
     for (const Candidate& candidate : candidates) add_codes(candidate.code, candidate.call, codes);
-    for (const Event* event : {first_reader(), breach_.deed}) {
+    for (const Event* event : {first_reader(), wrong_step_.access}) {
       if (event != nullptr) add_codes(event->code, event->call, codes);
     }
     code_.look_up(codes);
@@ -42,10 +42,10 @@ class Story {
       suspects.push_back({.file = line->file,
                           .line = line->line,
                           .function = line->function,
-                          .trace = playback_.trace.name,
+                          .trace = access_log_.trace.name,
                           .op = op,
                           .operation = is_in_prologue(candidate) ? "the requests that start the trace"
-                                                                 : describe_operation(playback_.trace, op),
+                                                                 : describe_operation(access_log_.trace, op),
                           .reason = suspects.empty() ? whole_story(candidate) : part_of(candidate),
                           .callers = callers_of(candidate.call)});
     }
@@ -55,31 +55,31 @@ class Story {
  private:
   // A trace's `before` makes requests of its own, after the call that initialises the heap.
   bool is_in_prologue(const Candidate& candidate) const {
-    if (candidate.op != 0 || !playback_.trace.settings.contains("before")) return false;
+    if (candidate.op != 0 || !access_log_.trace.settings.contains("before")) return false;
     size_t outermost = candidate.call;
-    while (playback_.calls[outermost].caller != kNoCall) outermost = playback_.calls[outermost].caller;
-    return playback_.calls[outermost].function != playback_.calls.front().function;
+    while (access_log_.calls[outermost].caller != kNoCall) outermost = access_log_.calls[outermost].caller;
+    return access_log_.calls[outermost].function != access_log_.calls.front().function;
   }
 
   void add_codes(uint32_t code, size_t call, std::set<uint32_t>& codes) const {
     codes.insert(code);
-    if (call != kNoCall) codes.insert(playback_.calls[call].function);
+    if (call != kNoCall) codes.insert(access_log_.calls[call].function);
     for (size_t depth = 0; call != kNoCall && depth < kMostCallers;
-         ++depth, call = playback_.calls[call].caller)
-      codes.insert(playback_.calls[call].site);
+         ++depth, call = access_log_.calls[call].caller)
+      codes.insert(access_log_.calls[call].site);
   }
 
   // A copy that the adapter makes for a function has no line of its own.
   std::optional<SourceLocation> line_of(uint32_t code, size_t call) const {
     const auto line = code_.line_at(code);
-    return line || call == kNoCall ? line : code_.line_at(playback_.calls[call].function);
+    return line || call == kNoCall ? line : code_.line_at(access_log_.calls[call].function);
   }
 
   CallStack callers_of(size_t call) const {
     CallStack callers;
     for (size_t depth = 0; call != kNoCall && depth < kMostCallers;
-         ++depth, call = playback_.calls[call].caller) {
-      if (const auto line = code_.line_at(playback_.calls[call].site)) callers.push_back(*line);
+         ++depth, call = access_log_.calls[call].caller) {
+      if (const auto line = code_.line_at(access_log_.calls[call].site)) callers.push_back(*line);
     }
     return callers;
   }
@@ -93,19 +93,19 @@ class Story {
 
   std::string place_of(const Event& event) const {
     const std::string variable = code_.variable_at(event.address);
-    if (playback_.is_near_heap(event.address, event.op)) return playback_.place(event.address);
+    if (access_log_.is_near_heap(event.address, event.op)) return access_log_.place(event.address);
     return variable.empty() ? "" : "the variable " + variable;
   }
 
   std::string part_of(const Candidate& candidate) const {
     const Event* event = candidate.event;
     if (candidate.part != nullptr) return candidate.part;
-    if (event == nullptr && candidate.duty != Duty::other)
-      return fmt::format("This function {} in that operation.", describe(candidate.duty));
+    if (event == nullptr && candidate.role != FunctionRole::other)
+      return fmt::format("This function {} in that operation.", describe(candidate.role));
     if (event == nullptr)
       return candidate.is_rare ? "This line ran in that operation, and in none that was sound."
                                : "This function may be missing a step or a test.";
-    const bool was_stopped = event == &playback_.events.back() && breach_.deed == nullptr;
+    const bool was_stopped = event == &access_log_.events.back() && wrong_step_.access == nullptr;
     if (event->kind > HG_FILL || was_stopped) return "Your code had got this far when it failed.";
     const bool is_own = event->call == candidate.call;
     const std::string place = place_of(*event);
@@ -116,9 +116,9 @@ class Story {
 
   // The first use of a wrong word in a later operation.
   const Event* first_reader() const {
-    for (const Event& event : std::span(playback_.events).subspan(playback_.ops[breach_.op].end)) {
+    for (const Event& event : std::span(access_log_.events).subspan(access_log_.ops[wrong_step_.op].end)) {
       const auto is_read = [&](uint64_t word) { return event.touches(word, 4); };
-      if (event.kind == HG_LOAD && event.is_word() && std::ranges::any_of(breach_.words, is_read))
+      if (event.kind == HG_LOAD && event.is_word() && std::ranges::any_of(wrong_step_.words, is_read))
         return &event;
     }
     return nullptr;
@@ -126,25 +126,25 @@ class Story {
 
   std::string whole_story(const Candidate& candidate) const {
     std::string story;
-    if (breach_.deed == nullptr) {
+    if (wrong_step_.access == nullptr) {
       story = part_of(candidate);
-      if (story.empty()) return breach_.sentence;
-      if (!breach_.sentence.empty())
+      if (story.empty()) return wrong_step_.sentence;
+      if (!wrong_step_.sentence.empty())
         story += fmt::format(
             " When {} ends, {}",
-            candidate.op == breach_.op ? "the operation" : fmt::format("operation {}", breach_.op),
-            lowered(breach_.sentence));
-    } else if (candidate.event == breach_.deed && candidate.call == breach_.deed->call) {
-      story = breach_.sentence;
+            candidate.op == wrong_step_.op ? "the operation" : fmt::format("operation {}", wrong_step_.op),
+            lowered(wrong_step_.sentence));
+    } else if (candidate.event == wrong_step_.access && candidate.call == wrong_step_.access->call) {
+      story = wrong_step_.sentence;
     } else {
-      if (candidate.event != breach_.deed) story = part_of(candidate) + " ";
-      const std::string when = breach_.deed->op == breach_.op && candidate.op == breach_.op
+      if (candidate.event != wrong_step_.access) story = part_of(candidate) + " ";
+      const std::string when = wrong_step_.access->op == wrong_step_.op && candidate.op == wrong_step_.op
                                    ? "In"
-                                   : fmt::format("In operation {}, in", breach_.op);
-      story += fmt::format("{} {}, {}", when, who_did(*breach_.deed), lowered(breach_.sentence));
+                                   : fmt::format("In operation {}, in", wrong_step_.op);
+      story += fmt::format("{} {}, {}", when, who_did(*wrong_step_.access), lowered(wrong_step_.sentence));
     }
-    const size_t last = playback_.ops.size() - 1;
-    if (last == breach_.op) return story;
+    const size_t last = access_log_.ops.size() - 1;
+    if (last == wrong_step_.op) return story;
     const Event* reader = first_reader();
     if (reader == nullptr) return story + fmt::format(" Nothing shows until operation {}.", last);
     return story + fmt::format(" In operation {}, {} read {}{}.", reader->op, who_did(*reader),
@@ -153,8 +153,8 @@ class Story {
                                                   : fmt::format(", and operation {} failed", last));
   }
 
-  const Playback& playback_;
-  const Breach& breach_;
+  const AccessLog& access_log_;
+  const WrongStep& wrong_step_;
   CodeMap& code_;
 };
 
@@ -184,17 +184,17 @@ std::vector<Suspect> warned_of(std::string_view warnings, const std::string& tra
 
 }  // namespace
 
-std::vector<Suspect> name_suspects(const Inquiry& inquiry, CodeMap& code) {
-  const std::optional<Breach>& breach = inquiry.breaches().front();
-  if (!breach || !inquiry.recurs()) return {};
-  Spectrum spectrum;
-  for (size_t i = 0; i < inquiry.playbacks().size(); ++i) {
-    const std::optional<Breach>& other = inquiry.breaches()[i];
-    spectrum.add(inquiry.playbacks()[i], other ? std::optional(other->op) : std::nullopt);
+std::vector<Suspect> name_suspects(const FaultSearch& search, CodeMap& code) {
+  const std::optional<WrongStep>& wrong_step = search.wrong_steps().front();
+  if (!wrong_step || !search.recurs()) return {};
+  BranchSuspicion branch_suspicion;
+  for (size_t i = 0; i < search.access_logs().size(); ++i) {
+    const std::optional<WrongStep>& other = search.wrong_steps()[i];
+    branch_suspicion.add(search.access_logs()[i], other ? std::optional(other->op) : std::nullopt);
   }
-  const Playback& playback = inquiry.playbacks().front();
-  return Story(playback, *breach, code)
-      .tell(rank_functions(*breach, playback, spectrum, inquiry.playbacks(), code));
+  const AccessLog& access_log = search.access_logs().front();
+  return SuspectWording(access_log, *wrong_step, code)
+      .tell(rank_functions(*wrong_step, access_log, branch_suspicion, search.access_logs(), code));
 }
 
 std::vector<Suspect> named_by_lab(const Finding& finding, const Trace& trace, const Lab& lab, CodeMap& code) {
@@ -230,23 +230,24 @@ void add_warning(std::string_view warnings, bool varies, std::vector<Suspect>& s
   }
 }
 
-std::vector<Suspect> undefined_suspects(const Inquiry& inquiry, CodeMap& code, std::string_view warnings) {
-  const Playback& playback = inquiry.playbacks().front();
+std::vector<Suspect> undefined_suspects(const FaultSearch& search, CodeMap& code, std::string_view warnings) {
+  const AccessLog& access_log = search.access_logs().front();
   std::vector<Suspect> suspects;
-  for (size_t op = 0; op < playback.ops.size() && suspects.empty(); ++op) {
-    const auto breach = undefined_step(playback, op);
-    if (!breach) continue;
-    suspects =
-        Story(playback, *breach, code)
-            .tell(
-                {{.call = breach->deed->call, .code = breach->deed->code, .op = op, .event = breach->deed}});
-    for (Suspect& suspect : suspects) suspect.reason = breach->sentence;
+  for (size_t op = 0; op < access_log.ops.size() && suspects.empty(); ++op) {
+    const auto wrong_step = undefined_step(access_log, op);
+    if (!wrong_step) continue;
+    suspects = SuspectWording(access_log, *wrong_step, code)
+                   .tell({{.call = wrong_step->access->call,
+                           .code = wrong_step->access->code,
+                           .op = op,
+                           .event = wrong_step->access}});
+    for (Suspect& suspect : suspects) suspect.reason = wrong_step->sentence;
   }
-  const size_t last = playback.ops.size() - 1;
-  for (Suspect& suspect : warned_of(warnings, playback.trace.name)) {
+  const size_t last = access_log.ops.size() - 1;
+  for (Suspect& suspect : warned_of(warnings, access_log.trace.name)) {
     if (suspects.size() == kMostSuspects) break;
     suspect.op = last;
-    suspect.operation = describe_operation(playback.trace, last);
+    suspect.operation = describe_operation(access_log.trace, last);
     suspects.push_back(std::move(suspect));
   }
   if (!suspects.empty())

@@ -23,35 +23,35 @@ std::vector<DetailTag> tags_of(const Layout& layout) {
 
 class Drawing {
  public:
-  Drawing(const Inquiry& inquiry, CodeMap& code, const FileSet& sources)
-      : inquiry_(inquiry),
-        playback_(inquiry.playbacks().front()),
-        history_(inquiry.histories().front()),
+  Drawing(const FaultSearch& search, CodeMap& code, const FileSet& sources)
+      : search_(search),
+        access_log_(search.access_logs().front()),
+        history_(search.histories().front()),
         code_(code),
         sources_(sources) {}
 
   HeapDetail draw() && {
     std::set<uint32_t> codes;
-    for (size_t op = 0; op < playback_.ops.size(); ++op) {
+    for (size_t op = 0; op < access_log_.ops.size(); ++op) {
       for (const Event* store : stores_in(op))
         std::ranges::copy(codes_of(*store), std::inserter(codes, codes.end()));
     }
     code_.look_up(codes);
-    if (const auto& layout = inquiry_.layout()) {
+    if (const auto& layout = search_.layout()) {
       detail_.layout = describe(*layout);
       detail_.tags = tags_of(*layout);
     }
-    for (size_t op = 0; op < playback_.ops.size(); ++op) detail_.steps.push_back(step(op));
-    if (const auto& breach = inquiry_.breaches().front(); breach && playback_.finding)
-      detail_.fault = fault(*breach);
+    for (size_t op = 0; op < access_log_.ops.size(); ++op) detail_.steps.push_back(step(op));
+    if (const auto& wrong_step = search_.wrong_steps().front(); wrong_step && access_log_.finding)
+      detail_.fault = fault(*wrong_step);
     return std::move(detail_);
   }
 
  private:
-  int64_t offset(uint64_t address) const { return static_cast<int64_t>(address - playback_.heap); }
+  int64_t offset(uint64_t address) const { return static_cast<int64_t>(address - access_log_.heap); }
 
   std::vector<int64_t> offsets(std::vector<uint64_t> words, size_t op) const {
-    std::erase_if(words, [&](uint64_t word) { return !playback_.is_near_heap(word, op); });
+    std::erase_if(words, [&](uint64_t word) { return !access_log_.is_near_heap(word, op); });
     std::vector<int64_t> all(words.size());
     std::ranges::transform(words, all.begin(), [&](uint64_t word) { return offset(word); });
     return all;
@@ -60,8 +60,9 @@ class Drawing {
   // The last ones, since those of a long initialisation are the ones that stand.
   std::vector<const Event*> stores_in(size_t op) const {
     std::vector<const Event*> stores;
-    for (const Event& event : playback_.events_of(op)) {
-      const bool has_place = (event.address & HG_IN_PLUGIN) != 0 || playback_.is_near_heap(event.address, op);
+    for (const Event& event : access_log_.events_of(op)) {
+      const bool has_place =
+          (event.address & HG_IN_PLUGIN) != 0 || access_log_.is_near_heap(event.address, op);
       if (event.is_write() && event.call != kNoCall && has_place) stores.push_back(&event);
     }
     if (stores.size() > kStoresShown) stores.erase(stores.begin(), stores.end() - kStoresShown);
@@ -71,8 +72,8 @@ class Drawing {
   std::vector<uint32_t> codes_of(const Event& event) const {
     std::vector<uint32_t> codes{event.code};
     for (size_t call = event.call; call != kNoCall && codes.size() <= kCallersShown;
-         call = playback_.calls[call].caller)
-      codes.push_back(playback_.calls[call].site);
+         call = access_log_.calls[call].caller)
+      codes.push_back(access_log_.calls[call].site);
     return codes;
   }
 
@@ -93,7 +94,7 @@ class Drawing {
 
   // Addresses outside the heap differ from run to run, and would mean nothing.
   std::string in_words(uint64_t value, size_t op) const {
-    if (playback_.is_near_heap(value, op)) return playback_.place(value);
+    if (access_log_.is_near_heap(value, op)) return access_log_.place(value);
     if (value >= uint64_t{1} << 40 && value < uint64_t{1} << 47) return "an address outside the heap";
     return value < 10 ? std::to_string(value) : fmt::format("{0} ({0:#x})", value);
   }
@@ -101,9 +102,9 @@ class Drawing {
   DetailStore store(const Event& event) {
     DetailStore drawn{.variable = code_.variable_at(event.address), .size = event.size};
     if ((event.address & HG_IN_PLUGIN) == 0) drawn.at = offset(event.address);
-    const size_t moment = playback_.index_of(event);
+    const size_t moment = access_log_.index_of(event);
     if (event.is_word()) {
-      const History::Origin origin = history_.origin(event.address, moment);
+      const MemoryHistory::Origin origin = history_.origin(event.address, moment);
       const auto was = history_.read(event.address, event.size, moment);
       drawn.was = !was                      ? "the program's data"
                   : origin.write == nullptr ? "never written"
@@ -122,52 +123,54 @@ class Drawing {
   void add_blocks(const Layout& layout, size_t op, DetailStep& drawn) const {
     const HeapPicture picture = HeapReader(layout, history_, op).with_lists();
     // In code that works, it is our reading that is wrong.
-    if (!picture.tiles && !playback_.finding) return;
+    if (!picture.tiles && !access_log_.finding) return;
     for (const HeapPicture::Block& block : picture.blocks)
       drawn.blocks.push_back(
-          {offset(block.at), std::min(block.size, playback_.ops[op].heap_size + HG_MARGIN), block.used});
+          {offset(block.at), std::min(block.size, access_log_.ops[op].heap_size + HG_MARGIN), block.used});
     for (const HeapPicture::List& list : picture.tiles ? picture.lists : std::vector<HeapPicture::List>()) {
       const uint64_t head = list.head->address;
-      drawn.lists.push_back({(head & HG_IN_PLUGIN) != 0 ? code_.variable_at(head) : playback_.place(head),
+      drawn.lists.push_back({(head & HG_IN_PLUGIN) != 0 ? code_.variable_at(head) : access_log_.place(head),
                              offsets(list.members, op)});
-      if (list.stray && playback_.finding && playback_.is_near_heap(*list.stray, op))
+      if (list.stray && access_log_.finding && access_log_.is_near_heap(*list.stray, op))
         drawn.lists.back().stray = offset(*list.stray);
     }
-    for (const Flaw& flaw : playback_.finding ? inquiry_.flaws(0, op) : std::vector<Flaw>())
-      drawn.flaws.push_back({flaw.sentence, offsets(flaw.words, op)});
+    for (const InvariantViolation& violation :
+         access_log_.finding ? search_.violations(0, op) : std::vector<InvariantViolation>())
+      drawn.flaws.push_back({violation.sentence, offsets(violation.words, op)});
   }
 
   DetailStep step(size_t op) {
-    const Played& played = playback_.ops[op];
-    DetailStep drawn{.operation = describe_operation(playback_.trace, op),
+    const LoggedOp& played = access_log_.ops[op];
+    DetailStep drawn{.operation = describe_operation(access_log_.trace, op),
                      .returned = played.returned,
                      .heap_size = played.heap_size};
     for (const Event* event : stores_in(op)) drawn.stores.push_back(store(*event));
     for (const Ledger::Block& block : played.live) {
-      if (playback_.is_near_heap(block.address, op))
+      if (access_log_.is_near_heap(block.address, op))
         drawn.payloads.push_back({block.id, offset(block.address), block.size});
     }
-    if (const auto& layout = inquiry_.layout(); layout && played.returned) add_blocks(*layout, op, drawn);
+    if (const auto& layout = search_.layout(); layout && played.returned) add_blocks(*layout, op, drawn);
     return drawn;
   }
 
-  DetailFault fault(const Breach& breach) const {
-    DetailFault drawn{
-        .op = breach.op, .sentence = breach.sentence, .words = offsets(breach.words, breach.op)};
-    const std::vector<const Event*> stores = stores_in(breach.op);
+  DetailFault fault(const WrongStep& wrong_step) const {
+    DetailFault drawn{.op = wrong_step.op,
+                      .sentence = wrong_step.sentence,
+                      .words = offsets(wrong_step.words, wrong_step.op)};
+    const std::vector<const Event*> stores = stores_in(wrong_step.op);
     double most = 0;
-    for (const Clue& clue : breach.clues) {
-      const auto found = std::ranges::find(stores, clue.event);
-      if (found == stores.end() || clue.weight <= most) continue;
-      most = clue.weight;
+    for (const BlameHint& hint : wrong_step.hints) {
+      const auto found = std::ranges::find(stores, hint.event);
+      if (found == stores.end() || hint.weight <= most) continue;
+      most = hint.weight;
       drawn.store = found - stores.begin();
     }
     return drawn;
   }
 
-  const Inquiry& inquiry_;
-  const Playback& playback_;
-  const History& history_;
+  const FaultSearch& search_;
+  const AccessLog& access_log_;
+  const MemoryHistory& history_;
   CodeMap& code_;
   const FileSet& sources_;
   HeapDetail detail_;
@@ -176,8 +179,8 @@ class Drawing {
 
 }  // namespace
 
-HeapDetail heap_detail(const Inquiry& inquiry, CodeMap& code, const FileSet& sources) {
-  return Drawing(inquiry, code, sources).draw();
+HeapDetail heap_detail(const FaultSearch& search, CodeMap& code, const FileSet& sources) {
+  return Drawing(search, code, sources).draw();
 }
 
 }  // namespace heapgrade

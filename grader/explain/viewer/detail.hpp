@@ -54,11 +54,11 @@ struct DetailList {
 };
 HEAPGRADE_DESCRIBE(DetailList, head, members, stray);
 
-struct DetailFlaw {
+struct DetailViolation {
   std::string sentence;
   std::vector<int64_t> words;
 };
-HEAPGRADE_DESCRIBE(DetailFlaw, sentence, words);
+HEAPGRADE_DESCRIBE(DetailViolation, sentence, words);
 
 // An operation's stores, and the heap after them.
 struct DetailStep {
@@ -69,7 +69,7 @@ struct DetailStep {
   std::vector<DetailPayload> payloads;
   std::vector<DetailBlock> blocks;
   std::vector<DetailList> lists;
-  std::vector<DetailFlaw> flaws;
+  std::vector<DetailViolation> flaws;
 };
 HEAPGRADE_DESCRIBE(DetailStep, operation, returned, heap_size, stores, payloads, blocks, lists, flaws);
 
@@ -91,6 +91,6 @@ struct HeapDetail {
 HEAPGRADE_DESCRIBE(HeapDetail, layout, tags, lines, steps, fault);
 
 // Of the inquiry's first exhibit. Nothing is called wrong unless that fails.
-HeapDetail heap_detail(const Inquiry& inquiry, CodeMap& code, const FileSet& sources);
+HeapDetail heap_detail(const FaultSearch& search, CodeMap& code, const FileSet& sources);
 
 }  // namespace heapgrade

@@ -78,7 +78,7 @@ Json dump_view(const Judge& judge, const DumpRules& rules, const Trace& trace, s
 }
 
 // Where each operation's block was put, and the heap's size after it.
-Json placements(const Subject& subject, const Trace& trace, size_t last_op) {
+Json placements(const PluginUnderTest& subject, const Trace& trace, size_t last_op) {
   constexpr int64_t kFarOff = int64_t{1} << 40;
   const HeapRules& heap = subject.lab.heap;
   Json offsets = Json::array();
@@ -104,7 +104,8 @@ Json placements(const Subject& subject, const Trace& trace, size_t last_op) {
   return {{"offsets", std::move(offsets)}, {"heap_sizes", std::move(sizes)}};
 }
 
-Json map_view(const Subject& yours, const Subject& reference, const Trace& trace, size_t last_op) {
+Json map_view(const PluginUnderTest& yours, const PluginUnderTest& reference, const Trace& trace,
+              size_t last_op) {
   std::string kinds;
   std::vector<uint64_t> ids;
   std::vector<uint64_t> sizes;
@@ -142,24 +143,25 @@ std::optional<Viewed> find_trace(const Lab& lab, const std::vector<Trace>& trace
 struct Watching {
   const Plugin& plugin;
   const FileSet& sources;
-  std::vector<Exhibit> comparisons;
+  std::vector<SampleTrace> comparisons;
 };
 
 // Up to a failure that comes soon, and otherwise the start of the trace.
-Json detail_of(const Subject& yours, const Watching& watching, const Viewed& viewed) {
+Json detail_of(const PluginUnderTest& yours, const Watching& watching, const Viewed& viewed) {
   const bool fails_soon = viewed.failure && viewed.failure->op <= kMaxFailingOpsInDetail;
-  std::vector<Exhibit> exhibits{{&viewed.trace, fails_soon ? viewed.failure->op : kOpsInDetail}};
-  if (fails_soon) std::ranges::copy(watching.comparisons, std::back_inserter(exhibits));
+  std::vector<SampleTrace> sample_traces{{&viewed.trace, fails_soon ? viewed.failure->op : kOpsInDetail}};
+  if (fails_soon) std::ranges::copy(watching.comparisons, std::back_inserter(sample_traces));
   std::set<std::string> own_files;
   for (const auto& [name, content] : watching.sources)
     own_files.insert(std::filesystem::path(name).filename());
   CodeMap code(watching.plugin, own_files, yours.stop);
-  const Inquiry inquiry(yours.lab, exhibits,
-                        play_exhibits({yours.lab, watching.plugin, yours.stop}, exhibits, code, 1), code);
-  return json_of(to_value(heap_detail(inquiry, code, watching.sources)));
+  const FaultSearch search(
+      yours.lab, sample_traces,
+      log_sample_traces({yours.lab, watching.plugin, yours.stop}, sample_traces, code, 1), code);
+  return json_of(to_value(heap_detail(search, code, watching.sources)));
 }
 
-std::string view_one(const Judge& judge, const Subject& yours, const Subject& reference,
+std::string view_one(const Judge& judge, const PluginUnderTest& yours, const PluginUnderTest& reference,
                      const Watching* watching, const Viewed& viewed) {
   const auto& [trace, failure] = viewed;
   const size_t last_op = std::min({trace.ops.size(), kMaxViewedOps, failure ? failure->op : SIZE_MAX});
@@ -203,7 +205,7 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
   const std::optional<Plugin>& plugin = build.plugin;
   if (!plugin) throw std::runtime_error("a submission that compiled once does not compile again");
   const Plugin reference = compiler.reference();
-  const Subject yours{lab, *plugin, resources.stop};
+  const PluginUnderTest yours{lab, *plugin, resources.stop};
   Judge judge(yours, reference);
   if (judge.leaves_choices()) judge.judge_all(traces, resources.threads);
 

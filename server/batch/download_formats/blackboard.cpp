@@ -3,7 +3,7 @@
 #include "grader/base/text.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::placing {
+namespace heapgrade::download_formats {
 namespace {
 
 // What Blackboard's .txt says of one attempt.
@@ -71,4 +71,4 @@ Placements blackboard(const FileSet& files, const SubmissionRules& /*rules*/) {
   });
 }
 
-}  // namespace heapgrade::placing
+}  // namespace heapgrade::download_formats

@@ -7,7 +7,7 @@
 #include "grader/core/submission/submission.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::placing {
+namespace heapgrade::download_formats {
 namespace {
 
 // Canvas renames a file that is sent again: mm.c becomes mm-1.c, up to mm-7.c, and then mm-UUID.c.
@@ -109,4 +109,4 @@ Placements canvas(const FileSet& files, const SubmissionRules& rules) {
   return placements;
 }
 
-}  // namespace heapgrade::placing
+}  // namespace heapgrade::download_formats

@@ -5,9 +5,10 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/core/submission/upload.hpp"
+#include "server/batch/download_files.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::placing {
+namespace heapgrade::download_formats {
 namespace {
 
 // Nearly all of the metadata is results, which would take a hundred times their size to parse.
@@ -92,4 +93,4 @@ Placements gradescope(const FileSet& files, const SubmissionRules& /*rules*/) {
   return placements;
 }
 
-}  // namespace heapgrade::placing
+}  // namespace heapgrade::download_formats

@@ -7,14 +7,14 @@
 namespace heapgrade {
 
 std::span<const DownloadLayout> layouts() {
-  static constexpr std::array kLayouts{DownloadLayout{"Gradescope", placing::gradescope},
-                                       DownloadLayout{"Moodle", placing::moodle},
-                                       DownloadLayout{"Blackboard", placing::blackboard},
-                                       DownloadLayout{"Brightspace", placing::brightspace},
-                                       DownloadLayout{"GitHub Classroom", placing::classroom},
-                                       DownloadLayout{"Autolab", placing::autolab},
-                                       DownloadLayout{"Canvas", placing::canvas},
-                                       DownloadLayout{"folders", placing::folders}};
+  static constexpr std::array kLayouts{DownloadLayout{"Gradescope", download_formats::gradescope},
+                                       DownloadLayout{"Moodle", download_formats::moodle},
+                                       DownloadLayout{"Blackboard", download_formats::blackboard},
+                                       DownloadLayout{"Brightspace", download_formats::brightspace},
+                                       DownloadLayout{"GitHub Classroom", download_formats::classroom},
+                                       DownloadLayout{"Autolab", download_formats::autolab},
+                                       DownloadLayout{"Canvas", download_formats::canvas},
+                                       DownloadLayout{"folders", download_formats::folders}};
   return kLayouts;
 }
 

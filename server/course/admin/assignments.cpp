@@ -101,7 +101,7 @@ Assignment new_assignment(Plan& plan, const std::string& name) {
 
 std::optional<TriedLab> try_lab(Course& course, const Assignment& assignment, const LabChange& change) {
   if (!change.lab && !change.hidden && !change.adopt_toolchain) return std::nullopt;
-  TriedLab tried{.lab = change.lab ? *change.lab : course.material(assignment)->lab,
+  TriedLab tried{.lab = change.lab ? *change.lab : course.loaded_lab(assignment)->lab,
                  .overrides = change.lab ? change.overrides : lines_of(assignment.lab_overrides)};
   if (change.hidden) {
     tried.hidden = numbered(*change.hidden);

@@ -38,7 +38,7 @@ std::string fingerprint_of(const PlanView& view) {
 // The steps from a plan that has been drawn up to one that has been stored.
 class Execution {
  public:
-  Execution(Plan& plan, const Terms& terms)
+  Execution(Plan& plan, const ChangeOptions& terms)
       : plan_(plan), course_(plan.course()), terms_(terms), edits_(plan.edits_) {}
 
   Planned run() {
@@ -157,14 +157,14 @@ class Execution {
 
   Plan& plan_;
   Course& course_;
-  const Terms& terms_;
+  const ChangeOptions& terms_;
   std::vector<Edit> edits_;
   std::vector<Move> moves_;
   std::map<int64_t, User> users_;
   std::map<int64_t, std::string> assignments_;
 };
 
-Planned make_change(Course& course, const Author& author, const Terms& terms,
+Planned make_change(Course& course, const Author& author, const ChangeOptions& terms,
                     const std::function<void(Plan&)>& draw_up) {
   Planned planned;
   try {

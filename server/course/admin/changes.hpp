@@ -8,7 +8,7 @@ namespace heapgrade {
 
 // `draw_up` fills in the plan, within its transaction. Throws a Conflict, or whatever that throws, and then
 // nothing has changed.
-Planned make_change(Course& course, const Author& author, const Terms& terms,
+Planned make_change(Course& course, const Author& author, const ChangeOptions& terms,
                     const std::function<void(Plan&)>& draw_up);
 
 struct PastChange {

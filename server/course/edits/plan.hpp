@@ -13,7 +13,7 @@
 namespace heapgrade {
 
 // How the writer wants a change made.
-struct Terms {
+struct ChangeOptions {
   bool dry_run = false;
   std::optional<int64_t> as_of;  // the last change that they had seen
   bool overwrite = false;        // whether to replace what has been changed since
@@ -76,7 +76,7 @@ struct Edit {
 
 class Plan {
  public:
-  Plan(Course& course, Connection& connection, Author author, const Terms& terms)
+  Plan(Course& course, Connection& connection, Author author, const ChangeOptions& terms)
       : as_of(terms.as_of), course_(course), connection_(connection), author_(std::move(author)) {}
 
   Course& course() { return course_; }

@@ -43,28 +43,29 @@ std::vector<Attempt> read_attempts(Database& database, const char* statement, co
   struct {
     size_t id, user_id, received_at, from_batch, outcome, score, public_score, max_score, outdated;
   } at{};
-  database.read_each(statement, {id_list(ids), assignment.id, assignment.edition()}, [&](const Row& row) {
-    if (attempts.empty()) {
-      at = {row.position_of("id"),           row.position_of("user_id"),   row.position_of("received_at"),
-            row.position_of("from_batch"),   row.position_of("outcome"),   row.position_of("score"),
-            row.position_of("public_score"), row.position_of("max_score"), row.position_of("outdated")};
-    }
-    attempts.push_back({.id = row.integer(at.id),
-                        .user_id = row.integer(at.user_id),
-                        .received_at = Time(std::chrono::milliseconds(row.integer(at.received_at))),
-                        .from_batch = row.integer(at.from_batch) != 0,
-                        .outcome = static_cast<Attempt::Outcome>(row.integer(at.outcome)),
-                        .score = row.integer(at.score),
-                        .public_score = row.integer(at.public_score),
-                        .max_score = row.integer(at.max_score),
-                        .is_outdated = row.integer(at.outdated) != 0});
-  });
+  database.read_each(
+      statement, {id_list(ids), assignment.id, assignment.format_rules()}, [&](const Row& row) {
+        if (attempts.empty()) {
+          at = {row.position_of("id"),           row.position_of("user_id"),   row.position_of("received_at"),
+                row.position_of("from_batch"),   row.position_of("outcome"),   row.position_of("score"),
+                row.position_of("public_score"), row.position_of("max_score"), row.position_of("outdated")};
+        }
+        attempts.push_back({.id = row.integer(at.id),
+                            .user_id = row.integer(at.user_id),
+                            .received_at = Time(std::chrono::milliseconds(row.integer(at.received_at))),
+                            .from_batch = row.integer(at.from_batch) != 0,
+                            .outcome = static_cast<Attempt::Outcome>(row.integer(at.outcome)),
+                            .score = row.integer(at.score),
+                            .public_score = row.integer(at.public_score),
+                            .max_score = row.integer(at.max_score),
+                            .is_outdated = row.integer(at.outdated) != 0});
+      });
   return attempts;
 }
 
-Reckoning if_it_counted(const Grade& grade, const Assignment& assignment, const Attempt& attempt) {
+AutoScore if_it_counted(const Grade& grade, const Assignment& assignment, const Attempt& attempt) {
   const Rules& rules = assignment.rules;
-  Reckoning sum{
+  AutoScore sum{
       .submission = attempt.id,
       .score = scaled(grade.released ? attempt.score : attempt.public_score, assignment.auto_points(),
                       attempt.max_score),
@@ -140,11 +141,11 @@ class Marksheet {
     const int64_t chosen = number_of(standing.chosen);
     const bool by_score = !assignment_.rules.latest_counts;
     std::optional<std::tuple<bool, bool, Points, int64_t, Time, int64_t>> best;
-    Reckoning counted;
+    AutoScore counted;
     for (const Attempt& attempt : attempts_for(grade, standing)) {
       tally(grade, attempt);
       if (attempt.outcome == Attempt::Outcome::no_score) continue;
-      const Reckoning sum = if_it_counted(grade, assignment_, attempt);
+      const AutoScore sum = if_it_counted(grade, assignment_, attempt);
       const auto merit = std::tuple(attempt.id == chosen, attempt.outcome == Attempt::Outcome::ran,
                                     by_score ? sum.score - sum.penalty : 0, by_score ? -sum.days_late : 0,
                                     attempt.received_at, attempt.id);
@@ -154,7 +155,7 @@ class Marksheet {
     }
     grade.excused = standing.excused;
     if (!grade.excused.empty()) counted.grace_used = 0;
-    static_cast<Reckoning&>(grade) = counted;
+    static_cast<AutoScore&>(grade) = counted;
     grade.is_chosen = chosen != 0 && counted.submission == chosen;
     grade.grace_left -= counted.grace_used;
   }

@@ -8,7 +8,7 @@
 namespace heapgrade {
 
 // What the grader's part of a grade comes to, if one submission counts.
-struct Reckoning {
+struct AutoScore {
   int64_t submission = 0;  // 0 if there is none
   Points score = 0;        // its own, as a share of the assignment's auto_points
   int64_t days_late = 0;
@@ -16,7 +16,7 @@ struct Reckoning {
   Points penalty = 0;
 };
 
-struct Grade : Reckoning {
+struct Grade : AutoScore {
   User user;
   Group group;
   int64_t submissions = 0;

@@ -39,11 +39,11 @@ std::string Assignment::basis() const {
 }
 
 Database& Course::database() {
-  return campus_.database();
+  return installation_.database();
 }
 
 Cache& Course::cache() {
-  return campus_.cache();
+  return installation_.cache();
 }
 
 std::string Course::base_url(const std::string& origin, const std::string& prefix) {
@@ -73,7 +73,7 @@ CourseRules Course::rules() {
   CourseRules rules = read_course_rules(settings(0));
   if (id_ == kFirstCourse) return rules;
   if (!rules.text.contains("title")) rules.title = name_;
-  if (rules.url.empty()) rules.url = campus_.first().rules().url;
+  if (rules.url.empty()) rules.url = installation_.first().rules().url;
   return rules;
 }
 
@@ -127,15 +127,15 @@ std::optional<Assignment> Course::find_assignment(const std::string& name) {
   return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
 }
 
-std::shared_ptr<const Material> Course::material(const Assignment& assignment) {
+std::shared_ptr<const LoadedLab> Course::loaded_lab(const Assignment& assignment) {
   const std::scoped_lock lock(mutex_);
-  auto& [digests, loaded] = materials_[assignment.id];
+  auto& [digests, loaded] = loaded_labs_[assignment.id];
   if (digests == assignment.lab_files + assignment.hidden_files + assignment.seed_name) return loaded;
   try {
     Lab lab = load_lab(load_files(database(), assignment.lab_files));
     std::vector<Trace> traces =
         traces_for(assignment.seed_name, lab, load_files(database(), assignment.hidden_files));
-    loaded = std::make_shared<const Material>(Material{std::move(lab), std::move(traces)});
+    loaded = std::make_shared<const LoadedLab>(LoadedLab{std::move(lab), std::move(traces)});
   } catch (const InputError& error) {  // not the caller's input, and it may quote a hidden trace
     throw std::runtime_error(
         fmt::format("the stored assignment {} does not load: {}", assignment.name, error.what()));

@@ -10,7 +10,7 @@
 
 namespace heapgrade {
 
-class Campus;
+class Installation;
 
 constexpr int64_t kFirstCourse = 1;
 
@@ -37,10 +37,10 @@ struct Assignment {
   // The same files get the same result for as long as this stays the same. It covers heapgrade's own build.
   std::string basis() const;
   // A result of another edition is from an older lab, or from other hidden traces.
-  std::string edition() const { return lab_version + hidden_files.substr(0, 8); }
+  std::string format_rules() const { return lab_version + hidden_files.substr(0, 8); }
 };
 
-struct Material {
+struct LoadedLab {
   Lab lab;
   std::vector<Trace> traces;  // public, then hidden
 };
@@ -51,9 +51,10 @@ void check_name_for_urls(const std::string& name, std::string_view whose);
 // Reads one course's settings and assignments; a Plan changes them. Safe to share between threads.
 class Course {
  public:
-  Course(Campus& campus, int64_t id, std::string name) : campus_(campus), id_(id), name_(std::move(name)) {}
+  Course(Installation& installation, int64_t id, std::string name)
+      : installation_(installation), id_(id), name_(std::move(name)) {}
 
-  Campus& campus() { return campus_; }
+  Installation& installation() { return installation_; }
   Database& database();
   Cache& cache();
   int64_t id() const { return id_; }
@@ -78,7 +79,7 @@ class Course {
   // Even one whose making has been undone.
   Assignment assignment_by_id(int64_t id);
 
-  std::shared_ptr<const Material> material(const Assignment& assignment);
+  std::shared_ptr<const LoadedLab> loaded_lab(const Assignment& assignment);
   // `hidden` takes the place of the traces that the lab would generate, unless it is empty.
   std::vector<Trace> traces_for(const std::string& seed_name, const Lab& lab, const FileSet& hidden);
 
@@ -86,12 +87,12 @@ class Course {
   std::vector<Assignment> load_assignments(const std::string& name);
   Assignment read_assignment(const Row& row, const CourseRules& course);
 
-  Campus& campus_;
+  Installation& installation_;
   int64_t id_;
   std::string name_;
   std::mutex mutex_;
   // By assignment, with what each was made from.
-  std::map<int64_t, std::pair<std::string, std::shared_ptr<const Material>>> materials_;
+  std::map<int64_t, std::pair<std::string, std::shared_ptr<const LoadedLab>>> loaded_labs_;
 };
 
 }  // namespace heapgrade

@@ -8,31 +8,31 @@
 
 namespace heapgrade {
 
-bool Campus::create(const Location& location) {
+bool Installation::create(const Location& location) {
   return Database::create(location, [](Connection& connection) {
     connection.run("add_course", {std::string("main"), random_hex(32)});
   });
 }
 
-Campus::Campus(const Location& location)
+Installation::Installation(const Location& location)
     : database_(location),
       cache_(location.url.empty() ? location.file.parent_path() / "cache" : Cache::user_folder()) {
   known(kFirstCourse, "main");
 }
 
-Course& Campus::known(int64_t id, const std::string& name) {
+Course& Installation::known(int64_t id, const std::string& name) {
   const std::scoped_lock lock(mutex_);
   std::unique_ptr<Course>& course = courses_[id];
   if (!course) course = std::make_unique<Course>(*this, id, name);
   return *course;
 }
 
-Course& Campus::course(int64_t id) {
+Course& Installation::course(int64_t id) {
   if (const std::scoped_lock lock(mutex_); courses_.contains(id)) return *courses_.at(id);
   return known(id, database_.read("course_by_id", {id}).at(0).text("name"));
 }
 
-Course& Campus::course_called(const std::string& name) {
+Course& Installation::course_called(const std::string& name) {
   if (name.empty()) return first();
   const std::string shown = printable_line(name, 64);
   for (const Row& row : database_.read("course_by_name", {lowercase(shown)}))
@@ -40,13 +40,13 @@ Course& Campus::course_called(const std::string& name) {
   throw Refusal(Refusal::not_found, fmt::format("There is no course called {}.", shown), {"course"});
 }
 
-std::vector<Course*> Campus::courses() {
+std::vector<Course*> Installation::courses() {
   std::vector<Course*> all;
   for (const Row& row : database_.read("courses")) all.push_back(&known(row.integer("id"), row.text("name")));
   return all;
 }
 
-void Campus::add_course(const std::string& name, const std::function<void(Course&)>& fill) {
+void Installation::add_course(const std::string& name, const std::function<void(Course&)>& fill) {
   check_name_for_urls(name, "A course's");
   database_.write([&](Connection& connection) {
     connection.lock("courses");

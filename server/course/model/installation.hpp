@@ -7,11 +7,11 @@ namespace heapgrade {
 constexpr size_t kMaxCourses = 1000;
 
 // One database, and the courses in it. Safe to share between threads.
-class Campus {
+class Installation {
  public:
   // With its first course. Returns false if there is one there already.
   static bool create(const Location& location);
-  explicit Campus(const Location& location);
+  explicit Installation(const Location& location);
 
   Database& database() { return database_; }
   Cache& cache() { return cache_; }

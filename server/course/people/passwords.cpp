@@ -63,7 +63,7 @@ void set_password(Course& course, const Caller& caller, const std::string& passw
     for (const Caller& place : proven_places(course.database(), caller)) {
       connection.run("set_password", {place.user.id, hash});
       connection.run("end_other_sessions", {place.user.id, place.token_id});
-      audit(course.campus().course(place.user.course_id),
+      audit(course.installation().course(place.user.course_id),
             {place.user.name, "password", "", place.user.name, "set"});
     }
   });

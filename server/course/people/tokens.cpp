@@ -130,7 +130,7 @@ std::optional<std::string> why_not_admitted(Course& course, std::string_view sec
           holder.user.name);
     if (holder.kind != TokenKind::session)
       return fmt::format("That token is for the course {0}, whose addresses begin /courses/{0}/.",
-                         course.campus().course(holder.user.course_id).name());
+                         course.installation().course(holder.user.course_id).name());
   }
   return std::nullopt;
 }

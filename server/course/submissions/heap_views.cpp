@@ -8,17 +8,17 @@
 
 namespace heapgrade {
 
-std::optional<std::string> request_heap_view(Database& database, const Sighting& sighting, const User& viewer,
-                                             const std::string& trace) {
-  if (std::ranges::count(viewable_traces(view_report(database, sighting).report), trace) == 0)
+std::optional<std::string> request_heap_view(Database& database, const VisibleSubmission& visible,
+                                             const User& viewer, const std::string& trace) {
+  if (std::ranges::count(viewable_traces(view_report(database, visible).report), trace) == 0)
     throw Refusal(Refusal::not_found, "That submission has no public or minimal trace of that name to show.");
-  const Receipt& receipt = sighting.receipt;
+  const Receipt& receipt = visible.receipt;
   for (const Row& row : database.read("heap_view", {receipt.id, receipt.round, trace}))
     return row.text("content");
   if (!database.read("heap_view_job", {receipt.id, receipt.round, trace}).empty()) return std::nullopt;
   database.write(
       [&](Connection& connection) {
-        check_room_in_queue(connection, sighting.assignment.course, viewer);
+        check_room_in_queue(connection, visible.assignment.course, viewer);
         add_job(connection, {receipt.id, viewer.id, Lane::live, receipt.round, trace, receipt.course_id},
                 time_now());
       },

@@ -311,7 +311,7 @@ std::optional<int64_t> submissions_left(const Rules& rules, const std::vector<Re
 std::string submit(Course& course, const Caller& caller, const Assignment& assignment, const Upload& upload) {
   check_labels(upload);
 
-  open_submission(course.material(assignment)->lab.submission, upload.files);
+  open_submission(course.loaded_lab(assignment)->lab.submission, upload.files);
   const Group group = group_of(course.database(), assignment, caller.user.id);
   std::string id;
   course.database().write([&](Connection& connection) {

@@ -15,12 +15,12 @@
 namespace heapgrade {
 namespace {
 
-std::string release_note(const Sighting& sighting, uint64_t withheld) {
-  const auto when = release_time(sighting.assignment.rules, sighting.deadline);
+std::string release_note(const VisibleSubmission& visible, uint64_t withheld) {
+  const auto when = release_time(visible.assignment.rules, visible.deadline);
   return fmt::format("This score is for the public traces alone. Your grade also counts {}, {}.",
                      counted(withheld, "hidden trace"),
                      when ? "whose results you will see after " +
-                                sighting.assignment.calendar().in_words(*when + sighting.deadline.slack)
+                                visible.assignment.calendar().in_words(*when + visible.deadline.slack)
                           : "whose results have not been released");
 }
 
@@ -33,22 +33,22 @@ std::string late_note(const Assignment& assignment, int64_t days) {
 }
 
 // Empty unless a regrade moved the score that this caller sees.
-std::string regrade_note(Database& database, const Sighting& sighting) {
-  const Receipt& receipt = sighting.receipt;
+std::string regrade_note(Database& database, const VisibleSubmission& visible) {
+  const Receipt& receipt = visible.receipt;
   if (receipt.round == 0) return {};
   for (const Row& row : database.read("result_before", {receipt.id, receipt.round})) {
-    const Points before = row.integer(sighting.released ? "score" : "public_score");
-    if (before != (sighting.released ? receipt.score : receipt.public_score))
+    const Points before = row.integer(visible.released ? "score" : "public_score");
+    if (before != (visible.released ? receipt.score : receipt.public_score))
       return fmt::format("It was regraded on {}. Before that it scored {}.",
-                         sighting.assignment.calendar().in_words(receipt.graded_at), points_text(before));
+                         visible.assignment.calendar().in_words(receipt.graded_at), points_text(before));
   }
   return {};
 }
 
-Report as_seen(const Sighting& sighting, const Row& result) {
+Report as_seen(const VisibleSubmission& visible, const Row& result) {
   Report report = report_from_json(result.text("report"));
-  if (sighting.whole) return report;
-  return limit_feedback(redact(std::move(report), sighting.released), sighting.assignment.rules.feedback);
+  if (visible.whole) return report;
+  return limit_feedback(redact(std::move(report), visible.released), visible.assignment.rules.feedback);
 }
 
 }  // namespace
@@ -100,7 +100,7 @@ int64_t days_late(const Assignment& assignment, const Deadline& deadline, const 
   return receipt.from_batch ? 0 : days_late(assignment, deadline, receipt.received_at);
 }
 
-Sighting find_submission(Course& course, const Caller& caller, const std::string& public_id) {
+VisibleSubmission find_submission(Course& course, const Caller& caller, const std::string& public_id) {
   for (Receipt& receipt : to_receipts(course.database().read("receipt_by_public_id", {public_id}))) {
     Assignment assignment = course.find_assignment(receipt.assignment).value_or(Assignment{});
     if (assignment.id != receipt.assignment_id) break;  // it is another course's
@@ -122,9 +122,9 @@ Sighting find_submission(Course& course, const Caller& caller, const std::string
                 "You have no submission with that id. Use the id that your upload was given.");
 }
 
-Progress view_report(Database& database, const Sighting& sighting) {
-  const Receipt& receipt = sighting.receipt;
-  Progress progress{{.lab = sighting.assignment.lab_name, .status = Status::queued}};
+Progress view_report(Database& database, const VisibleSubmission& visible) {
+  const Receipt& receipt = visible.receipt;
+  Progress progress{{.lab = visible.assignment.lab_name, .status = Status::queued}};
   Report& report = progress.report;
   if (receipt.status == Status::queued) {
     bool running = true;  // if the job has gone, it finished a moment ago
@@ -135,27 +135,26 @@ Progress view_report(Database& database, const Sighting& sighting) {
     if (running) report.status = Status::running;
   } else {
     const Row result = database.read("report", {receipt.id, receipt.round}).at(0);
-    report = as_seen(sighting, result);
+    report = as_seen(visible, result);
     progress.graded_at = result.time("graded_at");
-    if (report.withheld) report.notes.push_back(release_note(sighting, *report.withheld));
-    if (const int64_t days = days_late(sighting.assignment, sighting.deadline, receipt))
-      report.notes.push_back(late_note(sighting.assignment, days));
+    if (report.withheld) report.notes.push_back(release_note(visible, *report.withheld));
+    if (const int64_t days = days_late(visible.assignment, visible.deadline, receipt))
+      report.notes.push_back(late_note(visible.assignment, days));
     if (!receipt.excluded.empty())
       report.notes.push_back(
           fmt::format("Staff have excluded this submission, so it does not count ({}).", receipt.excluded));
-    if (const std::string note = regrade_note(database, sighting); !note.empty())
-      report.notes.push_back(note);
+    if (const std::string note = regrade_note(database, visible); !note.empty()) report.notes.push_back(note);
   }
   report.id = receipt.public_id;
   return progress;
 }
 
-void compare_with_previous(Database& database, const Sighting& sighting, Report& report) {
+void compare_with_previous(Database& database, const VisibleSubmission& visible, Report& report) {
   if (report.status != Status::graded) return;
-  const Receipt& receipt = sighting.receipt;
+  const Receipt& receipt = visible.receipt;
   for (const Row& row : database.read(
-           "previous_report", {sighting.assignment.id, receipt.user_id, receipt.id, sighting.only_token})) {
-    Report previous = as_seen(sighting, row);
+           "previous_report", {visible.assignment.id, receipt.user_id, receipt.id, visible.only_token})) {
+    Report previous = as_seen(visible, row);
     previous.id = row.text("public_id");
     // Otherwise the difference might be the lab's.
     if (previous.lab_version == report.lab_version) report.previous = changes_between(previous, report);
@@ -181,7 +180,7 @@ void record_result(Connection& connection, const Job& job, const Receipt& receip
       "add_result",
       {receipt.id, job.round, time_now(), name_of(report.status), to_points(report.score),
        to_points(redact(report, false).score), to_points(report.max_score), join(mistakes_of(report), " "),
-       is_flagged(report), to_json(report), graded_for.basis(), graded_for.edition()});
+       is_flagged(report), to_json(report), graded_for.basis(), graded_for.format_rules()});
   if (job.round > 0 && report.status != Status::internal_error)
     connection.run("adopt_result", {receipt.id, job.round});
   if (job.round == 0) connection.announce(receipt.public_id);

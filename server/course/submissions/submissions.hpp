@@ -49,7 +49,7 @@ int64_t days_late(const Assignment& assignment, const Deadline& deadline, Time r
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt);
 
 // A submission as one caller may see it.
-struct Sighting {
+struct VisibleSubmission {
   Receipt receipt;
   Assignment assignment;
   Deadline deadline;
@@ -58,17 +58,17 @@ struct Sighting {
   int64_t only_token = 0;  // set if the caller may see only what this token sent
 };
 // Someone else's submission looks the same as none: both throw a Refusal.
-Sighting find_submission(Course& course, const Caller& caller, const std::string& public_id);
+VisibleSubmission find_submission(Course& course, const Caller& caller, const std::string& public_id);
 
 struct Progress {
   Report report;
   int64_t ahead = 0;  // jobs that wait before it, while it is queued
   Time graded_at;
 };
-Progress view_report(Database& database, const Sighting& sighting);
+Progress view_report(Database& database, const VisibleSubmission& visible);
 
 // Adds how the report differs from that of its sender's previous submission, if one was graded.
-void compare_with_previous(Database& database, const Sighting& sighting, Report& report);
+void compare_with_previous(Database& database, const VisibleSubmission& visible, Report& report);
 
 // Belongs in the transaction that finishes the job. A failure of ours never replaces an earlier result.
 void record_result(Connection& connection, const Job& job, const Receipt& receipt, const Report& report,

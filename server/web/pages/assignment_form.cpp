@@ -78,7 +78,7 @@ Settings translate(api::Input& input, Settings settings) {
   return settings;
 }
 
-void check_all(const Visit& visit, const api::Input& input, const Settings& settings) {
+void check_all(const PageRequest& visit, const api::Input& input, const Settings& settings) {
   const Calendar calendar = visit.course.rules().calendar;
   Settings errors = errors_in(settings, [&](const Settings& text) { read_rules(text, calendar); });
   if (const auto name = input.fields.find("name"); name != input.fields.end()) {
@@ -91,7 +91,7 @@ void check_all(const Visit& visit, const api::Input& input, const Settings& sett
   if (!errors.empty()) throw FormErrors(std::move(errors));
 }
 
-Acted add_one(const Visit& visit, api::Input input) {
+FormResult add_one(const PageRequest& visit, api::Input input) {
   const Settings settings = translate(input, {});
   if (!input.fields.contains("name")) input.fields.emplace("name", "");
   check_all(visit, input, settings);
@@ -101,7 +101,7 @@ Acted add_one(const Visit& visit, api::Input input) {
   return outcome;
 }
 
-Acted change_one(const Visit& visit, api::Input input) {
+FormResult change_one(const PageRequest& visit, api::Input input) {
   const Settings settings =
       translate(input, visit.ask(api::get_assignment, {visit.variable("assignment")}).settings);
   check_all(visit, input, settings);
@@ -109,7 +109,7 @@ Acted change_one(const Visit& visit, api::Input input) {
 }
 
 // The page's script asks for it again as the form is filled in, with the form as its query.
-std::string policy_for(const Visit& visit, const Settings& stored, const CourseRules& course) {
+std::string policy_for(const PageRequest& visit, const Settings& stored, const CourseRules& course) {
   const Settings& form = visit.entered.empty() ? visit.query : visit.entered;
   api::Input input{.fields = {form.begin(), form.end()}};
   try {
@@ -167,7 +167,7 @@ std::vector<Control> rare_controls(bool is_new) {
   return controls;
 }
 
-std::vector<Control> lab_controls(const Visit& visit, const Lab& lab) {
+std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
   const bool is_built_in = std::ranges::count(built_in_labs(), lab.name) != 0;
   const std::vector<Setting> defaults = is_built_in ? open_lab(lab.name).settings : lab.settings;
   std::vector<Control> controls;
@@ -201,8 +201,8 @@ std::vector<Control> lab_controls(const Visit& visit, const Lab& lab) {
   return controls;
 }
 
-AssignmentFormPage assignment_form(const Visit& visit, const std::optional<api::AssignmentView>& assignment,
-                                   const Lab* lab) {
+AssignmentFormPage assignment_form(const PageRequest& visit,
+                                   const std::optional<api::AssignmentView>& assignment, const Lab* lab) {
   const CourseRules course = visit.course.rules();
   const Rules rules = read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
   Settings values = control_values(rules, course.calendar);
@@ -240,7 +240,7 @@ AssignmentFormPage assignment_form(const Visit& visit, const std::optional<api::
 
 }  // namespace
 
-AssignmentFormPage new_assignment_page(const Visit& visit) {
+AssignmentFormPage new_assignment_page(const PageRequest& visit) {
   api::authorise(api::operation_of(api::add_assignment), visit.caller);
   const std::vector<std::string> names = built_in_labs();
   const std::string chosen = visit.parameter("lab");
@@ -254,12 +254,12 @@ AssignmentFormPage new_assignment_page(const Visit& visit) {
   return page;
 }
 
-AssignmentFormPage settings_page(const Visit& visit) {
+AssignmentFormPage settings_page(const PageRequest& visit) {
   api::authorise(api::operation_of(api::set_assignment), visit.caller);
   const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
   return assignment_form(
       visit, about,
-      &visit.course.material(visit.course.find_assignment(about.name).value_or(Assignment{}))->lab);
+      &visit.course.loaded_lab(visit.course.find_assignment(about.name).value_or(Assignment{}))->lab);
 }
 
 Action add_assignment_action() {

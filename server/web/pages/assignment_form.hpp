@@ -38,8 +38,8 @@ struct AssignmentFormPage {
 HEAPGRADE_DESCRIBE(AssignmentFormPage, head, assignment, labs, lab, zone, policy, names, times, scoring,
                    items, lab_settings, rare, rare_is_open);
 
-AssignmentFormPage new_assignment_page(const Visit& visit);
-AssignmentFormPage settings_page(const Visit& visit);
+AssignmentFormPage new_assignment_page(const PageRequest& visit);
+AssignmentFormPage settings_page(const PageRequest& visit);
 Action add_assignment_action();
 Action set_assignment_action();
 

@@ -23,7 +23,7 @@ std::vector<HistogramBar> histogram(const api::SummaryView& summary) {
 }
 
 // A second click takes it off again.
-Filter filter_for(const Visit& visit, const std::string& parameter, const std::string& value,
+Filter filter_for(const PageRequest& visit, const std::string& parameter, const std::string& value,
                   int64_t students) {
   const bool is_on = visit.parameter(parameter) == value;
   std::string label = value;
@@ -31,7 +31,7 @@ Filter filter_for(const Visit& visit, const std::string& parameter, const std::s
   return {label, students, visit.query_with({{parameter, is_on ? "" : value}, {"after", ""}}), is_on};
 }
 
-std::vector<ColumnHead> column_heads(const Visit& visit) {
+std::vector<ColumnHead> column_heads(const PageRequest& visit) {
   const std::string sort = visit.parameter("sort");
   std::vector<ColumnHead> heads;
   for (const auto& [key, label, is_number] :
@@ -53,7 +53,7 @@ std::vector<ColumnHead> column_heads(const Visit& visit) {
 
 }  // namespace
 
-DashboardPage dashboard_page(const Visit& visit) {
+DashboardPage dashboard_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   const api::GetOverview asked{name,
                                {visit.parameter("search"), visit.parameter("section")},
@@ -84,7 +84,7 @@ DashboardPage dashboard_page(const Visit& visit) {
   return page;
 }
 
-GroupsPage groups_page(const Visit& visit) {
+GroupsPage groups_page(const PageRequest& visit) {
   const api::AssignmentListing all{visit.variable("assignment"), api::Paging::all()};
   GroupsPage page{.extensions = visit.ask(api::list_extensions, all).items,
                   .teams = visit.ask(api::list_teams, all).items};
@@ -93,7 +93,7 @@ GroupsPage groups_page(const Visit& visit) {
   return page;
 }
 
-TransferPage transfer_page(const Visit& visit) {
+TransferPage transfer_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   TransferPage page{.cautions = visit.ask(api::get_summary, {name}).warnings};
   page.assignment = visit.ask(api::get_assignment, {name});

@@ -54,7 +54,7 @@ struct DashboardPage {
 };
 HEAPGRADE_DESCRIBE(DashboardPage, head, assignment, overview, search, sections, kept, states, mistakes,
                    columns, more, bars, queue);
-DashboardPage dashboard_page(const Visit& visit);
+DashboardPage dashboard_page(const PageRequest& visit);
 
 struct GroupsPage {
   static constexpr const char* kTemplate = "groups";
@@ -64,7 +64,7 @@ struct GroupsPage {
   std::vector<api::TeamView> teams;
 };
 HEAPGRADE_DESCRIBE(GroupsPage, head, assignment, extensions, teams);
-GroupsPage groups_page(const Visit& visit);
+GroupsPage groups_page(const PageRequest& visit);
 
 struct TransferPage {
   static constexpr const char* kTemplate = "transfer";
@@ -74,6 +74,6 @@ struct TransferPage {
   std::optional<api::RegradeView> regrade;  // the latest
 };
 HEAPGRADE_DESCRIBE(TransferPage, head, assignment, cautions, regrade);
-TransferPage transfer_page(const Visit& visit);
+TransferPage transfer_page(const PageRequest& visit);
 
 }  // namespace heapgrade::web

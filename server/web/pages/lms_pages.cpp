@@ -4,14 +4,14 @@
 
 namespace heapgrade::web {
 
-LmsPage lms_page(const Visit& visit) {
+LmsPage lms_page(const PageRequest& visit) {
   LmsPage page{.connections = visit.ask(api::list_lms_courses, {api::Paging::all()}).items,
                .tool = visit.ask(api::get_tool)};
   if (visit.caller.user.is_admin) page.platforms = visit.ask(api::list_platforms, {api::Paging::all()}).items;
   return page;
 }
 
-PassbackPage passback_page(const Visit& visit) {
+PassbackPage passback_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   std::vector<api::PassbackView> all = visit.ask(api::list_passbacks, {name, api::Paging::all()}).items;
   PassbackPage page{.assignment = visit.ask(api::get_assignment, {name})};

@@ -11,7 +11,7 @@ namespace {
 constexpr size_t kCriterionKeys = 9;
 constexpr const char* kStarter = "starter";
 
-std::vector<ItemPanel> item_panels(const Visit& visit, const api::AssignmentView& assignment,
+std::vector<ItemPanel> item_panels(const PageRequest& visit, const api::AssignmentView& assignment,
                                    const api::GradeView& grade, const api::MarkingView& place) {
   std::vector<ItemPanel> panels;
   panels.reserve(assignment.rubric.size() + 1);
@@ -55,7 +55,7 @@ TestResults test_results(const Report& report) {
   return results;
 }
 
-std::vector<Option> comparisons(const Visit& visit, const std::string& user,
+std::vector<Option> comparisons(const PageRequest& visit, const std::string& user,
                                 const api::SubmissionView& counted) {
   std::vector<Option> options{{"", "Nothing"}, {kStarter, "The starter"}};
   for (const api::SubmissionView& each :
@@ -68,11 +68,11 @@ std::vector<Option> comparisons(const Visit& visit, const std::string& user,
   return options_with(std::move(options), visit.parameter("compare"));
 }
 
-std::optional<FileSet> version_to_compare(const Visit& visit, const std::string& assignment) {
+std::optional<FileSet> version_to_compare(const PageRequest& visit, const std::string& assignment) {
   const std::string which = visit.parameter("compare");
   if (which.empty()) return std::nullopt;
   if (which == kStarter)
-    return visit.course.material(visit.course.find_assignment(assignment).value_or(Assignment{}))
+    return visit.course.loaded_lab(visit.course.find_assignment(assignment).value_or(Assignment{}))
         ->lab.folder(kStarter);
   FileSet files;
   for (api::SourceView& source : visit.ask(api::get_sources, {which}).sources)
@@ -82,14 +82,14 @@ std::optional<FileSet> version_to_compare(const Visit& visit, const std::string&
 
 class MarkingForm {
  public:
-  MarkingForm(const Visit& visit, api::Input input)
+  MarkingForm(const PageRequest& visit, api::Input input)
       : visit_(visit),
         input_(std::move(input)),
         assignment_(visit.variable("assignment")),
         number_(parse_integer(take("number"))),
         user_(visit.ask(api::open_marking, {assignment_, number_.value_or(0)}).user) {}
 
-  Acted save() {
+  FormResult save() {
     visit_.course.database().write([&](Connection& /*all or nothing*/) {
       save_marks();
       save_criteria();
@@ -136,7 +136,7 @@ class MarkingForm {
       visit_.ask(api::remove_line_comment, {submission, id});
   }
 
-  const Visit& visit_;
+  const PageRequest& visit_;
   api::Input input_;
   std::string assignment_;
   std::optional<int64_t> number_;
@@ -145,7 +145,7 @@ class MarkingForm {
 
 }  // namespace
 
-MarkingPage marking_page(const Visit& visit) {
+MarkingPage marking_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   const bool hides = !visit.parameter("hide").empty();
   MarkingPage page{.place = visit.ask(api::open_marking, {name, parse_integer(visit.parameter("number")),
@@ -179,11 +179,12 @@ MarkingPage marking_page(const Visit& visit) {
 }
 
 Action marking_action() {
-  return {&api::operation_of(api::enter_marks),
-          [](const Visit& visit, api::Input input) { return MarkingForm(visit, std::move(input)).save(); }};
+  return {&api::operation_of(api::enter_marks), [](const PageRequest& visit, api::Input input) {
+            return MarkingForm(visit, std::move(input)).save();
+          }};
 }
 
-CriteriaPage criteria_page(const Visit& visit) {
+CriteriaPage criteria_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   CriteriaPage page{.criteria = visit.ask(api::list_criteria, {name, api::Paging::all()}).items};
   page.assignment = visit.ask(api::get_assignment, {name});

@@ -20,11 +20,11 @@ Template template_of() {
 }
 
 template <class Model>
-Page page(const std::string& path, Model (*make_model)(const Visit&),
+Page page(const std::string& path, Model (*make_model)(const PageRequest&),
           const std::vector<Action>& actions = {}) {
   return {.path = path,
           .its_template = template_of<Model>(),
-          .model = [make_model](const Visit& visit) { return to_value(make_model(visit)); },
+          .model = [make_model](const PageRequest& visit) { return to_value(make_model(visit)); },
           .actions = actions};
 }
 
@@ -78,8 +78,8 @@ std::span<const Page> pages() {
 }
 
 std::vector<Template> templates() {
-  std::vector<Template> all{template_of<SignInPage>(), template_of<TroublePage>(), template_of<PreviewPage>(),
-                            template_of<GatePage>()};
+  std::vector<Template> all{template_of<SignInPage>(), template_of<ErrorPage>(), template_of<PreviewPage>(),
+                            template_of<StandalonePage>()};
   for (const Page& each : pages()) all.push_back(each.its_template);
   return all;
 }

@@ -12,7 +12,7 @@ struct Template {
 struct Page {
   std::string path;
   Template its_template;
-  std::function<Value(const Visit&)> model;
+  std::function<Value(const PageRequest&)> model;
   std::vector<Action> actions;  // all that its forms may do
 };
 

@@ -11,7 +11,7 @@ std::vector<Option> role_options() {
   return {{"student", "Student"}, {"ta", "TA"}, {"instructor", "Instructor"}};
 }
 
-std::vector<Control> person_controls(const Visit& visit, const api::UserView& user) {
+std::vector<Control> person_controls(const PageRequest& visit, const api::UserView& user) {
   return {filled(visit, {"name", "Login"}, user.name),
           filled(visit, {"full_name", "Name"}, user.full_name),
           filled(visit, {.name = "role", .label = "Role", .options = role_options()},
@@ -29,7 +29,7 @@ std::vector<Control> person_controls(const Visit& visit, const api::UserView& us
                  std::to_string(user.extra_grace_days))};
 }
 
-Acted change_user(const Visit& visit, api::Input input) {
+FormResult change_user(const PageRequest& visit, api::Input input) {
   const Settings changed = take_changed(input);
   input.fields.insert(changed.begin(), changed.end());
   return outcome_of(api::invoke(visit.course, visit.caller, api::set_user, input));
@@ -41,7 +41,7 @@ std::string title_of(const api::UserView& user) {
 
 }  // namespace
 
-PeoplePage people_page(const Visit& visit) {
+PeoplePage people_page(const PageRequest& visit) {
   PeoplePage page{.search = visit.parameter("search"),
                   .section = visit.parameter("section"),
                   .roles = options_with(role_options(), visit.entered_or("role", ""))};
@@ -52,7 +52,7 @@ PeoplePage people_page(const Visit& visit) {
   return page;
 }
 
-PersonPage person_page(const Visit& visit) {
+PersonPage person_page(const PageRequest& visit) {
   const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
   PersonPage page{.head = {title_of(user)},
                   .person = user,
@@ -74,7 +74,7 @@ Action set_user_action() {
   return {&api::operation_of(api::set_user), change_user, true};
 }
 
-StudentPage student_page(const Visit& visit) {
+StudentPage student_page(const PageRequest& visit) {
   const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
   const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
   StudentPage page{

@@ -6,7 +6,7 @@
 namespace heapgrade::web {
 namespace {
 
-Acted change_course(const Visit& visit, api::Input input) {
+FormResult change_course(const PageRequest& visit, api::Input input) {
   Settings changed = take_changed(input);
   if (Settings errors = errors_in(changed, [](const Settings& text) { read_course_rules(text); });
       !errors.empty())
@@ -17,11 +17,11 @@ Acted change_course(const Visit& visit, api::Input input) {
 
 }  // namespace
 
-std::string query_for_next(const Visit& visit, const std::optional<Name>& next) {
+std::string query_for_next(const PageRequest& visit, const std::optional<Name>& next) {
   return next ? visit.query_with({{"after", *next}}) : "";
 }
 
-CoursePage course_page(const Visit& visit) {
+CoursePage course_page(const PageRequest& visit) {
   Control zone{.name = "time_zone",
                .label = "Time zone",
                .help = "Every time is shown in it",
@@ -51,14 +51,14 @@ Action set_course_action() {
   return {&api::operation_of(api::set_course), change_course, true};
 }
 
-api::Page<api::Change> audit_lines(const Visit& visit, const api::ListAudit& request) {
+api::Page<api::Change> audit_lines(const PageRequest& visit, const api::ListAudit& request) {
   api::Page<api::Change> lines = visit.ask(api::list_audit, request);
   const Calendar calendar = visit.course.rules().calendar;
   for (api::Change& line : lines.items) line.detail = with_times_in_words(line.detail, calendar);
   return lines;
 }
 
-AuditPage audit_page(const Visit& visit) {
+AuditPage audit_page(const PageRequest& visit) {
   AuditPage page{.user = visit.parameter("user"), .assignment = visit.parameter("assignment")};
   api::Page<api::Change> lines = audit_lines(visit, {page.assignment, page.user, visit.this_page()});
   page.changes = std::move(lines.items);
@@ -66,7 +66,7 @@ AuditPage audit_page(const Visit& visit) {
   return page;
 }
 
-ChangePage change_page(const Visit& visit) {
+ChangePage change_page(const PageRequest& visit) {
   ChangePage page{.change = visit.ask(api::get_change, {visit.variable("change")})};
   page.head.title = fmt::format("Change {}", page.change.number);
   page.plan =
@@ -74,14 +74,14 @@ ChangePage change_page(const Visit& visit) {
   return page;
 }
 
-BookPage book_page(const Visit& visit) {
+BookPage book_page(const PageRequest& visit) {
   BookPage page{.search = visit.parameter("search"), .section = visit.parameter("section")};
   page.book = visit.ask(api::get_book, {.who = {page.search, page.section}, .page = visit.this_page()});
   page.more = query_for_next(visit, page.book.students.next);
   return page;
 }
 
-DisputesPage disputes_page(const Visit& visit) {
+DisputesPage disputes_page(const PageRequest& visit) {
   api::authorise(api::operation_of(api::answer_one_dispute), visit.caller);
   const api::Page<api::DisputeView> all = visit.ask(api::list_disputes, {.page = visit.this_page()});
   DisputesPage page{.more = query_for_next(visit, all.next)};

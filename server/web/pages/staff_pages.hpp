@@ -18,7 +18,7 @@ struct CoursePage {
   std::vector<Control> rare;
 };
 HEAPGRADE_DESCRIBE(CoursePage, head, queue, controls, rare);
-CoursePage course_page(const Visit& visit);
+CoursePage course_page(const PageRequest& visit);
 Action set_course_action();
 
 struct AuditPage {
@@ -30,9 +30,9 @@ struct AuditPage {
   std::string more;  // the query of the next page
 };
 HEAPGRADE_DESCRIBE(AuditPage, head, changes, user, assignment, more);
-AuditPage audit_page(const Visit& visit);
+AuditPage audit_page(const PageRequest& visit);
 // With their times in words.
-api::Page<api::Change> audit_lines(const Visit& visit, const api::ListAudit& request);
+api::Page<api::Change> audit_lines(const PageRequest& visit, const api::ListAudit& request);
 
 struct ChangePage {
   static constexpr const char* kTemplate = "change";
@@ -41,7 +41,7 @@ struct ChangePage {
   PlanModel plan;
 };
 HEAPGRADE_DESCRIBE(ChangePage, head, change, plan);
-ChangePage change_page(const Visit& visit);
+ChangePage change_page(const PageRequest& visit);
 
 struct BookPage {
   static constexpr const char* kTemplate = "gradebook";
@@ -52,7 +52,7 @@ struct BookPage {
   std::string more;
 };
 HEAPGRADE_DESCRIBE(BookPage, head, book, search, section, more);
-BookPage book_page(const Visit& visit);
+BookPage book_page(const PageRequest& visit);
 
 // With what was typed in its answer, if that has just been refused.
 struct DisputeRow {
@@ -69,9 +69,9 @@ struct DisputesPage {
   std::string more;
 };
 HEAPGRADE_DESCRIBE(DisputesPage, head, disputes, more);
-DisputesPage disputes_page(const Visit& visit);
+DisputesPage disputes_page(const PageRequest& visit);
 
 // The query of the page after this one, or nothing.
-std::string query_for_next(const Visit& visit, const std::optional<Name>& next);
+std::string query_for_next(const PageRequest& visit, const std::optional<Name>& next);
 
 }  // namespace heapgrade::web

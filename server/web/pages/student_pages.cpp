@@ -25,7 +25,7 @@ std::optional<ScoreChart> score_chart(std::vector<api::SubmissionView> submissio
   return chart;
 }
 
-std::vector<NextStep> next_steps(const Visit& visit, bool has_assignments) {
+std::vector<NextStep> next_steps(const PageRequest& visit, bool has_assignments) {
   const std::vector<User> students = graded_students(visit.course);
   const bool has_invited = std::ranges::any_of(students, [&](const User& user) {
     return user.has_password || !live_tokens(visit.course.database(), user).empty();
@@ -40,7 +40,7 @@ std::vector<NextStep> next_steps(const Visit& visit, bool has_assignments) {
 }
 
 // After all that they have spent so far. Nothing if they never had any.
-std::optional<int64_t> grace_days_left(const Visit& visit) {
+std::optional<int64_t> grace_days_left(const PageRequest& visit) {
   const User& user = visit.caller.user;
   const CourseRules rules = visit.course.rules();
   if (user.is_staff() || !has_grace_days(rules, {user})) return std::nullopt;
@@ -62,7 +62,7 @@ std::vector<Excerpt> commented_lines(const std::vector<api::CommentView>& commen
 
 }  // namespace
 
-HomePage home_page(const Visit& visit) {
+HomePage home_page(const PageRequest& visit) {
   HomePage page{.assignments = visit.ask(api::list_assignments, {api::Paging::all()}).items};
   std::ranges::stable_sort(page.assignments, {}, [](const api::AssignmentView& each) {
     return each.due ? each.due->time : Time::max();
@@ -75,7 +75,7 @@ HomePage home_page(const Visit& visit) {
   return page;
 }
 
-AssignmentPage assignment_page(const Visit& visit) {
+AssignmentPage assignment_page(const PageRequest& visit) {
   const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
   const Rules rules = read_rules(about.settings, Calendar());
   const auto history =
@@ -105,7 +105,7 @@ AssignmentPage assignment_page(const Visit& visit) {
   return page;
 }
 
-SubmissionPage submission_page(const Visit& visit) {
+SubmissionPage submission_page(const PageRequest& visit) {
   const api::ReportView report = visit.ask(api::get_submission, {visit.variable("id")}).as_it_stands();
   const api::SubmissionView receipt = report.submission.value_or(api::SubmissionView{});
   const api::AssignmentView about = visit.ask(api::get_assignment, {receipt.assignment});
@@ -126,12 +126,12 @@ SubmissionPage submission_page(const Visit& visit) {
   return page;
 }
 
-AccountPage account_page(const Visit& visit) {
+AccountPage account_page(const PageRequest& visit) {
   return {.profile = visit.ask(api::get_me),
           .tokens = visit.ask(api::list_tokens, {visit.caller.user.name, api::Paging::all()}).items};
 }
 
-CoursesPage courses_page(const Visit& visit) {
+CoursesPage courses_page(const PageRequest& visit) {
   return {.courses = visit.ask(api::list_courses, {api::Paging::all()}).items};
 }
 

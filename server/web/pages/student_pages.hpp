@@ -28,7 +28,7 @@ struct HomePage {
   size_t open_disputes = 0;
 };
 HEAPGRADE_DESCRIBE(HomePage, head, assignments, steps, grace_days, open_disputes);
-HomePage home_page(const Visit& visit);
+HomePage home_page(const PageRequest& visit);
 
 struct ScoreDot {
   double score = 0;
@@ -63,7 +63,7 @@ struct AssignmentPage {
 };
 HEAPGRADE_DESCRIBE(AssignmentPage, head, assignment, history, chart, specification_html, nonce, may_submit,
                    has_teams, may_join, leaderboard, grade, grace_days, disputes, disputable);
-AssignmentPage assignment_page(const Visit& visit);
+AssignmentPage assignment_page(const PageRequest& visit);
 
 // Offline, it has only its result.
 struct SubmissionPage {
@@ -77,7 +77,7 @@ struct SubmissionPage {
   Name sender;
 };
 HEAPGRADE_DESCRIBE(SubmissionPage, head, assignment_title, receipt, pending, result, comments, sender);
-SubmissionPage submission_page(const Visit& visit);
+SubmissionPage submission_page(const PageRequest& visit);
 
 struct AccountPage {
   static constexpr const char* kTemplate = "account";
@@ -86,7 +86,7 @@ struct AccountPage {
   std::vector<api::TokenView> tokens;
 };
 HEAPGRADE_DESCRIBE(AccountPage, head, profile, tokens);
-AccountPage account_page(const Visit& visit);
+AccountPage account_page(const PageRequest& visit);
 
 struct CoursesPage {
   static constexpr const char* kTemplate = "courses";
@@ -94,6 +94,6 @@ struct CoursesPage {
   std::vector<api::CourseListing> courses;
 };
 HEAPGRADE_DESCRIBE(CoursesPage, head, courses);
-CoursesPage courses_page(const Visit& visit);
+CoursesPage courses_page(const PageRequest& visit);
 
 }  // namespace heapgrade::web

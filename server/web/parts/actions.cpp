@@ -8,7 +8,7 @@
 namespace heapgrade::web {
 namespace {
 
-Acted submit_files(const Visit& visit, api::Input input) {
+FormResult submit_files(const PageRequest& visit, api::Input input) {
   // A second click counts once, but other files sent from the same page are a new submission.
   Digest key;
   key.add(take_field(input, "idempotency_key"));
@@ -18,18 +18,18 @@ Acted submit_files(const Visit& visit, api::Input input) {
                   api::invoke(visit.course, visit.caller, api::add_submission, input).as_it_stands().id);
 }
 
-Acted invite(const Visit& visit, const api::Input& input) {
+FormResult invite(const PageRequest& visit, const api::Input& input) {
   return api::respond(api::invoke(visit.course, visit.caller, api::invite_users, input));
 }
 
-Acted set_password(const Visit& visit, api::Input input) {
+FormResult set_password(const PageRequest& visit, api::Input input) {
   const std::string again = take_field(input, "again");
   if (const auto given = input.fields.find("password"); given != input.fields.end() && given->second != again)
     throw InputError("The two passwords differ. Type them again.", {"password"});
   return outcome_of(api::invoke(visit.course, visit.caller, api::set_own_password, input));
 }
 
-Acted fill_gradebook(const Visit& visit, api::Input input) {
+FormResult fill_gradebook(const PageRequest& visit, api::Input input) {
   const bool regardless = !take_field(input, "regardless").empty();
   const api::GradebookView filled = api::invoke(visit.course, visit.caller, api::fill_lms_gradebook, input);
   if (filled.warnings.empty() || regardless) return api::respond(api::csv_file("gradebook.csv", filled.csv));

@@ -9,11 +9,11 @@
 namespace heapgrade::web {
 
 // A response of the form's own, or else an outcome to show above the page.
-using Acted = std::variant<http::Response, Outcome>;
+using FormResult = std::variant<http::Response, Outcome>;
 
 struct Action {
   const api::Operation* operation = nullptr;
-  std::function<Acted(const Visit&, api::Input)> act;
+  std::function<FormResult(const PageRequest&, api::Input)> act;
   bool previews = false;  // whether its plan is shown first
   bool only_if_grades_move = false;
 };
@@ -45,7 +45,7 @@ Outcome outcome_of(const Result& result) {
 // The usual kind, which shows any plan and then says what it did.
 template <class Request, class Result>
 Action plain_action(api::Handler<Request, Result> handler) {
-  const auto act = [handler](const Visit& visit, const api::Input& input) {
+  const auto act = [handler](const PageRequest& visit, const api::Input& input) {
     return outcome_of(api::invoke(visit.course, visit.caller, handler, input));
   };
   return {&api::operation_of(handler), act, api::operation_of(handler).plans};

@@ -9,7 +9,7 @@ std::vector<Option> options_with(std::vector<Option> options, const std::string&
   return options;
 }
 
-Control filled(const Visit& visit, Control control, const std::string& stored) {
+Control filled(const PageRequest& visit, Control control, const std::string& stored) {
   const bool was_sent = visit.entered.contains("was:" + control.name);
   control.was = visit.entered_or("was:" + control.name, stored);
   control.value = was_sent ? visit.entered_or(control.name, "") : stored;

@@ -26,7 +26,7 @@ struct Control {
 HEAPGRADE_DESCRIBE(Control, name, label, help, type, options, is_tick, value, was, problem);
 
 // Fills in what it holds: `stored`, unless its form has just been refused.
-Control filled(const Visit& visit, Control control, const std::string& stored);
+Control filled(const PageRequest& visit, Control control, const std::string& stored);
 // Takes the controls out of a form that was sent, and returns those that were changed. So a page that was
 // opened long ago sets nothing that its reader did not touch.
 Settings take_changed(api::Input& input);

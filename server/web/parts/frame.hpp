@@ -103,11 +103,11 @@ struct SignInPage {
 };
 HEAPGRADE_DESCRIBE(SignInPage, head, next, link, login, services);
 
-struct TroublePage {
+struct ErrorPage {
   static constexpr const char* kTemplate = "trouble";
   Head head;
   std::string explanation;
 };
-HEAPGRADE_DESCRIBE(TroublePage, head, explanation);
+HEAPGRADE_DESCRIBE(ErrorPage, head, explanation);
 
 }  // namespace heapgrade::web

@@ -3,22 +3,22 @@
 
 namespace heapgrade::web {
 
-std::string Visit::variable(const std::string& name) const {
+std::string PageRequest::variable(const std::string& name) const {
   const auto found = variables.find(name);
   return found == variables.end() ? "" : found->second;
 }
 
-std::string Visit::entered_or(const std::string& name, const std::string& otherwise) const {
+std::string PageRequest::entered_or(const std::string& name, const std::string& otherwise) const {
   const auto found = entered.find(name);
   return found == entered.end() ? otherwise : found->second;
 }
 
-std::string Visit::parameter(const std::string& name) const {
+std::string PageRequest::parameter(const std::string& name) const {
   const auto found = query.find(name);
   return found == query.end() ? "" : found->second;
 }
 
-std::string Visit::query_with(Settings changes) const {
+std::string PageRequest::query_with(Settings changes) const {
   changes.insert(query.begin(), query.end());
   std::string text = "?";
   for (const auto& [name, value] : changes) {

@@ -5,7 +5,7 @@
 namespace heapgrade::web {
 
 // One request for a page, by someone who is signed in.
-struct Visit {
+struct PageRequest {
   Course& course;
   const Caller& caller;
   Settings variables;  // of the page's path

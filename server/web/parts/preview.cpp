@@ -46,7 +46,7 @@ PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most
   return model;
 }
 
-std::string hold_files(const Visit& visit, const std::string& action,
+std::string hold_files(const PageRequest& visit, const std::string& action,
                        const std::vector<api::Attachment>& files) {
   if (files.empty()) return {};
   std::string ticket = random_hex(12);
@@ -67,7 +67,7 @@ std::string hold_files(const Visit& visit, const std::string& action,
   return ticket;
 }
 
-void add_held_files(const Visit& visit, const std::string& action, const std::string& ticket,
+void add_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket,
                     api::Input& input) {
   if (ticket.empty()) return;
   const std::vector<api::Attachment> chosen = input.files;
@@ -78,7 +78,7 @@ void add_held_files(const Visit& visit, const std::string& action, const std::st
   }
 }
 
-void forget_held_files(const Visit& visit, const std::string& action, const std::string& ticket) {
+void forget_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket) {
   if (ticket.empty()) return;
   visit.course.database().write(
       [&](Connection& connection) {

@@ -27,11 +27,11 @@ std::string with_times_in_words(const std::string& text, const Calendar& calenda
 
 // A page cannot choose a file again for its reader, so the server keeps them for an hour. Returns their
 // ticket.
-std::string hold_files(const Visit& visit, const std::string& action,
+std::string hold_files(const PageRequest& visit, const std::string& action,
                        const std::vector<api::Attachment>& files);
 // Adds those that were held for this action, except where others have been chosen since.
-void add_held_files(const Visit& visit, const std::string& action, const std::string& ticket,
+void add_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket,
                     api::Input& input);
-void forget_held_files(const Visit& visit, const std::string& action, const std::string& ticket);
+void forget_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket);
 
 }  // namespace heapgrade::web

@@ -15,7 +15,7 @@ struct Pick {
 };
 HEAPGRADE_DESCRIBE(Pick, title, about, token);
 
-struct GatePage {
+struct StandalonePage {
   static constexpr const char* kTemplate = "gate";
   Head head;
   std::string explanation;
@@ -26,9 +26,9 @@ struct GatePage {
   std::vector<Pick> picks;
   bool is_registered = false;
 };
-HEAPGRADE_DESCRIBE(GatePage, head, explanation, problem, new_window, ticket, return_url, picks,
+HEAPGRADE_DESCRIBE(StandalonePage, head, explanation, problem, new_window, ticket, return_url, picks,
                    is_registered);
 
-using Passage = std::variant<http::Response, GatePage>;
+using Passage = std::variant<http::Response, StandalonePage>;
 
 }  // namespace heapgrade::web

@@ -18,14 +18,14 @@ constexpr const char* kLti = "lti";
 constexpr const char* kAwaitingCode = "launch";
 constexpr std::chrono::minutes kTimeToFindCode{30};
 
-class LtiGate {
+class LtiRoutes {
  public:
-  LtiGate(Campus& campus, const http::Request& request)
-      : campus_(campus),
-        database_(campus.database()),
+  LtiRoutes(Installation& installation, const http::Request& request)
+      : installation_(installation),
+        database_(installation.database()),
         request_(request),
         input_(api::read_input(request)),
-        tool_(server_url(campus.first(), request)) {}
+        tool_(server_url(installation.first(), request)) {}
 
   Passage pass() {
     const std::string step = request_.path.size() == 2 ? request_.path[1] : "";
@@ -69,8 +69,8 @@ class LtiGate {
       RemoteFields again;
       for (const char* name : {"iss", "client_id", "login_hint", "lti_message_hint", "target_link_uri"})
         again[name] = field(name);
-      return GatePage{.head = {"heapgrade opens in its own window"},
-                      .new_window = with_query(tool_.login, again)};
+      return StandalonePage{.head = {"heapgrade opens in its own window"},
+                            .new_window = with_query(tool_.login, again)};
     }
     const std::string nonce = random_hex(16);
     const Handshake handshake =
@@ -129,7 +129,7 @@ class LtiGate {
                                                     printable_line(launch.deployment), platform.name));
   }
 
-  static GatePage ask_for_code(const std::string& ticket, const std::string& problem) {
+  static StandalonePage ask_for_code(const std::string& ticket, const std::string& problem) {
     return {.head = {"Connect this course"},
             .explanation =
                 "Sign in to your course in heapgrade, open its LMS page, and make a connection code. You do "
@@ -147,17 +147,18 @@ class LtiGate {
     const Launch launch = read_launch(member_at(waiting, "claims"));
     LmsCourse link;
     try {
-      link = connect_lms_course(campus_, platform, launch, field("code"));
+      link = connect_lms_course(installation_, platform, launch, field("code"));
     } catch (const Refusal& refusal) {
       return ask_for_code(field("ticket"), refusal.what());
     }
     use_ticket(database_, kAwaitingCode, field("ticket"));
     if (launch.picks) return arrive(platform, link, launch);
-    return GatePage{.head = {"The course is connected"}, .explanation = "Open the link in the LMS again."};
+    return StandalonePage{.head = {"The course is connected"},
+                          .explanation = "Open the link in the LMS again."};
   }
 
   Passage arrive(const Platform& platform, const LmsCourse& link, const Launch& launch) {
-    Course& course = campus_.course(link.course_id);
+    Course& course = installation_.course(link.course_id);
     const User user = admit_from_launch(course, link, launch.member);
     learn_from_launch(course, link, launch);
     const bool as_staff = user.is_staff() && launch.member.role >= LmsRole::assistant;
@@ -175,8 +176,8 @@ class LtiGate {
   }
 
   // Each answer is signed beforehand, so that the choice goes straight back to the LMS.
-  GatePage picker(Course& course, const Platform& platform, const Launch& launch) const {
-    GatePage page{.head = {"Pick an assignment"}, .return_url = launch.return_url};
+  StandalonePage picker(Course& course, const Platform& platform, const Launch& launch) const {
+    StandalonePage page{.head = {"Pick an assignment"}, .return_url = launch.return_url};
     const std::string key = signing_key(database_);
     for (const Assignment& each : course.assignments()) {
       if (each.rules.archived) continue;
@@ -200,7 +201,7 @@ class LtiGate {
                     "That registration address has been used, or is more than a day old. An administrator of "
                     "heapgrade can make another.");
     if (field("openid_configuration").empty())
-      return GatePage{
+      return StandalonePage{
           .head = {"Register heapgrade"},
           .explanation =
               "Paste this page's address into the LMS, where it asks for a tool's registration URL."};
@@ -210,15 +211,15 @@ class LtiGate {
       if (use_ticket(database_, api::kRegistering, secret).is_null())
         throw Refusal(Refusal::forbidden, "That registration address has just been used.");
       save_platform(database_, platform);
-      audit(campus_.first(),
+      audit(installation_.first(),
             {"(LMS)", "platform", "", "", fmt::format("registered {}, {}", platform.name, platform.issuer)});
     });
-    return GatePage{.head = {"heapgrade is registered"},
-                    .explanation = "Now activate it in the LMS.",
-                    .is_registered = true};
+    return StandalonePage{.head = {"heapgrade is registered"},
+                          .explanation = "Now activate it in the LMS.",
+                          .is_registered = true};
   }
 
-  Campus& campus_;
+  Installation& installation_;
   Database& database_;
   const http::Request& request_;
   api::Input input_;
@@ -227,8 +228,8 @@ class LtiGate {
 
 }  // namespace
 
-Passage pass_lti_gate(Campus& campus, const http::Request& request) {
-  return LtiGate(campus, request).pass();
+Passage handle_lti_route(Installation& installation, const http::Request& request) {
+  return LtiRoutes(installation, request).pass();
 }
 
 }  // namespace heapgrade::web

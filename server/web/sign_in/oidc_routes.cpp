@@ -14,10 +14,10 @@ namespace {
 
 constexpr const char* kOidc = "oidc";
 
-CodeFlow flow_of(Campus& campus, const http::Request& request, const std::string& state,
+CodeFlow flow_of(Installation& installation, const http::Request& request, const std::string& state,
                  const RemoteJson& begun) {
-  return {ToolAddresses(server_url(campus.first(), request)).campus_callback, state, text_at(begun, "nonce"),
-          text_at(begun, "verifier")};
+  return {ToolAddresses(server_url(installation.first(), request)).campus_callback, state,
+          text_at(begun, "nonce"), text_at(begun, "verifier")};
 }
 
 }  // namespace
@@ -33,13 +33,13 @@ http::Response begin_campus_sign_in(Course& course, const http::Request& request
                          {"next", next}};
   const Handshake handshake = begin_handshake(course.database(), request, kOidc, begun, false);
   http::Response response =
-      redirect(sign_in_address(provider, flow_of(course.campus(), request, handshake.state, begun)));
+      redirect(sign_in_address(provider, flow_of(course.installation(), request, handshake.state, begun)));
   response.headers["Set-Cookie"] = handshake.cookie;
   return response;
 }
 
-http::Response finish_campus_sign_in(Campus& campus, const http::Request& request) {
-  Database& database = campus.database();
+http::Response finish_campus_sign_in(Installation& installation, const http::Request& request) {
+  Database& database = installation.database();
   const RemoteJson begun = finish_handshake(database, request, kOidc, request.parameter("state"));
   const Platform provider = platform_called(database, text_at(begun, "provider"));
   if (request.query.contains("iss") && request.parameter("iss") != provider.issuer)
@@ -50,7 +50,7 @@ http::Response finish_campus_sign_in(Campus& campus, const http::Request& reques
                                                                  request.parameter("error_description"))));
 
   const CampusIdentity identity =
-      redeem_code(provider, flow_of(campus, request, "", begun), request.parameter("code"));
+      redeem_code(provider, flow_of(installation, request, "", begun), request.parameter("code"));
   const std::vector<User> places = admit_from_campus(database, provider, identity);
   if (places.empty()) {
     throw Refusal(Refusal::forbidden,
@@ -67,7 +67,7 @@ http::Response finish_campus_sign_in(Campus& campus, const http::Request& reques
   for (const User& user : places) callers.push_back({user});
   const int64_t asked = begun.at("course");
   const bool is_in_it = std::ranges::count(places, asked, &User::course_id) != 0;
-  Course& course = campus.course(is_in_it ? asked : places.back().course_id);
+  Course& course = installation.course(is_in_it ? asked : places.back().course_id);
   const std::string page = is_in_it ? text_at(begun, "next") : places.size() > 1 ? "/courses" : "/";
   return with_cookie(course, api::kSessionCookie,
                      start_session(database, callers, request.cookie(api::kSessionCookie)).value_or(""),

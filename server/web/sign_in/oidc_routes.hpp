@@ -8,6 +8,6 @@ namespace heapgrade::web {
 
 // `next` is a path within the course. These throw InputError.
 http::Response begin_campus_sign_in(Course& course, const http::Request& request, const std::string& next);
-http::Response finish_campus_sign_in(Campus& campus, const http::Request& request);
+http::Response finish_campus_sign_in(Installation& installation, const http::Request& request);
 
 }  // namespace heapgrade::web
