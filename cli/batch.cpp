@@ -26,13 +26,13 @@ namespace fs = std::filesystem;
 constexpr const char* kJournal = ".progress";
 
 struct GradebookToFill {
-  SheetFile file;
-  GradebookHints hints;
+  sheets::SheetFile file;
+  batch::GradebookHints hints;
 };
 
 struct Batch {
   Lab lab;
-  Download download;
+  batch::Download download;
   std::vector<Report> reports;  // parallel to download.hand_ins
 };
 
@@ -50,8 +50,8 @@ fs::path journal_folder(const BatchOptions& options) {
 
 // A second run replaces the first one's results, so it must not be for fewer students.
 void check_same_class(const Batch& batch, const fs::path& output) {
-  ClassFolder folder(batch.lab);
-  for (const HandIn& hand_in : batch.download.hand_ins) folder.add(hand_in.student, {}, {});
+  batch::ClassFolder folder(batch.lab);
+  for (const batch::HandIn& hand_in : batch.download.hand_ins) folder.add(hand_in.student, {}, {});
   const FileSet coming = folder.take();
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(output / "reports", ignored)) {
@@ -71,23 +71,23 @@ void show_progress(size_t done, size_t total) {
 }
 
 std::string as_csv(const Batch& batch) {
-  std::vector<Cells> rows{{"student", "status", "score", "max_score", "late", "flagged", "mistakes"}};
+  std::vector<sheets::Cells> rows{{"student", "status", "score", "max_score", "late", "flagged", "mistakes"}};
   for (size_t i = 0; i < batch.reports.size(); ++i) {
     const Report& report = batch.reports[i];
-    const HandIn& hand_in = batch.download.hand_ins[i];
+    const batch::HandIn& hand_in = batch.download.hand_ins[i];
     rows.push_back({hand_in.student, std::string(name_of(report.status)),
                     report.status == Status::internal_error ? "" : fmt::format("{:g}", report.score),
                     fmt::format("{:g}", report.max_score), hand_in.late ? "yes" : "",
-                    is_flagged(report) ? "yes" : "", join(mistakes_of(report), " ")});
+                    batch::is_flagged(report) ? "yes" : "", join(batch::mistakes_of(report), " ")});
   }
-  return write_csv(rows);
+  return sheets::write_csv(rows);
 }
 
 std::string as_json(const Batch& batch) {
   using Json = nlohmann::ordered_json;
   Json json{{"layout", batch.download.layout}, {"submissions", Json::array()}, {"unplaced", Json::array()}};
   for (size_t i = 0; i < batch.reports.size(); ++i) {
-    const HandIn& hand_in = batch.download.hand_ins[i];
+    const batch::HandIn& hand_in = batch.download.hand_ins[i];
     json["submissions"].push_back({{"student", hand_in.student},
                                    {"late", hand_in.late},
                                    {"report", Json::parse(to_json(batch.reports[i]))}});
@@ -98,19 +98,20 @@ std::string as_json(const Batch& batch) {
 }
 
 std::string summary_of(const Batch& batch) {
-  std::vector<ClassSummary::Entry> entries;
+  std::vector<batch::ClassSummary::Entry> entries;
   for (const Report& report : batch.reports) {
-    if (report.status != Status::internal_error) entries.push_back({report.score, mistakes_of(report)});
+    if (report.status != Status::internal_error)
+      entries.push_back({report.score, batch::mistakes_of(report)});
   }
-  return to_text(summarise(std::move(entries), batch.lab.max_score()));
+  return batch::to_text(batch::summarise(std::move(entries), batch.lab.max_score()));
 }
 
 std::string as_text(const Batch& batch) {
   std::string text;
   for (size_t i = 0; i < batch.reports.size(); ++i) {
     const Report& report = batch.reports[i];
-    std::vector<std::string> remarks = mistakes_of(report);
-    if (is_flagged(report)) remarks.emplace_back("flagged");
+    std::vector<std::string> remarks = batch::mistakes_of(report);
+    if (batch::is_flagged(report)) remarks.emplace_back("flagged");
     if (batch.download.hand_ins[i].late) remarks.emplace_back("late");
     text += fmt::format("{:5.1f}  {}{}\n", report.score, batch.download.hand_ins[i].student,
                         remarks.empty() ? "" : "  (" + join(remarks) + ")");
@@ -118,19 +119,19 @@ std::string as_text(const Batch& batch) {
   return text + "\n" + summary_of(batch);
 }
 
-std::string unplaced_of(const Download& download) {
+std::string unplaced_of(const batch::Download& download) {
   if (download.unplaced.empty()) return {};
   std::string text = fmt::format("\n{} not graded:\n", counted(download.unplaced.size(), "file"));
   for (const auto& [path, reason] : download.unplaced) text += fmt::format("  {}: {}\n", path, reason);
   return text;
 }
 
-std::vector<Score> scores_of(const Batch& batch) {
-  std::vector<Score> scores;
+std::vector<batch::Score> scores_of(const Batch& batch) {
+  std::vector<batch::Score> scores;
   for (size_t i = 0; i < batch.reports.size(); ++i) {
     const Report& report = batch.reports[i];
     if (report.status == Status::internal_error) continue;
-    for (const Person& person : batch.download.hand_ins[i].people)
+    for (const sheets::Person& person : batch.download.hand_ins[i].people)
       scores.push_back({batch.download.hand_ins[i].student, person, report.score, report.max_score});
   }
   return scores;
@@ -139,25 +140,26 @@ std::vector<Score> scores_of(const Batch& batch) {
 std::optional<GradebookToFill> read_gradebook(const BatchOptions& options) {
   if (options.gradebook.empty()) return std::nullopt;
   const auto sheet = [&](const std::string& path) {
-    return SheetFile{path, read_file(path, kMaxSheetBytes), options.encoding};
+    return sheets::SheetFile{path, read_file(path, sheets::kMaxSheetBytes), options.encoding};
   };
   GradebookToFill gradebook{sheet(options.gradebook), {options.points}};
   if (!options.groups.empty()) gradebook.hints.groups = sheet(options.groups);
-  fill_gradebook(gradebook.file, options.column, {}, gradebook.hints);  // any fault is found before the wait
+  batch::fill_gradebook(gradebook.file, options.column, {},
+                        gradebook.hints);  // any fault is found before the wait
   return gradebook;
 }
 
 void write_output(const Batch& batch, const BatchOptions& options,
                   const std::optional<GradebookToFill>& gradebook) {
-  ClassFolder folder(batch.lab);
+  batch::ClassFolder folder(batch.lab);
   for (size_t i = 0; i < batch.reports.size(); ++i)
     folder.add(batch.download.hand_ins[i].student, batch.reports[i], batch.download.hand_ins[i].files);
   FileSet files = folder.take();
-  files["grades.csv"] = for_excel(as_csv(batch));
+  files["grades.csv"] = sheets::for_excel(as_csv(batch));
   files["summary.txt"] = summary_of(batch) + unplaced_of(batch.download);
   if (gradebook) {
-    FilledGradebook filled =
-        fill_gradebook(gradebook->file, options.column, scores_of(batch), gradebook->hints);
+    batch::FilledGradebook filled =
+        batch::fill_gradebook(gradebook->file, options.column, scores_of(batch), gradebook->hints);
     for (const std::string& remark : filled.remarks) tell(remark);
     tell(fmt::format("Entered {} under \"{}\" in gradebook.csv.", counted(filled.filled, "score"),
                      filled.column));
@@ -175,7 +177,7 @@ int run_batch(const BatchOptions& options) {
   Batch batch{open_lab(options.lab.name, options.lab.overrides)};
   const std::vector<Trace> traces = choose_traces(batch.lab, options.traces);
   const std::optional<GradebookToFill> gradebook = read_gradebook(options);
-  batch.download = sort_download(read_download_files(options.download), batch.lab.submission);
+  batch.download = batch::sort_download(batch::read_download_files(options.download), batch.lab.submission);
   const size_t total = batch.download.hand_ins.size();
   if (total == 0) {
     throw InputError(
@@ -187,13 +189,13 @@ int run_batch(const BatchOptions& options) {
   tell(fmt::format("Found {} ({}).", counted(total, "submission"), batch.download.layout));
 
   for (const std::string& caution : batch.lab.cautions()) tell("Warning: " + caution);
-  require_sandbox();
+  tools::require_sandbox();
   ToolSandbox::sweep_abandoned();
   Cache cache(Cache::user_folder());
   const fs::path journal_path = journal_folder(options);
   Cache journal(journal_path);
-  batch.reports = grade_class(batch.lab, traces, batch.download.hand_ins, {cache, options.jobs}, journal,
-                              [&](size_t done) { show_progress(done, total); });
+  batch.reports = batch::grade_class(batch.lab, traces, batch.download.hand_ins, {cache, options.jobs},
+                                     journal, [&](size_t done) { show_progress(done, total); });
 
   if (!options.output.empty()) write_output(batch, options, gradebook);
   if (options.format == "text") {

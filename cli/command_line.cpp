@@ -109,7 +109,7 @@ class GradingGrammar : public Grammar {
     grade.add_option("FILE", grade_.files, "Source files and headers, a plugin, a folder or an archive")
         ->required();
     grade.add_option("--format", grade_.format, "How to print the report")
-        ->check(CLI::IsMember(report_format_names()))
+        ->check(CLI::IsMember(formats::report_format_names()))
         ->capture_default_str();
 
     grade

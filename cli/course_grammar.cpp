@@ -31,12 +31,12 @@ class CourseGrammar : public Grammar {
         ->type_name("URL");
   }
 
-  Location location() const {
+  store::Location location() const {
     if (!database_.empty()) return {{}, database_};
-    if (!data_.empty()) return Location::in_folder(data_);
+    if (!data_.empty()) return store::Location::in_folder(data_);
     if (const char* url = secure_getenv("HEAPGRADE_DATABASE"); url != nullptr && *url != 0) return {{}, url};
     if (const char* folder = secure_getenv("HEAPGRADE_DATA"); folder != nullptr && *folder != 0)
-      return Location::in_folder(folder);
+      return store::Location::in_folder(folder);
     throw InputError(
         "Say where the course is, with --data DIR or --database URL, or HEAPGRADE_DATA or "
         "HEAPGRADE_DATABASE.");
@@ -48,20 +48,21 @@ class CourseGrammar : public Grammar {
     CLI::App& backup =
         command(app_, "backup", "Copy a course to one file, even while it is being served",
                 "backup monday.db --data course", [this] { return run_copy(location(), {file_}); });
-    CLI::App& restore = command(
-        app_, "restore", "Make a course from a backup, or from another course's data folder",
-        "restore monday.db --database postgresql:///heapgrade", [this] {
-          return run_copy(std::filesystem::is_directory(file_) ? Location::in_folder(file_) : Location{file_},
-                          location());
-        });
+    CLI::App& restore =
+        command(app_, "restore", "Make a course from a backup, or from another course's data folder",
+                "restore monday.db --database postgresql:///heapgrade", [this] {
+                  return run_copy(std::filesystem::is_directory(file_) ? store::Location::in_folder(file_)
+                                                                       : store::Location{file_},
+                                  location());
+                });
     for (CLI::App* each : {&backup, &restore}) {
       each->add_option("FILE", file_, "The backup")->required();
       add_data(*each);
     }
   }
 
-  void add_field(CLI::App& app, const api::Field& field, bool positional) {
-    using Kind = api::Field::Kind;
+  void add_field(CLI::App& app, const operations::Field& field, bool positional) {
+    using Kind = operations::Field::Kind;
     std::string name = field.name;
     std::ranges::replace(name, '_', '-');
     std::vector<std::string>& values = staff_.values[field.name];
@@ -75,22 +76,22 @@ class CourseGrammar : public Grammar {
     auto* option = app.add_option(positional ? capitals : "--" + name, values, help)
                        ->type_name(field.is_file() ? "FILE" : "TEXT");
     const bool many = field.kind == Kind::list || field.kind == Kind::files;
-    option->required(field.required || field.place == api::Field::Place::path)
+    option->required(field.required || field.place == operations::Field::Place::path)
         ->allow_extra_args(many && positional);
     if (!many) option->expected(1);
   }
 
   void add_staff_command(CLI::App& parent, const std::string& name, const StaffCommand& staff) {
-    const api::Operation& operation = *staff.operation;
+    const operations::Operation& operation = *staff.operation;
     CLI::App& app =
         command(parent, name, staff.summary.empty() ? operation.summary : staff.summary, example_of(staff),
                 [this, &staff] { return run_staff(staff, location(), staff_); });
     for (const std::string& wanted : staff.positionals) {
-      const api::Field* field = operation.field(wanted);
+      const operations::Field* field = operation.field(wanted);
       if (field == nullptr) throw std::logic_error(operation.id + " has no field " + wanted);
       add_field(app, *field, true);
     }
-    for (const api::Field& field : operation.fields) {
+    for (const operations::Field& field : operation.fields) {
       if (field.is_option && std::ranges::count(staff.positionals, field.name) == 0)
         add_field(app, field, false);
     }
@@ -123,7 +124,7 @@ class CourseGrammar : public Grammar {
 
   void add_service() {
     const auto service = [this](const std::optional<std::string>& listen) {
-      run_service({location(), listen, workers_, proxy_});
+      server::run_service({location(), listen, workers_, proxy_});
       return kSuccess;
     };
     CLI::App& serve =

@@ -47,7 +47,7 @@ int run_grade(const GradeOptions& options) {
   const Lab lab = open_lab(options.lab.name, options.lab.overrides);
   const FileSet upload = read_files(lab, options.files);
   if (!options.private_folders.empty())
-    settle_in_container({options.private_folders.begin(), options.private_folders.end()});
+    tools::settle_in_container({options.private_folders.begin(), options.private_folders.end()});
   ToolSandbox::sweep_abandoned();
   Cache cache(Cache::user_folder());
   TraceChoice choice = options.traces;
@@ -60,12 +60,13 @@ int run_grade(const GradeOptions& options) {
       limit_feedback(redact(grade_while_reading(lab, read_traces, traces, upload, resources)), feedback);
 
   const bool as_text = options.format == "text";
-  if (!as_text) print(report_format(options.format).write(report));
+  if (!as_text) print(formats::report_format(options.format).write(report));
   if (report.status == Status::rejected) throw InputError(report.message);
-  if (as_text) print(to_text(report, wants_colour()));
+  if (as_text) print(formats::to_text(report, wants_colour()));
   if (options.save_trace) save_minimal_trace(report, *options.save_trace);
   if (options.html) {
-    const auto views = view_heaps(lab, traces, upload, report, viewable_traces(report), resources);
+    const auto views =
+        explain::view_heaps(lab, traces, upload, report, explain::viewable_traces(report), resources);
     save(*options.html, web::offline_page(report, readable_files(lab.submission, upload), views));
   }
   return report.passed() ? kSuccess : kSubmissionFailed;

@@ -45,8 +45,8 @@ int run_starter(const LabChoice& choice, std::string folder, const std::string& 
   const Lab lab = open_lab(choice.name, choice.overrides);
   if (folder.empty()) folder = fs::path(lab.name).filename().string() + "-starter";
   const auto language =
-      plugin_language ? std::optional(plugin_language_named(*plugin_language)) : std::nullopt;
-  write_folder(folder, starter_kit(lab, url, language));
+      plugin_language ? std::optional(kit::plugin_language_named(*plugin_language)) : std::nullopt;
+  write_folder(folder, kit::starter_kit(lab, url, language));
   tell(fmt::format("Wrote the student kit for {} to {}.", lab.name, folder));
   return kSuccess;
 }
@@ -56,7 +56,7 @@ int run_export(const std::string& platform, const LabChoice& choice, const std::
   const Lab lab = open_lab(choice.name, choice.overrides);
   if (folder.empty()) folder = fs::path(lab.name).filename().string() + "-" + platform;
   const bool is_gradescope = platform == "gradescope";
-  write_folder(folder, (is_gradescope ? gradescope_autograder : autolab_autograder)(
+  write_folder(folder, (is_gradescope ? tools::gradescope_autograder : tools::autolab_autograder)(
                            lab, seed.value_or(random_hex(16))));
   tell(fmt::format(
       "Wrote {}. {} It holds the reference and the hidden traces' seed, so keep it from students.", folder,
@@ -73,8 +73,8 @@ int run_lab_new(fs::path folder, const std::string& model, const std::vector<std
   const std::string name = (fs::absolute(folder) / "").lexically_normal().parent_path().filename();
   if (!solution.empty()) {
     Cache cache(Cache::user_folder());
-    const LabDraft draft =
-        draft_lab(read_upload({solution.begin(), solution.end()}), name, {cache, core_count()});
+    const tools::LabDraft draft =
+        tools::draft_lab(read_upload({solution.begin(), solution.end()}), name, {cache, core_count()});
     write_folder(folder, draft.files);
     tell(
         fmt::format("Wrote a lab to {0}, built on {1}, with your solution as its reference. Read its "
@@ -82,7 +82,7 @@ int run_lab_new(fs::path folder, const std::string& model, const std::vector<std
                     folder.string(), draft.base));
     return kSuccess;
   }
-  write_folder(folder, copy_lab(model, name));
+  write_folder(folder, tools::copy_lab(model, name));
   tell(fmt::format("Wrote a copy of {0} to {1}. Edit it, then run `heapgrade lab check {1}`.", model,
                    folder.string()));
   return kSuccess;
@@ -91,8 +91,8 @@ int run_lab_new(fs::path folder, const std::string& model, const std::vector<std
 int run_lab_check(const LabChoice& choice, bool mutants) {
   if (mutants) tell("Grading each small edit to the reference. This takes a minute or two.");
   Cache cache(Cache::user_folder());
-  const bool sound =
-      print_checkups(check_lab(open_lab(choice.name, choice.overrides), {cache, core_count()}, mutants));
+  const bool sound = print_checkups(
+      tools::check_lab(open_lab(choice.name, choice.overrides), {cache, core_count()}, mutants));
   print(sound ? "\nThe lab is ready.\n" : "\nThe lab is not ready.\n");
   return sound ? kSuccess : kSubmissionFailed;
 }

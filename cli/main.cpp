@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
   } catch (const InputError& error) {
     cli::tell("heapgrade: " + for_command_line(error));
     return cli::kBadInput;
-  } catch (const StoreError& error) {
+  } catch (const store::StoreError& error) {
     cli::tell(std::string("heapgrade: ") + error.what());
     return cli::kOurFailure;
   } catch (const std::exception& error) {

@@ -10,27 +10,27 @@ namespace heapgrade::cli {
 namespace {
 
 std::string total_text(std::optional<double> total) {
-  return total ? points_text(to_points(*total)) : "none";
+  return total ? course::points_text(course::to_points(*total)) : "none";
 }
 
 // Indented, and without the columns that are empty throughout.
 std::string indented(Table rows) {
   for (size_t column = rows.empty() ? 0 : rows[0].size(); column-- > 0;) {
-    if (std::ranges::any_of(rows, [&](const Cells& row) { return !row[column].empty(); })) continue;
-    for (Cells& row : rows) row.erase(row.begin() + static_cast<ptrdiff_t>(column));
+    if (std::ranges::any_of(rows, [&](const sheets::Cells& row) { return !row[column].empty(); })) continue;
+    for (sheets::Cells& row : rows) row.erase(row.begin() + static_cast<ptrdiff_t>(column));
   }
-  for (Cells& row : rows) row.insert(row.begin(), "");
+  for (sheets::Cells& row : rows) row.insert(row.begin(), "");
   return aligned(std::move(rows));
 }
 
 }  // namespace
 
-std::string plan_text(const PlanView& plan) {
+std::string plan_text(const course::PlanView& plan) {
   if (plan.edits.empty()) return "There is nothing to change.\n";
   Table edits;
-  for (const EditView& edit : plan.edits) edits.push_back({edit.assignment, edit.user, edit.detail});
+  for (const course::EditView& edit : plan.edits) edits.push_back({edit.assignment, edit.user, edit.detail});
   Table moves;
-  for (const GradeMove& move : plan.moves)
+  for (const course::GradeMove& move : plan.moves)
     moves.push_back({move.assignment, move.user, total_text(move.before) + " -> " + total_text(move.after)});
 
   std::string text =

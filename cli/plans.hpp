@@ -6,6 +6,6 @@
 namespace heapgrade::cli {
 
 // Its edits, the grades that it moves, and how to carry it out or undo it.
-std::string plan_text(const PlanView& plan);
+std::string plan_text(const course::PlanView& plan);
 
 }  // namespace heapgrade::cli

@@ -11,9 +11,9 @@ struct StaffOptions {
   std::string output;
   std::string course;
 };
-int run_staff(const StaffCommand& command, const Location& location, const StaffOptions& options);
+int run_staff(const StaffCommand& command, const store::Location& location, const StaffOptions& options);
 
-int run_init(const Location& location);
-int run_copy(const Location& from, const Location& to);
+int run_init(const store::Location& location);
+int run_copy(const store::Location& from, const store::Location& to);
 
 }  // namespace heapgrade::cli

@@ -12,11 +12,12 @@
 namespace heapgrade::cli {
 namespace {
 
-using namespace api;
+using namespace operations;
 
 std::string as_printed(Shown shown, const std::string& format) {
   if (auto* text = std::get_if<std::string>(&shown)) return std::move(*text);
-  return format == "csv" ? write_csv(std::get<Table>(shown)) : aligned(std::move(std::get<Table>(shown)));
+  return format == "csv" ? sheets::write_csv(std::get<Table>(shown))
+                         : aligned(std::move(std::get<Table>(shown)));
 }
 
 std::string content_of(File file) {
@@ -28,15 +29,15 @@ std::string content_of(File file) {
 template <class Request, class Result>
 StaffCommand command(Usage usage, Handler<Request, Result> handler, Shown (*show)(const Result&) = nullptr) {
   const Operation& operation = operation_of(handler);
-  const auto run = [&operation, handler, show](Course& course, const Caller& caller, Input input,
-                                               const std::string& format) {
+  const auto run = [&operation, handler, show](course::Course& course, const course::Caller& caller,
+                                               Input input, const std::string& format) {
     if (format == "csv" && !operation.formats().empty()) {  // it has a sheet of its own
       input.fields.emplace(kFormatField, format);
-      return content_of(std::get<File>(api::invoke(course, caller, operation, input).result));
+      return content_of(std::get<File>(operations::invoke(course, caller, operation, input).result));
     }
-    const Result result = api::invoke(course, caller, handler, input);
+    const Result result = operations::invoke(course, caller, handler, input);
     // A plan is what a dry run gives, and otherwise only a remark on what was done.
-    const std::optional<PlanView> plan = operation.plans ? plan_of(result) : std::nullopt;
+    const std::optional<course::PlanView> plan = operation.plans ? plan_of(result) : std::nullopt;
     if (plan && !plan->dry_run) tell(trim(plan_text(*plan)));
     for (const std::string& warning : warnings_of(result)) tell("Warning: " + warning);
     if (const auto message = message_of(result)) tell(*message);
@@ -49,18 +50,20 @@ StaffCommand command(Usage usage, Handler<Request, Result> handler, Shown (*show
 
 template <class Request>
 StaffCommand file_command(Usage usage, Handler<Request, File> handler) {
-  const auto run = [handler](Course& course, const Caller& caller, const Input& input,
+  const auto run = [handler](course::Course& course, const course::Caller& caller, const Input& input,
                              const std::string& /*format*/) {
-    return content_of(api::invoke(course, caller, handler, input));
+    return content_of(operations::invoke(course, caller, handler, input));
   };
   return {std::move(usage), &operation_of(handler), {}, run};
 }
 
 StaffCommand report_command(Usage usage) {
-  const auto run = [](Course& course, const Caller& caller, const Input& input, const std::string& format) {
-    return write_report(api::invoke(course, caller, get_submission, input).as_it_stands(), format).content;
+  const auto run = [](course::Course& course, const course::Caller& caller, const Input& input,
+                      const std::string& format) {
+    return write_report(operations::invoke(course, caller, get_submission, input).as_it_stands(), format)
+        .content;
   };
-  return {std::move(usage), &operation_of(get_submission), report_format_names(), run};
+  return {std::move(usage), &operation_of(get_submission), formats::report_format_names(), run};
 }
 
 }  // namespace

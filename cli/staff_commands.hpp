@@ -14,10 +14,12 @@ struct Usage {
 };
 
 struct StaffCommand : Usage {
-  const api::Operation* operation = nullptr;
+  const operations::Operation* operation = nullptr;
   std::vector<std::string> formats;  // none if it writes a file
   // Says what was done, and returns what to print.
-  std::function<std::string(Course&, const Caller&, const api::Input&, const std::string& format)> run;
+  std::function<std::string(course::Course&, const course::Caller&, const operations::Input&,
+                            const std::string& format)>
+      run;
 };
 
 struct StaffGroup {

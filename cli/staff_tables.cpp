@@ -4,7 +4,7 @@
 
 namespace heapgrade::cli {
 
-using namespace api;
+using namespace operations;
 
 Shown show_course_settings(const CourseView& course) {
   return members(course, &CourseView::settings);
@@ -102,9 +102,9 @@ Shown show_queue(const QueueView& queue) {
 }
 
 Shown show_arithmetic(const GradeView& grade) {
-  std::vector<GradeStep> steps = grade.arithmetic.value_or(std::vector<GradeStep>());
+  std::vector<course::GradeStep> steps = grade.arithmetic.value_or(std::vector<course::GradeStep>());
   steps.push_back({.label = "Total", .points = grade.total});
-  return table(steps, &GradeStep::label, &GradeStep::points, &GradeStep::why);
+  return table(steps, &course::GradeStep::label, &course::GradeStep::points, &course::GradeStep::why);
 }
 
 Shown show_book(const CourseBook& book) {
@@ -142,7 +142,7 @@ Shown show_past_changes(const Page<ChangeView>& page) {
 }
 
 Shown show_past_change(const ChangeView& change) {
-  return plan_text(change.plan.value_or(PlanView{}));
+  return plan_text(change.plan.value_or(course::PlanView{}));
 }
 
 Shown show_changes(const Page<Change>& page) {

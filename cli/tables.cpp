@@ -21,16 +21,16 @@ std::string cell_of(const Value& value) {
   return value.kind == ValueKind::list ? join(parts) : std::string(trim(join(parts, " ")));
 }
 
-Table table_of(const Value& list, const Cells& columns) {
+Table table_of(const Value& list, const sheets::Cells& columns) {
   Table rows{columns};
   for (const Value& item : list.parts) {
-    Cells& row = rows.emplace_back();
+    sheets::Cells& row = rows.emplace_back();
     for (const std::string& column : columns) row.push_back(cell_of(item.member(column)));
   }
   return rows;
 }
 
-Table members_of(const Value& record, const Cells& names) {
+Table members_of(const Value& record, const sheets::Cells& names) {
   Table rows;
   for (const std::string& name : names) {
     const Value& member = record.member(name);
@@ -45,12 +45,12 @@ Table members_of(const Value& record, const Cells& names) {
 
 std::string aligned(Table rows) {
   std::vector<size_t> widths(rows.empty() ? 0 : rows[0].size());
-  for (Cells& row : rows) {
+  for (sheets::Cells& row : rows) {
     for (size_t i = 0; i < row.size(); ++i)
       widths[i] = std::max(widths[i], width_of(row[i] = printable_line(row[i], 2000)));
   }
   std::string text;
-  for (const Cells& row : rows) {
+  for (const sheets::Cells& row : rows) {
     std::string line;
     for (size_t i = 0; i < row.size(); ++i)
       line += row[i] + std::string(widths[i] - width_of(row[i]) + 2, ' ');

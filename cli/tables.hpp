@@ -8,13 +8,13 @@
 
 namespace heapgrade::cli {
 
-using Table = std::vector<Cells>;
+using Table = std::vector<sheets::Cells>;
 // Text is printed as it is, whatever the format.
 using Shown = std::variant<std::string, Table>;
 
 std::string cell_of(const Value& value);
-Table table_of(const Value& list, const Cells& columns);
-Table members_of(const Value& record, const Cells& names);
+Table table_of(const Value& list, const sheets::Cells& columns);
+Table members_of(const Value& record, const sheets::Cells& names);
 
 // A row for each item, under a row of headings.
 template <class Item, class... Types>

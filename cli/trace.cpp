@@ -73,7 +73,7 @@ int run_trace_record(const TraceOptions& options) {
   if (options.words.empty())
     throw InputError(
         "Name the program to record, after --. For example: heapgrade trace record -o ls.rep -- ls -l");
-  Trace trace = record_program(options.words, options.output.empty());
+  Trace trace = tools::record_program(options.words, options.output.empty());
   // A course's own driver knows no calloc.
   for (Op& op : trace.ops)
     op.kind = op.kind == OpKind::calloc && !options.keep_calloc ? OpKind::allocate : op.kind;

@@ -1,7 +1,7 @@
-# Builds text files into the program: writes OUTPUT, which defines heapgrade::FUNCTION(), a FileSet of
+# Builds text files into the program: writes OUTPUT, which defines heapgrade::AREA::FUNCTION(), a FileSet of
 # everything under FOLDER. Run with cmake -P.
 file(GLOB_RECURSE names RELATIVE ${FOLDER} ${FOLDER}/*)
-set(code "#include \"grader/base/files.hpp\"\n\nnamespace heapgrade {\nconst FileSet& ${FUNCTION}() {\n")
+set(code "#include \"grader/base/files.hpp\"\n\nnamespace heapgrade::${AREA} {\nconst FileSet& ${FUNCTION}() {\n")
 string(APPEND code "  static const FileSet files{\n")
 foreach(name IN LISTS names)
   file(READ ${FOLDER}/${name} content)

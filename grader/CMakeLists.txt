@@ -8,7 +8,7 @@ add_folder_library(grader_explain explain grader_core)
 add_library(grader STATIC grade.cpp)
 target_link_libraries(grader PUBLIC grader_explain grader_formats)
 add_folder_library(grader_kit kit grader_core)
-embed_folder(grader_kit kit/files kit_files)
+embed_folder(grader_kit kit/files kit kit_files)
 add_folder_library(grader_tools tools grader grader_kit)
 # What the sandboxed programs need beyond the C and C++ libraries, for an exported autograder to take along.
 set_property(SOURCE tools/exports.cpp PROPERTY COMPILE_DEFINITIONS

@@ -91,7 +91,7 @@ class Grading {
       report_.status = Status::rejected;
       report_.message = error.what();
     }
-    if (!plugin) report_.message += suggest_lab(lab_, upload);
+    if (!plugin) report_.message += explain::suggest_lab(lab_, upload);
     if (!plugin) return std::move(report_);
 
     const PluginUnderTest subject{lab_, *plugin, resources_.stop};
@@ -106,11 +106,11 @@ class Grading {
     add_exercises(submission.answers);
     score_report(lab_, scorings_, report_);
     if (resources_.explains) add_advice(outcomes, submission.plugin.has_value());
-    if (resources_.explains && is_worth_cutting_down(traces_, outcomes)) {
+    if (resources_.explains && explain::is_worth_cutting_down(traces_, outcomes)) {
       if (on_scored) on_scored(report_);
-      explain_failures({subject, reference_, judge.variant(), traces_, outcomes, compiler_,
-                        submission.sources, build_, own_files_},
-                       resources_, report_);
+      explain::explain_failures({subject, reference_, judge.variant(), traces_, outcomes, compiler_,
+                                 submission.sources, build_, own_files_},
+                                resources_, report_);
     }
     return std::move(report_);
   }
@@ -208,8 +208,8 @@ class Grading {
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
       auto& finding = outcomes[i].finding;
       if (!finding) return;
-      diagnose(*finding, lab_, traces_[i]);
-      name_pinned_choice(*finding, judge, traces_[i]);
+      explain::diagnose(*finding, lab_, traces_[i]);
+      explain::name_pinned_choice(*finding, judge, traces_[i]);
     });
   }
 
@@ -309,7 +309,7 @@ class Grading {
   // Code that does damage is advised only on its build, though it may run out of memory or time.
   void add_advice(const std::vector<Outcome>& outcomes, bool is_prebuilt) {
     if (lab_.dump) return;
-    std::vector<Performance> performances;
+    std::vector<explain::Performance> performances;
     std::vector<size_t> indices;
     bool does_damage = false;
     for (size_t i = 0; i < traces_.size(); ++i) {
@@ -320,15 +320,15 @@ class Grading {
       indices.push_back(i);
     }
     for_each_index(does_damage ? 0 : indices.size(), resources_.threads, [&](size_t n) {
-      Performance& each = performances[n];
+      explain::Performance& each = performances[n];
       if (is_scored_against_reference()) each.baseline = baseline_for(indices[n]);
       if (is_damage(each.result)) return;
-      each.usage = usage_of(*each.trace, each.outcome->placements);
+      each.usage = explain::usage_of(*each.trace, each.outcome->placements);
       if (each.result.utilization && !each.outcome->placements.empty())
         report_.traces[indices[n]].space = each.usage.space;
     });
-    if (!does_damage) report_.advice = advise(lab_, performances, build_.loops);
-    if (is_prebuilt) advise_on_flags(lab_, performances, report_.advice);
+    if (!does_damage) report_.advice = explain::advise(lab_, performances, build_.loops);
+    if (is_prebuilt) explain::advise_on_flags(lab_, performances, report_.advice);
   }
 
   const Lab& lab_;

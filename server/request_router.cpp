@@ -7,7 +7,7 @@
 #include "server/api/respond.hpp"
 #include "server/api/router.hpp"
 
-namespace heapgrade {
+namespace heapgrade::server {
 namespace {
 
 bool is_for_api(const http::Request& request) {
@@ -25,22 +25,22 @@ std::string take_named_part(std::vector<std::string>& path, std::string_view wor
 
 }  // namespace
 
-RequestRouter::RequestRouter(Installation& installation, const web::ProxyOptions& proxy)
+RequestRouter::RequestRouter(course::Installation& installation, const web::ProxyOptions& proxy)
     : installation_(installation), site_(proxy) {
   for (std::string_view rest = proxy.path_prefix; !rest.empty();) {
     const std::string segment(take_until(rest, '/'));
     if (segment.empty()) continue;
-    check_name_for_urls(segment, "In a path prefix, each part's");
+    course::check_name_for_urls(segment, "In a path prefix, each part's");
     prefix_.push_back(segment);
   }
 }
 
-Course& RequestRouter::route(http::Request& request) {
+course::Course& RequestRouter::route(http::Request& request) {
   std::vector<std::string>& path = request.path;
   if (path.size() >= prefix_.size() && std::equal(prefix_.begin(), prefix_.end(), path.begin()))
     path.erase(path.begin(), path.begin() + std::ssize(prefix_));
   request.root = request.prefix = prefix_.empty() ? "" : "/" + join(prefix_, "/");
-  Course& course = installation_.course_called(take_named_part(path, "courses"));
+  course::Course& course = installation_.course_called(take_named_part(path, "courses"));
   request.root += course.path();
   request.viewed_as = take_named_part(path, "as");
   if (!request.viewed_as.empty()) request.root += "/as/" + http::percent_encode(request.viewed_as);
@@ -49,7 +49,7 @@ Course& RequestRouter::route(http::Request& request) {
 
 std::variant<http::Response, http::BodyLimit> RequestRouter::screen(http::Request request) {
   try {
-    Course& course = route(request);
+    course::Course& course = route(request);
     return is_for_api(request) ? api::screen(course, request) : site_.screen(course, request);
   } catch (const std::exception&) {
     return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
@@ -58,7 +58,7 @@ std::variant<http::Response, http::BodyLimit> RequestRouter::screen(http::Reques
 
 http::Reply RequestRouter::handle(http::Request request) {
   try {
-    Course& course = route(request);
+    course::Course& course = route(request);
     return is_for_api(request) ? api::handle(course, request) : site_.handle(course, request);
   } catch (const std::exception&) {
     return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
@@ -70,4 +70,4 @@ http::Handler RequestRouter::handler() {
           [this](http::Request request) { return handle(std::move(request)); }, api::count_response};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::server

@@ -4,24 +4,24 @@
 #include "server/http/message.hpp"
 #include "server/web/site.hpp"
 
-namespace heapgrade {
+namespace heapgrade::server {
 
 // Sends each request to its course, and there to the API or the pages.
 class RequestRouter {
  public:
   // Throws InputError for a prefix that is not a plain path.
-  RequestRouter(Installation& installation, const web::ProxyOptions& proxy);
+  RequestRouter(course::Installation& installation, const web::ProxyOptions& proxy);
   http::Handler handler();
 
  private:
   // Takes the prefix and the course off its path. A proxy may have taken the prefix off already.
-  Course& route(http::Request& request);
+  course::Course& route(http::Request& request);
   std::variant<http::Response, http::BodyLimit> screen(http::Request request);
   http::Reply handle(http::Request request);
 
-  Installation& installation_;
+  course::Installation& installation_;
   web::Site site_;
   std::vector<std::string> prefix_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::server

@@ -20,7 +20,7 @@
 #include "server/queue/worker_pool.hpp"
 #include "server/request_router.hpp"
 
-namespace heapgrade {
+namespace heapgrade::server {
 namespace {
 
 constexpr std::chrono::seconds kGrace{5};
@@ -47,7 +47,7 @@ void raise_descriptor_limit() {
 void fill_library_caches() {
   const auto& characters = std::use_facet<std::ctype<char>>(std::locale());
   for (int code = 0; code <= UCHAR_MAX; ++code) characters.narrow(static_cast<char>(code), 0);
-  Calendar().iso(time_now());
+  course::Calendar().iso(store::time_now());
 }
 
 }  // namespace
@@ -63,22 +63,22 @@ void run_service(const ServiceOptions& options) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
 
-  Installation installation(options.location);
+  course::Installation installation(options.location);
   RequestRouter front(installation, options.proxy);
   std::optional<http::Server> server;
   if (options.listen) server.emplace(*options.listen);
   if (options.workers > 0) {
-    require_sandbox();
+    tools::require_sandbox();
     ToolSandbox::sweep_abandoned();
   }
-  WorkerPool workers(installation);
+  queue::WorkerPool workers(installation);
   installation.database().listen([&](const std::string& topic) {
-    if (topic == kJobsTopic) workers.wake();
-    if (topic != kJobsTopic && server) server->wake(topic);
+    if (topic == store::kJobsTopic) workers.wake();
+    if (topic != store::kJobsTopic && server) server->wake(topic);
   });
   workers.start(options.workers);
   // An LMS fetches our keys when we call it, so only a process that serves them does.
-  std::optional<LmsSync> lms_sync;
+  std::optional<lms::LmsSync> lms_sync;
   if (server) lms_sync.emplace(installation);
   if (server) {
     server->start(front.handler());
@@ -95,4 +95,4 @@ void run_service(const ServiceOptions& options) {
   installation.database().listen({});
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::server

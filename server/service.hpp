@@ -6,10 +6,10 @@
 #include "server/store/database.hpp"
 #include "server/web/site.hpp"
 
-namespace heapgrade {
+namespace heapgrade::server {
 
 struct ServiceOptions {
-  Location location;
+  store::Location location;
   std::optional<std::string> listen;  // none: workers only
   unsigned workers = 0;
   web::ProxyOptions proxy;
@@ -18,4 +18,4 @@ struct ServiceOptions {
 // Serves and grades until SIGINT or SIGTERM, then shuts down cleanly. Call it before starting any thread.
 void run_service(const ServiceOptions& options);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::server

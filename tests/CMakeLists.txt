@@ -12,6 +12,18 @@ add_executable(heapgrade-tests)
 add_folders(heapgrade-tests grader labs server cli e2e compat)
 target_link_libraries(heapgrade-tests PRIVATE test_support fuzz_targets GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade)
+
+# The tests in compat are never edited, so that they go on checking what they checked at each release. The headers
+# that they name are provided here, under the paths of that time.
+foreach(pair grader/compile/compile=grader/core/compile/compile grader/lab/load=grader/core/lab/load
+             grader/lab/open=grader/core/lab/open grader/report/json=grader/core/report/json
+             grader/submission/archive=grader/core/submission/archive server/federation/jose=server/lms/protocol/jose)
+  string(REGEX MATCH "(.*)=(.*)" pair ${pair})
+  file(CONFIGURE OUTPUT former_paths/${CMAKE_MATCH_1}.hpp CONTENT "#include \"${CMAKE_MATCH_2}.hpp\"\n")
+endforeach()
+file(CONFIGURE OUTPUT former_paths/server/course/platforms.hpp
+     CONTENT "#include \"server/lms/platforms.hpp\"\nnamespace heapgrade::test { using lms::signing_key; }\n")
+target_include_directories(heapgrade-tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/former_paths)
 gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 # The emulator is confined in another way, so hostile code is tried on it even where the kernel has no need of it.
 gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 TEST_PREFIX Emulated. TEST_FILTER Hostile/*:*.NoMemoryIs*

@@ -11,7 +11,7 @@
 #include "grader/explain/mistakes/minimal.hpp"
 #include "grader/explain/suspects/suspects.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Report& report) {
@@ -100,4 +100,4 @@ void explain_failures(const Graded& graded, const Resources& resources, Report& 
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

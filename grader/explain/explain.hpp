@@ -7,7 +7,7 @@
 #include "grader/core/compile/compile.hpp"
 #include "grader/core/judge/judge.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct Graded {
   const PluginUnderTest& subject;
@@ -25,4 +25,4 @@ struct Graded {
 // short of something throws, as does Cancelled, so that the work can be done again.
 void explain_failures(const Graded& graded, const Resources& resources, Report& report);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

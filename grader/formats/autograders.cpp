@@ -6,7 +6,7 @@
 #include "grader/formats/autograders.hpp"
 #include "grader/formats/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 // Every test is visible, since one hidden test would hide the total; a hidden trace's is redacted instead.
 // Without a format Gradescope shows output as HTML, and without a status it shows partial credit as failure.
@@ -33,4 +33,4 @@ std::string to_autolab(const Report& report) {
          fmt::format(R"({{"scores": {{"Score": {0:g}}}, "scoreboard": [{0:g}]}})", report.score) + "\n";
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

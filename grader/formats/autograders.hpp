@@ -3,9 +3,9 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 std::string to_gradescope(const Report& report);
 std::string to_autolab(const Report& report);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

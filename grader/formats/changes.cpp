@@ -6,7 +6,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 namespace {
 
 std::string some_of(std::vector<std::string> names) {
@@ -49,4 +49,4 @@ std::string describe(const Changes& changes, double score) {
   return text;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

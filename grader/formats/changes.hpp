@@ -2,7 +2,7 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 // Both must be graded, and redacted alike.
 Changes changes_between(const Report& previous, const Report& report);
@@ -10,4 +10,4 @@ Changes changes_between(const Report& previous, const Report& report);
 // In a few sentences.
 std::string describe(const Changes& changes, double score);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

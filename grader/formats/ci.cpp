@@ -8,7 +8,7 @@
 #include "grader/formats/ci.hpp"
 #include "grader/formats/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 namespace {
 
 constexpr size_t kMaxAnnotations = 10;  // GitHub shows no more for one step
@@ -109,4 +109,4 @@ std::string to_markdown(const Report& report) {
                      report.max_score, escaped(to_text(report, false), {{"\n", "\n    "}}));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

@@ -3,10 +3,10 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 std::string to_junit(const Report& report);
 std::string to_github(const Report& report);
 std::string to_markdown(const Report& report);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

@@ -11,7 +11,7 @@
 #include "grader/formats/ci.hpp"
 #include "grader/formats/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 namespace {
 
 constexpr std::string_view kPlain = "text/plain; charset=utf-8";
@@ -41,4 +41,4 @@ std::vector<std::string> report_format_names() {
   return names;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

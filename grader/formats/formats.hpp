@@ -2,7 +2,7 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 // Each shows whatever it is given: redact a report first if a student will see it.
 struct ReportFormat {
@@ -15,4 +15,4 @@ struct ReportFormat {
 const ReportFormat& report_format(std::string_view name);
 std::vector<std::string> report_format_names();
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

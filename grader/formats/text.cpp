@@ -12,7 +12,7 @@
 #include "grader/formats/changes.hpp"
 #include "grader/formats/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 namespace {
 
 constexpr size_t kFailuresInFull = 3;
@@ -312,4 +312,4 @@ std::string to_text(const Report& report, bool colour) {
   return page.take();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

@@ -2,7 +2,7 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::formats {
 
 // Sentences that say which files were graded, and which were passed over.
 std::vector<std::string> describe_files(const Report& report);
@@ -22,4 +22,4 @@ std::string describe(const SourceLocation& location);
 // A sentence, or nothing if there are none.
 std::string describe_callers(const CallStack& callers);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::formats

@@ -10,7 +10,7 @@
 #include "grader/core/lab/section.hpp"
 #include "grader/kit/template.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 namespace {
 
 constexpr const char* kHeapDescription = "plugin-starter.toml";
@@ -163,4 +163,4 @@ FileSet plugin_starter_files(const Lab& lab, PluginLanguage language) {
           {"Makefile", filled_in(kit_files().at("plugin/Makefile.in"), blanks)}};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

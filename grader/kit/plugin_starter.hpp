@@ -4,7 +4,7 @@
 
 #include "grader/core/lab/lab.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 
 enum class PluginLanguage : uint8_t { c, cpp, rust };
 
@@ -18,4 +18,4 @@ Settings plugin_blanks(const Lab& lab, PluginLanguage language);
 // The source file, the ABI's header or module, and the Makefile.
 FileSet plugin_starter_files(const Lab& lab, PluginLanguage language);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -8,7 +8,7 @@
 #include "grader/base/text.hpp"
 #include "grader/core/lab/load.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 
 std::string specification(const Lab& lab) {
   std::string text = lab.files.contains("spec.md") ? decode_text(lab.files.at("spec.md")).value_or("")
@@ -31,4 +31,4 @@ std::string specification(const Lab& lab) {
   return text;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -3,9 +3,9 @@
 
 #include "grader/core/lab/lab.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 
 // Returns the lab's spec.md, with the course's own function names and settings added.
 std::string specification(const Lab& lab);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -16,7 +16,7 @@
 #include "grader/kit/specification.hpp"
 #include "grader/kit/template.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 namespace {
 
 // For a place between single quotes.
@@ -265,4 +265,4 @@ FileSet starter_kit(const Lab& lab, const std::string& url, std::optional<Plugin
   return kit;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

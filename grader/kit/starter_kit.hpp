@@ -3,7 +3,7 @@
 
 #include "grader/kit/plugin_starter.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 
 // The lab's starter; or empty functions, if it has none with the names that students must use.
 FileSet starter_files(const Lab& lab);
@@ -15,4 +15,4 @@ FileSet starter_files(const Lab& lab);
 // With a language, or in a lab that takes no source, the starter is a plugin, and there is no adapter.
 FileSet starter_kit(const Lab& lab, const std::string& url = {}, std::optional<PluginLanguage> plugin = {});
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -4,7 +4,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 namespace {
 
 struct Branches {
@@ -62,4 +62,4 @@ FileSet kit_folder(const std::string& folder, const Settings& blanks) {
   return files;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -12,7 +12,7 @@
 #include "grader/base/files.hpp"
 #include "grader/core/trace/trace.hpp"
 
-namespace heapgrade {
+namespace heapgrade::kit {
 
 // The files under kit/.
 const FileSet& kit_files();
@@ -22,4 +22,4 @@ std::string filled_in(std::string_view text, const Settings& blanks);
 // The files in one folder of kit/, such as "student/", filled in, by their paths within it.
 FileSet kit_folder(const std::string& folder, const Settings& blanks);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::kit

@@ -14,7 +14,7 @@
 #include "grader/kit/starter_kit.hpp"
 #include "grader/tools/mutants.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 using State = Checkup::State;
@@ -35,7 +35,7 @@ Checkup check_reference(const Report& report) {
                         report.score, report.max_score),
             {}};
   }
-  return {State::failed, "reference", "does not get full marks:\n\n" + to_text(report, false),
+  return {State::failed, "reference", "does not get full marks:\n\n" + formats::to_text(report, false),
           "correct reference/, or the traces or parts in lab.toml"};
 }
 
@@ -70,9 +70,10 @@ Checkup check_parts(const Lab& lab, const Report& report) {
 }
 
 Checkup check_starter(const Lab& lab, const Resources& resources) {
-  const Report report = grade(lab, every_trace(lab, "check"), starter_files(lab), resources);
+  const Report report = grade(lab, every_trace(lab, "check"), kit::starter_files(lab), resources);
   if (report.status != Status::graded)
-    return {State::failed, "starter", "does not compile:\n\n" + to_text(report, false), "correct starter/"};
+    return {State::failed, "starter", "does not compile:\n\n" + formats::to_text(report, false),
+            "correct starter/"};
   const std::string score = fmt::format("compiles, and scores {:g} of {:g}", report.score, report.max_score);
   if (report.score >= report.max_score)
     return {State::failed, "starter", score,
@@ -189,4 +190,4 @@ std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources, bool 
   return checkups;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

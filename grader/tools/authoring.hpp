@@ -4,7 +4,7 @@
 #include "grader/grade.hpp"
 #include "grader/tools/doctor.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 // Throws InputError unless a new lab can have this name.
 void check_lab_name(const std::string& name);
@@ -16,4 +16,4 @@ FileSet copy_lab(const std::string& model, const std::string& name);
 // also whether small edits to the reference lose points.
 std::vector<Checkup> check_lab(const Lab& lab, const Resources& resources, bool mutants = false);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

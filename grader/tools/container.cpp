@@ -10,7 +10,7 @@
 #include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/tools/doctor.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 bool bubblewrap_works() {
@@ -44,4 +44,4 @@ void settle_in_container(const std::vector<std::filesystem::path>& private_folde
   require_sandbox();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -14,7 +14,7 @@
 #include "grader/core/sandbox/tool_sandbox.hpp"
 #include "grader/grade.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 using State = Checkup::State;
@@ -143,4 +143,4 @@ std::vector<Checkup> examine_machine() {
   return checkups;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 struct Checkup {
   enum class State : uint8_t { ok, note, failed };
@@ -20,4 +20,4 @@ std::vector<Checkup> examine_machine();
 // Throws unless tools run confined here.
 void require_sandbox();
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

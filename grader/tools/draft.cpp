@@ -13,7 +13,7 @@
 #include "grader/kit/starter_kit.hpp"
 #include "grader/tools/authoring.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 using KeysAndValues = std::vector<std::pair<std::string, std::string>>;
@@ -75,7 +75,7 @@ std::string lab_toml(const std::string& name, const std::string& base,
 LabDraft draft_lab(const FileSet& solution, const std::string& name, const Resources& resources) {
   check_lab_name(name);
   const FileSet files = unpack_archives(solution);
-  const std::optional<Fit> fit = find_fit(files);
+  const std::optional<explain::Fit> fit = explain::find_fit(files);
   if (!fit) {
     throw InputError(
         "No allocator was found there. It needs a function with `alloc` in its name that takes a size and "
@@ -107,10 +107,10 @@ LabDraft draft_lab(const FileSet& solution, const std::string& name, const Resou
   if (lab.calls && !fit->changes.empty()) {
     replaced.emplace_back("starter");
     if (!lab.folder("include").empty()) replaced.emplace_back("include");
-    for (const auto& [path, content] : starter_files(lab)) draft["starter/" + path] = content;
+    for (const auto& [path, content] : kit::starter_files(lab)) draft["starter/" + path] = content;
   }
   draft["lab.toml"] = lab_toml(name, base, replaced, changes);
   return {std::move(draft), base};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -5,7 +5,7 @@
 #include "grader/base/resources.hpp"
 #include "grader/core/lab/lab.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 struct LabDraft {
   FileSet files;
@@ -15,4 +15,4 @@ struct LabDraft {
 // A lab whose reference is `solution`. Throws InputError if that does not look like an allocator.
 LabDraft draft_lab(const FileSet& solution, const std::string& name, const Resources& resources);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -14,7 +14,7 @@
 #include "grader/core/submission/libarchive.hpp"
 #include "grader/kit/template.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 namespace {
 
@@ -72,7 +72,7 @@ FileSet helpers_libraries(const FileSet& program, int bits) {
 FileSet autograder(const Lab& lab, const std::string& seed) {
   FileSet files = this_program();
   for (const int bits : {64, lab.build.bits}) files.merge(helpers_libraries(files, bits));
-  files["heapgrade.sh"] = kit_files().at("heapgrade.sh");
+  files["heapgrade.sh"] = kit::kit_files().at("heapgrade.sh");
   files["seed"] = seed + "\n";
   for (const auto& [path, content] : lab.files)
     files[(path.starts_with("adapter-kit/") ? "program/labs/" : "lab/") + path] = content;
@@ -89,14 +89,14 @@ Settings packages_for(const Lab& lab) {
 
 FileSet gradescope_autograder(const Lab& lab, const std::string& seed) {
   FileSet files = autograder(lab, seed);
-  files.merge(kit_folder("gradescope/", packages_for(lab)));
+  files.merge(kit::kit_folder("gradescope/", packages_for(lab)));
   return {{"autograder.zip", write_archive(files, ArchiveKind::zip)}};
 }
 
 FileSet autolab_autograder(const Lab& lab, const std::string& seed) {
-  FileSet files = kit_folder("autolab/", packages_for(lab));
+  FileSet files = kit::kit_folder("autolab/", packages_for(lab));
   files["autograde.tar"] = write_archive(autograder(lab, seed), ArchiveKind::tar);
   return files;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -10,7 +10,7 @@
 #include "grader/core/lab/section.hpp"
 #include "grader/tools/mutations.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 using State = Checkup::State;
@@ -131,4 +131,4 @@ std::vector<Checkup> check_mutants(const Lab& lab, const std::vector<Trace>& tra
   return checkups;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

@@ -4,11 +4,11 @@
 #include "grader/grade.hpp"
 #include "grader/tools/doctor.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 // A summary, and then each mutant that keeps full marks, with the reason that the lab's harmless.toml gives
 // for it. `traces` must be ones on which the reference gets full marks.
 std::vector<Checkup> check_mutants(const Lab& lab, const std::vector<Trace>& traces,
                                    const Resources& resources);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

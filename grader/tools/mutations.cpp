@@ -8,7 +8,7 @@
 #include "grader/base/c_tokens.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 using Kind = CToken::Kind;
@@ -114,4 +114,4 @@ std::vector<Mutation> mutations_of(std::string_view source, int64_t word) {
   return Mutator(source, word).run();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

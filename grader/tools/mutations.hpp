@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heapgrade {
+namespace heapgrade::tools {
 
 // One small edit to a function of a C file, of the kind that a student gets wrong.
 struct Mutation {
@@ -23,4 +23,4 @@ struct Mutation {
 // made larger: a named one by `word`, and a number by 1. Not all of them compile.
 std::vector<Mutation> mutations_of(std::string_view source, int64_t word);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

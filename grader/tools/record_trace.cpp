@@ -15,7 +15,7 @@
 #include "grader/base/text.hpp"
 #include "grader/protocol/recorder_events.h"
 
-namespace heapgrade {
+namespace heapgrade::tools {
 namespace {
 
 // Both go by descriptor, since LD_PRELOAD cannot hold a path with a space in it.
@@ -86,8 +86,8 @@ Trace record_program(std::vector<std::string> command, bool quiet) {
     throw InputError(
         trace.name +
         " could not be recorded. It must be a dynamically linked 64-bit program, and not set-user-ID.");
-  trace.ops =
-      to_ops({reinterpret_cast<const hg_recorded_call*>(log + 1), std::min<size_t>(log->count, kMaxTraceOps)});
+  trace.ops = to_ops(
+      {reinterpret_cast<const hg_recorded_call*>(log + 1), std::min<size_t>(log->count, kMaxTraceOps)});
   if (trace.ops.empty())
     throw InputError(trace.name + " made no allocations through malloc, so there is no trace.");
   link_blocks(trace);
@@ -101,4 +101,4 @@ Trace record_program(std::vector<std::string> command, bool quiet) {
   return trace;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::tools

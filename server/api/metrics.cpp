@@ -36,13 +36,13 @@ std::string traffic_metrics() {
 }
 
 // Each lane's figure is its assignments' together.
-std::string queue_gauge(const Metrics& metrics, int64_t LaneView::* measure,
+std::string queue_gauge(const operations::Metrics& metrics, int64_t operations::LaneView::* measure,
                         const std::function<int64_t(int64_t, int64_t)>& together) {
   const std::string name = std::string("heapgrade_queue_") + member_name(measure);
   std::string text = fmt::format("# TYPE {} gauge\n", name);
-  for (const Lane lane : kLanes) {
+  for (const store::Lane lane : store::kLanes) {
     int64_t value = 0;
-    for (const LaneView& each : metrics.lanes)
+    for (const operations::LaneView& each : metrics.lanes)
       value = each.lane == lane ? together(value, each.*measure) : value;
     text += fmt::format("{}{{lane=\"{}\"}} {}\n", name, name_of(lane), value);
   }
@@ -60,10 +60,10 @@ void count_response(unsigned status, std::chrono::nanoseconds taken) {
   for (size_t i = 0; i < kBounds.size(); ++i) traffic.within.at(i) += seconds <= kBounds.at(i) ? 1 : 0;
 }
 
-std::string for_prometheus(const Metrics& metrics) {
-  std::string text = queue_gauge(metrics, &LaneView::waiting, std::plus());
-  text += queue_gauge(metrics, &LaneView::running, std::plus());
-  text += queue_gauge(metrics, &LaneView::oldest_seconds, std::ranges::max);
+std::string for_prometheus(const operations::Metrics& metrics) {
+  std::string text = queue_gauge(metrics, &operations::LaneView::waiting, std::plus());
+  text += queue_gauge(metrics, &operations::LaneView::running, std::plus());
+  text += queue_gauge(metrics, &operations::LaneView::oldest_seconds, std::ranges::max);
   text += "# TYPE heapgrade_submissions gauge\n";
   for (const auto& [status, count] : metrics.submissions)
     text += fmt::format("heapgrade_submissions{{status=\"{}\"}} {}\n", status, count);

@@ -61,38 +61,38 @@ Json schema_of(const Shape& shape, Json& components) {
   return {{"$ref", "#/components/schemas/" + shape.name}};
 }
 
-Json schema_of(Field::Kind kind) {
+Json schema_of(operations::Field::Kind kind) {
   switch (kind) {
-    case Field::Kind::integer:
+    case operations::Field::Kind::integer:
       return of_type("integer");
-    case Field::Kind::flag:
+    case operations::Field::Kind::flag:
       return of_type("boolean");
-    case Field::Kind::list:
+    case operations::Field::Kind::list:
       return list_of(of_type("string"));
-    case Field::Kind::file:
+    case operations::Field::Kind::file:
       return any_file();
-    case Field::Kind::files:
+    case operations::Field::Kind::files:
       return list_of(any_file());
     default:
       return of_type("string");
   }
 }
 
-Json schema_of(const Field& field) {
+Json schema_of(const operations::Field& field) {
   Json schema = schema_of(field.kind);
   schema["description"] = field.help;
-  for (const Format& format : field.formats) {
+  for (const operations::Format& format : field.formats) {
     schema["enum"].push_back(format.name);
     schema["x-media-types"][format.name] = without_parameters(format.media_type);
   }
   return schema;
 }
 
-Json responses_of(const Operation& operation, Json& components) {
+Json responses_of(const operations::Operation& operation, Json& components) {
   Json content;
   content[operation.media_type]["schema"] =
       operation.result_shape != nullptr ? schema_of(operation.result_shape(), components) : any_file();
-  for (const Format& format : operation.formats())
+  for (const operations::Format& format : operation.formats())
     content.emplace(without_parameters(format.media_type), Json{{"schema", any_file()}});
 
   Json responses;
@@ -106,31 +106,32 @@ Json responses_of(const Operation& operation, Json& components) {
   return responses;
 }
 
-Json request_body_of(const std::vector<Field>& fields) {
+Json request_body_of(const std::vector<operations::Field>& fields) {
   Json form = of_type("object");
-  for (const Field& field : fields) {
+  for (const operations::Field& field : fields) {
     form["properties"][field.name] = schema_of(field);
     if (field.required) form["required"].push_back(field.name);
   }
-  Json body{{"required", std::ranges::any_of(fields, &Field::needs_body)}};
-  body["content"][std::ranges::any_of(fields, &Field::is_file) ? "multipart/form-data" : "application/json"]
-      ["schema"] = form;
+  Json body{{"required", std::ranges::any_of(fields, &operations::Field::needs_body)}};
+  body["content"][std::ranges::any_of(fields, &operations::Field::is_file) ? "multipart/form-data"
+                                                                           : "application/json"]["schema"] =
+      form;
   return body;
 }
 
-Json describe(const Operation& operation, Json& components) {
+Json describe(const operations::Operation& operation, Json& components) {
   Json json{{"operationId", operation.id},
             {"summary", operation.summary},
             {"x-access", name_of(operation.access)},
             {"parameters", Json::array()},
             {"security", Json::array()}};
-  if (operation.access != Access::anyone) json["security"][0]["token"] = Json::array();
-  std::vector<Field> in_body;
-  for (const Field& field : operation.fields) {
-    if (field.place == Field::Place::path) {
+  if (operation.access != operations::Access::anyone) json["security"][0]["token"] = Json::array();
+  std::vector<operations::Field> in_body;
+  for (const operations::Field& field : operation.fields) {
+    if (field.place == operations::Field::Place::path) {
       json["parameters"].push_back(
           {{"name", field.name}, {"in", "path"}, {"required", true}, {"schema", of_type("string")}});
-    } else if (field.place == Field::Place::query || operation.method == "GET") {
+    } else if (field.place == operations::Field::Place::query || operation.method == "GET") {
       json["parameters"].push_back({{"name", field.name}, {"in", "query"}, {"schema", schema_of(field)}});
     } else {
       in_body.push_back(field);
@@ -147,7 +148,7 @@ std::string openapi_document(const std::string& root) {
   Json document{{"openapi", "3.0.3"}, {"info", {{"title", "heapgrade"}, {"version", VERSION}}}};
   if (!root.empty()) document["servers"][0]["url"] = root;
   Json schemas = Json::object();
-  for (const Operation& operation : operations())
+  for (const operations::Operation& operation : operations::operations())
     document["paths"][operation.path][lowercase(operation.method)] = describe(operation, schemas);
   document["components"]["securitySchemes"]["token"] = {{"type", "http"}, {"scheme", "bearer"}};
   document["components"]["schemas"] = std::move(schemas);

@@ -31,31 +31,32 @@ struct Responder {
 
   http::Response operator()(const Value& value) const { return {status, "application/json", to_json(value)}; }
 
-  http::Response operator()(File& file) const { return respond(std::move(file)); }
+  http::Response operator()(operations::File& file) const { return respond(std::move(file)); }
 
-  http::Response operator()(const ReportView& report) const {
-    http::Response response = respond(write_report(report, format));
+  http::Response operator()(const operations::ReportView& report) const {
+    http::Response response = respond(operations::write_report(report, format));
     response.status = report.is_pending() ? unready_status : status;
     response.headers["Heapgrade-Result"] = outcome_of(report);
     if (response.status != 200) response.headers["Location"] = root + "/api/v1/submissions/" + report.id;
     return response;
   }
 
-  http::Response operator()(HeapView& view) const {
+  http::Response operator()(operations::HeapView& view) const {
     if (view.json) return {status, "application/json", std::move(*view.json)};
-    return {unready_status, "application/json", to_json(to_value(HeapViewOutline{.kind = "pending"}))};
+    return {unready_status, "application/json",
+            to_json(to_value(operations::HeapViewOutline{.kind = "pending"}))};
   }
 
-  http::Response operator()(const Metrics& metrics) const {
+  http::Response operator()(const operations::Metrics& metrics) const {
     return {status, "text/plain; version=0.0.4; charset=utf-8", for_prometheus(metrics)};
   }
 
-  http::Response operator()(const ApiDocument& /*document*/) const {
+  http::Response operator()(const operations::ApiDocument& /*document*/) const {
     return {status, "application/json", openapi_document(root)};
   }
 
   template <class Result>
-  http::Reply operator()(Awaited<Result>& awaited) const {
+  http::Reply operator()(operations::Awaited<Result>& awaited) const {
     const auto poll = [responder = *this,
                        result_so_far = std::move(awaited.poll)](bool last) -> std::optional<http::Response> {
       try {
@@ -72,7 +73,8 @@ struct Responder {
 
 }  // namespace
 
-http::Reply respond(const Operation& operation, const Input& input, const std::string& root, Answer answer) {
+http::Reply respond(const operations::Operation& operation, const operations::Input& input,
+                    const std::string& root, operations::Answer answer) {
   const Responder responder{
       .status = operation.status,
       .unready_status = operation.unready_status != 0 ? operation.unready_status : operation.status,
@@ -81,7 +83,7 @@ http::Reply respond(const Operation& operation, const Input& input, const std::s
   return std::visit<http::Reply>(responder, answer.result);
 }
 
-http::Response respond(File file) {
+http::Response respond(operations::File file) {
   http::Response response{200, std::move(file.media_type), std::move(file.content)};
   if (!file.name.empty())
     response.headers["Content-Disposition"] = "attachment; filename=" + http::percent_encode(file.name);
@@ -92,15 +94,15 @@ http::Response respond(File file) {
 Error current_error() {
   try {
     throw;
-  } catch (const Refusal& refusal) {
+  } catch (const course::Refusal& refusal) {
     Error trouble{refusal.why, refusal.what(), refusal.fault};
     if (refusal.retry_after.count() > 0)
       trouble.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
-    if (refusal.why == Refusal::unknown_caller) trouble.headers["WWW-Authenticate"] = "Bearer";
+    if (refusal.why == course::Refusal::unknown_caller) trouble.headers["WWW-Authenticate"] = "Bearer";
     return trouble;
   } catch (const InputError& error) {
     return {400, error.what(), error.fault};
-  } catch (const StoreError& error) {
+  } catch (const store::StoreError& error) {
     spdlog::error("{}", printable(error.what()));
     return {.status = 503,
             .detail =

@@ -7,8 +7,9 @@
 
 namespace heapgrade::api {
 
-http::Reply respond(const Operation& operation, const Input& input, const std::string& root, Answer answer);
-http::Response respond(File file);
+http::Reply respond(const operations::Operation& operation, const operations::Input& input,
+                    const std::string& root, operations::Answer answer);
+http::Response respond(operations::File file);
 
 // What to tell a client of the exception that is being handled. Both rethrow one that means nothing to a
 // client.

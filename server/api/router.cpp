@@ -43,7 +43,7 @@ void add_json_fields(const std::string& body, http::Fields& fields) {
   }
 }
 
-Input without_body(const http::Request& request) {
+operations::Input without_body(const http::Request& request) {
   return {request.query,
           {},
           std::chrono::floor<std::chrono::milliseconds>(request.received),
@@ -52,16 +52,16 @@ Input without_body(const http::Request& request) {
 }
 
 // Where a file is what an operation is for, it may be the whole body.
-Input input_for(const Operation& operation, const http::Request& request) {
-  const auto main_file = std::ranges::find_if(operation.fields, &Field::may_be_whole_body);
+operations::Input input_for(const operations::Operation& operation, const http::Request& request) {
+  const auto main_file = std::ranges::find_if(operation.fields, &operations::Field::may_be_whole_body);
   const std::string type = media_type(request);
   const bool takes_file = main_file != operation.fields.end();
   const bool is_for_a_file = takes_file && main_file->needs_body();
   const bool is_form =
       http::is_multipart(type) || (!is_for_a_file && (type == kUrlEncoded || type == "application/json"));
   if (!takes_file || is_form || request.body.empty()) {
-    Input input = read_input(request);
-    for (Attachment& each : input.files) each.field = takes_file ? main_file->name : each.field;
+    operations::Input input = read_input(request);
+    for (operations::Attachment& each : input.files) each.field = takes_file ? main_file->name : each.field;
     return input;
   }
   if (type == kUrlEncoded && request.body.find_first_of("\r\n") == std::string::npos &&
@@ -69,20 +69,20 @@ Input input_for(const Operation& operation, const http::Request& request) {
     throw InputError(
         "The upload is a single line, as `curl -d` makes of a file. Use --data-binary @FILE or -F "
         "file=@FILE.");
-  Input input = without_body(request);
+  operations::Input input = without_body(request);
   input.files.push_back({main_file->name, "", request.body});
   return input;
 }
 
 struct Route {
-  const Operation* operation = nullptr;
+  const operations::Operation* operation = nullptr;
   http::Fields variables;
   std::vector<std::string> other_methods;
 };
 
 Route find_route(const http::Request& request) {
   Route route;
-  for (const Operation& operation : operations()) {
+  for (const operations::Operation& operation : operations::operations()) {
     auto variables = match_path(operation.path, request.path);
     if (!variables) continue;
     if (operation.method == request.method || (operation.method == "GET" && request.method == "HEAD"))
@@ -105,18 +105,20 @@ http::Response no_route(const Route& route, const http::Request& request) {
 }
 
 // A browser's cookie is good only for reading, since another site can make a browser send it.
-Caller identify(Course& course, const Operation& operation, const http::Request& request) {
-  if (operation.access == Access::anyone) return {};
+course::Caller identify(course::Course& course, const operations::Operation& operation,
+                        const http::Request& request) {
+  if (operation.access == operations::Access::anyone) return {};
   const std::vector<std::string> words = split_words(request.header("authorization"));
   const bool has_token = words.size() == 2 && lowercase(words[0]) == "bearer";
   const std::string secret = has_token                   ? words[1]
                              : operation.method == "GET" ? request.cookie(kSessionCookie)
                                                          : "";
-  if (auto caller = authenticate(course, secret))
-    return viewing_as(course, std::move(*caller), request.viewed_as);
-  if (const auto why = why_not_admitted(course, secret)) throw Refusal(Refusal::unknown_caller, *why);
-  throw Refusal(
-      Refusal::unknown_caller,
+  if (auto caller = course::authenticate(course, secret))
+    return course::viewing_as(course, std::move(*caller), request.viewed_as);
+  if (const auto why = course::why_not_admitted(course, secret))
+    throw course::Refusal(course::Refusal::unknown_caller, *why);
+  throw course::Refusal(
+      course::Refusal::unknown_caller,
       has_token
           ? "That token is not valid. Check that it was copied whole, or ask the course staff for a new one."
           : "Send your token in a header: Authorization: Bearer TOKEN.");
@@ -147,8 +149,8 @@ std::string origin_of(const http::Request& request) {
          (is_plain ? host : "localhost");
 }
 
-Input read_input(const http::Request& request) {
-  Input input = without_body(request);
+operations::Input read_input(const http::Request& request) {
+  operations::Input input = without_body(request);
   const std::string type = media_type(request);
   if (request.body.empty()) return input;
   if (http::is_multipart(type)) {
@@ -181,29 +183,30 @@ http::BodyLimit body_limit(size_t max_upload) {
               max_upload > 0 ? " Leave out what is not needed, such as traces and compiled programs." : "")};
 }
 
-std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request) {
+std::variant<http::Response, http::BodyLimit> screen(course::Course& course, const http::Request& request) {
   try {
     const Route route = find_route(request);
     if (route.operation == nullptr) return no_route(route, request);
-    authorise(*route.operation, identify(course, *route.operation, request));
+    operations::authorise(*route.operation, identify(course, *route.operation, request));
     return body_limit(route.operation->max_upload);
   } catch (const std::exception&) {
     return current_problem();
   }
 }
 
-http::Reply handle(Course& course, const http::Request& request) {
+http::Reply handle(course::Course& course, const http::Request& request) {
   try {
     Route route = find_route(request);
     if (route.operation == nullptr) return no_route(route, request);
-    const Caller caller = identify(course, *route.operation, request);
-    Input input = input_for(*route.operation, request);
+    const course::Caller caller = identify(course, *route.operation, request);
+    operations::Input input = input_for(*route.operation, request);
     input.fields.merge(route.variables);
-    for (const Field& field : route.operation->fields) {
+    for (const operations::Field& field : route.operation->fields) {
       if (const std::string value = request.header(field.header); !value.empty())
         input.fields.emplace(field.name, value);
     }
-    return respond(*route.operation, input, request.root, invoke(course, caller, *route.operation, input));
+    return respond(*route.operation, input, request.root,
+                   operations::invoke(course, caller, *route.operation, input));
   } catch (const std::exception&) {
     return current_problem();
   }

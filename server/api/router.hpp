@@ -16,10 +16,10 @@ std::optional<http::Fields> match_path(std::string_view pattern, const std::vect
 std::string origin_of(const http::Request& request);
 
 // A request's query and its body, as JSON or either kind of form.
-Input read_input(const http::Request& request);
+operations::Input read_input(const http::Request& request);
 
-std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request);
-http::Reply handle(Course& course, const http::Request& request);
+std::variant<http::Response, http::BodyLimit> screen(course::Course& course, const http::Request& request);
+http::Reply handle(course::Course& course, const http::Request& request);
 
 // For a request whose files may come to `max_upload` bytes.
 http::BodyLimit body_limit(size_t max_upload);

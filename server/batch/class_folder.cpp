@@ -10,7 +10,7 @@
 #include "grader/core/submission/submission.hpp"
 #include "grader/formats/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 ClassFolder::ClassFolder(const Lab& lab) : lab_(lab) {
   for (const auto& [name, content] : lab.folder("starter")) files_["base-code/" + name] = content;
@@ -19,7 +19,7 @@ ClassFolder::ClassFolder(const Lab& lab) : lab_(lab) {
 void ClassFolder::add(const std::string& student, const Report& report, const FileSet& upload) {
   const std::string name = unique_name(student);
   const Report shown = redact(report);
-  files_["reports/" + name + ".txt"] = to_text(shown, false);
+  files_["reports/" + name + ".txt"] = formats::to_text(shown, false);
   files_["reports/" + name + ".json"] = to_json(shown);
   for (auto& [path, content] : readable_files(lab_.submission, upload))
     files_[fmt::format("sources/{}/{}", name, path)] = std::move(content);
@@ -39,4 +39,4 @@ std::string ClassFolder::unique_name(const std::string& student) {
   return name;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

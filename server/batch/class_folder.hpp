@@ -5,7 +5,7 @@
 #include "grader/core/lab/lab.hpp"
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 // What staff take away from a class's results:
 //   reports/STUDENT.txt, .json   as the student may see them
@@ -26,4 +26,4 @@ class ClassFolder {
   std::set<std::string> taken_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -10,7 +10,7 @@
 #include "grader/core/submission/upload.hpp"
 #include "server/batch/download_formats/layouts.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 namespace {
 
 using Placements = std::map<std::string, FilePlacement>;
@@ -156,4 +156,4 @@ Download sort_download(DownloadFiles downloaded, const SubmissionRules& rules, E
   return download;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

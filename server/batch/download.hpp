@@ -5,7 +5,7 @@
 #include "server/batch/download_files.hpp"
 #include "server/sheets/people.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 struct EarlierAttempt {
   std::string sent_at;
@@ -15,7 +15,7 @@ struct EarlierAttempt {
 
 struct HandIn {
   std::string student;  // as the download names them; no two are the same
-  std::vector<Person> people;
+  std::vector<sheets::Person> people;
   bool late = false;  // in the LMS's opinion
   FileSet files;
   std::string
@@ -36,4 +36,4 @@ enum class EarlierAttempts : uint8_t { dropped, kept };
 Download sort_download(DownloadFiles downloaded, const SubmissionRules& rules,
                        EarlierAttempts earlier = EarlierAttempts::dropped);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

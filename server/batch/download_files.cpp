@@ -11,8 +11,9 @@
 #include "grader/core/submission/submission.hpp"
 #include "grader/core/submission/upload.hpp"
 #include "server/batch/download_files.hpp"
+#include "server/batch/download_formats/layouts.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 namespace {
 
 namespace fs = std::filesystem;
@@ -158,4 +159,4 @@ DownloadFiles read_download_files(const fs::path& archive_or_folder) {
   return gatherer.take();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

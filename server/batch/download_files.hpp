@@ -2,13 +2,11 @@
 
 #include "grader/base/files.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 constexpr size_t kMaxDownloadBytes = size_t{256} << 20;
 constexpr size_t kMaxDownloadUnpackedBytes = size_t{1} << 30;
 constexpr size_t kMaxDownloadFiles = 100'000;
-// It holds every attempt's results, so it may be far larger than a submission.
-constexpr std::string_view kGradescopeMetadata = "submission_metadata.yml";
 
 struct Unplaced {
   std::string path;
@@ -28,4 +26,4 @@ struct DownloadFiles {
 DownloadFiles read_download_files(const std::filesystem::path& archive_or_folder);
 DownloadFiles unpack_download(const std::string& name, std::string_view archive);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

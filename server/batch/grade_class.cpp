@@ -10,7 +10,7 @@
 #include "grader/core/report/json.hpp"
 #include "grader/core/trace/format.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 namespace {
 
 // Everything but the submission that a report depends on.
@@ -57,4 +57,4 @@ std::vector<Report> grade_class(const Lab& lab, const std::vector<Trace>& traces
   return reports;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -3,7 +3,7 @@
 #include "grader/grade.hpp"
 #include "server/batch/download.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 // Grades every hand-in, one to a thread. A failure of ours gives that one the status internal_error, and
 // stops nothing. Each result is kept in `journal`, so a second call does only what the first did not finish.
@@ -12,4 +12,4 @@ std::vector<Report> grade_class(const Lab& lab, const std::vector<Trace>& traces
                                 const std::vector<HandIn>& hand_ins, const Resources& resources,
                                 Cache& journal, const std::function<void(size_t done)>& on_progress);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -11,7 +11,7 @@
 #include "server/sheets/memberships.hpp"
 #include "server/sheets/numbers.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 namespace {
 
 constexpr std::string_view kBlackboardPoints = "[Total Pts:";
@@ -49,8 +49,8 @@ std::string points_in(const std::string& heading) {
 // Moodle translates its worksheet's headings. In any language, one of them is the grade's, and another is
 // "Last modified (grade)" with that word in the brackets; the full name is second, and the maximum follows
 // the grade.
-std::optional<size_t> moodle_grade_column(const Sheet& sheet) {
-  const Cells& header = sheet.rows[sheet.header];
+std::optional<size_t> moodle_grade_column(const sheets::Sheet& sheet) {
+  const sheets::Cells& header = sheet.rows[sheet.header];
   if (header.size() < 5 || header.size() > 40) return std::nullopt;
   for (size_t column = header.size(); column-- > 0;) {
     const std::string heading = sheet.cell(sheet.header, column);
@@ -64,7 +64,7 @@ std::optional<size_t> moodle_grade_column(const Sheet& sheet) {
   return std::nullopt;
 }
 
-size_t choose_column(const Sheet& sheet, const std::string& wanted) {
+size_t choose_column(const sheets::Sheet& sheet, const std::string& wanted) {
   std::vector<std::string> titles;
   std::vector<size_t> exact;
   std::vector<size_t> partial;
@@ -95,21 +95,21 @@ size_t choose_column(const Sheet& sheet, const std::string& wanted) {
 
 class Gradebook {
  public:
-  Gradebook(Sheet sheet, const std::string& column, const GradebookHints& hints)
+  Gradebook(sheets::Sheet sheet, const std::string& column, const GradebookHints& hints)
       : sheet_(std::move(sheet)),
         column_(choose_column(sheet_, column)),
         moodle_(moodle_grade_column(sheet_)) {
     result_.column = printable_line(sheet_.cell(sheet_.header, column_));
     read_people();
-    if (hints.groups) add_memberships(*hints.groups, people_);
+    if (hints.groups) sheets::add_memberships(*hints.groups, people_);
     read_points(hints.points);
   }
 
   FilledGradebook fill(const std::vector<Score>& scores) && {
-    const Directory directory(people_);
+    const sheets::Directory directory(people_);
     std::map<size_t, std::vector<const Score*>> claims;
     for (const Score& score : scores) {
-      const Person sender = without_stand_in_name(score.person);
+      const sheets::Person sender = without_stand_in_name(score.person);
       const std::vector<size_t> found = directory.find_all(sender);
       for (const size_t each : found) claims[rows_[each]].push_back(&score);
       if (found.empty()) remark(score, why_unmatched(directory, sender));
@@ -131,19 +131,19 @@ class Gradebook {
       result_.remarks.push_back(fmt::format("This replaces {} that \"{}\" already had.",
                                             counted(replaced_, "grade"), result_.column));
     result_.filled = entered_.size();
-    result_.csv = for_excel(rewrite_column(sheet_, column_, entered_));
+    result_.csv = sheets::for_excel(sheets::rewrite_column(sheet_, column_, entered_));
     return std::move(result_);
   }
 
  private:
   void read_people() {
-    Sheet in_english = sheet_;
+    sheets::Sheet in_english = sheet_;
     const bool is_translated = moodle_ && !sheet_.column({"identifier"});
     if (is_translated) in_english.rows[sheet_.header].assign({"Identifier", "Full name"});
-    const PersonColumns columns(in_english);
-    const auto group = group_column(sheet_);
+    const sheets::PersonColumns columns(in_english);
+    const auto group = sheets::group_column(sheet_);
     for (const size_t row : sheet_.records()) {
-      if (is_points_row(sheet_, row)) {
+      if (sheets::is_points_row(sheet_, row)) {
         points_row_ = row;
         continue;
       }
@@ -164,8 +164,8 @@ class Gradebook {
     std::string written = points_in(heading);
     if (points_row_) written = sheet_.cell(*points_row_, column_);
     if (has_maximum_beside) written = sheet_.cell(rows_[0], maximum);
-    has_decimal_comma_ = has_decimal_comma(written) && !is_ambiguous_number(written);
-    out_of_ = parse_number(given.empty() ? written : given).value_or(0);
+    has_decimal_comma_ = sheets::has_decimal_comma(written) && !sheets::is_ambiguous_number(written);
+    out_of_ = sheets::parse_number(given.empty() ? written : given).value_or(0);
     if (out_of_ > 0) return;
     if (!given.empty())
       throw InputError("The column's points must be a number above 0, such as 50 or 12.5.", {"points"});
@@ -179,13 +179,13 @@ class Gradebook {
   }
 
   // While names are hidden, Moodle calls everyone "Participant", as the worksheet's first column does.
-  Person without_stand_in_name(Person person) const {
+  sheets::Person without_stand_in_name(sheets::Person person) const {
     if (!person.participant_id.empty() && fold_name(person.full_name) == anonymous_name_)
       person.full_name.clear();
     return person;
   }
 
-  std::string why_unmatched(const Directory& directory, const Person& sender) const {
+  std::string why_unmatched(const sheets::Directory& directory, const sheets::Person& sender) const {
     const auto other = directory.find_by_number(sender);
     if (!other) return "matches no single row";
     return fmt::format("has the number of {} in row {}, but not the name{}",
@@ -203,7 +203,7 @@ class Gradebook {
     std::string text = fmt::format("{}", value);
     if (has_decimal_comma_) std::ranges::replace(text, '.', ',');
     const std::string before = sheet_.cell(row, column_);
-    replaced_ += !before.empty() && parse_number(before) != value ? 1 : 0;
+    replaced_ += !before.empty() && sheets::parse_number(before) != value ? 1 : 0;
     entered_[row] = text;
   }
 
@@ -212,7 +212,7 @@ class Gradebook {
                                           printable_line(score.student), why, score.points));
   }
 
-  Sheet sheet_;
+  sheets::Sheet sheet_;
   size_t column_;
   std::optional<size_t> moodle_;
   std::optional<size_t> points_row_;
@@ -220,7 +220,7 @@ class Gradebook {
   bool has_decimal_comma_ = false;
   std::string anonymous_name_;
   std::vector<size_t> rows_;
-  std::vector<Person> people_;             // parallel to rows_
+  std::vector<sheets::Person> people_;     // parallel to rows_
   std::map<size_t, std::string> entered_;  // by row
   bool scaled_ = false;
   size_t replaced_ = 0;
@@ -229,14 +229,15 @@ class Gradebook {
 
 }  // namespace
 
-FilledGradebook fill_gradebook(const SheetFile& file, const std::string& column,
+FilledGradebook fill_gradebook(const sheets::SheetFile& file, const std::string& column,
                                const std::vector<Score>& scores, const GradebookHints& hints) {
-  const auto is_header = [](const Sheet& sheet) {
-    return PersonColumns(sheet).any() || moodle_grade_column(sheet);
+  const auto is_header = [](const sheets::Sheet& sheet) {
+    return sheets::PersonColumns(sheet).any() || moodle_grade_column(sheet);
   };
-  return Gradebook(read_sheet(file, is_header, "a column such as Student, Username, Identifier or Email"),
-                   column, hints)
+  return Gradebook(
+             sheets::read_sheet(file, is_header, "a column such as Student, Username, Identifier or Email"),
+             column, hints)
       .fill(scores);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -8,7 +8,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 std::vector<std::string> mistakes_of(const Report& report) {
   if (report.status != Status::graded) return {std::string(name_of(report.status))};
@@ -64,4 +64,4 @@ std::string to_text(const ClassSummary& summary) {
   return text;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

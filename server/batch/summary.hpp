@@ -2,7 +2,7 @@
 
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 // What went wrong in a submission, each kind once: a diagnosis where there is one, or a verdict or status.
 std::vector<std::string> mistakes_of(const Report& report);
@@ -25,4 +25,4 @@ struct ClassSummary {
 ClassSummary summarise(std::vector<ClassSummary::Entry> entries, double max_score);
 std::string to_text(const ClassSummary& summary);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -8,28 +8,29 @@
 #include "server/course/people/user_edits.hpp"
 #include "server/lms/protocol/services.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 constexpr std::chrono::hours kSyncInterval{6};
 constexpr std::chrono::minutes kSyncRetry{10};
 
-Role our_role(LmsRole role) {
-  return role == LmsRole::instructor  ? Role::instructor
-         : role == LmsRole::assistant ? Role::ta
-                                      : Role::student;
+course::Role our_role(LmsRole role) {
+  return role == LmsRole::instructor  ? course::Role::instructor
+         : role == LmsRole::assistant ? course::Role::ta
+                                      : course::Role::student;
 }
 
-bool is_linked_to_another(Database& database, const User& user, const std::string& platform_id,
+bool is_linked_to_another(store::Database& database, const course::User& user, const std::string& platform_id,
                           const std::string& subject) {
-  return std::ranges::any_of(database.read("identities_of_user", {user.id}), [&](const Row& row) {
+  return std::ranges::any_of(database.read("identities_of_user", {user.id}), [&](const store::Row& row) {
     return row.text("platform_id") == platform_id && row.text("subject") != subject;
   });
 }
 
-std::optional<User> known_user(Course& course, const LmsCourse& link, const std::string& subject) {
-  for (const Row& row : course.database().read("identities_of_subject", {link.platform_id, subject})) {
-    if (auto user = present_user(course.database(), row.integer("user_id"));
+std::optional<course::User> known_user(course::Course& course, const LmsCourse& link,
+                                       const std::string& subject) {
+  for (const store::Row& row : course.database().read("identities_of_subject", {link.platform_id, subject})) {
+    if (auto user = course::present_user(course.database(), row.integer("user_id"));
         user && user->course_id == course.id())
       return user;
   }
@@ -42,8 +43,9 @@ struct Enrolment {
   LmsRole role = LmsRole::none;
 };
 
-std::optional<Enrolment> enrolment_of(Database& database, const LmsCourse& link, const std::string& subject) {
-  for (const Row& row : database.read("identities_of_subject", {link.platform_id, subject})) {
+std::optional<Enrolment> enrolment_of(store::Database& database, const LmsCourse& link,
+                                      const std::string& subject) {
+  for (const store::Row& row : database.read("identities_of_subject", {link.platform_id, subject})) {
     if (row.text("place") == link.id)
       return Enrolment{row.flag("active"), static_cast<LmsRole>(row.integer("role"))};
   }
@@ -53,13 +55,16 @@ std::optional<Enrolment> enrolment_of(Database& database, const LmsCourse& link,
 // Finds or adds the user for each member of one LMS course.
 class Linker {
  public:
-  Linker(Plan& plan, const LmsCourse& link)
-      : plan_(plan), link_(link), users_(all_users(plan.course())), directory_(directory_of(users_)) {}
+  Linker(course::Plan& plan, const LmsCourse& link)
+      : plan_(plan),
+        link_(link),
+        users_(course::all_users(plan.course())),
+        directory_(course::directory_of(users_)) {}
 
-  User enter(const LmsMember& member, RosterChanges& changes) {
-    std::optional<User> known = known_user(plan_.course(), link_, member.subject);
+  course::User enter(const LmsMember& member, course::RosterChanges& changes) {
+    std::optional<course::User> known = known_user(plan_.course(), link_, member.subject);
     if (!known) known = match(member);
-    User user = known ? update(*known, member, changes) : add(member, changes);
+    course::User user = known ? update(*known, member, changes) : add(member, changes);
     plan_.connection().run("set_identity", {link_.platform_id, link_.id, member.subject, user.id, true});
     plan_.connection().run("raise_identity_role",
                            {link_.platform_id, link_.id, member.subject, static_cast<int64_t>(member.role)});
@@ -69,17 +74,17 @@ class Linker {
  private:
   // People can often choose their own address in an LMS, so one counts only with their name. And nobody gains
   // an account that can do more than their role there.
-  std::optional<User> match(const LmsMember& member) {
-    const Person& person = member.person;
+  std::optional<course::User> match(const LmsMember& member) {
+    const sheets::Person& person = member.person;
     auto found = directory_.find({.login = person.login});
     if (!found) found = directory_.find({.student_id = person.student_id});
     const bool is_by_email = !found;
     if (!found) found = directory_.find({.email = person.email});
     if (!found) found = directory_.find({.login = person.email});
     if (!found) return std::nullopt;
-    const User& user = users_[*found];
-    if ((!is_by_email || has_name_of(user, person)) && !is_someone_else(user, person) && !user.is_admin &&
-        user.role <= our_role(member.role) &&
+    const course::User& user = users_[*found];
+    if ((!is_by_email || course::has_name_of(user, person)) && !course::is_someone_else(user, person) &&
+        !user.is_admin && user.role <= our_role(member.role) &&
         !is_linked_to_another(plan_.database(), user, link_.platform_id, member.subject))
       return user;
     const std::string doubt = fmt::format(
@@ -93,34 +98,34 @@ class Linker {
 
   // Adding brings back an undone user of that name, which is a link like any other.
   bool would_revive_another(const std::string& name, const LmsMember& member) {
-    return std::ranges::any_of(undone_users(plan_.course(), name), [&](const User& undone) {
-      return (member.person.login.empty() && !has_name_of(undone, member.person)) ||
+    return std::ranges::any_of(course::undone_users(plan_.course(), name), [&](const course::User& undone) {
+      return (member.person.login.empty() && !course::has_name_of(undone, member.person)) ||
              is_linked_to_another(plan_.database(), undone, link_.platform_id, member.subject);
     });
   }
 
-  User add(const LmsMember& member, RosterChanges& changes) {
-    const Person& person = member.person;
+  course::User add(const LmsMember& member, course::RosterChanges& changes) {
+    const sheets::Person& person = member.person;
     std::string name =
         !person.login.empty() ? person.login : person.email.substr(0, person.email.size() > 80 ? 0 : 80);
-    if (name.find_first_not_of('.') == std::string::npos || find_user(plan_.course(), name) ||
+    if (name.find_first_not_of('.') == std::string::npos || course::find_user(plan_.course(), name) ||
         would_revive_another(name, member) || !names_.insert(lowercase(name)).second)
       name += (name.empty() ? "lms-" : "-") +
               Digest().add(link_.platform_id).add(member.subject).hex().substr(0, 8);
     ++changes.added;
-    return add_user(plan_, {.name = name,
-                            .role = our_role(member.role),
-                            .full_name = person.full_name,
-                            .email = person.email,
-                            .student_id = person.student_id});
+    return course::add_user(plan_, {.name = name,
+                                    .role = our_role(member.role),
+                                    .full_name = person.full_name,
+                                    .email = person.email,
+                                    .student_id = person.student_id});
   }
 
   // Someone whom our own staff made inactive stays so.
-  User update(const User& before, const LmsMember& member, RosterChanges& changes) {
-    User user = before;
-    for (const auto& [field, value] : {std::pair(&User::full_name, member.person.full_name),
-                                       {&User::email, member.person.email},
-                                       {&User::student_id, member.person.student_id}}) {
+  course::User update(const course::User& before, const LmsMember& member, course::RosterChanges& changes) {
+    course::User user = before;
+    for (const auto& [field, value] : {std::pair(&course::User::full_name, member.person.full_name),
+                                       {&course::User::email, member.person.email},
+                                       {&course::User::student_id, member.person.student_id}}) {
       if ((user.*field).empty()) user.*field = value;
     }
     const std::optional<Enrolment> enrolment = enrolment_of(plan_.database(), link_, member.subject);
@@ -128,39 +133,40 @@ class Linker {
     // Nor is a role that they have lowered raised again, until it rises in the LMS.
     if (!enrolment || enrolment->role < member.role) user.role = std::max(user.role, our_role(member.role));
     if (before.is_admin) user = before;
-    update_user(plan_, before, user);
+    course::update_user(plan_, before, user);
     ++(user == before ? changes.unchanged : changes.updated);
     return user;
   }
 
-  Plan& plan_;
+  course::Plan& plan_;
   const LmsCourse& link_;
-  std::vector<User> users_;
-  Directory directory_;
+  std::vector<course::User> users_;
+  sheets::Directory directory_;
   std::set<std::string> names_;
 };
 
-void drop_the_missing(Plan& plan, const LmsCourse& link, const std::set<std::string>& listed,
-                      RosterChanges& changes) {
-  Database& database = plan.database();
-  for (const Row& row : database.read("identities_at", {link.id})) {
+void drop_the_missing(course::Plan& plan, const LmsCourse& link, const std::set<std::string>& listed,
+                      course::RosterChanges& changes) {
+  store::Database& database = plan.database();
+  for (const store::Row& row : database.read("identities_at", {link.id})) {
     if (!row.flag("active") || listed.contains(row.text("subject"))) continue;
     database.read("set_identity",
                   {link.platform_id, link.id, row.text("subject"), row.integer("user_id"), false});
-    const auto user = present_user(database, row.integer("user_id"));
+    const auto user = course::present_user(database, row.integer("user_id"));
     if (!user || !user->active) continue;
-    const auto is_another_section = [&](const Row& other) {
+    const auto is_another_section = [&](const store::Row& other) {
       return other.flag("active") && other.text("platform_id") == link.platform_id;
     };
     if (std::ranges::any_of(database.read("identities_of_user", {user->id}), is_another_section)) continue;
     if (user->is_staff())
       plan.warn(user->name + " is no longer in the LMS's course, but is staff here, and was kept.");
-    if (!user->is_staff() && plan.set({FactKind::user, 0, user->id, "active"}, "")) ++changes.dropped;
+    if (!user->is_staff() && plan.set({course::FactKind::user, 0, user->id, "active"}, "")) ++changes.dropped;
   }
 }
 
-RosterChanges follow_members(Plan& plan, const LmsCourse& link, const std::vector<LmsMember>& members) {
-  RosterChanges changes;
+course::RosterChanges follow_members(course::Plan& plan, const LmsCourse& link,
+                                     const std::vector<LmsMember>& members) {
+  course::RosterChanges changes;
   Linker linker(plan, link);
   std::set<std::string> listed;
   bool has_learner = false;
@@ -176,34 +182,35 @@ RosterChanges follow_members(Plan& plan, const LmsCourse& link, const std::vecto
 
 }  // namespace
 
-User admit_from_launch(Course& course, const LmsCourse& link, const LmsMember& member) {
+course::User admit_from_launch(course::Course& course, const LmsCourse& link, const LmsMember& member) {
   if (member.role == LmsRole::none)
-    throw Refusal(Refusal::forbidden,
-                  "The LMS does not say that you are a student or a teacher in this course itself.");
-  std::optional<User> user = known_user(course, link, member.subject);
+    throw course::Refusal(course::Refusal::forbidden,
+                          "The LMS does not say that you are a student or a teacher in this course itself.");
+  std::optional<course::User> user = known_user(course, link, member.subject);
   const Enrolment enrolment = enrolment_of(course.database(), link, member.subject).value_or(Enrolment());
   // Moodle launches a non-editing teacher as an instructor, so only its member list can make one.
   LmsMember capped = member;
   capped.role = std::min(member.role, LmsRole::assistant);
   if (!user || !enrolment.active || enrolment.role < capped.role) {
-    RosterChanges ignored;
-    make_change(course, {"(LMS)", "lms.launch"}, {},
-                [&](Plan& plan) { user = Linker(plan, link).enter(capped, ignored); });
+    course::RosterChanges ignored;
+    course::make_change(course, {"(LMS)", "lms.launch"}, {},
+                        [&](course::Plan& plan) { user = Linker(plan, link).enter(capped, ignored); });
   }
   if (!user || !user->active)
-    throw Refusal(Refusal::forbidden,
-                  "You are no longer on this course's roster in heapgrade. If that is a mistake, ask the "
-                  "course staff.");
+    throw course::Refusal(
+        course::Refusal::forbidden,
+        "You are no longer on this course's roster in heapgrade. If that is a mistake, ask the "
+        "course staff.");
   return *user;
 }
 
-RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author,
-                           const ChangeOptions& terms, const std::stop_token& stop) {
-  Database& database = course.database();
-  const auto record = [&](Time synced_at, std::chrono::minutes wait, const std::string& problem) {
+RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const course::Author& author,
+                           const course::ChangeOptions& terms, const std::stop_token& stop) {
+  store::Database& database = course.database();
+  const auto record = [&](store::Time synced_at, std::chrono::minutes wait, const std::string& problem) {
     if (!terms.dry_run)
-      database.write([&](Connection& connection) {
-        connection.run("record_sync", {link.id, synced_at, time_now() + wait, problem});
+      database.write([&](store::Connection& connection) {
+        connection.run("record_sync", {link.id, synced_at, store::time_now() + wait, problem});
       });
   };
   RosterSync sync;
@@ -214,9 +221,10 @@ RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& 
           "The LMS has not offered this course's member list yet. Open an assignment's link there once. If "
           "this lasts, its administrator can allow Names and Roles for the tool.");
     const std::vector<LmsMember> members = services.members(link.members_url);
-    sync.planned = make_change(course, author, terms,
-                               [&](Plan& plan) { sync.changes = follow_members(plan, link, members); });
-  } catch (const Conflict&) {
+    sync.planned = course::make_change(course, author, terms, [&](course::Plan& plan) {
+      sync.changes = follow_members(plan, link, members);
+    });
+  } catch (const course::Conflict&) {
     throw;
   } catch (const InputError& error) {
     record(link.synced_at, kSyncRetry, error.what());
@@ -233,23 +241,23 @@ RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& 
               error.what();
     sync.planned.warnings.push_back(problem);
   }
-  record(time_now(), kSyncInterval, problem);
+  record(store::time_now(), kSyncInterval, problem);
   return sync;
 }
 
-std::vector<User> admit_from_campus(Database& database, const Platform& provider,
-                                    const CampusIdentity& identity) {
-  std::map<int64_t, User> places;  // by course
-  database.write([&](Connection& connection) {
+std::vector<course::User> admit_from_campus(store::Database& database, const Platform& provider,
+                                            const CampusIdentity& identity) {
+  std::map<int64_t, course::User> places;  // by course
+  database.write([&](store::Connection& connection) {
     connection.lock("identities");
-    for (const Row& row : connection.run("identities_of_subject", {provider.id, identity.subject})) {
-      if (auto user = present_user(database, row.integer("user_id")))
+    for (const store::Row& row : connection.run("identities_of_subject", {provider.id, identity.subject})) {
+      if (auto user = course::present_user(database, row.integer("user_id")))
         places[user->course_id] = std::move(*user);
     }
-    std::multimap<int64_t, User> matches;
+    std::multimap<int64_t, course::User> matches;
     if (identity.value.empty()) return;
-    for (const Row& row : connection.run("users_by_" + provider.match, {identity.value}))
-      matches.emplace(row.integer("course_id"), read_user(row));
+    for (const store::Row& row : connection.run("users_by_" + provider.match, {identity.value}))
+      matches.emplace(row.integer("course_id"), course::read_user(row));
     for (const auto& [course, user] : matches) {
       if (places.contains(course) || matches.count(course) > 1 ||
           is_linked_to_another(database, user, provider.id, identity.subject))
@@ -259,11 +267,11 @@ std::vector<User> admit_from_campus(Database& database, const Platform& provider
       places[course] = user;
     }
   });
-  std::vector<User> users;
+  std::vector<course::User> users;
   for (const auto& [course, user] : places) {
     if (user.active) users.push_back(user);
   }
   return users;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -7,22 +7,22 @@
 #include "server/lms/lms_courses.hpp"
 #include "server/lms/protocol/oidc.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 // Links them to a user, or adds one. Throws a Refusal if they have no place in the course.
-User admit_from_launch(Course& course, const LmsCourse& link, const LmsMember& member);
+course::User admit_from_launch(course::Course& course, const LmsCourse& link, const LmsMember& member);
 
 struct RosterSync {
-  RosterChanges changes;
-  Planned planned;
+  course::RosterChanges changes;
+  course::Planned planned;
 };
 // Reads the LMS's member list and its columns. Nothing changes unless the whole list could be read. Only
 // students who were once on it are dropped. Throws InputError, which is also kept for staff to see.
-RosterSync sync_lms_course(Course& course, const LmsCourse& link, const Author& author,
-                           const ChangeOptions& terms, const std::stop_token& stop = {});
+RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const course::Author& author,
+                           const course::ChangeOptions& terms, const std::stop_token& stop = {});
 
 // Their active places, in all courses.
-std::vector<User> admit_from_campus(Database& database, const Platform& provider,
-                                    const CampusIdentity& identity);
+std::vector<course::User> admit_from_campus(store::Database& database, const Platform& provider,
+                                            const CampusIdentity& identity);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

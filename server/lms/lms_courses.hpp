@@ -6,7 +6,7 @@
 #include "server/lms/platforms.hpp"
 #include "server/lms/protocol/lti.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 struct LmsCourse {
   std::string id;
@@ -16,26 +16,27 @@ struct LmsCourse {
   std::string title;
   std::string members_url;
   std::string columns_url;
-  Time synced_at;
-  Time sync_at;
+  store::Time synced_at;
+  store::Time sync_at;
   std::string problem;
 };
 // A course of 0 gives those of all.
-std::vector<LmsCourse> lms_courses_of(Database& database, int64_t course_id);
-std::optional<LmsCourse> find_lms_course(Database& database, const Platform& platform, const Launch& launch);
+std::vector<LmsCourse> lms_courses_of(store::Database& database, int64_t course_id);
+std::optional<LmsCourse> find_lms_course(store::Database& database, const Platform& platform,
+                                         const Launch& launch);
 
 // Anyone who teaches in the LMS can launch, so a connection needs a code from one of our course's
 // instructors. Whoever enters it is taken to be that instructor. Throws a Refusal.
-std::string connection_code(Course& course, const User& instructor);
-LmsCourse connect_lms_course(Installation& installation, const Platform& platform, const Launch& launch,
-                             const std::string& code);
+std::string connection_code(course::Course& course, const course::User& instructor);
+LmsCourse connect_lms_course(course::Installation& installation, const Platform& platform,
+                             const Launch& launch, const std::string& code);
 // Users and grades stay.
-void disconnect_lms_course(Database& database, const LmsCourse& link);
+void disconnect_lms_course(store::Database& database, const LmsCourse& link);
 
 // The assignment that a link or a column was made for, whatever it is called now.
-std::optional<Assignment> linked_assignment(Course& course, const std::string& name);
+std::optional<course::Assignment> linked_assignment(course::Course& course, const std::string& name);
 // Keeps the addresses that a launch gives.
-void learn_from_launch(Course& course, const LmsCourse& link, const Launch& launch);
-void learn_columns(Course& course, const LmsCourse& link, const RemoteFields& resource_ids);
+void learn_from_launch(course::Course& course, const LmsCourse& link, const Launch& launch);
+void learn_columns(course::Course& course, const LmsCourse& link, const RemoteFields& resource_ids);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

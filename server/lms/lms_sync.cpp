@@ -6,7 +6,7 @@
 #include "grader/base/text.hpp"
 #include "server/lms/identities.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 using namespace std::chrono_literals;
@@ -19,7 +19,7 @@ constexpr int kRestAfterScan = 10;   // times as long as it took, so that a larg
 
 }  // namespace
 
-LmsSync::LmsSync(Installation& installation)
+LmsSync::LmsSync(course::Installation& installation)
     : installation_(installation),
       mark_(random_hex(16)),
       thread_([this](const std::stop_token& stop) { run(stop); }) {}
@@ -42,12 +42,13 @@ bool LmsSync::has_duty() {
   if (Clock::now() < renew_at_) return true;
   bool held = false;
   installation_.database().write(
-      [&](Connection& connection) {
-        held =
-            !connection.run("hold_duty", {std::string("courier"), mark_, time_now(), time_now() + kDutyTime})
-                 .empty();
+      [&](store::Connection& connection) {
+        held = !connection
+                    .run("hold_duty",
+                         {std::string("courier"), mark_, store::time_now(), store::time_now() + kDutyTime})
+                    .empty();
       },
-      Transaction::unsynced);
+      store::Transaction::unsynced);
   if (held) renew_at_ = Clock::now() + kRoundInterval;
   return held;
 }
@@ -57,7 +58,7 @@ bool LmsSync::round(const std::stop_token& stop) {
   for (const LmsCourse& link : lms_courses_of(installation_.database(), 0)) {
     if (stop.stop_requested() || !has_duty()) return false;
     try {
-      if (link.sync_at <= time_now())
+      if (link.sync_at <= store::time_now())
         sync_lms_course(installation_.course(link.course_id), link, {"(LMS)", "lms.sync"}, {}, stop);
     } catch (const InputError& error) {
       spdlog::warn("the roster of {}: {}", link.title, printable(error.what()));
@@ -71,7 +72,7 @@ bool LmsSync::round(const std::stop_token& stop) {
 
 // Returns false if staff have changed something that the queue does not show yet, such as the release.
 bool LmsSync::scan(const LmsCourse& link, Route& route) {
-  const Row row = installation_.database().read("course_activity", {link.course_id, link.id}).at(0);
+  const store::Row row = installation_.database().read("course_activity", {link.course_id, link.id}).at(0);
   const std::string changes = fmt::format("{} ", row.integer("changes"));
   const std::string activity =
       changes + fmt::format("{} {} {} {}", row.integer("submissions"), row.integer("jobs"),
@@ -87,7 +88,7 @@ bool LmsSync::scan(const LmsCourse& link, Route& route) {
 }
 
 bool LmsSync::send(const LmsCourse& link, Route& route, const std::stop_token& stop) {
-  Database& database = installation_.database();
+  store::Database& database = installation_.database();
   const auto platform = platform_called(database, link.platform_id);
   if (!route.services || Clock::now() > route.services_until || platform != route.services->platform()) {
     route.services.emplace(platform, signing_key(database), stop);
@@ -105,12 +106,12 @@ bool LmsSync::send(const LmsCourse& link, Route& route, const std::stop_token& s
     route.paused_until = Clock::now() + std::max(route.pause, remote != nullptr ? remote->retry_after : 0s);
     if (remote == nullptr || !remote->is_throttled) route.services.reset();
     database.write(
-        [&](Connection& connection) {
+        [&](store::Connection& connection) {
           connection.run("explain_waiting_passbacks", {link.id, std::string(error.what())});
         },
-        Transaction::unsynced);
+        store::Transaction::unsynced);
     return false;
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -6,11 +6,11 @@
 #include <thread>
 #include "server/lms/passback.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 class LmsSync {
  public:
-  explicit LmsSync(Installation& installation);
+  explicit LmsSync(course::Installation& installation);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -33,11 +33,11 @@ class LmsSync {
   bool send(const LmsCourse& link, Route& route, const std::stop_token& stop);
   bool scan(const LmsCourse& link, Route& route);
 
-  Installation& installation_;
+  course::Installation& installation_;
   std::string mark_;
   Clock::time_point renew_at_;
   std::map<std::string, Route> routes_;
   std::jthread thread_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -6,7 +6,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/admin/accounts.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 constexpr std::chrono::minutes kPauseForBadAddress{1};
@@ -15,50 +15,53 @@ constexpr std::chrono::seconds kLongestPause{300};
 
 using Subjects = std::map<int64_t, std::string>;  // by user
 
-Subjects subjects_in(Database& database, const LmsCourse& link, const std::vector<User>& students) {
+Subjects subjects_in(store::Database& database, const LmsCourse& link,
+                     const std::vector<course::User>& students) {
   std::map<int64_t, std::string> subjects;
   std::set<int64_t> present;
-  for (const User& student : students) present.insert(student.id);
-  for (const Row& row : database.read("identities_at", {link.id})) {
+  for (const course::User& student : students) present.insert(student.id);
+  for (const store::Row& row : database.read("identities_at", {link.id})) {
     const int64_t id = row.integer("user_id");
     if (row.flag("active"))
-      subjects[present.contains(id) ? id : present_user(database, id).value_or(User()).id] =
+      subjects[present.contains(id) ? id : course::present_user(database, id).value_or(course::User()).id] =
           row.text("subject");
   }
   return subjects;
 }
 
 // Why this grade is not to be sent, if it is not.
-std::optional<PassbackState> why_held(const Assignment& assignment, const Grade& grade) {
+std::optional<PassbackState> why_held(const course::Assignment& assignment, const course::Grade& grade) {
   if (!grade.is_entered() || assignment.max_points() == 0) return PassbackState::no_grade;
-  if (!is_released(assignment.rules, grade.group.deadline, time_now()) ||
-      time_now() < assignment.rules.open.value_or(Time()))
+  if (!course::is_released(assignment.rules, grade.group.deadline, store::time_now()) ||
+      store::time_now() < assignment.rules.open.value_or(store::Time()))
     return PassbackState::not_released;
   return grade.regrading > 0 ? std::optional(PassbackState::regrading) : std::nullopt;
 }
 
-std::string grade_text(const Assignment& assignment, const Grade& grade) {
+std::string grade_text(const course::Assignment& assignment, const course::Grade& grade) {
   return fmt::format("{}/{}", grade.total(), assignment.max_points());
 }
 
-std::optional<Points> points_in(std::string_view text) {
+std::optional<course::Points> points_in(std::string_view text) {
   return parse_integer(take_until(text, '/'));
 }
 
 // Work that staff sent in has their time on it, which the LMS must not take for lateness.
-Time time_of_work(const Grade& grade) {
-  const Time due = grade.group.deadline.due.value_or(Time::max());
-  if (!grade.counted) return due < time_now() ? due : Time();
+store::Time time_of_work(const course::Grade& grade) {
+  const store::Time due = grade.group.deadline.due.value_or(store::Time::max());
+  if (!grade.counted) return due < store::time_now() ? due : store::Time();
   return grade.days_late == 0 ? std::min(grade.counted->received_at, due) : grade.counted->received_at;
 }
 
-std::map<int64_t, Row> rows_by_user(Database& database, const std::string& column) {
-  std::map<int64_t, Row> rows;
-  for (Row& row : database.read("passbacks", {column})) rows.emplace(row.integer("user_id"), std::move(row));
+std::map<int64_t, store::Row> rows_by_user(store::Database& database, const std::string& column) {
+  std::map<int64_t, store::Row> rows;
+  for (store::Row& row : database.read("passbacks", {column}))
+    rows.emplace(row.integer("user_id"), std::move(row));
   return rows;
 }
 
-Passback passback_for(const Assignment& assignment, const Grade& grade, const Row* row) {
+Passback passback_for(const course::Assignment& assignment, const course::Grade& grade,
+                      const store::Row* row) {
   const auto held = why_held(assignment, grade);
   Passback passback{grade.user, held.value_or(PassbackState::waiting),
                     grade.is_entered() ? std::optional(grade.total()) : std::nullopt};
@@ -77,11 +80,11 @@ Passback passback_for(const Assignment& assignment, const Grade& grade, const Ro
   return passback;
 }
 
-void queue_column(Database& database, const std::string& column, const Assignment& assignment,
-                  const std::vector<Grade>& grades, const Subjects& subjects) {
-  std::map<int64_t, Row> rows = rows_by_user(database, column);
-  std::vector<const Grade*> changed;
-  for (const Grade& grade : grades) {
+void queue_column(store::Database& database, const std::string& column, const course::Assignment& assignment,
+                  const std::vector<course::Grade>& grades, const Subjects& subjects) {
+  std::map<int64_t, store::Row> rows = rows_by_user(database, column);
+  std::vector<const course::Grade*> changed;
+  for (const course::Grade& grade : grades) {
     if (!subjects.contains(grade.user.id) || why_held(assignment, grade)) continue;
     const auto row = rows.extract(grade.user.id);
     if (row.empty() || row.mapped().text("wanted") != grade_text(assignment, grade) ||
@@ -90,8 +93,8 @@ void queue_column(Database& database, const std::string& column, const Assignmen
   }
   std::erase_if(rows, [](const auto& each) { return each.second.text("wanted").empty(); });
   if (changed.empty() && rows.empty()) return;
-  database.write([&](Connection& connection) {
-    for (const Grade* grade : changed)
+  database.write([&](store::Connection& connection) {
+    for (const course::Grade* grade : changed)
       connection.run("want_passback", {column, grade->user.id, subjects.at(grade->user.id),
                                        grade_text(assignment, *grade), time_of_work(*grade)});
     for (const auto& [user, row] : rows)
@@ -123,12 +126,12 @@ std::string_view name_of(PassbackState state) {
   return kNames.at(static_cast<size_t>(state));
 }
 
-std::vector<Passback> passbacks_of(Course& course, const Assignment& assignment) {
-  Database& database = course.database();
-  const std::vector<User> students = graded_students(course);
-  std::vector<std::pair<Subjects, std::map<int64_t, Row>>> columns;
+std::vector<Passback> passbacks_of(course::Course& course, const course::Assignment& assignment) {
+  store::Database& database = course.database();
+  const std::vector<course::User> students = course::graded_students(course);
+  std::vector<std::pair<Subjects, std::map<int64_t, store::Row>>> columns;
   for (const LmsCourse& link : lms_courses_of(database, course.id())) {
-    for (const Row& column : database.read("lms_columns", {link.id})) {
+    for (const store::Row& column : database.read("lms_columns", {link.id})) {
       if (column.integer("assignment_id") == assignment.id)
         columns.emplace_back(subjects_in(database, link, students),
                              rows_by_user(database, column.text("id")));
@@ -136,7 +139,8 @@ std::vector<Passback> passbacks_of(Course& course, const Assignment& assignment)
   }
   std::vector<Passback> all;
   if (columns.empty()) return all;
-  for (const Grade& grade : grades_of(course, assignment, students, {.with_receipts = false})) {
+  for (const course::Grade& grade :
+       course::grades_of(course, assignment, students, {.with_receipts = false})) {
     const size_t before = all.size();
     for (const auto& [subjects, rows] : columns) {
       const auto row = rows.find(grade.user.id);
@@ -150,11 +154,11 @@ std::vector<Passback> passbacks_of(Course& course, const Assignment& assignment)
   return all;
 }
 
-size_t retry_passbacks(Course& course, const Assignment& assignment, bool all) {
+size_t retry_passbacks(course::Course& course, const course::Assignment& assignment, bool all) {
   size_t count = 0;
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     for (const LmsCourse& link : lms_courses_of(course.database(), course.id())) {
-      for (const Row& column : connection.run("lms_columns", {link.id})) {
+      for (const store::Row& column : connection.run("lms_columns", {link.id})) {
         if (column.integer("assignment_id") == assignment.id)
           count += connection.run("retry_passbacks", {column.text("id"), all}).size();
       }
@@ -163,69 +167,70 @@ size_t retry_passbacks(Course& course, const Assignment& assignment, bool all) {
   return count;
 }
 
-void queue_passbacks(Course& course, const LmsCourse& link) {
-  Database& database = course.database();
-  const std::vector<Row> columns = database.read("lms_columns", {link.id});
+void queue_passbacks(course::Course& course, const LmsCourse& link) {
+  store::Database& database = course.database();
+  const std::vector<store::Row> columns = database.read("lms_columns", {link.id});
   if (columns.empty()) return;
-  const std::vector<User> students = graded_students(course);
+  const std::vector<course::User> students = course::graded_students(course);
   const Subjects subjects = subjects_in(database, link, students);
-  std::vector<Assignment> assignments = course.assignments();
-  std::erase_if(assignments, [&](const Assignment& each) {
+  std::vector<course::Assignment> assignments = course.assignments();
+  std::erase_if(assignments, [&](const course::Assignment& each) {
     return std::ranges::none_of(
-        columns, [&](const Row& column) { return column.integer("assignment_id") == each.id; });
+        columns, [&](const store::Row& column) { return column.integer("assignment_id") == each.id; });
   });
-  work_out_grades(course, assignments, students, {},
-                  [&](const Assignment& assignment, const std::vector<Grade>& grades) {
-                    for (const Row& column : columns) {
-                      if (column.integer("assignment_id") == assignment.id)
-                        queue_column(database, column.text("id"), assignment, grades, subjects);
-                    }
-                  });
+  course::work_out_grades(
+      course, assignments, students, {},
+      [&](const course::Assignment& assignment, const std::vector<course::Grade>& grades) {
+        for (const store::Row& column : columns) {
+          if (column.integer("assignment_id") == assignment.id)
+            queue_column(database, column.text("id"), assignment, grades, subjects);
+        }
+      });
 }
 
-bool send_next_passback(Database& database, const LmsCourse& link, LmsServices& services) {
-  if (database.read("next_passback", {link.id, time_now()}).empty()) return false;
+bool send_next_passback(store::Database& database, const LmsCourse& link, LmsServices& services) {
+  if (database.read("next_passback", {link.id, store::time_now()}).empty()) return false;
   services.prepare_to_score();
-  for (const Row& row : database.read("next_passback", {link.id, time_now()})) {
+  for (const store::Row& row : database.read("next_passback", {link.id, store::time_now()})) {
     const std::string& column = row.text("column_id");
     const int64_t user = row.integer("user_id");
     const std::string& wanted = row.text("wanted");
     // If we die before the answer, the LMS may or may not have it.
-    database.write([&](Connection& connection) { connection.run("start_passback", {column, user}); });
+    database.write([&](store::Connection& connection) { connection.run("start_passback", {column, user}); });
     try {
       services.send_score(
           row.text("url"),
-          {row.text("subject"), to_number(points_in(wanted).value_or(0)),
-           to_number(parse_integer(wanted.substr(wanted.find('/') + 1)).value_or(0)),
+          {row.text("subject"), course::to_number(points_in(wanted).value_or(0)),
+           course::to_number(parse_integer(wanted.substr(wanted.find('/') + 1)).value_or(0)),
            row.integer("submitted_at") == 0 ? std::nullopt : std::optional(row.time("submitted_at"))});
       database.write(
-          [&](Connection& connection) {
-            connection.run("finish_passback", {column, user, wanted, time_now()});
+          [&](store::Connection& connection) {
+            connection.run("finish_passback", {column, user, wanted, store::time_now()});
           },
-          Transaction::unsynced);
+          store::Transaction::unsynced);
     } catch (const RemoteError& error) {
       const int64_t attempts = row.integer("attempts") + 1;
       const bool is_own = is_refusal_of_one(error);
       const bool gives_up =
           is_own && error.status != 409 && (error.status != 400 || attempts >= kTriesWhenRefused);
-      const Time retry_at =
-          gives_up ? Time(std::chrono::milliseconds(-1))
-                   : time_now() +
+      const store::Time retry_at =
+          gives_up ? store::Time(std::chrono::milliseconds(-1))
+                   : store::time_now() +
                          std::min(kLongestPause,
                                   std::chrono::seconds(int64_t{1} << std::min<int64_t>(attempts - 1, 10)));
-      database.write([&](Connection& connection) {
+      database.write([&](store::Connection& connection) {
         connection.run("fail_passback", {column, user, wanted, retry_at, with_likely_cause(error)});
       });
       if (!is_own) throw;
     } catch (const InputError& error) {
       // Its column's address may not be called, which must not hold up the other columns.
-      database.write([&](Connection& connection) {
+      database.write([&](store::Connection& connection) {
         connection.run("put_off_column",
-                       {column, time_now() + kPauseForBadAddress, std::string(error.what())});
+                       {column, store::time_now() + kPauseForBadAddress, std::string(error.what())});
       });
     }
   }
   return true;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -6,7 +6,7 @@
 #include "server/lms/lms_courses.hpp"
 #include "server/lms/protocol/services.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 enum class PassbackState : uint8_t {
   sent,
@@ -21,23 +21,23 @@ enum class PassbackState : uint8_t {
 std::string_view name_of(PassbackState state);
 
 struct Passback {
-  User user;
+  course::User user;
   PassbackState state = PassbackState::no_grade;
-  std::optional<Points> grade;
-  std::optional<Points> in_lms;
-  std::optional<Time> sent_at;
+  std::optional<course::Points> grade;
+  std::optional<course::Points> in_lms;
+  std::optional<store::Time> sent_at;
   std::string cause;
 };
 // For each student, and each column of the assignment in an LMS course that they are in. None if it has no
 // column.
-std::vector<Passback> passbacks_of(Course& course, const Assignment& assignment);
+std::vector<Passback> passbacks_of(course::Course& course, const course::Assignment& assignment);
 // Those that failed, or with `all` every one. Returns how many.
-size_t retry_passbacks(Course& course, const Assignment& assignment, bool all);
+size_t retry_passbacks(course::Course& course, const course::Assignment& assignment, bool all);
 
 // Brings the queue up to date with the grades.
-void queue_passbacks(Course& course, const LmsCourse& link);
+void queue_passbacks(course::Course& course, const LmsCourse& link);
 // Sends one that is due, and returns whether there was one. Throws InputError if the fault is not that one
 // grade's, so that the others should wait too.
-bool send_next_passback(Database& database, const LmsCourse& link, LmsServices& services);
+bool send_next_passback(store::Database& database, const LmsCourse& link, LmsServices& services);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -8,7 +8,7 @@
 #include "server/course/model/users.hpp"
 #include "server/lms/protocol/jose.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 constexpr std::chrono::days kOldKeyTime{7};
@@ -17,13 +17,13 @@ std::string ticket_hash(const std::string& purpose, const std::string& ticket) {
   return Digest().add(purpose).add(ticket).hex();
 }
 
-RemoteJson ticket_content(const std::vector<Row>& rows) {
+RemoteJson ticket_content(const std::vector<store::Row>& rows) {
   return rows.empty() ? RemoteJson() : RemoteJson::parse(rows[0].text("content"));
 }
 
 // The newest first.
-std::vector<Row> tool_keys(Database& database) {
-  if (std::vector<Row> keys = database.read("tool_keys"); !keys.empty()) return keys;
+std::vector<store::Row> tool_keys(store::Database& database) {
+  if (std::vector<store::Row> keys = database.read("tool_keys"); !keys.empty()) return keys;
   rotate_keys(database, false);
   return database.read("tool_keys");
 }
@@ -32,7 +32,7 @@ void check_platform(const Platform& platform) {
   for (const auto& [field, text] :
        {std::pair("name", platform.name), {"issuer", platform.issuer}, {"client_id", platform.client_id}}) {
     if (text.empty()) throw InputError(fmt::format("The platform's {} is missing.", field), {field});
-    check_line(text, field, field, 500);
+    course::check_line(text, field, field, 500);
   }
   for (const auto& [field, url] : {std::pair("auth_url", platform.auth_url),
                                    {"token_url", platform.token_url},
@@ -40,14 +40,14 @@ void check_platform(const Platform& platform) {
     origin_to_call(url, field);
   for (const std::string& host : platform.hosts) origin_to_call(host, "host");
   for (const std::string& id : platform.deployments)
-    check_line(id, "deployment", "A deployment's id", kMaxRemoteIdBytes);
+    course::check_line(id, "deployment", "A deployment's id", kMaxRemoteIdBytes);
 }
 
 }  // namespace
 
-std::vector<Platform> all_platforms(Database& database) {
+std::vector<Platform> all_platforms(store::Database& database) {
   std::vector<Platform> all;
-  for (const Row& row : database.read("platforms")) {
+  for (const store::Row& row : database.read("platforms")) {
     all.push_back({.id = row.text("id"),
                    .is_lms = row.flag("is_lms"),
                    .name = row.text("name"),
@@ -57,8 +57,8 @@ std::vector<Platform> all_platforms(Database& database) {
                    .token_url = row.text("token_url"),
                    .jwks_url = row.text("jwks_url"),
                    .audience = row.text("audience"),
-                   .deployments = lines_of(row.text("deployments")),
-                   .hosts = lines_of(row.text("hosts")),
+                   .deployments = course::lines_of(row.text("deployments")),
+                   .hosts = course::lines_of(row.text("hosts")),
                    .secret = row.text("secret"),
                    .userinfo_url = row.text("userinfo_url"),
                    .claim = row.text("claim"),
@@ -69,24 +69,24 @@ std::vector<Platform> all_platforms(Database& database) {
   return all;
 }
 
-Platform platform_called(Database& database, const std::string& id) {
+Platform platform_called(store::Database& database, const std::string& id) {
   for (Platform& platform : all_platforms(database)) {
     if (platform.id == id) return std::move(platform);
   }
-  throw Refusal(Refusal::not_found, "No platform with that id is registered.", {"platform"});
+  throw course::Refusal(course::Refusal::not_found, "No platform with that id is registered.", {"platform"});
 }
 
-Platform save_platform(Database& database, Platform platform) {
+Platform save_platform(store::Database& database, Platform platform) {
   check_platform(platform);
   if (platform.id.empty()) platform.id = random_hex(4);
-  database.write([&](Connection& connection) {
+  database.write([&](store::Connection& connection) {
     connection.lock("platforms");
     connection.run("remove_platform", {platform.id});
     for (const Platform& other : all_platforms(database)) {
       if (other.issuer == platform.issuer && other.client_id == platform.client_id)
-        throw Refusal(Refusal::conflict,
-                      fmt::format("That issuer and client id are registered already, as {}.", other.id),
-                      {"client_id"});
+        throw course::Refusal(
+            course::Refusal::conflict,
+            fmt::format("That issuer and client id are registered already, as {}.", other.id), {"client_id"});
     }
     connection.run("save_platform", {platform.id, platform.is_lms, platform.name, platform.issuer,
                                      platform.client_id, platform.auth_url, platform.token_url,
@@ -97,52 +97,52 @@ Platform save_platform(Database& database, Platform platform) {
   return platform;
 }
 
-std::string signing_key(Database& database) {
+std::string signing_key(store::Database& database) {
   return tool_keys(database).at(0).text("private_key");
 }
 
-RemoteJson public_keys(Database& database) {
+RemoteJson public_keys(store::Database& database) {
   RemoteJson keys = RemoteJson::array();
-  for (const Row& row : tool_keys(database)) {
+  for (const store::Row& row : tool_keys(database)) {
     keys.push_back(public_key_of(row.text("private_key")));
-    if (row.time("made_at") < time_now() - kOldKeyTime)
+    if (row.time("made_at") < store::time_now() - kOldKeyTime)
       break;  // it took the place of the next one that long ago
   }
   return {{"keys", keys}};
 }
 
-void rotate_keys(Database& database, bool drop_old) {
+void rotate_keys(store::Database& database, bool drop_old) {
   const std::string key = new_private_key(random_hex(8));
-  database.write([&](Connection& connection) {
-    if (drop_old) connection.run("forget_tool_keys", {Time::max()});
-    connection.run("add_tool_key", {time_now(), key});
+  database.write([&](store::Connection& connection) {
+    if (drop_old) connection.run("forget_tool_keys", {store::Time::max()});
+    connection.run("add_tool_key", {store::time_now(), key});
   });
 }
 
-std::string issue_ticket(Database& database, const std::string& purpose, const RemoteJson& content,
+std::string issue_ticket(store::Database& database, const std::string& purpose, const RemoteJson& content,
                          std::chrono::minutes lifetime) {
   std::string ticket = random_hex(16);
   database.write(
-      [&](Connection& connection) {
-        connection.run("forget_tickets", {time_now()});
+      [&](store::Connection& connection) {
+        connection.run("forget_tickets", {store::time_now()});
         connection.run("add_ticket", {ticket_hash(purpose, ticket),
                                       content.dump(-1, ' ', true, RemoteJson::error_handler_t::replace),
-                                      time_now() + lifetime});
+                                      store::time_now() + lifetime});
       },
-      Transaction::unsynced);
+      store::Transaction::unsynced);
   return ticket;
 }
 
-RemoteJson read_ticket(Database& database, const std::string& purpose, const std::string& ticket) {
-  return ticket_content(database.read("ticket", {ticket_hash(purpose, ticket), time_now()}));
+RemoteJson read_ticket(store::Database& database, const std::string& purpose, const std::string& ticket) {
+  return ticket_content(database.read("ticket", {ticket_hash(purpose, ticket), store::time_now()}));
 }
 
-RemoteJson use_ticket(Database& database, const std::string& purpose, const std::string& ticket) {
+RemoteJson use_ticket(store::Database& database, const std::string& purpose, const std::string& ticket) {
   RemoteJson content;
-  database.write([&](Connection& connection) {
-    content = ticket_content(connection.run("use_ticket", {ticket_hash(purpose, ticket), time_now()}));
+  database.write([&](store::Connection& connection) {
+    content = ticket_content(connection.run("use_ticket", {ticket_hash(purpose, ticket), store::time_now()}));
   });
   return content;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -11,33 +11,33 @@
 #include "server/course/admin/assignments.hpp"
 #include "server/course/submissions/intake.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
-std::string submit_url(const Call& call, const Assignment& assignment) {
+std::string submit_url(const Call& call, const course::Assignment& assignment) {
   return fmt::format("{}/api/v1/assignments/{}/submissions", call.base_url(), assignment.name);
 }
 
-AssignmentState state_of(const Rules& rules, const Deadline& deadline) {
-  const Time now = time_now();
+AssignmentState state_of(const course::Rules& rules, const course::Deadline& deadline) {
+  const store::Time now = store::time_now();
   if (rules.archived) return AssignmentState::archived;
   if (now < rules.open.value_or(now)) return AssignmentState::upcoming;
-  if (is_past(deadline.last, now - deadline.slack)) return AssignmentState::closed;
-  return is_past(deadline.due, now - deadline.slack) ? AssignmentState::late : AssignmentState::open;
+  if (course::is_past(deadline.last, now - deadline.slack)) return AssignmentState::closed;
+  return course::is_past(deadline.due, now - deadline.slack) ? AssignmentState::late : AssignmentState::open;
 }
 
-AssignmentView view_for(const Call& call, const Assignment& assignment) {
-  const Rules& rules = assignment.rules;
-  const User& user = call.caller.user;
-  const Calendar& calendar = assignment.calendar();
-  const Grade grade = grade_of(call.course, assignment, user, user.is_staff());
-  const Deadline& deadline = grade.group.deadline;
+AssignmentView view_for(const Call& call, const course::Assignment& assignment) {
+  const course::Rules& rules = assignment.rules;
+  const course::User& user = call.caller.user;
+  const course::Calendar& calendar = assignment.calendar();
+  const course::Grade grade = course::grade_of(call.course, assignment, user, user.is_staff());
+  const course::Deadline& deadline = grade.group.deadline;
   AssignmentView view{.name = assignment.name,
                       .title = rules.title.empty() ? assignment.name : rules.title,
                       .lab = assignment.lab_name,
                       .lab_version = assignment.lab_version,
                       .toolchain = assignment.toolchain,
-                      .max_points = to_number(assignment.max_points()),
+                      .max_points = course::to_number(assignment.max_points()),
                       .settings = rules.text,
                       .url = submit_url(call, assignment),
                       .state = state_of(rules, deadline),
@@ -46,15 +46,18 @@ AssignmentView view_for(const Call& call, const Assignment& assignment) {
                       .accepted_until = calendar.deadline(deadline.last),
                       .extended = deadline.is_extended,
                       .grade = view_of(grade, assignment, user.is_staff())};
-  for (const RubricItem& item : rules.manual) view.rubric.push_back({item.name, to_number(item.max_points)});
+  for (const course::RubricItem& item : rules.manual)
+    view.rubric.push_back({item.name, course::to_number(item.max_points)});
   if (rules.max_submissions)
-    view.submissions_left = submissions_left(rules, receipts_of(call.database(), assignment, grade.group));
+    view.submissions_left =
+        course::submissions_left(rules, course::receipts_of(call.database(), assignment, grade.group));
   if (!grade.group.team.empty()) view.team = own_team(call.course, assignment, grade.group);
-  view.policy = policy_in_words(rules, assignment.course);
-  if (std::string cost = cost_of_submitting(assignment, grade, time_now()); !cost.empty() && !user.is_staff())
+  view.policy = course::policy_in_words(rules, assignment.course);
+  if (std::string cost = course::cost_of_submitting(assignment, grade, store::time_now());
+      !cost.empty() && !user.is_staff())
     view.cost_now = std::move(cost);
   if (user.is_staff() && !assignment.lab_overrides.empty())
-    view.lab_settings = lines_of(assignment.lab_overrides);
+    view.lab_settings = course::lines_of(assignment.lab_overrides);
   return view;
 }
 
@@ -101,20 +104,21 @@ std::vector<std::string> with_overrides(std::vector<std::string> earlier,
   return earlier;
 }
 
-std::optional<std::vector<TraceFile>> hidden_asked(const AssignmentFields& fields) {
-  std::vector<TraceFile> hidden;
+std::optional<std::vector<course::TraceFile>> hidden_asked(const AssignmentFields& fields) {
+  std::vector<course::TraceFile> hidden;
   hidden.reserve(fields.hidden_traces.size());
   for (const Attachment& each : fields.hidden_traces) hidden.push_back({each.name, each.content});
   return hidden.empty() ? std::nullopt : std::optional(std::move(hidden));
 }
 
 // A lab that is set again keeps the settings that staff gave it.
-LabChange change_asked(Course& course, const SetAssignment& request, const Assignment& before,
-                       std::vector<std::string>& warnings) {
+course::LabChange change_asked(course::Course& course, const SetAssignment& request,
+                               const course::Assignment& before, std::vector<std::string>& warnings) {
   const AssignmentFields& fields = request.fields;
-  LabChange change{.overrides = with_overrides(lines_of(before.lab_overrides), fields.overrides),
-                   .hidden = hidden_asked(fields),
-                   .adopt_toolchain = request.adopt_toolchain};
+  course::LabChange change{
+      .overrides = with_overrides(course::lines_of(before.lab_overrides), fields.overrides),
+      .hidden = hidden_asked(fields),
+      .adopt_toolchain = request.adopt_toolchain};
   if (request.generate_hidden && !change.hidden) change.hidden.emplace();
   if (fields.lab.empty() && fields.lab_files.empty()) {
     if (request.reset_lab)
@@ -130,13 +134,14 @@ LabChange change_asked(Course& course, const SetAssignment& request, const Assig
   if (!before.lab_overrides.empty())
     warnings.push_back(fmt::format("The lab's earlier settings are {}: {}.",
                                    keeps ? "kept, unless given again" : "dropped",
-                                   join(lines_of(before.lab_overrides))));
+                                   join(course::lines_of(before.lab_overrides))));
   return change;
 }
 
-Done saved(Course& course, const std::string& name, Planned planned, const std::string& advice) {
+Done saved(course::Course& course, const std::string& name, course::Planned planned,
+           const std::string& advice) {
   if (planned.plan.dry_run) return done(std::move(planned), {});
-  const Assignment assignment = course.find_assignment(name).value_or(Assignment{});
+  const course::Assignment assignment = course.find_assignment(name).value_or(course::Assignment{});
   const auto loaded_lab = course.loaded_lab(assignment);
   const auto hidden = std::ranges::count_if(loaded_lab->traces, &Trace::hidden);
   return done(std::move(planned),
@@ -144,28 +149,28 @@ Done saved(Course& course, const std::string& name, Planned planned, const std::
                           std::ssize(loaded_lab->traces) - hidden, hidden, advice));
 }
 
-ZoneChange zone_change(const std::string& word) {
-  if (word.empty()) return ZoneChange::usual;
+course::ZoneChange zone_change(const std::string& word) {
+  if (word.empty()) return course::ZoneChange::usual;
   if (word != "clock" && word != "instant")
     throw InputError("deadlines must be clock or instant.", {"deadlines"});
-  return word == "clock" ? ZoneChange::keep_readings : ZoneChange::keep_instants;
+  return word == "clock" ? course::ZoneChange::keep_readings : course::ZoneChange::keep_instants;
 }
 
 // What was entered under earlier settings, and does not fit these.
-std::vector<std::string> misfits(Database& database, const Assignment& assignment) {
+std::vector<std::string> misfits(store::Database& database, const course::Assignment& assignment) {
   std::set<std::string> found;
-  const std::vector<RubricItem>& items = assignment.rules.manual;
-  for (const Row& mark : database.read("marks", {assignment.id, 0})) {
-    const auto item = std::ranges::find(items, mark.text("item"), &RubricItem::name);
-    if (item == items.end() && mark.text("item") != kAdjustment)
+  const std::vector<course::RubricItem>& items = assignment.rules.manual;
+  for (const store::Row& mark : database.read("marks", {assignment.id, 0})) {
+    const auto item = std::ranges::find(items, mark.text("item"), &course::RubricItem::name);
+    if (item == items.end() && mark.text("item") != course::kAdjustment)
       found.insert(fmt::format("Marks for \"{}\" are kept, but do not count while `manual` has no such item.",
                                mark.text("item")));
     if (item != items.end() && mark.integer("points") > item->max_points)
       found.insert(fmt::format("Some marks for \"{}\" are above its {:g} points, and count in full.",
-                               item->name, to_number(item->max_points)));
+                               item->name, course::to_number(item->max_points)));
   }
   std::map<std::string, int64_t> seats;
-  for (const Row& member : database.read("team_members", {assignment.id})) {
+  for (const store::Row& member : database.read("team_members", {assignment.id})) {
     seats[member.text("team")] += member.integer("active");
     if (seats[member.text("team")] > assignment.rules.team_size)
       found.insert(fmt::format("The team {} is larger than team_size, and still shares its work.",
@@ -182,24 +187,24 @@ std::string_view name_of(AssignmentState state) {
 }
 
 CourseView get_course(const Call& call, const Nothing& /*request*/) {
-  const CourseRules rules = call.course.rules();
-  return {
-      .title = rules.title,
-      .settings = rules.text,
-      .name = call.course.name(),
-      .last_change = call.caller.user.is_staff() ? std::optional(last_change(call.course)) : std::nullopt};
+  const course::CourseRules rules = call.course.rules();
+  return {.title = rules.title,
+          .settings = rules.text,
+          .name = call.course.name(),
+          .last_change =
+              call.caller.user.is_staff() ? std::optional(course::last_change(call.course)) : std::nullopt};
 }
 
 void SetCourse::declare(Form& form) {
-  form.settings(settings, course_settings());
+  form.settings(settings, course::course_settings());
   form.add(deadlines, {"deadlines",
                        "What deadlines keep when the zone changes: their reading on the clock, or their "
                        "instant. By default clock for the course's first zone, and instant after that"});
 }
 
 CourseView set_course(const Call& call, const SetCourse& request) {
-  Planned planned = call.change([&](Plan& plan) {
-    change_course_rules(plan, request.settings, zone_change(lowercase(request.deadlines)));
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    course::change_course_rules(plan, request.settings, zone_change(lowercase(request.deadlines)));
   });
   CourseView view = get_course(call, {});
   view.warnings = std::move(planned.warnings);
@@ -208,10 +213,10 @@ CourseView set_course(const Call& call, const SetCourse& request) {
 }
 
 Page<AssignmentView> list_assignments(const Call& call, const Listing& request) {
-  std::vector<Assignment> assignments = call.course.assignments();
-  std::ranges::sort(assignments, {}, &Assignment::name);
+  std::vector<course::Assignment> assignments = call.course.assignments();
+  std::ranges::sort(assignments, {}, &course::Assignment::name);
   std::vector<AssignmentView> views;
-  for (const Assignment& assignment : assignments) {
+  for (const course::Assignment& assignment : assignments) {
     AssignmentView view = view_for(call, assignment);
     if (call.caller.user.is_staff() ||
         (view.state != AssignmentState::upcoming && view.state != AssignmentState::archived))
@@ -227,7 +232,7 @@ void AssignmentFields::declare(Form& form) {
       {.name = kLabFilesField, .help = "A lab of your own: a zip or tar of its folder", .is_option = false});
   form.add(overrides, {"set", "KEY=VALUE: change a setting of the lab, such as policy=best-fit"});
   form.add(hidden_traces, {"hidden_trace", "Use this hidden trace instead of generated ones"});
-  form.settings(settings, assignment_settings());
+  form.settings(settings, course::assignment_settings());
 }
 
 void AddAssignment::declare(Form& form) {
@@ -238,25 +243,27 @@ void AddAssignment::declare(Form& form) {
 Done add_assignment(const Call& call, const AddAssignment& request) {
   const AssignmentFields& fields = request.fields;
   // These are quick, and grading the reference is not.
-  check_name_for_urls(request.name, "An assignment's");
-  read_rules(fields.settings, call.course.rules().calendar);
-  const auto tried = try_lab(call.course, {.name = request.name},
-                             {lab_named(fields, fields.overrides), fields.overrides, hidden_asked(fields)});
-  return saved(call.course, request.name, call.change([&](Plan& plan) {
-    heapgrade::add_assignment(plan, request.name, fields.settings, tried.value_or(TriedLab{}));
+  course::check_name_for_urls(request.name, "An assignment's");
+  course::read_rules(fields.settings, call.course.rules().calendar);
+  const auto tried =
+      course::try_lab(call.course, {.name = request.name},
+                      {lab_named(fields, fields.overrides), fields.overrides, hidden_asked(fields)});
+  return saved(call.course, request.name, call.change([&](course::Plan& plan) {
+    heapgrade::course::add_assignment(plan, request.name, fields.settings,
+                                      tried.value_or(course::TriedLab{}));
   }),
                fmt::format(" Students POST to {}/api/v1/assignments/{}/submissions.",
                            call.prefix + call.course.path(), request.name));
 }
 
 AssignmentView get_assignment(const Call& call, const OfAssignment& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   const auto loaded_lab = call.course.loaded_lab(assignment);
   AssignmentView view = view_for(call, assignment);
   const SubmissionRules& submission = loaded_lab->lab.submission;
   view.files = submission.accepts_source ? submission.sources : std::vector<std::string>{"plugin.so"};
   view.accepts_plugin = submission.accepts_plugin;
-  view.specification = specification(loaded_lab->lab);
+  view.specification = kit::specification(loaded_lab->lab);
   return view;
 }
 
@@ -270,17 +277,18 @@ void SetAssignment::declare(Form& form) {
 }
 
 Done set_assignment(const Call& call, const SetAssignment& request) {
-  const Assignment before = call.assignment(request.assignment);
+  const course::Assignment before = call.assignment(request.assignment);
   std::vector<std::string> warnings;
-  const auto tried = try_lab(call.course, before, change_asked(call.course, request, before, warnings));
+  const auto tried =
+      course::try_lab(call.course, before, change_asked(call.course, request, before, warnings));
   const std::string name = request.name.empty() ? before.name : request.name;
-  Planned planned = call.change([&](Plan& plan) {
-    Assignment assignment = call.assignment(before.name);
-    if (tried && lab_value(assignment) != lab_value(before))
-      throw Conflict("Someone has just changed the lab. Look at it, and try again.");
-    assignment.rules = change_assignment_rules(plan, assignment, request.fields.settings);
-    if (tried) change_lab(plan, assignment, *tried);
-    rename_assignment(plan, assignment, name);
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    course::Assignment assignment = call.assignment(before.name);
+    if (tried && course::lab_value(assignment) != course::lab_value(before))
+      throw course::Conflict("Someone has just changed the lab. Look at it, and try again.");
+    assignment.rules = course::change_assignment_rules(plan, assignment, request.fields.settings);
+    if (tried) course::change_lab(plan, assignment, *tried);
+    course::rename_assignment(plan, assignment, name);
     std::ranges::move(misfits(call.database(), assignment), std::back_inserter(warnings));
   });
   std::ranges::move(warnings, std::back_inserter(planned.warnings));
@@ -293,7 +301,7 @@ Done set_assignment(const Call& call, const SetAssignment& request) {
 }
 
 int64_t days_later(const std::string& days) {
-  const auto count = days.empty() ? 0 : parse_count(days);
+  const auto count = days.empty() ? 0 : course::parse_count(days);
   if (!count || std::abs(*count) > 3660)
     throw InputError("days must be a whole number from -3660 to 3660.", {"days"});
   return *count;
@@ -306,8 +314,9 @@ void CopyAssignment::declare(Form& form) {
 }
 
 Done copy_one_assignment(const Call& call, const CopyAssignment& request) {
-  return saved(call.course, request.name, call.change([&](Plan& plan) {
-    copy_assignment(plan, call.assignment(request.assignment), request.name, days_later(request.days));
+  return saved(call.course, request.name, call.change([&](course::Plan& plan) {
+    course::copy_assignment(plan, call.assignment(request.assignment), request.name,
+                            days_later(request.days));
   }),
                "");
 }
@@ -325,13 +334,14 @@ void StarterRequest::declare(Form& form) {
 }
 
 File get_starter(const Call& call, const StarterRequest& request) {
-  const auto language = request.plugin ? std::optional(plugin_language_named(*request.plugin)) : std::nullopt;
-  const Assignment assignment = call.assignment(request.assignment);
+  const auto language =
+      request.plugin ? std::optional(kit::plugin_language_named(*request.plugin)) : std::nullopt;
+  const course::Assignment assignment = call.assignment(request.assignment);
   FileSet kit;
   for (auto& [path, content] :
-       starter_kit(call.course.loaded_lab(assignment)->lab, submit_url(call, assignment), language))
+       kit::starter_kit(call.course.loaded_lab(assignment)->lab, submit_url(call, assignment), language))
     kit[assignment.name + "/" + path] = std::move(content);
   return zip_file(assignment.name + ".zip", kit);
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

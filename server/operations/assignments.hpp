@@ -4,7 +4,7 @@
 #include "server/operations/grades.hpp"
 #include "server/operations/groups.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct CourseView {
   std::string title;
@@ -13,7 +13,7 @@ struct CourseView {
   std::optional<int64_t> last_change;  // for staff, to give as as_of
   // When it has just been changed.
   std::optional<std::vector<std::string>> warnings;
-  std::optional<PlanView> plan;
+  std::optional<course::PlanView> plan;
 };
 HEAPGRADE_DESCRIBE_AS("Course", CourseView, title, settings, name, last_change, warnings, plan);
 
@@ -120,4 +120,4 @@ struct StarterRequest {
 };
 File get_starter(const Call& call, const StarterRequest& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

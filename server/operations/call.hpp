@@ -10,34 +10,34 @@
 #include "server/course/people/tokens.hpp"
 #include "server/operations/form.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct Entry;
 
 // A caller who may use an operation. Making one is the permission check, so no handler runs without it.
 struct Call {
-  Call(Course& in, const Caller& by, const Entry& entry, const Input& input);
+  Call(course::Course& in, const course::Caller& by, const Entry& entry, const Input& input);
 
-  Course& course;
-  const Caller& caller;
-  Time received;
+  course::Course& course;
+  const course::Caller& caller;
+  store::Time received;
   std::string origin;
   std::string prefix;
-  Author author;
-  ChangeOptions terms;
+  course::Author author;
+  course::ChangeOptions terms;
 
-  Database& database() const { return course.database(); }
+  store::Database& database() const { return course.database(); }
   const std::string& actor() const { return caller.user.name; }
   std::string base_url() const { return base_url(course); }
-  std::string base_url(Course& of) const { return of.base_url(origin, prefix); }
-  Planned change(const std::function<void(Plan&)>& draw_up) const {
-    return make_change(course, author, terms, draw_up);
+  std::string base_url(course::Course& of) const { return of.base_url(origin, prefix); }
+  course::Planned change(const std::function<void(course::Plan&)>& draw_up) const {
+    return course::make_change(course, author, terms, draw_up);
   }
 
   // A student cannot see it before it opens.
-  Assignment assignment(const std::string& name) const;
+  course::Assignment assignment(const std::string& name) const;
   // Who must be the caller, unless the caller has at least this role.
-  User user(const std::string& name, Role to_see_others) const;
+  course::User user(const std::string& name, course::Role to_see_others) const;
 };
 
 struct Nothing {
@@ -66,13 +66,13 @@ struct AssignmentListing {
 struct Done {
   std::string message;
   std::optional<std::vector<std::string>> warnings;
-  std::optional<PlanView> plan;
+  std::optional<course::PlanView> plan;
 };
 HEAPGRADE_DESCRIBE(Done, message, warnings, plan);
 // `message` says what was done, so a dry run has another.
-Done done(Planned planned, const std::string& message);
+Done done(course::Planned planned, const std::string& message);
 // The fields that every operation with a plan takes.
-void declare_change_options(Form& form, ChangeOptions& terms);
+void declare_change_options(Form& form, course::ChangeOptions& terms);
 
 // A result that has any of these members has something to tell a person.
 template <class Result>
@@ -89,7 +89,7 @@ std::vector<std::string> warnings_of(const Result& result) {
 }
 
 template <class Result>
-std::optional<PlanView> plan_of(const Result& result) {
+std::optional<course::PlanView> plan_of(const Result& result) {
   if constexpr (requires { result.plan; }) return result.plan;
   return std::nullopt;
 }
@@ -159,4 +159,4 @@ struct Awaited {
   Result as_it_stands() const { return poll(true).value_or(Result{}); }
 };
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

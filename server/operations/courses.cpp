@@ -9,29 +9,32 @@
 #include "server/operations/assignments.hpp"
 #include "server/operations/people.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 struct OnlyTried : std::exception {};
 
 // Its instructor is the caller, unless another is named. They get a link, as anyone does in a new course.
 NewCourse make_course(const Call& call, const AddCourse& request, Settings settings,
-                      const std::function<void(Plan&)>& fill) {
+                      const std::function<void(course::Plan&)>& fill) {
   settings["title"] = request.title;
-  const User& caller = call.caller.user;
-  const User named{.name = request.instructor, .role = Role::instructor};
-  const User own{
-      .name = caller.name, .role = Role::instructor, .full_name = caller.full_name, .email = caller.email};
+  const course::User& caller = call.caller.user;
+  const course::User named{.name = request.instructor, .role = course::Role::instructor};
+  const course::User own{.name = caller.name,
+                         .role = course::Role::instructor,
+                         .full_name = caller.full_name,
+                         .email = caller.email};
   NewCourse made{.message = "This was a dry run, and nothing was changed."};
   try {
-    call.course.installation().add_course(request.name, [&](Course& course) {
-      User instructor;
-      make_change(course, call.author, {}, [&](Plan& plan) {
-        change_course_rules(plan, settings);
+    call.course.installation().add_course(request.name, [&](course::Course& course) {
+      course::User instructor;
+      course::make_change(course, call.author, {}, [&](course::Plan& plan) {
+        course::change_course_rules(plan, settings);
         if (!request.instructor.empty() || caller.id != 0)
-          instructor = add_user(plan, request.instructor.empty() ? own : named);
+          instructor = course::add_user(plan, request.instructor.empty() ? own : named);
       });
-      Planned planned = make_change(course, call.author, {.fingerprint = call.terms.fingerprint}, fill);
+      course::Planned planned =
+          course::make_change(course, call.author, {.fingerprint = call.terms.fingerprint}, fill);
       planned.plan.change.reset();  // it is the other course's
       planned.plan.dry_run = call.terms.dry_run;
       made.warnings = std::move(planned.warnings);
@@ -39,14 +42,14 @@ NewCourse make_course(const Call& call, const AddCourse& request, Settings setti
       if (call.terms.dry_run) throw OnlyTried();
       made.message = fmt::format("Made the course {}, at {}.", course.name(), call.base_url(course));
       if (instructor.id != 0) made.token = sign_in_link(call, course, instructor, "/").token;
-      audit(call.course, {call.actor(), "course", "", "", "made the course " + course.name()});
+      course::audit(call.course, {call.actor(), "course", "", "", "made the course " + course.name()});
     });
   } catch (const OnlyTried&) {  // NOLINT(bugprone-empty-catch): that is how a dry run ends
   }
   return made;
 }
 
-int64_t days_asked(const CopyCourse& request, const std::vector<Assignment>& assignments) {
+int64_t days_asked(const CopyCourse& request, const std::vector<course::Assignment>& assignments) {
   if (request.days.empty() == request.first_due.empty())
     throw InputError(
         "Give either days, or first_due: the day on which the first assignment is due in the new term.",
@@ -54,19 +57,19 @@ int64_t days_asked(const CopyCourse& request, const std::vector<Assignment>& ass
   if (!request.days.empty()) return days_later(request.days);
   const auto due = assignments.empty() ? std::nullopt : assignments.front().rules.due;
   if (!due) throw InputError("No assignment has a due time. Give days instead.", {"first_due"});
-  const Calendar& calendar = assignments.front().calendar();
+  const course::Calendar& calendar = assignments.front().calendar();
   return calendar.dates_between(*due, calendar.parse(request.first_due));
 }
 
 }  // namespace
 
 Page<CourseListing> list_courses(const Call& call, const Listing& request) {
-  std::map<int64_t, Role> roles;
-  for (const Caller& place : proven_places(call.database(), call.caller)) {
+  std::map<int64_t, course::Role> roles;
+  for (const course::Caller& place : course::proven_places(call.database(), call.caller)) {
     if (place.user.id != 0) roles[place.user.course_id] = place.user.role;
   }
   std::vector<CourseListing> courses;
-  for (Course* course : call.course.installation().courses()) {
+  for (course::Course* course : call.course.installation().courses()) {
     const auto role = roles.find(course->id());
     if (role == roles.end() && !call.caller.user.is_admin) continue;
     courses.push_back({course->name(), course->rules().title, call.base_url(*course),
@@ -87,7 +90,7 @@ NewCourse add_course(const Call& call, const AddCourse& request) {
   std::erase_if(inherited, [](const auto& setting) {
     return setting.first != "time_zone" && setting.first != "date_order";
   });
-  return make_course(call, request, inherited, [](Plan& /*plan*/) {});
+  return make_course(call, request, inherited, [](course::Plan& /*plan*/) {});
 }
 
 void CopyCourse::declare(Form& form) {
@@ -98,14 +101,15 @@ void CopyCourse::declare(Form& form) {
 }
 
 NewCourse copy_this_course(const Call& call, const CopyCourse& request) {
-  std::vector<Assignment> assignments = call.course.assignments();
-  std::erase_if(assignments, [](const Assignment& each) { return each.rules.archived; });
+  std::vector<course::Assignment> assignments = call.course.assignments();
+  std::erase_if(assignments, [](const course::Assignment& each) { return each.rules.archived; });
   const int64_t days = days_asked(request, assignments);
   Settings settings = call.course.rules().text;
   settings.erase("url");
-  return make_course(call, request.course, settings, [&](Plan& plan) {
-    for (const Assignment& assignment : assignments) copy_assignment(plan, assignment, assignment.name, days);
+  return make_course(call, request.course, settings, [&](course::Plan& plan) {
+    for (const course::Assignment& assignment : assignments)
+      course::copy_assignment(plan, assignment, assignment.name, days);
   });
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

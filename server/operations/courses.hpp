@@ -3,13 +3,13 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct CourseListing {
   Name name;
   std::string title;
   std::string url;
-  std::optional<Role> role;  // the caller's, if they are signed in to it
+  std::optional<course::Role> role;  // the caller's, if they are signed in to it
 };
 HEAPGRADE_DESCRIBE(CourseListing, name, title, url, role);
 
@@ -17,7 +17,7 @@ struct NewCourse {
   std::string message;
   std::optional<std::string> token;  // a link that signs its instructor in
   std::vector<std::string> warnings;
-  std::optional<PlanView> plan;
+  std::optional<course::PlanView> plan;
 };
 HEAPGRADE_DESCRIBE(NewCourse, message, token, warnings, plan);
 
@@ -39,4 +39,4 @@ Page<CourseListing> list_courses(const Call& call, const Listing& request);
 NewCourse add_course(const Call& call, const AddCourse& request);
 NewCourse copy_this_course(const Call& call, const CopyCourse& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -7,12 +7,12 @@
 #include "server/course/grades/grades.hpp"
 #include "server/operations/marks.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
-DisputeView dispute_view(const Call& call, const Assignment& assignment, const Dispute& dispute,
-                         const User& user) {
-  const Calendar& calendar = assignment.calendar();
+DisputeView dispute_view(const Call& call, const course::Assignment& assignment,
+                         const course::Dispute& dispute, const course::User& user) {
+  const course::Calendar& calendar = assignment.calendar();
   DisputeView view{.id = dispute.id,
                    .assignment = assignment.name,
                    .user = user.name,
@@ -25,9 +25,10 @@ DisputeView dispute_view(const Call& call, const Assignment& assignment, const D
     view.answer = dispute.answer;
   }
   if (!call.caller.user.is_staff()) return view;
-  const ManualMark mark =
-      mark_in(dispute.item, read_fact(call.course, {FactKind::mark, assignment.id, user.id, dispute.item}));
-  if (mark.points) view.points = to_number(*mark.points);
+  const course::ManualMark mark = course::mark_in(
+      dispute.item,
+      course::read_fact(call.course, {course::FactKind::mark, assignment.id, user.id, dispute.item}));
+  if (mark.points) view.points = course::to_number(*mark.points);
   view.comment = mark.comment;
   return view;
 }
@@ -43,14 +44,14 @@ void ListDisputes::declare(Form& form) {
 
 Page<DisputeView> list_disputes(const Call& call, const ListDisputes& request) {
   const int64_t own = call.caller.user.is_staff() ? 0 : call.caller.user.id;
-  const int64_t whose = request.user.empty() ? own : call.user(request.user, Role::ta).id;
+  const int64_t whose = request.user.empty() ? own : call.user(request.user, course::Role::ta).id;
   std::vector<DisputeView> all;
-  for (const Assignment& assignment : request.assignment.empty()
-                                          ? call.course.assignments()
-                                          : std::vector{call.assignment(request.assignment)}) {
-    for (const Dispute& dispute : disputes_of(call.database(), assignment, whose)) {
+  for (const course::Assignment& assignment : request.assignment.empty()
+                                                  ? call.course.assignments()
+                                                  : std::vector{call.assignment(request.assignment)}) {
+    for (const course::Dispute& dispute : course::disputes_of(call.database(), assignment, whose)) {
       if (request.open && dispute.answered_at) continue;
-      if (const User user = user_by_id(call.database(), dispute.user_id); user.absent.empty())
+      if (const course::User user = course::user_by_id(call.database(), dispute.user_id); user.absent.empty())
         all.push_back(dispute_view(call, assignment, dispute, user));
     }
   }
@@ -69,16 +70,18 @@ void AskForRegrade::declare(Form& form) {
 }
 
 Done ask_for_regrade(const Call& call, const AskForRegrade& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   const std::string item = lowercase(request.item);
-  const Grade grade = grade_of(call.course, assignment, call.caller.user, false);
-  if (item == kAutomaticScore ? grade.submissions == 0
-                              : std::ranges::count(grade.marks, item, &ManualMark::item) == 0)
-    throw Refusal(
-        Refusal::not_found,
+  const course::Grade grade = course::grade_of(call.course, assignment, call.caller.user, false);
+  if (item == course::kAutomaticScore ? grade.submissions == 0
+                                      : std::ranges::count(grade.marks, item, &course::ManualMark::item) == 0)
+    throw course::Refusal(
+        course::Refusal::not_found,
         fmt::format("You have no mark for \"{}\" that has been released.", printable_line(item, 60)),
         {"item"});
-  call.change([&](Plan& plan) { open_dispute(plan, assignment, call.caller.user, item, request.reason); });
+  call.change([&](course::Plan& plan) {
+    course::open_dispute(plan, assignment, call.caller.user, item, request.reason);
+  });
   return {"Your request has been sent. The answer will appear on the assignment's page."};
 }
 
@@ -90,20 +93,22 @@ void AnswerDispute::declare(Form& form) {
 }
 
 Done answer_one_dispute(const Call& call, const AnswerDispute& request) {
-  return done(call.change([&](Plan& plan) {
-    const Assignment assignment = call.assignment(request.assignment);
-    const std::vector<Dispute> all = disputes_of(call.database(), assignment, 0);
-    const auto dispute = std::ranges::find(all, request.dispute, &Dispute::id);
+  return done(call.change([&](course::Plan& plan) {
+    const course::Assignment assignment = call.assignment(request.assignment);
+    const std::vector<course::Dispute> all = course::disputes_of(call.database(), assignment, 0);
+    const auto dispute = std::ranges::find(all, request.dispute, &course::Dispute::id);
     if (dispute == all.end())
-      throw Refusal(Refusal::not_found, assignment.name + " has no request with that id.", {"dispute"});
-    answer_dispute(plan, assignment, *dispute, request.answer);
+      throw course::Refusal(course::Refusal::not_found, assignment.name + " has no request with that id.",
+                            {"dispute"});
+    course::answer_dispute(plan, assignment, *dispute, request.answer);
     if (request.points.empty()) return;
-    ManualMark mark = read_mark(dispute->item == kAutomaticScore ? std::string(kAdjustment) : dispute->item,
-                                request.points, "");
+    course::ManualMark mark = course::read_mark(
+        dispute->item == course::kAutomaticScore ? std::string(course::kAdjustment) : dispute->item,
+        request.points, "");
     mark.keeps_comment = true;
-    set_marks(plan, assignment, {{user_by_id(call.database(), dispute->user_id), mark}});
+    course::set_marks(plan, assignment, {{course::user_by_id(call.database(), dispute->user_id), mark}});
   }),
               "The request is answered.");
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

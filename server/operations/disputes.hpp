@@ -3,7 +3,7 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct DisputeView {
   std::string id;
@@ -48,4 +48,4 @@ Page<DisputeView> list_disputes(const Call& call, const ListDisputes& request);
 Done ask_for_regrade(const Call& call, const AskForRegrade& request);
 Done answer_one_dispute(const Call& call, const AnswerDispute& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -8,7 +8,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 using Kind = Field::Kind;
@@ -137,25 +137,25 @@ void Form::paging(Paging& paging) {
   if (input_ != nullptr && input_->whole_lists) paging = Paging::all();
 }
 
-std::optional<SheetFile> Form::read_sheet(const char* help, bool required) {
+std::optional<sheets::SheetFile> Form::read_sheet(const char* help, bool required) {
   Attachment file;
   std::string encoding;
   add(file, {.name = "file", .help = help, .required = required, .may_be_whole_body = true});
   add(encoding, {"encoding", "The file's code page, if it is not Unicode or Windows-1252"});
   if (file.field.empty()) return std::nullopt;
-  return SheetFile{file.name.empty() ? "The file" : file.name, std::move(file.content), encoding};
+  return sheets::SheetFile{file.name.empty() ? "The file" : file.name, std::move(file.content), encoding};
 }
 
-void Form::sheet(std::optional<SheetFile>& sheet, const char* help) {
+void Form::sheet(std::optional<sheets::SheetFile>& sheet, const char* help) {
   sheet = read_sheet(help, false);
 }
 
-void Form::required_sheet(SheetFile& sheet, const char* help) {
-  sheet = read_sheet(help, true).value_or(SheetFile{});
+void Form::required_sheet(sheets::SheetFile& sheet, const char* help) {
+  sheet = read_sheet(help, true).value_or(sheets::SheetFile{});
 }
 
-void Form::settings(Settings& settings, std::span<const SettingHelp> known) {
-  for (const SettingHelp& setting : known) {
+void Form::settings(Settings& settings, std::span<const course::SettingHelp> known) {
+  for (const course::SettingHelp& setting : known) {
     if (auto text = declare({setting.name, setting.help}, Kind::text))
       settings[setting.name] = std::move(*text);
   }
@@ -206,4 +206,4 @@ std::optional<bool> parse_flag(std::string_view value) {
   return std::nullopt;
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -5,7 +5,7 @@
 #include "server/course/model/rules.hpp"
 #include "server/sheets/sheet.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 using Fields = std::multimap<std::string, std::string>;
 
@@ -18,7 +18,7 @@ struct Attachment {
 struct Input {
   Fields fields;  // the path's variables too
   std::vector<Attachment> files;
-  Time received = time_now();
+  store::Time received = store::time_now();
   std::string origin = "http://127.0.0.1:8080";  // for links, if the course has no url
   std::string prefix;                            // that the server's paths all begin with
   bool whole_lists = false;                      // rather than a page at a time
@@ -86,9 +86,9 @@ class Form {
   void id_in_path(std::string& text, const char* name);
 
   void paging(Paging& paging);
-  void sheet(std::optional<SheetFile>& sheet, const char* help);
-  void required_sheet(SheetFile& sheet, const char* help);
-  void settings(Settings& settings, std::span<const SettingHelp> known);
+  void sheet(std::optional<sheets::SheetFile>& sheet, const char* help);
+  void required_sheet(sheets::SheetFile& sheet, const char* help);
+  void settings(Settings& settings, std::span<const course::SettingHelp> known);
   // The edge that answers reads this one.
   void format(std::vector<Format> formats, std::string help);
 
@@ -97,7 +97,7 @@ class Form {
  private:
   std::optional<std::string> declare(Field field, Field::Kind kind);
   std::vector<Attachment> attachments(const std::string& name) const;
-  std::optional<SheetFile> read_sheet(const char* help, bool required);
+  std::optional<sheets::SheetFile> read_sheet(const char* help, bool required);
 
   const Input* input_ = nullptr;
   std::vector<Field> fields_;
@@ -111,4 +111,4 @@ std::string checked_text(const std::string& name, const std::string& value);
 
 std::optional<bool> parse_flag(std::string_view value);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -5,7 +5,7 @@
 #include "server/course/grades/policy_text.hpp"
 #include "server/operations/submissions.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct MarkView {
   std::string item;
@@ -34,12 +34,12 @@ struct GradeView {
   int64_t regrading = 0;
   bool chosen = false;  // whether staff chose the one that counts
   std::optional<std::string> excused;
-  std::optional<std::vector<GradeStep>> arithmetic;  // a list leaves this out
+  std::optional<std::vector<course::GradeStep>> arithmetic;  // a list leaves this out
 };
 HEAPGRADE_DESCRIBE_AS("Grade", GradeView, user, full_name, team, submissions, unfinished, score, days_late,
                       grace_used, grace_left, penalty, marks, max_points, released, total, counted, outdated,
                       regrading, chosen, excused, arithmetic);
-GradeView view_of(const Grade& grade, const Assignment& assignment, bool as_staff);
+GradeView view_of(const course::Grade& grade, const course::Assignment& assignment, bool as_staff);
 
 struct GradebookView {
   std::string message;
@@ -97,12 +97,12 @@ struct FillGradebook {
   std::string column;
   std::string points;
   bool zeros = false;
-  SheetFile sheet;
+  sheets::SheetFile sheet;
 
   void declare(Form& form);
 };
 
-SummaryView summary_view(const Assignment& assignment, const std::vector<Grade>& grades);
+SummaryView summary_view(const course::Assignment& assignment, const std::vector<course::Grade>& grades);
 
 Page<GradeView> list_grades(const Call& call, const ListGrades& request);
 // Everyone's, with more columns, as a sheet that can be filled in and sent back as marks.
@@ -114,4 +114,4 @@ SummaryView get_summary(const Call& call, const OfAssignment& request);
 File export_class(const Call& call, const OfAssignment& request);
 Page<PlaceView> get_leaderboard(const Call& call, const AssignmentListing& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

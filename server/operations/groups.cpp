@@ -6,13 +6,13 @@
 #include "server/course/people/roster.hpp"
 #include "server/sheets/memberships.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 constexpr const char* kUserHelp = "A student's login";
 
-std::optional<Time> extended_time(const Assignment& assignment, const std::string& due,
-                                  const std::string& days) {
+std::optional<store::Time> extended_time(const course::Assignment& assignment, const std::string& due,
+                                         const std::string& days) {
   if (lowercase(due) == "none" || days == "0") return std::nullopt;
   if (due.empty() == days.empty())
     throw InputError("Give either due, the new time, or days. due=none takes an extension away.");
@@ -21,21 +21,22 @@ std::optional<Time> extended_time(const Assignment& assignment, const std::strin
   } catch (const InputError& error) {
     throw InputError(error.what(), {"due"});
   }
-  const auto count = parse_count(days);
+  const auto count = course::parse_count(days);
   if (!count || *count < 0 || *count > 365)
     throw InputError("days must be a whole number from 0 to 365.", {"days"});
   return assignment.calendar().add_days(
-      assignment.rules.due.value_or(assignment.rules.close.value_or(time_now())), *count);
+      assignment.rules.due.value_or(assignment.rules.close.value_or(store::time_now())), *count);
 }
 
 // What a section is given must not shorten what one of its students has, or take it away unnoticed.
-void keep_longer_ones(Plan& plan, const Assignment& assignment, std::vector<Extension>& extensions) {
-  for (const Extension& existing : extensions_of(plan.course(), assignment)) {
-    for (Extension& wanted : extensions) {
+void keep_longer_ones(course::Plan& plan, const course::Assignment& assignment,
+                      std::vector<course::Extension>& extensions) {
+  for (const course::Extension& existing : course::extensions_of(plan.course(), assignment)) {
+    for (course::Extension& wanted : extensions) {
       if (wanted.user.id != existing.user.id) continue;
       if (!wanted.due)
         plan.warn(fmt::format("{} loses an extension to {}{}.", existing.user.name,
-                              assignment.calendar().deadline_in_words(existing.due.value_or(Time())),
+                              assignment.calendar().deadline_in_words(existing.due.value_or(store::Time())),
                               existing.reason.empty() ? "" : " (" + existing.reason + ")"));
       if (!wanted.due || wanted.due >= existing.due) continue;
       wanted = existing;
@@ -45,9 +46,9 @@ void keep_longer_ones(Plan& plan, const Assignment& assignment, std::vector<Exte
 }
 
 // What a row leaves out comes from the request.
-void add_extensions_from(const UserSheet& given, const GrantExtensions& request, const Assignment& assignment,
-                         std::vector<Extension>& extensions) {
-  const Sheet& sheet = given.sheet;
+void add_extensions_from(const course::UserSheet& given, const GrantExtensions& request,
+                         const course::Assignment& assignment, std::vector<course::Extension>& extensions) {
+  const sheets::Sheet& sheet = given.sheet;
   for (const auto& [row, user] : given.rows) {
     const std::string due = sheet.cell(row, sheet.column({"new due date", "new due", "new deadline", "due",
                                                           "due date", "until", "deadline"}));
@@ -66,13 +67,13 @@ void add_extensions_from(const UserSheet& given, const GrantExtensions& request,
 
 }  // namespace
 
-std::vector<User> users_named(Course& course, const std::vector<std::string>& names,
-                              const std::string& section) {
-  std::vector<User> users;
+std::vector<course::User> users_named(course::Course& course, const std::vector<std::string>& names,
+                                      const std::string& section) {
+  std::vector<course::User> users;
   users.reserve(names.size());
-  for (const std::string& name : names) users.push_back(user_called(course, name));
+  for (const std::string& name : names) users.push_back(course::user_called(course, name));
   if (section.empty()) return users;
-  for (const User& user : all_users(course)) {
+  for (const course::User& user : course::all_users(course)) {
     if (user.is_graded() && user.is_in_section(section)) users.push_back(user);
   }
   if (users.size() == names.size())
@@ -80,16 +81,16 @@ std::vector<User> users_named(Course& course, const std::vector<std::string>& na
   return users;
 }
 
-TeamView own_team(Course& course, const Assignment& assignment, const Group& group) {
-  TeamView team{.name = group.team, .code = team_code(course, assignment, group.team)};
+TeamView own_team(course::Course& course, const course::Assignment& assignment, const course::Group& group) {
+  TeamView team{.name = group.team, .code = course::team_code(course, assignment, group.team)};
   for (const auto& [id, name] : group.members) team.members.push_back(name);
   return team;
 }
 
 Page<ExtensionView> list_extensions(const Call& call, const AssignmentListing& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   std::vector<ExtensionView> extensions;
-  for (const Extension& each : extensions_of(call.course, assignment))
+  for (const course::Extension& each : course::extensions_of(call.course, assignment))
     extensions.push_back({.user = each.user.name,
                           .due = assignment.calendar().deadline(each.due).value_or(Moment()),
                           .reason = each.reason});
@@ -107,16 +108,17 @@ void GrantExtensions::declare(Form& form) {
 }
 
 Done grant_extensions(const Call& call, const GrantExtensions& request) {
-  std::vector<Extension> extensions;
-  Planned planned = call.change([&](Plan& plan) {
-    const Assignment assignment = call.assignment(request.assignment);
-    for (const User& user : users_named(call.course, request.users, request.section))
+  std::vector<course::Extension> extensions;
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    const course::Assignment assignment = call.assignment(request.assignment);
+    for (const course::User& user : users_named(call.course, request.users, request.section))
       extensions.push_back({user, extended_time(assignment, request.due, request.days), request.reason});
     if (!request.section.empty()) keep_longer_ones(plan, assignment, extensions);
     if (request.sheet)
-      add_extensions_from(read_user_sheet(call.course, *request.sheet), request, assignment, extensions);
+      add_extensions_from(course::read_user_sheet(call.course, *request.sheet), request, assignment,
+                          extensions);
     if (extensions.empty()) throw InputError("Say whom it is for: users, a section, or a file.", {"user"});
-    set_extensions(plan, assignment, extensions);
+    course::set_extensions(plan, assignment, extensions);
   });
   return done(std::move(planned),
               fmt::format("Set the deadline of {}.", counted(extensions.size(), "student")));
@@ -124,7 +126,7 @@ Done grant_extensions(const Call& call, const GrantExtensions& request) {
 
 Page<TeamView> list_teams(const Call& call, const AssignmentListing& request) {
   std::map<std::string, std::vector<std::string>> members;
-  for (const Row& row : call.database().read("team_members", {call.assignment(request.assignment).id}))
+  for (const store::Row& row : call.database().read("team_members", {call.assignment(request.assignment).id}))
     members[row.text("team")].push_back(row.text("name"));
   std::vector<TeamView> teams;
   for (auto& [name, names] : members) {
@@ -143,23 +145,24 @@ void FormTeams::declare(Form& form) {
 }
 
 Done form_teams(const Call& call, const FormTeams& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   const auto team_called = [](const std::string& name) { return lowercase(name) == "none" ? "" : name; };
-  std::vector<std::pair<User, std::string>> places;
-  for (const User& user : users_named(call.course, request.users))
+  std::vector<std::pair<course::User, std::string>> places;
+  for (const course::User& user : users_named(call.course, request.users))
     places.emplace_back(user, team_called(request.team));
   if (!places.empty() && request.team.empty())
     throw InputError("Name the team. team=none takes users out of theirs.", {"team"});
   if (request.sheet) {
-    const auto [sheet, rows] = read_user_sheet(call.course, *request.sheet);
+    const auto [sheet, rows] = course::read_user_sheet(call.course, *request.sheet);
     const auto own = sheet.column({"team", "team name", "group"});
-    const auto column = own ? own : group_column(sheet);
+    const auto column = own ? own : sheets::group_column(sheet);
     if (!column) sheet.refuse(sheet.header, "there is no column headed Team or Group.");
     for (const auto& [row, user] : rows) places.emplace_back(user, team_called(sheet.cell(row, column)));
   }
   if (places.empty()) throw InputError("Name a team and its users, or send a file.", {"user"});
-  const Parting parting = request.separate_work ? Parting::keep_own_work : Parting::keep_shared_work;
-  return done(call.change([&](Plan& plan) { set_teams(plan, assignment, places, parting); }),
+  const course::Parting parting =
+      request.separate_work ? course::Parting::keep_own_work : course::Parting::keep_shared_work;
+  return done(call.change([&](course::Plan& plan) { course::set_teams(plan, assignment, places, parting); }),
               fmt::format("Set the team of {}.", counted(places.size(), "student")));
 }
 
@@ -169,9 +172,11 @@ void JoinTeam::declare(Form& form) {
 }
 
 TeamView join_own_team(const Call& call, const JoinTeam& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  call.change([&](Plan& plan) { join_team(plan, assignment, call.caller.user, request.code); });
-  return own_team(call.course, assignment, group_of(call.database(), assignment, call.caller.user.id));
+  const course::Assignment assignment = call.assignment(request.assignment);
+  call.change(
+      [&](course::Plan& plan) { course::join_team(plan, assignment, call.caller.user, request.code); });
+  return own_team(call.course, assignment,
+                  course::group_of(call.database(), assignment, call.caller.user.id));
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

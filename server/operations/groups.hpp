@@ -4,7 +4,7 @@
 #include "server/course/people/groups.hpp"
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct ExtensionView {
   std::string user;
@@ -19,11 +19,11 @@ struct TeamView {
   std::vector<std::string> members;
 };
 HEAPGRADE_DESCRIBE_AS("Team", TeamView, name, code, members);
-TeamView own_team(Course& course, const Assignment& assignment, const Group& group);
+TeamView own_team(course::Course& course, const course::Assignment& assignment, const course::Group& group);
 
 // Those of these names, and the active students of that section, if there is one.
-std::vector<User> users_named(Course& course, const std::vector<std::string>& names,
-                              const std::string& section = {});
+std::vector<course::User> users_named(course::Course& course, const std::vector<std::string>& names,
+                                      const std::string& section = {});
 
 struct GrantExtensions {
   std::string assignment;
@@ -32,7 +32,7 @@ struct GrantExtensions {
   std::string due;
   std::string days;
   std::string reason;
-  std::optional<SheetFile> sheet;
+  std::optional<sheets::SheetFile> sheet;
 
   void declare(Form& form);
 };
@@ -42,7 +42,7 @@ struct FormTeams {
   std::string team;
   std::vector<std::string> users;
   bool separate_work = false;
-  std::optional<SheetFile> sheet;
+  std::optional<sheets::SheetFile> sheet;
 
   void declare(Form& form);
 };
@@ -60,4 +60,4 @@ Page<TeamView> list_teams(const Call& call, const AssignmentListing& request);
 Done form_teams(const Call& call, const FormTeams& request);
 TeamView join_own_team(const Call& call, const JoinTeam& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

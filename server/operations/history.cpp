@@ -4,14 +4,14 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 std::optional<int64_t> unless_zero(int64_t number) {
   return number == 0 ? std::nullopt : std::optional(number);
 }
 
-ChangeView change_view(const Call& call, const PastChange& change, const Calendar& calendar) {
+ChangeView change_view(const Call& call, const course::PastChange& change, const course::Calendar& calendar) {
   return {.number = change.number,
           .at = calendar.moment(change.at),
           .actor = change.actor,
@@ -31,10 +31,10 @@ void ListAudit::declare(Form& form) {
 }
 
 Page<Change> list_audit(const Call& call, const ListAudit& request) {
-  const Calendar calendar = call.course.rules().calendar;
-  const std::string user = request.user.empty() ? "" : user_called(call.course, request.user).name;
+  const course::Calendar calendar = call.course.rules().calendar;
+  const std::string user = request.user.empty() ? "" : course::user_called(call.course, request.user).name;
   const size_t limit = request.page.limit;
-  std::vector<Row> rows =
+  std::vector<store::Row> rows =
       call.database().read("audit_page", {request.page.after_number(INT64_MAX), request.assignment, user,
                                           static_cast<int64_t>(limit + 1), call.course.id()});
   Page<Change> page;
@@ -42,7 +42,7 @@ Page<Change> list_audit(const Call& call, const ListAudit& request) {
     rows.pop_back();
     page.next = std::to_string(rows.back().integer("id"));
   }
-  for (const Row& row : rows) {
+  for (const store::Row& row : rows) {
     page.items.push_back({.at = calendar.moment(row.time("at")),
                           .actor = row.text("actor"),
                           .action = row.text("action"),
@@ -55,10 +55,10 @@ Page<Change> list_audit(const Call& call, const ListAudit& request) {
 }
 
 Page<ChangeView> list_changes(const Call& call, const Listing& request) {
-  const Calendar calendar = call.course.rules().calendar;
+  const course::Calendar calendar = call.course.rules().calendar;
   Page<ChangeView> page;
-  for (const PastChange& change : changes_before(call.course, request.page.after_number(INT64_MAX),
-                                                 static_cast<int64_t>(request.page.limit) + 1)) {
+  for (const course::PastChange& change : course::changes_before(
+           call.course, request.page.after_number(INT64_MAX), static_cast<int64_t>(request.page.limit) + 1)) {
     if (page.items.size() == request.page.limit) {
       page.next = std::to_string(page.items.back().number);
       break;
@@ -69,24 +69,26 @@ Page<ChangeView> list_changes(const Call& call, const Listing& request) {
 }
 
 ChangeView get_change(const Call& call, const OfChange& request) {
-  const PastChange change = find_change(call.course, parse_integer(request.change).value_or(0));
+  const course::PastChange change =
+      course::find_change(call.course, parse_integer(request.change).value_or(0));
   ChangeView view = change_view(call, change, call.course.rules().calendar);
-  view.plan = plan_of_change(call.course, change.number);
+  view.plan = course::plan_of_change(call.course, change.number);
   return view;
 }
 
 Done undo_one_change(const Call& call, const OfChange& request) {
-  const PastChange change = find_change(call.course, parse_integer(request.change).value_or(0));
+  const course::PastChange change =
+      course::find_change(call.course, parse_integer(request.change).value_or(0));
   // Undoing the undoing makes the change again, and so needs as much.
-  Author author = call.author;
-  author.role = change.undo_role.value_or(Role::ta);
+  course::Author author = call.author;
+  author.role = change.undo_role.value_or(course::Role::ta);
   if (call.caller.user.role < author.role)
-    throw Refusal(Refusal::forbidden, "Only an instructor may undo that.");
-  Planned planned =
-      make_change(call.course, author, call.terms, [&](Plan& plan) { undo_change(plan, change.number); });
+    throw course::Refusal(course::Refusal::forbidden, "Only an instructor may undo that.");
+  course::Planned planned = course::make_change(
+      call.course, author, call.terms, [&](course::Plan& plan) { course::undo_change(plan, change.number); });
   const bool had_effect = !planned.plan.edits.empty();
   return done(std::move(planned), had_effect ? fmt::format("Change {} is undone.", change.number)
                                              : "There is nothing left of that change to undo.");
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

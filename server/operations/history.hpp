@@ -3,7 +3,7 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 // A line of the audit log.
 struct Change {
@@ -34,7 +34,7 @@ struct ChangeView {
   int64_t grades_moved = 0;
   std::optional<int64_t> undoes;
   bool may_undo = false;
-  std::optional<PlanView> plan;  // a list leaves this out
+  std::optional<course::PlanView> plan;  // a list leaves this out
 };
 HEAPGRADE_DESCRIBE_AS("PastChange", ChangeView, number, at, actor, action, edits, grades_moved, undoes,
                       may_undo, plan);
@@ -49,4 +49,4 @@ Page<ChangeView> list_changes(const Call& call, const Listing& request);
 ChangeView get_change(const Call& call, const OfChange& request);
 Done undo_one_change(const Call& call, const OfChange& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,33 +4,35 @@
 #include "grader/base/text.hpp"
 #include "server/lms/identities.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
-LmsCourse connection_called(const Call& call, const std::string& id) {
-  for (LmsCourse& link : lms_courses_of(call.database(), call.course.id())) {
+lms::LmsCourse connection_called(const Call& call, const std::string& id) {
+  for (lms::LmsCourse& link : lms::lms_courses_of(call.database(), call.course.id())) {
     if (link.id == id) return std::move(link);
   }
-  throw Refusal(Refusal::not_found, "The course has no connection with that id.", {"connection"});
+  throw course::Refusal(course::Refusal::not_found, "The course has no connection with that id.",
+                        {"connection"});
 }
 
-std::optional<double> optional_number(std::optional<Points> points) {
-  return points ? std::optional(to_number(*points)) : std::nullopt;
+std::optional<double> optional_number(std::optional<course::Points> points) {
+  return points ? std::optional(course::to_number(*points)) : std::nullopt;
 }
 
 }  // namespace
 
 Page<LmsCourseView> list_lms_courses(const Call& call, const Listing& request) {
-  const Calendar calendar = call.course.rules().calendar;
-  const std::vector<Assignment> assignments = call.course.assignments();
+  const course::Calendar calendar = call.course.rules().calendar;
+  const std::vector<course::Assignment> assignments = call.course.assignments();
   std::vector<LmsCourseView> all;
-  for (const LmsCourse& link : lms_courses_of(call.database(), call.course.id())) {
+  for (const lms::LmsCourse& link : lms::lms_courses_of(call.database(), call.course.id())) {
     LmsCourseView& view = all.emplace_back(LmsCourseView{
-        link.id, link.title, platform_called(call.database(), link.platform_id).name,
-        link.synced_at == Time() ? std::nullopt : std::optional(calendar.moment(link.synced_at)),
+        link.id, link.title, lms::platform_called(call.database(), link.platform_id).name,
+        link.synced_at == store::Time() ? std::nullopt : std::optional(calendar.moment(link.synced_at)),
         link.problem});
-    for (const Row& column : call.database().read("lms_columns", {link.id})) {
-      if (const auto found = std::ranges::find(assignments, column.integer("assignment_id"), &Assignment::id);
+    for (const store::Row& column : call.database().read("lms_columns", {link.id})) {
+      if (const auto found =
+              std::ranges::find(assignments, column.integer("assignment_id"), &course::Assignment::id);
           found != assignments.end())
         view.assignments.emplace_back(found->name);
     }
@@ -42,30 +44,30 @@ SecretView make_connection_code(const Call& call, const Nothing& /*request*/) {
   return {
       "In the LMS, add heapgrade to your course, and enter this code when it asks. It works once, for a day. "
       "Whoever enters it will sign in as you.",
-      connection_code(call.course, call.caller.user)};
+      lms::connection_code(call.course, call.caller.user)};
 }
 
 Done sync_with_lms(const Call& call, const OfLmsCourse& request) {
-  RosterSync sync =
-      sync_lms_course(call.course, connection_called(call, request.connection), call.author, call.terms);
+  lms::RosterSync sync =
+      lms::sync_lms_course(call.course, connection_called(call, request.connection), call.author, call.terms);
   return done(std::move(sync.planned), sync.changes.in_words());
 }
 
 Done disconnect_lms(const Call& call, const OfLmsCourse& request) {
-  const LmsCourse link = connection_called(call, request.connection);
-  disconnect_lms_course(call.database(), link);
-  audit(call.course, {call.actor(), "lms", "", "", "disconnected " + link.title});
+  const lms::LmsCourse link = connection_called(call, request.connection);
+  lms::disconnect_lms_course(call.database(), link);
+  course::audit(call.course, {call.actor(), "lms", "", "", "disconnected " + link.title});
   return {link.title + " is disconnected. Its people and their grades stay, here and there."};
 }
 
 Page<PassbackView> list_passbacks(const Call& call, const AssignmentListing& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   std::vector<PassbackView> all;
-  for (const Passback& each : passbacks_of(call.course, assignment))
+  for (const lms::Passback& each : lms::passbacks_of(call.course, assignment))
     all.push_back({each.user.name, each.user.full_name, each.state, optional_number(each.grade),
                    optional_number(each.in_lms), assignment.calendar().moment(each.sent_at), each.cause});
   std::ranges::stable_sort(all, {}, [](const PassbackView& each) {
-    return each.cause.empty() && each.state != PassbackState::not_in_lms;
+    return each.cause.empty() && each.state != lms::PassbackState::not_in_lms;
   });
   return page_at_offset(std::move(all), request.page);
 }
@@ -78,7 +80,7 @@ void RetryPassbacks::declare(Form& form) {
 Done send_grades_again(const Call& call, const RetryPassbacks& request) {
   return {fmt::format(
       "The server will send {} again.",
-      counted(retry_passbacks(call.course, call.assignment(request.assignment), request.all), "grade"))};
+      counted(lms::retry_passbacks(call.course, call.assignment(request.assignment), request.all), "grade"))};
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,7 +4,7 @@
 #include "server/lms/passback.hpp"
 #include "server/operations/platforms.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct LmsCourseView {
   std::string id;
@@ -19,7 +19,7 @@ HEAPGRADE_DESCRIBE_AS("LmsCourse", LmsCourseView, id, title, platform, synced_at
 struct PassbackView {
   Name user;
   std::string full_name;
-  PassbackState state = PassbackState::no_grade;
+  lms::PassbackState state = lms::PassbackState::no_grade;
   std::optional<double> grade;
   std::optional<double> in_lms;
   std::optional<Moment> sent_at;
@@ -46,4 +46,4 @@ Done disconnect_lms(const Call& call, const OfLmsCourse& request);
 Page<PassbackView> list_passbacks(const Call& call, const AssignmentListing& request);
 Done send_grades_again(const Call& call, const RetryPassbacks& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -7,19 +7,19 @@
 #include "server/course/grades/criteria.hpp"
 #include "server/course/grades/grades.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 // The marking page says that it is still open more often than this.
 constexpr std::chrono::minutes kMarkerMemory{3};
 
 // One grade for each piece of work, in the order of its first student's number.
-std::vector<Grade> work_to_mark(Course& course, const Assignment& assignment) {
-  std::vector<User> students = graded_students(course);
-  std::ranges::sort(students, {}, &User::id);
-  std::vector<Grade> work;
+std::vector<course::Grade> work_to_mark(course::Course& course, const course::Assignment& assignment) {
+  std::vector<course::User> students = course::graded_students(course);
+  std::ranges::sort(students, {}, &course::User::id);
+  std::vector<course::Grade> work;
   std::set<std::string> teams;
-  for (Grade& grade : grades_of(course, assignment, students, {.with_receipts = false})) {
+  for (course::Grade& grade : course::grades_of(course, assignment, students, {.with_receipts = false})) {
     if (grade.submission != 0 && grade.excused.empty() &&
         (grade.group.team.empty() || teams.insert(grade.group.team).second))
       work.push_back(std::move(grade));
@@ -28,11 +28,12 @@ std::vector<Grade> work_to_mark(Course& course, const Assignment& assignment) {
 }
 
 // The first after `number`, going round to the start.
-std::optional<int64_t> next_unmarked(const std::vector<Grade>& work, const Assignment& assignment,
-                                     int64_t number, const std::vector<Row>& markers) {
+std::optional<int64_t> next_unmarked(const std::vector<course::Grade>& work,
+                                     const course::Assignment& assignment, int64_t number,
+                                     const std::vector<store::Row>& markers) {
   std::optional<int64_t> first;
-  for (const Grade& grade : work) {
-    const auto has_it_open = [&](const Row& marker) {
+  for (const course::Grade& grade : work) {
+    const auto has_it_open = [&](const store::Row& marker) {
       return grade.group.members.contains(marker.integer("student"));
     };
     if (grade.is_marked(assignment) || grade.group.members.contains(number) ||
@@ -44,11 +45,13 @@ std::optional<int64_t> next_unmarked(const std::vector<Grade>& work, const Assig
   return first;
 }
 
-User student_numbered(Course& course, int64_t number) {
-  for (const Row& row : course.database().read("user_by_id", {number})) {
-    if (User user = read_user(row); user.course_id == course.id() && user.absent.empty()) return user;
+course::User student_numbered(course::Course& course, int64_t number) {
+  for (const store::Row& row : course.database().read("user_by_id", {number})) {
+    if (course::User user = course::read_user(row); user.course_id == course.id() && user.absent.empty())
+      return user;
   }
-  throw Refusal(Refusal::not_found, "The course has no student with that number.", {"number"});
+  throw course::Refusal(course::Refusal::not_found, "The course has no student with that number.",
+                        {"number"});
 }
 
 }  // namespace
@@ -60,48 +63,49 @@ void OpenMarking::declare(Form& form) {
 }
 
 MarkingView open_marking(const Call& call, const OpenMarking& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  const std::vector<Grade> work = work_to_mark(call.course, assignment);
-  const std::vector<Row> markers =
-      call.database().read("other_markers", {assignment.id, call.caller.user.id, time_now() - kMarkerMemory});
+  const course::Assignment assignment = call.assignment(request.assignment);
+  const std::vector<course::Grade> work = work_to_mark(call.course, assignment);
+  const std::vector<store::Row> markers = call.database().read(
+      "other_markers", {assignment.id, call.caller.user.id, store::time_now() - kMarkerMemory});
   MarkingView view{
-      .number = request.user.empty() ? request.number : user_called(call.course, request.user).id,
-      .marked = std::ranges::count_if(work, [&](const Grade& grade) { return grade.is_marked(assignment); }),
+      .number = request.user.empty() ? request.number : course::user_called(call.course, request.user).id,
+      .marked = std::ranges::count_if(
+          work, [&](const course::Grade& grade) { return grade.is_marked(assignment); }),
       .to_mark = std::ssize(work)};
   if (!view.number) view.number = next_unmarked(work, assignment, 0, markers);
   if (!view.number && !work.empty()) view.number = work.front().user.id;
   if (!view.number) return view;
 
-  const User user = student_numbered(call.course, *view.number);
-  const Group group = group_of(call.database(), assignment, user.id);
-  const std::set<std::string> given = criteria_given(call.database(), assignment, user.id)[user.id];
+  const course::User user = student_numbered(call.course, *view.number);
+  const course::Group group = course::group_of(call.database(), assignment, user.id);
+  const std::set<std::string> given = course::criteria_given(call.database(), assignment, user.id)[user.id];
   view.user = user.name;
   view.criteria.assign(given.begin(), given.end());
   view.next_unmarked = next_unmarked(work, assignment, user.id, markers);
-  for (const Grade& grade : work) {
+  for (const course::Grade& grade : work) {
     if (group.members.contains(grade.user.id)) continue;
     if (grade.user.id < user.id) view.previous = grade.user.id;
     if (grade.user.id > user.id && !view.next) view.next = grade.user.id;
   }
-  for (const Row& marker : markers)
+  for (const store::Row& marker : markers)
     view.others.push_back({marker.text("name"), group.members.contains(marker.integer("student"))});
   call.database().write(
-      [&](Connection& connection) {
-        connection.run("set_marker", {assignment.id, call.caller.user.id, user.id, time_now()});
+      [&](store::Connection& connection) {
+        connection.run("set_marker", {assignment.id, call.caller.user.id, user.id, store::time_now()});
       },
-      Transaction::unsynced);
+      store::Transaction::unsynced);
   return view;
 }
 
 Page<CriterionView> list_criteria(const Call& call, const AssignmentListing& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   std::map<std::string, int64_t> students;
-  for (const auto& [user, given] : criteria_given(call.database(), assignment, 0)) {
+  for (const auto& [user, given] : course::criteria_given(call.database(), assignment, 0)) {
     for (const std::string& id : given) ++students[id];
   }
   std::vector<CriterionView> all;
-  for (const Criterion& each : criteria_of(call.database(), assignment))
-    all.push_back({each.id, each.item, to_number(each.points), each.text, students[each.id]});
+  for (const course::Criterion& each : course::criteria_of(call.database(), assignment))
+    all.push_back({each.id, each.item, course::to_number(each.points), each.text, students[each.id]});
   return page_at_offset(std::move(all), request.page);
 }
 
@@ -115,15 +119,16 @@ void SaveCriterion::declare(Form& form) {
 }
 
 Done set_criterion(const Call& call, const SaveCriterion& request) {
-  return done(call.change([&](Plan& plan) {
-    const Assignment assignment = call.assignment(request.assignment);
-    if (request.remove) return remove_criterion(plan, assignment, request.criterion);
-    Criterion criterion{.id = request.criterion, .item = lowercase(request.item)};
-    for (const Criterion& each : criteria_of(call.database(), assignment))
+  return done(call.change([&](course::Plan& plan) {
+    const course::Assignment assignment = call.assignment(request.assignment);
+    if (request.remove) return course::remove_criterion(plan, assignment, request.criterion);
+    course::Criterion criterion{.id = request.criterion, .item = lowercase(request.item)};
+    for (const course::Criterion& each : course::criteria_of(call.database(), assignment))
       criterion = each.id == request.criterion ? each : criterion;
     if (!request.text.empty()) criterion.text = request.text;
-    if (!request.points.empty() || criterion.id.empty()) criterion.points = read_points(request.points);
-    save_criterion(plan, assignment, criterion);
+    if (!request.points.empty() || criterion.id.empty())
+      criterion.points = course::read_points(request.points);
+    course::save_criterion(plan, assignment, criterion);
   }),
               request.remove ? "The criterion is removed." : "The criterion is saved.");
 }
@@ -136,18 +141,19 @@ void GiveCriterion::declare(Form& form) {
 }
 
 Done apply_criterion(const Call& call, const GiveCriterion& request) {
-  return done(call.change([&](Plan& plan) {
-    give_criterion(plan, call.assignment(request.assignment), user_called(call.course, request.user),
-                   request.criterion, !request.remove);
+  return done(call.change([&](course::Plan& plan) {
+    course::give_criterion(plan, call.assignment(request.assignment),
+                           course::user_called(call.course, request.user), request.criterion,
+                           !request.remove);
   }),
               "Saved.");
 }
 
 Page<CommentView> list_comments(const Call& call, const ListResults& request) {
-  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
+  const course::VisibleSubmission visible = course::find_submission(call.course, call.caller, request.id);
   std::vector<CommentView> comments;
   if (!visible.released) return {};
-  for (const LineComment& each : comments_on(call.database(), visible.receipt))
+  for (const course::LineComment& each : course::comments_on(call.database(), visible.receipt))
     comments.push_back({each.id, each.file, each.line, each.author, each.text});
   return page_at_offset(std::move(comments), request.page);
 }
@@ -164,13 +170,13 @@ Done comment_on_line(const Call& call, const AddComment& request) {
   const auto source =
       request.file.empty() ? sources.begin() : std::ranges::find(sources, request.file, &SourceView::name);
   if (source == sources.end()) throw InputError("That submission has no source file of that name.", {"file"});
-  const int64_t lines = std::ssize(lines_of(source->text));
+  const int64_t lines = std::ssize(course::lines_of(source->text));
   const int64_t line = request.line.value_or(0);
   if (line < 1 || line > lines)
     throw InputError(fmt::format("The line must be from 1 to {}.", lines), {"line"});
-  return done(call.change([&](Plan& plan) {
-    add_comment(plan, find_submission(call.course, call.caller, request.id).receipt,
-                {.file = source->name, .line = line, .text = request.text});
+  return done(call.change([&](course::Plan& plan) {
+    course::add_comment(plan, course::find_submission(call.course, call.caller, request.id).receipt,
+                        {.file = source->name, .line = line, .text = request.text});
   }),
               "The comment is saved.");
 }
@@ -181,10 +187,11 @@ void RemoveComment::declare(Form& form) {
 }
 
 Done remove_line_comment(const Call& call, const RemoveComment& request) {
-  return done(call.change([&](Plan& plan) {
-    remove_comment(plan, find_submission(call.course, call.caller, request.id).receipt, request.comment);
+  return done(call.change([&](course::Plan& plan) {
+    course::remove_comment(plan, course::find_submission(call.course, call.caller, request.id).receipt,
+                           request.comment);
   }),
               "The comment is removed.");
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -3,7 +3,7 @@
 
 #include "server/operations/submissions.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct CriterionView {
   std::string id;
@@ -91,4 +91,4 @@ Page<CommentView> list_comments(const Call& call, const ListResults& request);
 Done comment_on_line(const Call& call, const AddComment& request);
 Done remove_line_comment(const Call& call, const RemoveComment& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

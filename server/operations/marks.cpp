@@ -6,18 +6,19 @@
 #include "server/course/grades/marks_sheet.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 // Points and comment are each the marker's only if they changed them, so two markers can each change one.
-std::vector<MarkEntry> typed_entries(Plan& plan, const Assignment& assignment, const User& user,
-                                     const std::vector<TypedMark>& typed) {
-  std::vector<MarkEntry> entries;
+std::vector<course::MarkEntry> typed_entries(course::Plan& plan, const course::Assignment& assignment,
+                                             const course::User& user, const std::vector<TypedMark>& typed) {
+  std::vector<course::MarkEntry> entries;
   for (const auto& [item, points, comment] : typed) {
-    const Fact fact{FactKind::mark, assignment.id, user.id, item};
-    const ManualMark seen = mark_in(item, plan.seen(fact));
-    const ManualMark now = mark_in(item, plan.planned(fact));
-    ManualMark mark{item, points.empty() ? std::nullopt : read_mark(item, points, comment).points, comment};
+    const course::Fact fact{course::FactKind::mark, assignment.id, user.id, item};
+    const course::ManualMark seen = course::mark_in(item, plan.seen(fact));
+    const course::ManualMark now = course::mark_in(item, plan.planned(fact));
+    course::ManualMark mark{
+        item, points.empty() ? std::nullopt : course::read_mark(item, points, comment).points, comment};
     const bool clashes =
         (mark.points != seen.points && now.points != seen.points && mark.points != now.points) ||
         (comment != seen.comment && now.comment != seen.comment && comment != now.comment);
@@ -26,7 +27,8 @@ std::vector<MarkEntry> typed_entries(Plan& plan, const Assignment& assignment, c
     if (!mark.points && comment != seen.comment && !comment.empty())
       throw InputError(fmt::format("Give {} its points too, or its comment cannot be kept.", item),
                        {"points"});
-    entries.push_back({user, mark, clashes ? std::nullopt : std::optional(last_change(plan.course()))});
+    entries.push_back(
+        {user, mark, clashes ? std::nullopt : std::optional(course::last_change(plan.course()))});
   }
   return entries;
 }
@@ -47,21 +49,21 @@ void EnterMarks::declare(Form& form) {
 }
 
 Done enter_marks(const Call& call, const EnterMarks& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   size_t changed = 0;
-  Planned planned = call.change([&](Plan& plan) {
-    std::vector<MarkEntry> marks;
-    if (request.sheet) marks = read_marks_sheet(plan, assignment, *request.sheet);
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    std::vector<course::MarkEntry> marks;
+    if (request.sheet) marks = course::read_marks_sheet(plan, assignment, *request.sheet);
     if (!request.typed.empty()) {
-      marks = typed_entries(plan, assignment, user_called(call.course, request.user), request.typed);
+      marks = typed_entries(plan, assignment, course::user_called(call.course, request.user), request.typed);
     } else if (marks.empty() || !request.user.empty()) {
       if (request.user.empty() || request.item.empty())
         throw InputError("Give user, item and points, or send a file.");
-      ManualMark mark = read_mark(request.item, request.points, request.comment.value_or(""));
+      course::ManualMark mark = course::read_mark(request.item, request.points, request.comment.value_or(""));
       mark.keeps_comment = !request.comment;
-      marks.push_back({user_called(call.course, request.user), mark});
+      marks.push_back({course::user_called(call.course, request.user), mark});
     }
-    changed = set_marks(plan, assignment, marks);
+    changed = course::set_marks(plan, assignment, marks);
   });
   return done(std::move(planned),
               fmt::format("Changed {}.{}", counted(changed, "mark"),
@@ -76,10 +78,11 @@ void ExcuseStudents::declare(Form& form) {
 }
 
 Done excuse_students(const Call& call, const ExcuseStudents& request) {
-  return done(call.change([&](Plan& plan) {
-    const Assignment assignment = call.assignment(request.assignment);
+  return done(call.change([&](course::Plan& plan) {
+    const course::Assignment assignment = call.assignment(request.assignment);
     for (const std::string& name : request.users)
-      excuse(plan, assignment, user_called(call.course, name), unless(request.remove, request.reason));
+      course::excuse(plan, assignment, course::user_called(call.course, name),
+                     unless(request.remove, request.reason));
   }),
               fmt::format("{} {}.", request.remove ? "No longer excused:" : "Excused",
                           counted(request.users.size(), "student")));
@@ -95,8 +98,9 @@ void ChooseSubmission::declare(Form& form) {
 
 Done choose_counted(const Call& call, const ChooseSubmission& request) {
   const std::string id = lowercase(request.submission) == "none" ? "" : request.submission;
-  return done(call.change([&](Plan& plan) {
-    choose_submission(plan, call.assignment(request.assignment), user_called(call.course, request.user), id);
+  return done(call.change([&](course::Plan& plan) {
+    course::choose_submission(plan, call.assignment(request.assignment),
+                              course::user_called(call.course, request.user), id);
   }),
               id.empty() ? "The assignment's rules choose which submission counts."
                          : "That submission counts, whatever else is sent.");
@@ -109,11 +113,11 @@ void ExcludeSubmission::declare(Form& form) {
 }
 
 Done exclude_submission(const Call& call, const ExcludeSubmission& request) {
-  return done(call.change([&](Plan& plan) {
-    exclude(plan, find_submission(call.course, call.caller, request.id).receipt,
-            unless(request.remove, request.reason));
+  return done(call.change([&](course::Plan& plan) {
+    course::exclude(plan, course::find_submission(call.course, call.caller, request.id).receipt,
+                    unless(request.remove, request.reason));
   }),
               request.remove ? "It may count again." : "It is kept, but no longer counts.");
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,7 +4,7 @@
 #include "server/course/grades/marks.hpp"
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 // An item as a marker's form has it.
 struct TypedMark {
@@ -19,7 +19,7 @@ struct EnterMarks {
   std::string item;
   std::string points;
   std::optional<std::string> comment;  // none keeps the one that is there
-  std::optional<SheetFile> sheet;
+  std::optional<sheets::SheetFile> sheet;
   std::vector<TypedMark> typed;  // only a page sends these
 
   void declare(Form& form);
@@ -52,4 +52,4 @@ Done excuse_students(const Call& call, const ExcuseStudents& request);
 Done choose_counted(const Call& call, const ChooseSubmission& request);
 Done exclude_submission(const Call& call, const ExcludeSubmission& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

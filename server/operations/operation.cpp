@@ -4,7 +4,7 @@
 
 #include "server/operations/table.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 std::string_view name_of(Access access) {
   constexpr std::array<std::string_view, 8> kNames{"unset",   "anyone", "submitter",  "student",
@@ -34,25 +34,25 @@ const Operation& operation_of(AnyHandler handler) {
   return *found;
 }
 
-void authorise(const Entry& entry, const Caller& caller) {
+void authorise(const Entry& entry, const course::Caller& caller) {
   const Access access = entry.access;
   const auto require = [](bool allowed, const char* otherwise) {
-    if (!allowed) throw Refusal(Refusal::forbidden, otherwise);
+    if (!allowed) throw course::Refusal(course::Refusal::forbidden, otherwise);
   };
   if (access == Access::anyone) return;
   require(access != Access::unset, "Nobody may do this.");
   require(caller.viewer.empty() || entry.method == "GET",
           "You are only looking at the course as this student, so nothing can be changed.");
-  require(caller.kind != TokenKind::link,
+  require(caller.kind != course::TokenKind::link,
           "That is a sign-in link, not a token. Open it in a browser, and make a token there.");
-  require(caller.kind != TokenKind::submit || access == Access::submitter,
+  require(caller.kind != course::TokenKind::submit || access == Access::submitter,
           "That token can only submit, and read what it submitted.");
-  require(caller.kind != TokenKind::metrics || access == Access::monitor,
+  require(caller.kind != course::TokenKind::metrics || access == Access::monitor,
           "That token can only read /metrics.");
   require(access < Access::monitor || caller.user.is_staff(), "Only course staff may do this.");
-  require(access < Access::instructor || caller.user.role == Role::instructor,
+  require(access < Access::instructor || caller.user.role == course::Role::instructor,
           "Only an instructor may do this.");
   require(access < Access::admin || caller.user.is_admin, "Only an administrator may do this.");
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

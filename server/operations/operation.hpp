@@ -5,7 +5,7 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 // The least that a caller needs. What belongs to another student is guarded by the handler as well.
 enum class Access : uint8_t {
@@ -59,7 +59,7 @@ const Operation& operation_of(Handler<Request, Result> handler) {
 }
 
 // These throw InputError, or a Refusal.
-void authorise(const Entry& entry, const Caller& caller);
+void authorise(const Entry& entry, const course::Caller& caller);
 
 // From what a person sent.
 template <class Request>
@@ -72,10 +72,11 @@ Request read_request(const Operation& operation, const Input& input) {
 }
 
 template <class Request, class Result>
-Result invoke(Course& course, const Caller& caller, Handler<Request, Result> handler, const Input& input) {
+Result invoke(course::Course& course, const course::Caller& caller, Handler<Request, Result> handler,
+              const Input& input) {
   const Operation& operation = operation_of(handler);
   const Call call(course, caller, operation, input);
   return handler(call, read_request<Request>(operation, input));
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -7,52 +7,56 @@
 #include "grader/base/encoding.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 constexpr int64_t kTriesToBeStuck = 3;
 
 // Several tries, and the one that counts has under half of the grader's points.
-bool is_stuck(const Grade& grade, const Assignment& assignment) {
+bool is_stuck(const course::Grade& grade, const course::Assignment& assignment) {
   return grade.submissions >= kTriesToBeStuck && grade.submission != 0 &&
          grade.score * 2 < assignment.auto_points() && grade.excused.empty();
 }
 
-using StateTest = std::function<bool(const Grade&)>;
+using StateTest = std::function<bool(const course::Grade&)>;
 
-std::vector<std::pair<std::string, StateTest>> states_for(Database& database, const Assignment& assignment) {
+std::vector<std::pair<std::string, StateTest>> states_for(store::Database& database,
+                                                          const course::Assignment& assignment) {
   std::set<int64_t> flagged;
-  for (const Row& row : database.read("flagged_senders", {assignment.id}))
+  for (const store::Row& row : database.read("flagged_senders", {assignment.id}))
     flagged.insert(row.integer("user_id"));
-  return {{"not_started", [](const Grade& grade) { return grade.submissions == 0 && grade.excused.empty(); }},
-          {"stuck", [&](const Grade& grade) { return is_stuck(grade, assignment); }},
-          {"late", [](const Grade& grade) { return grade.days_late > 0; }},
+  return {{"not_started",
+           [](const course::Grade& grade) { return grade.submissions == 0 && grade.excused.empty(); }},
+          {"stuck", [&](const course::Grade& grade) { return is_stuck(grade, assignment); }},
+          {"late", [](const course::Grade& grade) { return grade.days_late > 0; }},
           {"flagged",
-           [flagged](const Grade& grade) {
+           [flagged](const course::Grade& grade) {
              return std::ranges::any_of(grade.group.members,
                                         [&](const auto& member) { return flagged.contains(member.first); });
            }},
           {"unmarked",
-           [&](const Grade& grade) {
+           [&](const course::Grade& grade) {
              return grade.submission != 0 && grade.excused.empty() && !assignment.rules.manual.empty() &&
                     !grade.is_marked(assignment);
            }},
-          {"marked", [&](const Grade& grade) { return grade.is_marked(assignment); }},
-          {"unfinished", [](const Grade& grade) { return grade.unfinished > 0; }},
-          {"excused", [](const Grade& grade) { return !grade.excused.empty(); }}};
+          {"marked", [&](const course::Grade& grade) { return grade.is_marked(assignment); }},
+          {"unfinished", [](const course::Grade& grade) { return grade.unfinished > 0; }},
+          {"excused", [](const course::Grade& grade) { return !grade.excused.empty(); }}};
 }
 
 // They come in order of login, and equals stay so.
-void sort_grades(std::vector<const Grade*>& grades, std::string key) {
+void sort_grades(std::vector<const course::Grade*>& grades, std::string key) {
   using SortKey = std::pair<int64_t, std::string>;
-  static const std::map<std::string, std::function<SortKey(const Grade&)>> keys{
-      {"user", [](const Grade& grade) { return SortKey(0, grade.user.name); }},
-      {"name", [](const Grade& grade) { return SortKey(0, fold_name(grade.user.full_name)); }},
-      {"section", [](const Grade& grade) { return SortKey(0, lowercase(grade.user.section)); }},
-      {"submissions", [](const Grade& grade) { return SortKey(grade.submissions, ""); }},
-      {"score", [](const Grade& grade) { return SortKey(grade.submission != 0 ? grade.score : -1, ""); }},
-      {"days_late", [](const Grade& grade) { return SortKey(grade.days_late, ""); }},
-      {"total", [](const Grade& grade) { return SortKey(grade.is_entered() ? grade.total() : -1, ""); }}};
+  static const std::map<std::string, std::function<SortKey(const course::Grade&)>> keys{
+      {"user", [](const course::Grade& grade) { return SortKey(0, grade.user.name); }},
+      {"name", [](const course::Grade& grade) { return SortKey(0, fold_name(grade.user.full_name)); }},
+      {"section", [](const course::Grade& grade) { return SortKey(0, lowercase(grade.user.section)); }},
+      {"submissions", [](const course::Grade& grade) { return SortKey(grade.submissions, ""); }},
+      {"score",
+       [](const course::Grade& grade) { return SortKey(grade.submission != 0 ? grade.score : -1, ""); }},
+      {"days_late", [](const course::Grade& grade) { return SortKey(grade.days_late, ""); }},
+      {"total",
+       [](const course::Grade& grade) { return SortKey(grade.is_entered() ? grade.total() : -1, ""); }}};
   if (key.empty()) return;
   const bool is_falling = key.starts_with('-');
   const auto found = keys.find(key.erase(0, is_falling ? 1 : 0));
@@ -61,9 +65,9 @@ void sort_grades(std::vector<const Grade*>& grades, std::string key) {
         "sort must be user, name, section, submissions, score, days_late or total, with - before it to go "
         "down.",
         {"sort"});
-  std::vector<std::pair<SortKey, const Grade*>> keyed;
+  std::vector<std::pair<SortKey, const course::Grade*>> keyed;
   keyed.reserve(grades.size());
-  for (const Grade* grade : grades) keyed.emplace_back(found->second(*grade), grade);
+  for (const course::Grade* grade : grades) keyed.emplace_back(found->second(*grade), grade);
   std::ranges::stable_sort(keyed, [&](const auto& one, const auto& other) {
     return is_falling ? other.first < one.first : one.first < other.first;
   });
@@ -86,10 +90,10 @@ void GetOverview::declare(Form& form) {
 }
 
 Overview get_overview(const Call& call, const GetOverview& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  const std::vector<Grade> grades = class_grades(call.course, assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
+  const std::vector<course::Grade> grades = course::class_grades(call.course, assignment);
   Overview view{.summary = summary_view(assignment, grades)};
-  std::map<std::string, StateTest> tests{{"", [](const Grade& /*any*/) { return true; }}};
+  std::map<std::string, StateTest> tests{{"", [](const course::Grade& /*any*/) { return true; }}};
   for (const auto& [name, test] : states_for(call.database(), assignment)) {
     view.states.push_back({name, std::ranges::count_if(grades, tests[name] = test)});
   }
@@ -98,8 +102,8 @@ Overview get_overview(const Call& call, const GetOverview& request) {
                      {"show"});
 
   std::set<std::string> sections;
-  std::vector<const Grade*> shown;
-  for (const Grade& grade : grades) {
+  std::vector<const course::Grade*> shown;
+  for (const course::Grade& grade : grades) {
     for (std::string& section : grade.user.sections()) sections.insert(std::move(section));
     bool has_mistake = request.mistake.empty();
     if (const auto& receipt = grade.counted)
@@ -109,9 +113,9 @@ Overview get_overview(const Call& call, const GetOverview& request) {
   view.sections.assign(sections.begin(), sections.end());
   view.matches = std::ssize(shown);
   sort_grades(shown, request.sort);
-  const Page<const Grade*> page = page_at_offset(std::move(shown), request.page);
+  const Page<const course::Grade*> page = page_at_offset(std::move(shown), request.page);
   view.students.next = page.next;
-  for (const Grade* grade : page.items)
+  for (const course::Grade* grade : page.items)
     view.students.items.push_back({grade->user.name, grade->user.section, view_of(*grade, assignment, true),
                                    tests["flagged"](*grade), grade->is_marked(assignment),
                                    is_stuck(*grade, assignment)});
@@ -127,32 +131,35 @@ void GetBook::declare(Form& form) {
 }
 
 CourseBook get_book(const Call& call, const GetBook& request) {
-  std::vector<User> all = request.user.empty() ? graded_students(call.course)
-                                               : std::vector{user_called(call.course, request.user)};
-  std::erase_if(all, [&](const User& user) { return !request.who.finds(user); });
-  const Page<User> students = page_of(std::move(all), &User::name, request.page);
+  std::vector<course::User> all = request.user.empty()
+                                      ? course::graded_students(call.course)
+                                      : std::vector{course::user_called(call.course, request.user)};
+  std::erase_if(all, [&](const course::User& user) { return !request.who.finds(user); });
+  const Page<course::User> students = page_of(std::move(all), &course::User::name, request.page);
   CourseBook book{.students = {.next = students.next}};
   std::vector<BookRow>& rows = book.students.items;
-  for (const User& user : students.items)
+  for (const course::User& user : students.items)
     rows.push_back({.user = user.name, .full_name = user.full_name, .section = user.section});
 
-  work_out_grades(
+  course::work_out_grades(
       call.course, call.course.assignments(), students.items, {.with_receipts = false},
-      [&](const Assignment& assignment, const std::vector<Grade>& grades) {
+      [&](const course::Assignment& assignment, const std::vector<course::Grade>& grades) {
         book.assignments.push_back({assignment.name,
                                     assignment.rules.title.empty() ? assignment.name : assignment.rules.title,
-                                    to_number(assignment.max_points())});
-        for (const std::string& reason : staleness_of(grades))
+                                    course::to_number(assignment.max_points())});
+        for (const std::string& reason : course::staleness_of(grades))
           book.warnings.push_back(assignment.name + ": " + reason);
         for (size_t i = 0; i < grades.size(); ++i) {
-          const Grade& grade = grades[i];
+          const course::Grade& grade = grades[i];
           BookRow& row = rows[i];
-          row.grades.push_back({assignment.name,
-                                grade.is_entered() ? std::optional(to_number(grade.total())) : std::nullopt,
-                                !grade.excused.empty(), grade.days_late > 0});
-          row.total = to_number(to_points(row.total) + (grade.is_entered() ? grade.total() : 0));
-          row.max_points =
-              to_number(to_points(row.max_points) + (grade.excused.empty() ? assignment.max_points() : 0));
+          row.grades.push_back(
+              {assignment.name,
+               grade.is_entered() ? std::optional(course::to_number(grade.total())) : std::nullopt,
+               !grade.excused.empty(), grade.days_late > 0});
+          row.total =
+              course::to_number(course::to_points(row.total) + (grade.is_entered() ? grade.total() : 0));
+          row.max_points = course::to_number(course::to_points(row.max_points) +
+                                             (grade.excused.empty() ? assignment.max_points() : 0));
           row.grace_left = grade.grace_left;
         }
       });
@@ -161,19 +168,19 @@ CourseBook get_book(const Call& call, const GetBook& request) {
 
 File get_book_as_csv(const Call& call, const GetBook& request) {
   const CourseBook book = get_book(call, {request.who, request.user, Paging::all()});
-  const auto text = [](double points) { return points_text(to_points(points)); };
-  std::vector<Cells> rows{{"user", "full_name", "section", "total", "max_points", "grace_left"}};
+  const auto text = [](double points) { return course::points_text(course::to_points(points)); };
+  std::vector<sheets::Cells> rows{{"user", "full_name", "section", "total", "max_points", "grace_left"}};
   for (const BookColumn& column : book.assignments) rows[0].push_back(column.assignment);
   for (const BookRow& student : book.students.items) {
-    Cells& row =
-        rows.emplace_back(Cells{student.user, student.full_name, student.section, text(student.total),
-                                text(student.max_points), std::to_string(student.grace_left)});
+    sheets::Cells& row =
+        rows.emplace_back(sheets::Cells{student.user, student.full_name, student.section, text(student.total),
+                                        text(student.max_points), std::to_string(student.grace_left)});
     for (const BookCell& cell : student.grades)
       row.push_back(cell.excused ? "EX" : cell.total ? text(*cell.total) : "");
   }
-  File file = csv_file(call.course.name() + "-gradebook.csv", for_excel(write_csv(rows)));
+  File file = csv_file(call.course.name() + "-gradebook.csv", sheets::for_excel(sheets::write_csv(rows)));
   file.warnings = book.warnings;
   return file;
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,7 +4,7 @@
 #include "server/operations/grades.hpp"
 #include "server/operations/people.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct StudentRow {
   Name user;
@@ -87,4 +87,4 @@ Overview get_overview(const Call& call, const GetOverview& request);
 CourseBook get_book(const Call& call, const GetBook& request);
 File get_book_as_csv(const Call& call, const GetBook& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -10,18 +10,18 @@
 #include "server/course/people/roster.hpp"
 #include "server/course/people/user_edits.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
-User with_details(User user, const UserDetails& details) {
+course::User with_details(course::User user, const UserDetails& details) {
   user.full_name = details.full_name.value_or(user.full_name);
   user.email = details.email.value_or(user.email);
   user.student_id = details.student_id.value_or(user.student_id);
   user.lms_id = details.lms_id.value_or(user.lms_id);
   user.section = details.section.value_or(user.section);
-  if (!details.role.empty()) user.role = parse_role(details.role);
+  if (!details.role.empty()) user.role = course::parse_role(details.role);
   if (!details.extra_grace_days.empty()) {
-    const auto days = parse_count(details.extra_grace_days);
+    const auto days = course::parse_count(details.extra_grace_days);
     if (!days || std::abs(*days) > 365)
       throw InputError("extra_grace_days must be a whole number from -365 to 365.", {"extra_grace_days"});
     user.extra_grace = *days;
@@ -30,35 +30,35 @@ User with_details(User user, const UserDetails& details) {
 }
 
 // Whoever can make or end a user's tokens can act as them.
-User managed_user(const Call& call, const std::string& name) {
-  User user = call.user(name, Role::instructor);
-  check_may_manage(user, call.caller.user.is_admin);
+course::User managed_user(const Call& call, const std::string& name) {
+  course::User user = call.user(name, course::Role::instructor);
+  course::check_may_manage(user, call.caller.user.is_admin);
   return user;
 }
 
-void refuse_if_self(const Call& call, const User& user) {
+void refuse_if_self(const Call& call, const course::User& user) {
   if (user.id == call.caller.user.id)
-    throw Refusal(Refusal::conflict,
-                  "You would lock yourself out. Ask another instructor, or use the command line.");
+    throw course::Refusal(course::Refusal::conflict,
+                          "You would lock yourself out. Ask another instructor, or use the command line.");
 }
 
 // A form sends every field, and those that are as the sender saw them are no change.
-User as_seen_by(Plan& plan, User user) {
-  for (const char* field : kUserFields)
-    user = with_field(user, field, plan.seen({FactKind::user, 0, user.id, field}));
+course::User as_seen_by(course::Plan& plan, course::User user) {
+  for (const char* field : course::kUserFields)
+    user = course::with_field(user, field, plan.seen({course::FactKind::user, 0, user.id, field}));
   return user;
 }
 
-TokenKind kind_called(const std::string& name) {
-  return name.empty() ? TokenKind::full : parse_token_kind(name);
+course::TokenKind kind_called(const std::string& name) {
+  return name.empty() ? course::TokenKind::full : course::parse_token_kind(name);
 }
 
 // What its owner is to be given.
-std::string as_handed_over(const std::string& base_url, const Token& token) {
-  return token.kind == TokenKind::link ? base_url + "/sign-in?token=" + token.secret : token.secret;
+std::string as_handed_over(const std::string& base_url, const course::Token& token) {
+  return token.kind == course::TokenKind::link ? base_url + "/sign-in?token=" + token.secret : token.secret;
 }
 
-TokenView token_view(const Token& token, const Calendar& calendar) {
+TokenView token_view(const course::Token& token, const course::Calendar& calendar) {
   return {.id = token.id,
           .kind = token.kind,
           .label = token.label,
@@ -67,7 +67,7 @@ TokenView token_view(const Token& token, const Calendar& calendar) {
 
 }  // namespace
 
-UserView view_of(const User& user) {
+UserView view_of(const course::User& user) {
   return {.name = user.name,
           .role = user.role,
           .full_name = user.full_name,
@@ -101,8 +101,8 @@ void SetMe::declare(Form& form) {
 }
 
 UserView set_me(const Call& call, const SetMe& request) {
-  if (request.nickname) set_nickname(call.database(), call.caller.user, *request.nickname);
-  return view_of(user_called(call.course, call.actor()));
+  if (request.nickname) course::set_nickname(call.database(), call.caller.user, *request.nickname);
+  return view_of(course::user_called(call.course, call.actor()));
 }
 
 void StudentSearch::declare(Form& form) {
@@ -110,7 +110,7 @@ void StudentSearch::declare(Form& form) {
   form.add(section, {"section", "Only this section"});
 }
 
-bool StudentSearch::finds(const User& user) const {
+bool StudentSearch::finds(const course::User& user) const {
   if (!section.empty() && !user.is_in_section(section)) return false;
   if (search.empty()) return true;
   const std::string all = fold_name(join({user.name, user.full_name, user.email, user.student_id}, " "));
@@ -124,12 +124,12 @@ void ListUsers::declare(Form& form) {
 }
 
 UserView get_user(const Call& call, const OfUser& request) {
-  return view_of(user_called(call.course, request.user));
+  return view_of(course::user_called(call.course, request.user));
 }
 
 Page<UserView> list_users(const Call& call, const ListUsers& request) {
   std::vector<UserView> users;
-  for (const User& user : all_users(call.course)) {
+  for (const course::User& user : course::all_users(call.course)) {
     if (request.who.finds(user)) users.push_back(view_of(user));
   }
   return page_of(std::move(users), &UserView::name, request.page);
@@ -142,12 +142,13 @@ void AddUser::declare(Form& form) {
 
 UserView add_one_user(const Call& call, const AddUser& request) {
   UserView added;
-  call.database().write([&](Connection& /*connection*/) {
-    User user;
-    call.change(
-        [&](Plan& plan) { user = add_user(plan, with_details({.name = request.name}, request.details)); });
+  call.database().write([&](store::Connection& /*connection*/) {
+    course::User user;
+    call.change([&](course::Plan& plan) {
+      user = course::add_user(plan, with_details({.name = request.name}, request.details));
+    });
     added = view_of(user);
-    added.token = issue_token(call.course, call.actor(), user, TokenKind::full).secret;
+    added.token = course::issue_token(call.course, call.actor(), user, course::TokenKind::full).secret;
   });
   return added;
 }
@@ -160,10 +161,10 @@ void SetUser::declare(Form& form) {
 }
 
 UserView set_user(const Call& call, const SetUser& request) {
-  const User user = call.user(request.user, Role::instructor);
-  Planned planned = call.change([&](Plan& plan) {
-    const User before = as_seen_by(plan, user);
-    User after = with_details(before, request.details);
+  const course::User user = call.user(request.user, course::Role::instructor);
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    const course::User before = as_seen_by(plan, user);
+    course::User after = with_details(before, request.details);
     if (!request.name.empty()) after.name = request.name;
     if (!request.active.empty()) {
       const auto active = parse_flag(request.active);
@@ -171,9 +172,9 @@ UserView set_user(const Call& call, const SetUser& request) {
       after.active = *active;
     }
     if (after.role != before.role || !after.active) refuse_if_self(call, before);
-    update_user(plan, before, after);
+    course::update_user(plan, before, after);
   });
-  UserView view = view_of(user_by_id(call.database(), user.id));
+  UserView view = view_of(course::user_by_id(call.database(), user.id));
   view.plan = std::move(planned.plan);
   return view;
 }
@@ -184,25 +185,25 @@ void MergeUser::declare(Form& form) {
 }
 
 Done merge_user(const Call& call, const MergeUser& request) {
-  const User from = user_called(call.course, request.user);
-  const User into = user_called(call.course, request.into);
+  const course::User from = course::user_called(call.course, request.user);
+  const course::User into = course::user_called(call.course, request.into);
   refuse_if_self(call, from);
-  return done(call.change([&](Plan& plan) { merge_users(plan, from, into); }),
+  return done(call.change([&](course::Plan& plan) { course::merge_users(plan, from, into); }),
               fmt::format("All that {} had is now {}'s.", from.name, into.name));
 }
 
 Done erase_one_user(const Call& call, const OfUser& request) {
-  const std::vector<User> undone = undone_users(call.course, request.user);
-  const User user = undone.empty() || find_user(call.course, request.user)
-                        ? user_called(call.course, request.user)
-                        : undone.front();
+  const std::vector<course::User> undone = course::undone_users(call.course, request.user);
+  const course::User user = undone.empty() || course::find_user(call.course, request.user)
+                                ? course::user_called(call.course, request.user)
+                                : undone.front();
   refuse_if_self(call, user);
-  return done(call.change([&](Plan& plan) {
+  return done(call.change([&](course::Plan& plan) {
     if (undone.size() > (user.absent.empty() ? 0U : 1U))
       plan.warn(fmt::format(
           "An earlier {} was added and undone, and is still stored. Erase the name again to reach them.",
           user.name));
-    erase_user(plan, user);
+    course::erase_user(plan, user);
   }),
               "Their data has been erased.");
 }
@@ -214,16 +215,16 @@ void SetAdmin::declare(Form& form) {
 
 // Any instructor may have made a token for them, or given them a password, so those all end.
 TokenView set_admin(const Call& call, const SetAdmin& request) {
-  const User user = user_called(call.course, request.user);
-  if (user.role != Role::instructor && !request.remove)
+  const course::User user = course::user_called(call.course, request.user);
+  if (user.role != course::Role::instructor && !request.remove)
     throw InputError("An administrator must be an instructor here. Give them that role first.", {"user"});
   TokenView link;
-  call.database().write([&](Connection& connection) {
+  call.database().write([&](store::Connection& connection) {
     connection.run("set_admin", {user.id, !request.remove});
-    audit(call.course, {call.actor(), "user", "", user.name,
-                        request.remove ? "no longer an administrator" : "made an administrator"});
-    if (!request.remove && !user.is_admin) revoke_tokens(call.course, call.actor(), user, 0);
-    if (!request.remove && !user.is_admin) clear_password(call.course, call.actor(), user);
+    course::audit(call.course, {call.actor(), "user", "", user.name,
+                                request.remove ? "no longer an administrator" : "made an administrator"});
+    if (!request.remove && !user.is_admin) course::revoke_tokens(call.course, call.actor(), user, 0);
+    if (!request.remove && !user.is_admin) course::clear_password(call.course, call.actor(), user);
     link = sign_in_link(call, call.course, user, "/account");
   });
   return link;
@@ -234,23 +235,24 @@ void SetPassword::declare(Form& form) {
 }
 
 Done set_own_password(const Call& call, const SetPassword& request) {
-  set_password(call.course, call.caller, request.password);
+  course::set_password(call.course, call.caller, request.password);
   return {fmt::format("Your password is set, for {}.",
-                      counted(proven_places(call.database(), call.caller).size(), "course"))};
+                      counted(course::proven_places(call.database(), call.caller).size(), "course"))};
 }
 
 TokenView reset_password(const Call& call, const OfUser& request) {
-  const User user = managed_user(call, request.user);
+  const course::User user = managed_user(call, request.user);
   TokenView link;
-  call.database().write([&](Connection& /*connection*/) {
-    clear_password(call.course, call.actor(), user);
+  call.database().write([&](store::Connection& /*connection*/) {
+    course::clear_password(call.course, call.actor(), user);
     link = sign_in_link(call, call.course, user, "/account");
   });
   return link;
 }
 
-TokenView sign_in_link(const Call& call, Course& course, const User& user, const std::string& next) {
-  const Token token = issue_token(course, call.actor(), user, TokenKind::link);
+TokenView sign_in_link(const Call& call, course::Course& course, const course::User& user,
+                       const std::string& next) {
+  const course::Token token = course::issue_token(course, call.actor(), user, course::TokenKind::link);
   TokenView link = token_view(token, course.rules().calendar);
   link.token = as_handed_over(call.base_url(course), token) + "&next=" + next;
   return link;
@@ -262,9 +264,10 @@ void ImportUsers::declare(Form& form) {
 }
 
 Done import_users(const Call& call, const ImportUsers& request) {
-  RosterChanges changes;
-  Planned planned =
-      call.change([&](Plan& plan) { changes = import_roster(plan, request.sheet, request.drop_missing); });
+  course::RosterChanges changes;
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    changes = course::import_roster(plan, request.sheet, request.drop_missing);
+  });
   return done(std::move(planned), changes.in_words());
 }
 
@@ -274,23 +277,27 @@ void InviteUsers::declare(Form& form) {
 }
 
 File invite_users(const Call& call, const InviteUsers& request) {
-  const TokenKind kind = kind_called(request.kind);
+  const course::TokenKind kind = kind_called(request.kind);
   const std::string base_url = call.base_url();
-  std::vector<User> users = all_users(call.course);
-  std::erase_if(users, [&](const User& user) { return !user.is_graded() || user.is_admin; });
-  if (users.empty()) throw Refusal(Refusal::conflict, "There are no students yet. Import a roster first.");
-  if (!request.all)
-    std::erase_if(users, [&](const User& user) { return !live_tokens(call.database(), user).empty(); });
+  std::vector<course::User> users = course::all_users(call.course);
+  std::erase_if(users, [&](const course::User& user) { return !user.is_graded() || user.is_admin; });
   if (users.empty())
-    throw Refusal(Refusal::conflict, "Every student has a token or a link. To give each another, invite all.",
-                  {"all", Remedy::give_field});
-  std::vector<Cells> rows{{"user", "full_name", "email", kind == TokenKind::link ? "link" : "token"}};
-  call.database().write([&](Connection& /*connection*/) {
-    for (const User& user : users)
+    throw course::Refusal(course::Refusal::conflict, "There are no students yet. Import a roster first.");
+  if (!request.all)
+    std::erase_if(
+        users, [&](const course::User& user) { return !course::live_tokens(call.database(), user).empty(); });
+  if (users.empty())
+    throw course::Refusal(course::Refusal::conflict,
+                          "Every student has a token or a link. To give each another, invite all.",
+                          {"all", Remedy::give_field});
+  std::vector<sheets::Cells> rows{
+      {"user", "full_name", "email", kind == course::TokenKind::link ? "link" : "token"}};
+  call.database().write([&](store::Connection& /*connection*/) {
+    for (const course::User& user : users)
       rows.push_back({user.name, user.full_name, user.email,
-                      as_handed_over(base_url, issue_token(call.course, call.actor(), user, kind))});
+                      as_handed_over(base_url, course::issue_token(call.course, call.actor(), user, kind))});
   });
-  return csv_file("invitations.csv", for_excel(write_csv(rows)));
+  return csv_file("invitations.csv", sheets::for_excel(sheets::write_csv(rows)));
 }
 
 void ListTokens::declare(Form& form) {
@@ -299,10 +306,11 @@ void ListTokens::declare(Form& form) {
 }
 
 Page<TokenView> list_tokens(const Call& call, const ListTokens& request) {
-  const Calendar calendar = call.course.rules().calendar;
+  const course::Calendar calendar = call.course.rules().calendar;
   std::vector<TokenView> tokens;
   if (!call.caller.viewer.empty()) return {};
-  for (const Token& token : live_tokens(call.database(), call.user(request.user, Role::instructor)))
+  for (const course::Token& token :
+       course::live_tokens(call.database(), call.user(request.user, course::Role::instructor)))
     tokens.push_back(token_view(token, calendar));
   return page_of(std::move(tokens), &TokenView::id, request.page);
 }
@@ -315,8 +323,8 @@ void AddToken::declare(Form& form) {
 }
 
 TokenView add_token(const Call& call, const AddToken& request) {
-  const Token token = issue_token(call.course, call.actor(), managed_user(call, request.user),
-                                  kind_called(request.kind), request.label);
+  const course::Token token = course::issue_token(call.course, call.actor(), managed_user(call, request.user),
+                                                  kind_called(request.kind), request.label);
   TokenView added = token_view(token, call.course.rules().calendar);
   added.token = as_handed_over(call.base_url(), token);
   return added;
@@ -328,14 +336,15 @@ void RevokeToken::declare(Form& form) {
 }
 
 Done revoke_token(const Call& call, const RevokeToken& request) {
-  const User user = managed_user(call, request.user);
+  const course::User user = managed_user(call, request.user);
   const bool all = request.token == "all";
   const int64_t id = all ? 0 : parse_integer(request.token).value_or(0);
-  const size_t ended = all || id > 0 ? revoke_tokens(call.course, call.actor(), user, id) : 0;
+  const size_t ended = all || id > 0 ? course::revoke_tokens(call.course, call.actor(), user, id) : 0;
   if (ended == 0 && !all)
-    throw Refusal(Refusal::not_found,
-                  user.name + " has no token with that id. Name an id from their list, or `all`.", {"token"});
+    throw course::Refusal(course::Refusal::not_found,
+                          user.name + " has no token with that id. Name an id from their list, or `all`.",
+                          {"token"});
   return {fmt::format("Revoked {} of {}'s.", counted(ended, "token"), user.name)};
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -3,11 +3,11 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct UserView {
   Name name;
-  Role role = Role::student;
+  course::Role role = course::Role::student;
   std::string full_name;
   std::string email;
   std::string student_id;
@@ -19,15 +19,15 @@ struct UserView {
   int64_t extra_grace_days = 0;
   bool admin = false;
   bool has_password = false;
-  std::optional<PlanView> plan;  // when they have just been changed
+  std::optional<course::PlanView> plan;  // when they have just been changed
 };
 HEAPGRADE_DESCRIBE_AS("User", UserView, name, role, full_name, email, student_id, lms_id, section, nickname,
                       active, token, extra_grace_days, admin, has_password, plan);
-UserView view_of(const User& user);
+UserView view_of(const course::User& user);
 
 struct TokenView {
   int64_t id = 0;
-  TokenKind kind = TokenKind::full;
+  course::TokenKind kind = course::TokenKind::full;
   std::string label;
   Moment created_at;
   std::optional<std::string> token;  // only when it is new
@@ -71,7 +71,7 @@ struct SetUser {
 
 struct ImportUsers {
   bool drop_missing = false;
-  SheetFile sheet;
+  sheets::SheetFile sheet;
 
   void declare(Form& form);
 };
@@ -108,7 +108,7 @@ struct StudentSearch {
   std::string search;
   std::string section;
   void declare(Form& form);
-  bool finds(const User& user) const;
+  bool finds(const course::User& user) const;
 };
 
 struct ListUsers {
@@ -140,7 +140,8 @@ struct SetPassword {
 };
 
 // A link that signs this user in once, and takes them to `next`.
-TokenView sign_in_link(const Call& call, Course& course, const User& user, const std::string& next);
+TokenView sign_in_link(const Call& call, course::Course& course, const course::User& user,
+                       const std::string& next);
 
 Done merge_user(const Call& call, const MergeUser& request);
 Done erase_one_user(const Call& call, const OfUser& request);
@@ -159,4 +160,4 @@ Page<TokenView> list_tokens(const Call& call, const ListTokens& request);
 TokenView add_token(const Call& call, const AddToken& request);
 Done revoke_token(const Call& call, const RevokeToken& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -5,30 +5,30 @@
 #include "server/lms/lms_courses.hpp"
 #include "server/lms/protocol/oidc.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 std::string server_url(const Call& call) {
   return call.base_url(call.course.installation().first());
 }
 
-Done saved_platform(const Call& call, const Platform& given) {
-  const Platform platform = save_platform(call.database(), given);
-  audit(call.course,
-        {call.actor(), "platform", "", "", fmt::format("saved {}, {}", platform.name, platform.issuer)});
+Done saved_platform(const Call& call, const lms::Platform& given) {
+  const lms::Platform platform = lms::save_platform(call.database(), given);
+  course::audit(call.course, {call.actor(), "platform", "", "",
+                              fmt::format("saved {}, {}", platform.name, platform.issuer)});
   return {fmt::format("Saved {}, with the id {}.", platform.name, platform.id)};
 }
 
 }  // namespace
 
 ToolView get_tool(const Call& call, const Nothing& /*request*/) {
-  const ToolAddresses tool(server_url(call));
+  const lms::ToolAddresses tool(server_url(call));
   return {tool.login, tool.launch, tool.pick, tool.keys, tool.campus_callback};
 }
 
 Page<PlatformView> list_platforms(const Call& call, const Listing& request) {
   std::vector<PlatformView> all;
-  for (const Platform& each : all_platforms(call.database()))
+  for (const lms::Platform& each : lms::all_platforms(call.database()))
     all.push_back({each.id, each.is_lms, each.name, each.issuer, each.client_id, each.deployments, each.hosts,
                    each.is_lms ? std::nullopt : std::optional(each.claim)});
   return page_at_offset(std::move(all), request.page);
@@ -36,10 +36,10 @@ Page<PlatformView> list_platforms(const Call& call, const Listing& request) {
 
 SecretView invite_platform(const Call& call, const Nothing& /*request*/) {
   const std::string url = server_url(call) + "/lti/register";
-  origin_to_call(url, "url");
-  audit(call.course, {call.actor(), "platform", "", "", "made an address for registering an LMS"});
+  lms::origin_to_call(url, "url");
+  course::audit(call.course, {call.actor(), "platform", "", "", "made an address for registering an LMS"});
   return {"Paste this into the LMS, where it asks for a tool's registration URL. It works once, for a day.",
-          url + "?secret=" + issue_ticket(call.database(), kRegistering, true, std::chrono::days(1))};
+          url + "?secret=" + lms::issue_ticket(call.database(), kRegistering, true, std::chrono::days(1))};
 }
 
 void AddPlatform::declare(Form& form) {
@@ -77,7 +77,7 @@ void AddSignIn::declare(Form& form) {
 }
 
 Done add_sign_in(const Call& call, const AddSignIn& request) {
-  Platform provider = request.provider;
+  lms::Platform provider = request.provider;
   if (provider.secret.empty()) provider.secret = checked_text("secret_file", request.secret_file.content);
   if (provider.claim.empty()) provider.claim = "email";
   provider.match = lowercase(provider.match);
@@ -86,7 +86,7 @@ Done add_sign_in(const Call& call, const AddSignIn& request) {
     throw InputError("match must be login, email or student_id.", {"match"});
   if (!provider.required.empty() && provider.required.find('=') == std::string::npos)
     throw InputError("Write what is required as CLAIM=VALUE.", {"require"});
-  discover(provider);
+  lms::discover(provider);
   return saved_platform(call, provider);
 }
 
@@ -100,21 +100,21 @@ void SetPlatform::declare(Form& form) {
 }
 
 Done set_platform(const Call& call, const SetPlatform& request) {
-  Database& database = call.database();
-  Platform platform = platform_called(database, request.platform);
+  store::Database& database = call.database();
+  lms::Platform platform = lms::platform_called(database, request.platform);
   platform.deployments.insert(platform.deployments.end(), request.deployments.begin(),
                               request.deployments.end());
   platform.hosts.insert(platform.hosts.end(), request.hosts.begin(), request.hosts.end());
   if (!request.audience.empty()) platform.audience = request.audience;
   if (!request.secret.empty()) platform.secret = request.secret;
   if (!request.remove) return saved_platform(call, platform);
-  database.write([&](Connection& connection) {
-    for (const LmsCourse& link : lms_courses_of(database, 0)) {
-      if (link.platform_id == platform.id) disconnect_lms_course(database, link);
+  database.write([&](store::Connection& connection) {
+    for (const lms::LmsCourse& link : lms::lms_courses_of(database, 0)) {
+      if (link.platform_id == platform.id) lms::disconnect_lms_course(database, link);
     }
     for (const char* statement : {"remove_platform_identities", "remove_platform"})
       connection.run(statement, {platform.id});
-    audit(call.course, {call.actor(), "platform", "", "", "removed " + platform.name});
+    course::audit(call.course, {call.actor(), "platform", "", "", "removed " + platform.name});
   });
   return {platform.name + " is removed."};
 }
@@ -124,10 +124,10 @@ void RotateKeys::declare(Form& form) {
 }
 
 Done rotate_tool_keys(const Call& call, const RotateKeys& request) {
-  rotate_keys(call.database(), request.drop_old);
-  audit(call.course, {call.actor(), "platform", "", "", "made a new signing key"});
+  lms::rotate_keys(call.database(), request.drop_old);
+  course::audit(call.course, {call.actor(), "platform", "", "", "made a new signing key"});
   return {request.drop_old ? "A new key signs from now on, and the old ones are gone."
                            : "A new key signs from now on. The old one stays published for a week."};
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

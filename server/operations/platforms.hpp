@@ -4,7 +4,7 @@
 #include "server/lms/protocol/platform.hpp"
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct PlatformView {
   std::string id;
@@ -36,12 +36,12 @@ struct SecretView {
 HEAPGRADE_DESCRIBE_AS("Secret", SecretView, message, token);
 
 struct AddPlatform {
-  Platform lms;
+  lms::Platform lms;
   void declare(Form& form);
 };
 
 struct AddSignIn {
-  Platform provider{.is_lms = false};
+  lms::Platform provider{.is_lms = false};
   Attachment secret_file;
   void declare(Form& form);
 };
@@ -71,4 +71,4 @@ Done add_sign_in(const Call& call, const AddSignIn& request);
 Done set_platform(const Call& call, const SetPlatform& request);
 Done rotate_tool_keys(const Call& call, const RotateKeys& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

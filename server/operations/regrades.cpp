@@ -8,12 +8,12 @@
 #include "server/operations/groups.hpp"
 #include "server/operations/submissions.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
-std::vector<RegradeView> regrades_of(Database& database, const Assignment& assignment) {
+std::vector<RegradeView> regrades_of(store::Database& database, const course::Assignment& assignment) {
   std::vector<RegradeView> regrades;
-  for (const Row& row : database.read("regrades", {assignment.id})) {
+  for (const store::Row& row : database.read("regrades", {assignment.id})) {
     regrades.push_back({.id = row.integer("id"),
                         .started_at = assignment.calendar().moment(row.time("started_at")),
                         .done = row.integer("done"),
@@ -23,23 +23,24 @@ std::vector<RegradeView> regrades_of(Database& database, const Assignment& assig
   return regrades;
 }
 
-RegradeView find_regrade(Database& database, const Assignment& assignment, int64_t id) {
+RegradeView find_regrade(store::Database& database, const course::Assignment& assignment, int64_t id) {
   for (RegradeView& regrade : regrades_of(database, assignment)) {
     if (regrade.id != id) continue;
     std::vector<MovedScore>& moved = regrade.moved.emplace();
-    for (const Row& row : database.read("moved_scores", {id})) {
+    for (const store::Row& row : database.read("moved_scores", {id})) {
       moved.push_back({.user = row.text("name"),
                        .submission = row.text("public_id"),
                        .old_status = row.text("old_status"),
-                       .old_score = to_number(row.integer("old_score")),
+                       .old_score = course::to_number(row.integer("old_score")),
                        .status = row.text("status"),
-                       .score = to_number(row.integer("score"))});
+                       .score = course::to_number(row.integer("score"))});
     }
     regrade.message = fmt::format("Regrade {}: {} of {} done, and {} changed.", id, regrade.done,
                                   regrade.total, counted(moved.size(), "score"));
     return regrade;
   }
-  throw Refusal(Refusal::not_found, assignment.name + " has no regrade with that id.", {"regrade"});
+  throw course::Refusal(course::Refusal::not_found, assignment.name + " has no regrade with that id.",
+                        {"regrade"});
 }
 
 }  // namespace
@@ -53,15 +54,15 @@ void AddRegrade::declare(Form& form) {
 }
 
 RegradeView add_regrade(const Call& call, const AddRegrade& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  StartedRegrade started;
-  Planned planned = call.change([&](Plan& plan) {
-    started = start_regrade(
+  const course::Assignment assignment = call.assignment(request.assignment);
+  course::StartedRegrade started;
+  course::Planned planned = call.change([&](course::Plan& plan) {
+    started = course::start_regrade(
         plan, assignment,
         {request.set_aside, users_named(call.course, request.users, request.section), request.submissions});
   });
   RegradeView view{
-      .started_at = assignment.calendar().moment(time_now()),
+      .started_at = assignment.calendar().moment(store::time_now()),
       .total = started.submissions,
       .message = fmt::format("This would grade {} again. Scores that move are listed as it goes.",
                              counted(static_cast<uint64_t>(started.submissions), "submission"))};
@@ -97,31 +98,32 @@ void AddBatch::declare(Form& form) {
 }
 
 BatchView add_batch(const Call& call, const AddBatch& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  if (request.enrol && call.caller.user.role != Role::instructor)
-    throw Refusal(Refusal::forbidden, "Only an instructor may add students. Send it without enrol.",
-                  {"enrol"});
+  const course::Assignment assignment = call.assignment(request.assignment);
+  if (request.enrol && call.caller.user.role != course::Role::instructor)
+    throw course::Refusal(course::Refusal::forbidden,
+                          "Only an instructor may add students. Send it without enrol.", {"enrol"});
   const Attachment& archive = request.file;
-  const Download sorted = sort_download(
-      unpack_download(archive.name.empty() ? "The upload" : printable_line(archive.name), archive.content),
+  const batch::Download sorted = batch::sort_download(
+      batch::unpack_download(archive.name.empty() ? "The upload" : printable_line(archive.name),
+                             archive.content),
       call.course.loaded_lab(assignment)->lab.submission,
-      request.late_policy ? EarlierAttempts::kept : EarlierAttempts::dropped);
-  BatchReceipt receipt;
-  Done outcome = done(call.change([&](Plan& plan) {
-    receipt = submit_batch(plan, assignment, sorted, {request.enrol, request.late_policy});
+      request.late_policy ? batch::EarlierAttempts::kept : batch::EarlierAttempts::dropped);
+  course::BatchReceipt receipt;
+  Done outcome = done(call.change([&](course::Plan& plan) {
+    receipt = course::submit_batch(plan, assignment, sorted, {request.enrol, request.late_policy});
   }),
                       {});
   if (!call.terms.dry_run)
     outcome.message =
         fmt::format("Took in {} ({}), and queued the {} that were new for a server or worker to grade.",
                     counted(receipt.entries.size(), "submission"), receipt.layout,
-                    std::ranges::count_if(receipt.entries, &BatchReceipt::Entry::is_new));
+                    std::ranges::count_if(receipt.entries, &course::BatchReceipt::Entry::is_new));
   BatchView batch{.message = outcome.message, .warnings = receipt.warnings, .plan = std::move(outcome.plan)};
-  for (const BatchReceipt::Entry& entry : receipt.entries)
+  for (const course::BatchReceipt::Entry& entry : receipt.entries)
     batch.submissions.push_back({.student = entry.student,
                                  .user = entry.user,
                                  .id = call.terms.dry_run && entry.is_new ? "" : entry.submission});
-  for (const Unplaced& file : receipt.unplaced) {
+  for (const batch::Unplaced& file : receipt.unplaced) {
     batch.unplaced.push_back({.path = file.path, .reason = file.reason});
     batch.warnings.push_back(fmt::format("{} was left out: {}", file.path, file.reason));
   }
@@ -136,8 +138,8 @@ void SubmitFor::declare(Form& form) {
 }
 
 Done submit_for_student(const Call& call, const SubmitFor& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  const User user = user_called(call.course, request.user);
+  const course::Assignment assignment = call.assignment(request.assignment);
+  const course::User user = course::user_called(call.course, request.user);
   const auto loaded_lab = call.course.loaded_lab(assignment);
   const FileSet files = upload_of(request.files, "", loaded_lab->lab.submission);
   open_submission(loaded_lab->lab.submission, files);
@@ -145,10 +147,10 @@ Done submit_for_student(const Call& call, const SubmitFor& request) {
                             ? std::nullopt
                             : std::optional(assignment.calendar().parse(request.received_at));
   std::string id;
-  Planned planned =
-      call.change([&](Plan& plan) { id = submit_for(plan, assignment, user, files, received); });
+  course::Planned planned = call.change(
+      [&](course::Plan& plan) { id = course::submit_for(plan, assignment, user, files, received); });
   return done(std::move(planned),
               fmt::format("Queued {} for {}. Their grade may move when it has been graded.", id, user.name));
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -3,7 +3,7 @@
 
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct MovedScore {
   std::string user;
@@ -24,7 +24,7 @@ struct RegradeView {
   // A list leaves these out.
   std::optional<std::vector<MovedScore>> moved;
   std::optional<std::string> message;
-  std::optional<PlanView> plan;  // when it has just been started
+  std::optional<course::PlanView> plan;  // when it has just been started
 };
 HEAPGRADE_DESCRIBE_AS("Regrade", RegradeView, id, started_at, done, total, failed, moved, message, plan);
 
@@ -46,7 +46,7 @@ struct BatchView {
   std::vector<BatchEntry> submissions;
   std::vector<UnplacedView> unplaced;
   std::vector<std::string> warnings;
-  std::optional<PlanView> plan;
+  std::optional<course::PlanView> plan;
 };
 HEAPGRADE_DESCRIBE_AS("Batch", BatchView, message, submissions, unplaced, warnings, plan);
 
@@ -90,4 +90,4 @@ Page<RegradeView> list_regrades(const Call& call, const AssignmentListing& reque
 RegradeView get_regrade(const Call& call, const GetRegrade& request);
 BatchView add_batch(const Call& call, const AddBatch& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -2,17 +2,17 @@
 
 #include <fmt/core.h>
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 constexpr int64_t kStalledSeconds = 30;
 
-std::vector<LaneView> lanes_of(Course& course) {
-  const Time now = time_now();
+std::vector<LaneView> lanes_of(course::Course& course) {
+  const store::Time now = store::time_now();
   std::vector<LaneView> lanes;
-  for (const Row& row : course.database().read("queue_lengths", {now, course.id()})) {
+  for (const store::Row& row : course.database().read("queue_lengths", {now, course.id()})) {
     lanes.push_back({.assignment = row.text("name"),
-                     .lane = static_cast<Lane>(row.integer("lane")),
+                     .lane = static_cast<store::Lane>(row.integer("lane")),
                      .waiting = row.integer("jobs") - row.integer("running"),
                      .running = row.integer("running"),
                      .oldest_seconds = (now - row.time("oldest")) / std::chrono::seconds(1),
@@ -34,7 +34,7 @@ ApiDocument get_openapi(const Call& /*call*/, const Nothing& /*request*/) {
 
 Metrics get_metrics(const Call& call, const Nothing& /*request*/) {
   Metrics metrics{lanes_of(call.course)};
-  for (const Row& row : call.database().read("status_counts", {call.course.id()}))
+  for (const store::Row& row : call.database().read("status_counts", {call.course.id()}))
     metrics.submissions[row.text("status")] = row.integer("submissions");
   return metrics;
 }
@@ -51,4 +51,4 @@ QueueView get_queue(const Call& call, const Nothing& /*request*/) {
   return queue;
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,11 +4,11 @@
 #include "server/operations/call.hpp"
 #include "server/store/jobs.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct LaneView {
   std::string assignment;
-  Lane lane = Lane::live;
+  store::Lane lane = store::Lane::live;
   int64_t waiting = 0;
   int64_t running = 0;
   int64_t oldest_seconds = 0;
@@ -41,4 +41,4 @@ ApiDocument get_openapi(const Call& call, const Nothing& request);
 Metrics get_metrics(const Call& call, const Nothing& request);
 QueueView get_queue(const Call& call, const Nothing& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

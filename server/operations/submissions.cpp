@@ -13,7 +13,7 @@
 #include "server/course/submissions/intake.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 namespace {
 
 constexpr int64_t kDefaultWaitSeconds = 60;
@@ -30,11 +30,11 @@ void declare_wait(Form& form, std::optional<int64_t>& wait) {
 }
 
 void declare_report_format(Form& form) {
-  const std::vector<std::string> names = report_format_names();
+  const std::vector<std::string> names = formats::report_format_names();
   std::vector<Format> formats;
   formats.reserve(names.size());
   for (const std::string& name : names)
-    formats.push_back({name, std::string(report_format(name).content_type)});
+    formats.push_back({name, std::string(formats::report_format(name).content_type)});
   form.format(std::move(formats), "One of " + join(names) + "; by default json");
 }
 
@@ -43,13 +43,13 @@ std::chrono::seconds patience_of(std::optional<int64_t> wait, int64_t otherwise)
 }
 
 // Nothing while it is pending, unless this is the `last` chance.
-std::optional<ReportView> poll_report(Course& course, const Caller& caller, const std::string& id,
-                                      bool last) {
-  const VisibleSubmission visible = find_submission(course, caller, id);
+std::optional<ReportView> poll_report(course::Course& course, const course::Caller& caller,
+                                      const std::string& id, bool last) {
+  const course::VisibleSubmission visible = course::find_submission(course, caller, id);
   if (visible.receipt.status == Status::queued && !last) return std::nullopt;
-  auto [report, ahead, graded_at] = view_report(course.database(), visible);
-  if (report.explaining && !last && time_now() < graded_at + kExplanationPatience) return std::nullopt;
-  compare_with_previous(course.database(), visible, report);
+  auto [report, ahead, graded_at] = course::view_report(course.database(), visible);
+  if (report.explaining && !last && store::time_now() < graded_at + kExplanationPatience) return std::nullopt;
+  course::compare_with_previous(course.database(), visible, report);
   SubmissionView submission =
       view_of(visible.receipt, visible.assignment, visible.deadline, visible.whole, visible.released);
   submission.status = report.status;
@@ -58,17 +58,18 @@ std::optional<ReportView> poll_report(Course& course, const Caller& caller, cons
 }
 
 // The newest first, and one more than a page if there are that many.
-std::vector<Receipt> receipts_asked(const Call& call, const ListSubmissions& request,
-                                    const Assignment& assignment) {
+std::vector<course::Receipt> receipts_asked(const Call& call, const ListSubmissions& request,
+                                            const course::Assignment& assignment) {
   const bool as_staff = call.caller.user.is_staff();
   const int64_t below = request.page.after_number(INT64_MAX);
   const size_t wanted = request.page.limit + 1;
   if (as_staff && request.user.empty())
-    return to_receipts(call.database().read(
+    return course::to_receipts(call.database().read(
         "receipts_page", {assignment.id, below, request.flagged, static_cast<int64_t>(wanted)}));
-  const User user = request.user.empty() ? call.caller.user : call.user(request.user, Role::ta);
-  std::vector<Receipt> receipts = all_work_of(call.database(), assignment, user.id);
-  std::erase_if(receipts, [&](const Receipt& each) {
+  const course::User user =
+      request.user.empty() ? call.caller.user : call.user(request.user, course::Role::ta);
+  std::vector<course::Receipt> receipts = course::all_work_of(call.database(), assignment, user.id);
+  std::erase_if(receipts, [&](const course::Receipt& each) {
     return each.id >= below || (as_staff && request.flagged && !each.flagged);
   });
   receipts.resize(std::min(receipts.size(), wanted));
@@ -91,17 +92,17 @@ FileSet upload_of(const std::vector<Attachment>& files, const std::string& filen
   return upload;
 }
 
-SubmissionView view_of(const Receipt& receipt, const Assignment& assignment, const Deadline& deadline,
-                       bool as_staff, bool released) {
+SubmissionView view_of(const course::Receipt& receipt, const course::Assignment& assignment,
+                       const course::Deadline& deadline, bool as_staff, bool released) {
   SubmissionView view{.id = receipt.public_id,
                       .assignment = assignment.name,
                       .user = receipt.user,
                       .received_at = assignment.calendar().moment(receipt.received_at),
-                      .days_late = days_late(assignment, deadline, receipt),
+                      .days_late = course::days_late(assignment, deadline, receipt),
                       .status = receipt.status};
   if (receipt.status != Status::queued && receipt.status != Status::internal_error) {
-    view.score = to_number(released ? receipt.score : receipt.public_score);
-    view.max_score = to_number(receipt.max_score);
+    view.score = course::to_number(released ? receipt.score : receipt.public_score);
+    view.max_score = course::to_number(receipt.max_score);
   }
   if (!receipt.commit.empty()) view.commit = receipt.commit;
   if (!receipt.excluded.empty()) view.excluded = receipt.excluded;
@@ -114,7 +115,7 @@ SubmissionView view_of(const Receipt& receipt, const Assignment& assignment, con
 File write_report(const ReportView& report, const std::string& format) {
   if (format.empty() || format == "json" || (report.is_pending() && format != "text"))
     return {.media_type = "application/json", .content = report_json(report, to_value(report))};
-  const ReportFormat& writer = report_format(format);
+  const formats::ReportFormat& writer = formats::report_format(format);
   return {.media_type = std::string(writer.content_type), .content = writer.write(report)};
 }
 
@@ -139,13 +140,13 @@ void AddSubmission::declare(Form& form) {
 }
 
 Awaited<ReportView> add_submission(const Call& call, const AddSubmission& request) {
-  const Assignment assignment = call.assignment(request.assignment);
-  const Upload upload{
+  const course::Assignment assignment = call.assignment(request.assignment);
+  const course::Upload upload{
       .files = upload_of(request.files, request.filename, call.course.loaded_lab(assignment)->lab.submission),
       .received_at = call.received,
       .commit = request.commit,
       .idempotency_key = request.idempotency_key};
-  const ReportView queued{{.id = submit(call.course, call.caller, assignment, upload),
+  const ReportView queued{{.id = course::submit(call.course, call.caller, assignment, upload),
                            .lab = assignment.lab_name,
                            .status = Status::queued}};
   const auto patience = patience_of(request.wait, kDefaultWaitSeconds);
@@ -155,7 +156,7 @@ Awaited<ReportView> add_submission(const Call& call, const AddSubmission& reques
                      patience](bool last) -> std::optional<ReportView> {
     try {
       return patience.count() == 0 ? queued : poll_report(course, caller, queued.id, last);
-    } catch (const StoreError& error) {
+    } catch (const store::StoreError& error) {
       spdlog::error("{}", error.what());
       return last ? std::optional(queued) : std::nullopt;
     }
@@ -171,21 +172,23 @@ void ListSubmissions::declare(Form& form) {
 }
 
 Page<SubmissionView> list_submissions(const Call& call, const ListSubmissions& request) {
-  const Assignment assignment = call.assignment(request.assignment);
+  const course::Assignment assignment = call.assignment(request.assignment);
   const bool as_staff = call.caller.user.is_staff();
-  std::vector<Receipt> receipts = receipts_asked(call, request, assignment);
+  std::vector<course::Receipt> receipts = receipts_asked(call, request, assignment);
   Page<SubmissionView> page;
   if (receipts.size() > request.page.limit) {
     receipts.pop_back();
     page.next = std::to_string(receipts.back().id);
   }
-  std::map<int64_t, Deadline> deadlines;
-  for (const Receipt& receipt : receipts) {
+  std::map<int64_t, course::Deadline> deadlines;
+  for (const course::Receipt& receipt : receipts) {
     const int64_t whose = as_staff ? receipt.user_id : call.caller.user.id;
-    if (!deadlines.contains(whose)) deadlines[whose] = group_of(call.database(), assignment, whose).deadline;
-    const Deadline& deadline = deadlines[whose];
-    page.items.push_back(view_of(receipt, assignment, deadline, as_staff,
-                                 as_staff || is_released(assignment.rules, deadline, time_now())));
+    if (!deadlines.contains(whose))
+      deadlines[whose] = course::group_of(call.database(), assignment, whose).deadline;
+    const course::Deadline& deadline = deadlines[whose];
+    page.items.push_back(
+        view_of(receipt, assignment, deadline, as_staff,
+                as_staff || course::is_released(assignment.rules, deadline, store::time_now())));
   }
   return page;
 }
@@ -210,12 +213,13 @@ void GetMinimalTrace::declare(Form& form) {
 
 File get_minimal_trace(const Call& call, const GetMinimalTrace& request) {
   const Report report =
-      view_report(call.database(), find_submission(call.course, call.caller, request.id)).report;
+      course::view_report(call.database(), course::find_submission(call.course, call.caller, request.id))
+          .report;
   for (const MinimalTrace& minimal : report.minimal_traces) {
     if (minimal.name == request.trace) return {minimal.name, "text/plain; charset=utf-8", minimal.text};
   }
-  throw Refusal(
-      Refusal::not_found,
+  throw course::Refusal(
+      course::Refusal::not_found,
       "That submission has no minimal trace of that name. Its report lists them under minimal_traces.");
 }
 
@@ -226,17 +230,18 @@ void GetHeapView::declare(Form& form) {
 }
 
 Awaited<HeapView> get_heap_view(const Call& call, const GetHeapView& request) {
-  const auto poll = [&course = call.course, visible = find_submission(call.course, call.caller, request.id),
+  const auto poll = [&course = call.course,
+                     visible = course::find_submission(call.course, call.caller, request.id),
                      user = call.caller.user, trace = request.trace](bool last) {
-    HeapView view{request_heap_view(course.database(), visible, user, trace)};
+    HeapView view{course::request_heap_view(course.database(), visible, user, trace)};
     return view.json || last ? std::optional(std::move(view)) : std::nullopt;
   };
   return {request.id, patience_of(request.wait, 0), poll};
 }
 
 SourcesView get_sources(const Call& call, const OfSubmission& request) {
-  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
-  const FileSet upload = load_files(call.database(), visible.receipt.files);
+  const course::VisibleSubmission visible = course::find_submission(call.course, call.caller, request.id);
+  const FileSet upload = store::load_files(call.database(), visible.receipt.files);
   SourcesView view;
   for (const auto& [name, content] :
        readable_files(call.course.loaded_lab(visible.assignment)->lab.submission, upload))
@@ -245,9 +250,9 @@ SourcesView get_sources(const Call& call, const OfSubmission& request) {
 }
 
 File get_files(const Call& call, const OfSubmission& request) {
-  const Receipt receipt = find_submission(call.course, call.caller, request.id).receipt;
+  const course::Receipt receipt = course::find_submission(call.course, call.caller, request.id).receipt;
   return zip_file(receipt.assignment + "-" + receipt.public_id + ".zip",
-                  load_files(call.database(), receipt.files));
+                  store::load_files(call.database(), receipt.files));
 }
 
 void ListResults::declare(Form& form) {
@@ -256,9 +261,9 @@ void ListResults::declare(Form& form) {
 }
 
 Page<ResultView> list_results(const Call& call, const ListResults& request) {
-  const VisibleSubmission visible = find_submission(call.course, call.caller, request.id);
+  const course::VisibleSubmission visible = course::find_submission(call.course, call.caller, request.id);
   std::vector<ResultView> results;
-  for (const Row& row : call.database().read("results_of_submission", {visible.receipt.id})) {
+  for (const store::Row& row : call.database().read("results_of_submission", {visible.receipt.id})) {
     results.push_back({.regrade = row.integer("round"),
                        .graded_at = visible.assignment.calendar().moment(row.time("graded_at")),
                        .stands = row.integer("round") == visible.receipt.round,
@@ -267,4 +272,4 @@ Page<ResultView> list_results(const Call& call, const ListResults& request) {
   return page_of(std::move(results), &ResultView::regrade, request.page);
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -5,7 +5,7 @@
 #include "server/course/submissions/submissions.hpp"
 #include "server/operations/call.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 struct SubmissionView {
   std::string id;
@@ -24,8 +24,8 @@ struct SubmissionView {
 };
 HEAPGRADE_DESCRIBE_AS("Submission", SubmissionView, id, assignment, user, received_at, days_late, status,
                       score, max_score, commit, flagged, ahead, excluded, regraded_at);
-SubmissionView view_of(const Receipt& receipt, const Assignment& assignment, const Deadline& deadline,
-                       bool as_staff, bool released);
+SubmissionView view_of(const course::Receipt& receipt, const course::Assignment& assignment,
+                       const course::Deadline& deadline, bool as_staff, bool released);
 
 // `filename` names a file that came without one. Throws InputError if there are none.
 FileSet upload_of(const std::vector<Attachment>& files, const std::string& filename,
@@ -147,4 +147,4 @@ SourcesView get_sources(const Call& call, const OfSubmission& request);
 File get_files(const Call& call, const OfSubmission& request);
 Page<ResultView> list_results(const Call& call, const ListResults& request);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

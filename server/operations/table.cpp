@@ -3,7 +3,7 @@
 
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 std::span<const Operation> operations() {
   static const std::vector<Operation> all = [] {
@@ -18,8 +18,9 @@ std::span<const Operation> operations() {
   return all;
 }
 
-Answer invoke(Course& course, const Caller& caller, const Operation& operation, const Input& input) {
+Answer invoke(course::Course& course, const course::Caller& caller, const Operation& operation,
+              const Input& input) {
   return operation.answer(Call(course, caller, operation, input), input);
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -6,7 +6,7 @@
 #include "server/operations/status.hpp"
 #include "server/operations/submissions.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 // Any operation's result, for an edge that serves them all. Most are a Value.
 struct Answer {
@@ -15,6 +15,7 @@ struct Answer {
 
 std::span<const Operation> operations();
 
-Answer invoke(Course& course, const Caller& caller, const Operation& operation, const Input& input);
+Answer invoke(course::Course& course, const course::Caller& caller, const Operation& operation,
+              const Input& input);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

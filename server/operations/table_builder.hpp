@@ -3,7 +3,7 @@
 
 #include "server/operations/table.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 class TableBuilder {
  public:
@@ -26,7 +26,7 @@ class TableBuilder {
     };
     Form form;
     Request().declare(form);
-    if (ChangeOptions terms; entry.plans) declare_change_options(form, terms);
+    if (course::ChangeOptions terms; entry.plans) declare_change_options(form, terms);
     operations_.push_back({std::move(entry), form.take_fields(), reinterpret_cast<AnyHandler>(handler),
                            shape_maker(static_cast<Result*>(nullptr)), answer});
   }
@@ -54,4 +54,4 @@ void add_operations_on_grades(TableBuilder& table);
 void add_operations_on_lms(TableBuilder& table);
 void add_operations_on_course(TableBuilder& table);
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -4,7 +4,7 @@
 #include "server/operations/status.hpp"
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 constexpr size_t kMaxLabBytes = size_t{256} << 20;
 
@@ -132,4 +132,4 @@ void add_operations_on_course(TableBuilder& table) {
                         .summary = "Show what is waiting and running"});
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -5,7 +5,7 @@
 #include "server/operations/overview.hpp"
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 void add_operations_on_grades(TableBuilder& table) {
   table.add(enter_marks, {.id = "marks.set",
@@ -13,7 +13,7 @@ void add_operations_on_grades(TableBuilder& table) {
                           .path = "/api/v1/assignments/{assignment}/marks",
                           .access = Access::ta,
                           .summary = "Enter points by hand, with a comment",
-                          .max_upload = kMaxSheetBytes,
+                          .max_upload = sheets::kMaxSheetBytes,
                           .plans = true});
   table.add(list_grades, list_grades_as_csv,
             {.id = "grades.list",
@@ -32,7 +32,7 @@ void add_operations_on_grades(TableBuilder& table) {
              .path = "/api/v1/assignments/{assignment}/gradebook",
              .access = Access::ta,
              .summary = "Fill one column of the LMS's own gradebook",
-             .max_upload = kMaxSheetBytes});
+             .max_upload = sheets::kMaxSheetBytes});
   table.add(get_summary, {.id = "grades.summary",
                           .method = "GET",
                           .path = "/api/v1/assignments/{assignment}/summary",
@@ -116,4 +116,4 @@ void add_operations_on_grades(TableBuilder& table) {
                                  .plans = true});
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

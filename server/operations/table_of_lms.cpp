@@ -1,7 +1,7 @@
 #include "server/operations/lms.hpp"
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 void add_operations_on_lms(TableBuilder& table) {
   table.add(get_tool, {.id = "platforms.tool",
@@ -81,4 +81,4 @@ void add_operations_on_lms(TableBuilder& table) {
                                 .summary = "Send the grades that failed to the LMS again"});
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

@@ -2,7 +2,7 @@
 #include "server/operations/people.hpp"
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 void add_operations_on_people(TableBuilder& table) {
   table.add(get_me, {.id = "me.get",
@@ -77,7 +77,7 @@ void add_operations_on_people(TableBuilder& table) {
                            .path = "/api/v1/roster",
                            .access = Access::instructor,
                            .summary = "Add and update users from a roster",
-                           .max_upload = kMaxSheetBytes,
+                           .max_upload = sheets::kMaxSheetBytes,
                            .plans = true});
   table.add(invite_users,
             {.id = "roster.invite",
@@ -114,7 +114,7 @@ void add_operations_on_people(TableBuilder& table) {
                                .path = "/api/v1/assignments/{assignment}/extensions",
                                .access = Access::ta,
                                .summary = "Give, change or take away extensions",
-                               .max_upload = kMaxSheetBytes,
+                               .max_upload = sheets::kMaxSheetBytes,
                                .plans = true});
   table.add(list_teams, {.id = "teams.list",
                          .method = "GET",
@@ -126,7 +126,7 @@ void add_operations_on_people(TableBuilder& table) {
                          .path = "/api/v1/assignments/{assignment}/teams",
                          .access = Access::ta,
                          .summary = "Put students in teams",
-                         .max_upload = kMaxSheetBytes,
+                         .max_upload = sheets::kMaxSheetBytes,
                          .plans = true});
   table.add(join_own_team, {.id = "teams.join",
                             .method = "POST",
@@ -135,4 +135,4 @@ void add_operations_on_people(TableBuilder& table) {
                             .summary = "Start a team, or join one"});
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

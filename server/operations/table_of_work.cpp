@@ -6,7 +6,7 @@
 #include "server/operations/submissions.hpp"
 #include "server/operations/table_builder.hpp"
 
-namespace heapgrade::api {
+namespace heapgrade::operations {
 
 void add_operations_on_work(TableBuilder& table) {
   table.add(add_submission, {.id = "submissions.add",
@@ -110,8 +110,8 @@ void add_operations_on_work(TableBuilder& table) {
                         .access = Access::ta,
                         .summary = "Submit a whole class's work from an LMS's download",
                         .status = 202,
-                        .max_upload = kMaxDownloadBytes,
+                        .max_upload = batch::kMaxDownloadBytes,
                         .plans = true});
 }
 
-}  // namespace heapgrade::api
+}  // namespace heapgrade::operations

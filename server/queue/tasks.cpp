@@ -8,27 +8,27 @@
 #include "grader/explain/viewer/view.hpp"
 #include "server/course/submissions/heap_views.hpp"
 
-namespace heapgrade {
+namespace heapgrade::queue {
 namespace {
 
 using namespace std::chrono_literals;
 
 struct Task {
-  Course& course;
-  const Job& job;
+  course::Course& course;
+  const store::Job& job;
   const Resources& resources;
   const std::function<void()>& on_explaining;
-  Receipt receipt;
-  Assignment assignment;
+  course::Receipt receipt;
+  course::Assignment assignment;
 
-  FileSet upload() const { return load_files(course.database(), receipt.files); }
+  FileSet upload() const { return store::load_files(course.database(), receipt.files); }
 };
 
-Report set_aside(const Assignment& assignment) {
+Report set_aside(const course::Assignment& assignment) {
   return {.lab = assignment.lab_name,
           .lab_version = assignment.lab_version,
           .status = Status::internal_error,
-          .max_score = to_number(assignment.lab_points),
+          .max_score = course::to_number(assignment.lab_points),
           .message =
               "The grader could not finish this submission. It is stored and has not been scored; tell the "
               "course staff its id."};
@@ -37,24 +37,25 @@ Report set_aside(const Assignment& assignment) {
 // What the student got for these same files, if nothing has changed since. A regrade takes nothing as known.
 std::optional<Report> earlier_report(const Task& task) {
   if (task.job.round != 0) return std::nullopt;
-  Database& database = task.course.database();
-  const Receipt& own = task.receipt;
+  store::Database& database = task.course.database();
+  const course::Receipt& own = task.receipt;
   // Asked first, so that a job which ends between the two questions is not missed by both.
   const bool is_coming =
       !database.read("job_on_same_files", {task.assignment.id, own.user_id, own.files, own.id, task.job.id})
            .empty();
-  for (const Row& row : database.read("report_on_same_files", {task.assignment.id, own.user_id, own.files,
-                                                               own.id, task.assignment.basis()})) {
+  for (const store::Row& row :
+       database.read("report_on_same_files",
+                     {task.assignment.id, own.user_id, own.files, own.id, task.assignment.basis()})) {
     Report report = report_from_json(row.text("report"));
-    if (task.job.lane != Lane::explain || !report.explaining) return report;
+    if (task.job.lane != store::Lane::explain || !report.explaining) return report;
   }
   if (is_coming) throw NotYet();
   return std::nullopt;
 }
 
 void record_explanation_of(const Task& task, const Report& explained) {
-  finish_job(task.course.database(), task.job, [&](Connection& connection) {
-    record_explanation(connection, task.job, task.receipt, explained);
+  store::finish_job(task.course.database(), task.job, [&](store::Connection& connection) {
+    course::record_explanation(connection, task.job, task.receipt, explained);
   });
 }
 
@@ -62,8 +63,8 @@ void record_explanation_of(const Task& task, const Report& explained) {
 void grade_submission(const Task& task) {
   const auto started = std::chrono::steady_clock::now();
   const auto store = [&](const Report& report, const auto& end_job) {
-    if (!end_job(task.course.database(), task.job, [&](Connection& connection) {
-          record_result(connection, task.job, task.receipt, report, task.assignment);
+    if (!end_job(task.course.database(), task.job, [&](store::Connection& connection) {
+          course::record_result(connection, task.job, task.receipt, report, task.assignment);
         }))
       return false;
     spdlog::info("submission {} to {}: {}, {:g} of {:g}, in {} ms", task.receipt.public_id,
@@ -72,14 +73,15 @@ void grade_submission(const Task& task) {
     return true;
   };
   if (const auto earlier = earlier_report(task)) {
-    if (store(*earlier, earlier->explaining ? keep_to_explain : finish_job) && earlier->explaining)
+    if (store(*earlier, earlier->explaining ? store::keep_to_explain : store::finish_job) &&
+        earlier->explaining)
       throw NotYet();
     return;
   }
   bool is_stored = false;
   const auto on_scored = [&](Report report) {
     report.explaining = true;
-    is_stored = store(report, keep_to_explain);
+    is_stored = store(report, store::keep_to_explain);
     if (!is_stored) throw Cancelled();
     task.on_explaining();
   };
@@ -89,7 +91,7 @@ void grade_submission(const Task& task) {
     report = grade(loaded_lab->lab, loaded_lab->traces, task.upload(), task.resources, on_scored);
   }
   if (is_stored) return record_explanation_of(task, report);
-  store(report, finish_job);
+  store(report, store::finish_job);
 }
 
 // It is graded again to find its failures, and that score is thrown away.
@@ -105,31 +107,33 @@ void explain_submission(const Task& task) {
 }
 
 void draw_heap(const Task& task) {
-  std::string view = no_heap_view("The grader could not draw this heap.");
+  std::string view = explain::no_heap_view("The grader could not draw this heap.");
   if (task.job.attempt <= kMaxAttempts) {
     const auto loaded_lab = task.course.loaded_lab(task.assignment);
     const Report report = report_from_json(
         task.course.database().read("report", {task.receipt.id, task.job.round}).at(0).text("report"));
-    view = view_heaps(loaded_lab->lab, loaded_lab->traces, task.upload(), report, {task.job.view},
-                      task.resources)
+    view = explain::view_heaps(loaded_lab->lab, loaded_lab->traces, task.upload(), report, {task.job.view},
+                               task.resources)
                .at(0);
   }
-  finish_job(task.course.database(), task.job,
-             [&](Connection& connection) { record_heap_view(connection, task.job, task.receipt, view); });
+  store::finish_job(task.course.database(), task.job, [&](store::Connection& connection) {
+    course::record_heap_view(connection, task.job, task.receipt, view);
+  });
 }
 
 }  // namespace
 
-void do_job(Installation& installation, const Job& job, const Resources& resources,
+void do_job(course::Installation& installation, const store::Job& job, const Resources& resources,
             const std::function<void()>& on_explaining) {
-  const Receipt receipt = to_receipts(installation.database().read("receipt_by_id", {job.submission})).at(0);
-  Course& course = installation.course(receipt.course_id);
+  const course::Receipt receipt =
+      course::to_receipts(installation.database().read("receipt_by_id", {job.submission})).at(0);
+  course::Course& course = installation.course(receipt.course_id);
   const Task task{course,        job,     resources,
                   on_explaining, receipt, course.assignment_by_id(receipt.assignment_id)};
   // Staff may have moved the assignment to another toolchain since the job was claimed.
   if (toolchain_of(task.assignment.compiler, course.cache()) != task.assignment.toolchain) throw Cancelled();
-  if (job.lane == Lane::explain) return explain_submission(task);
+  if (job.lane == store::Lane::explain) return explain_submission(task);
   job.view.empty() ? grade_submission(task) : draw_heap(task);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::queue

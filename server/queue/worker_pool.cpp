@@ -11,7 +11,7 @@
 #include "grader/core/sandbox/tool_sandbox.hpp"
 #include "server/queue/tasks.hpp"
 
-namespace heapgrade {
+namespace heapgrade::queue {
 namespace {
 
 using namespace std::chrono_literals;
@@ -23,13 +23,13 @@ constexpr auto kShortagePause = 2000ms;
 constexpr int kNiceness = 15;
 
 bool may_pass(const std::exception& error) {
-  const auto* store = dynamic_cast<const StoreError*>(&error);
+  const auto* store = dynamic_cast<const store::StoreError*>(&error);
   return store != nullptr ? store->may_pass : is_shortage(error);
 }
 
 }  // namespace
 
-WorkerPool::WorkerPool(Installation& installation)
+WorkerPool::WorkerPool(course::Installation& installation)
     : installation_(installation),
       lease_keeper_([this](const std::stop_token& stop) { renew_leases(stop); }) {}
 
@@ -63,9 +63,9 @@ void WorkerPool::work() {
   while (!stopping_) {
     const uint64_t wakes_seen = wakes_;
     lock.unlock();
-    std::optional<Job> job;
+    std::optional<store::Job> job;
     try {
-      job = claim_job(installation_.database(), toolchains(), time_now());
+      job = store::claim_job(installation_.database(), toolchains(), store::time_now());
       if (job) run(*job);
     } catch (const std::exception& error) {
       // Any job in hand comes round again when its lease runs out.
@@ -80,7 +80,7 @@ void WorkerPool::work() {
 // Asked each time, since a compiler can be upgraded under a running worker.
 std::vector<std::string> WorkerPool::toolchains() {
   std::vector<std::string> ours;
-  for (const Row& row : installation_.database().read("compilers")) {
+  for (const store::Row& row : installation_.database().read("compilers")) {
     const std::string& compiler = row.text("compiler");
     const std::string& needed = row.text("toolchain");
     const std::string here =
@@ -97,7 +97,7 @@ std::vector<std::string> WorkerPool::toolchains() {
   return toolchains_ = ours;
 }
 
-void WorkerPool::run(const Job& job) {
+void WorkerPool::run(const store::Job& job) {
   std::unique_lock lock(mutex_);
   const auto running = running_.insert(running_.end(), {job});
   if (stopping_) running->cancel.request_stop();
@@ -135,11 +135,11 @@ void WorkerPool::run(const Job& job) {
 }
 
 // It waits for the database, since a lease that just runs out counts as an attempt.
-void WorkerPool::put_back(const Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
+void WorkerPool::put_back(const store::Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
   while (true) {
     try {
-      return release_job(installation_.database(), job, time_now() + pause, counts_as_attempt);
-    } catch (const StoreError& error) {
+      return store::release_job(installation_.database(), job, store::time_now() + pause, counts_as_attempt);
+    } catch (const store::StoreError& error) {
       std::unique_lock lock(mutex_);
       if (!error.may_pass || changed_.wait_for(lock, kPollInterval / 5, [&] { return stopping_; })) throw;
     }
@@ -155,11 +155,12 @@ void WorkerPool::give_way() {
   if (running_.size() < worker_count_ || explaining == running_.end() ||
       std::ranges::any_of(running_, is_free))
     return;
-  const Lane lane = explaining->job.lane;
+  const store::Lane lane = explaining->job.lane;
   std::stop_source cancel = explaining->cancel;
   const std::vector<std::string> ours = toolchains_;
   lock.unlock();
-  if (is_any_waiting(installation_.database(), std::min(lane, Lane::regrade), ours, time_now()))
+  if (store::is_any_waiting(installation_.database(), std::min(lane, store::Lane::regrade), ours,
+                            store::time_now()))
     cancel.request_stop();
 }
 
@@ -178,7 +179,8 @@ void WorkerPool::renew_leases(const std::stop_token& stop) {
     lock.unlock();
     for (Running& running : due) {
       try {
-        if (!renew_lease(installation_.database(), running.job, time_now())) running.cancel.request_stop();
+        if (!store::renew_lease(installation_.database(), running.job, store::time_now()))
+          running.cancel.request_stop();
       } catch (const std::exception& error) {
         spdlog::error("renewing a lease: {}", error.what());
       }
@@ -192,4 +194,4 @@ void WorkerPool::renew_leases(const std::stop_token& stop) {
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::queue

@@ -9,12 +9,12 @@
 #include "server/course/model/installation.hpp"
 #include "server/store/jobs.hpp"
 
-namespace heapgrade {
+namespace heapgrade::queue {
 
 // Threads that take jobs from the queue and do them, and one more that keeps their leases alive.
 class WorkerPool {
  public:
-  explicit WorkerPool(Installation& installation);
+  explicit WorkerPool(course::Installation& installation);
   ~WorkerPool() { stop(std::chrono::seconds(0)); }
 
   void start(unsigned workers);
@@ -25,19 +25,19 @@ class WorkerPool {
 
  private:
   struct Running {
-    Job job;
+    store::Job job;
     std::stop_source cancel;
     bool only_explains = false;  // so it gives way to any score that would otherwise wait
   };
 
   void work();
   std::vector<std::string> toolchains();
-  void run(const Job& job);
-  void put_back(const Job& job, std::chrono::milliseconds pause, bool counts_as_attempt);
+  void run(const store::Job& job);
+  void put_back(const store::Job& job, std::chrono::milliseconds pause, bool counts_as_attempt);
   void give_way();
   void renew_leases(const std::stop_token& stop);
 
-  Installation& installation_;
+  course::Installation& installation_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::list<Running> running_;
@@ -50,4 +50,4 @@ class WorkerPool {
   std::jthread lease_keeper_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::queue

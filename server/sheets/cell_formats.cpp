@@ -7,7 +7,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 namespace {
 
 constexpr size_t kMaxPaddedDigits = 30;
@@ -70,4 +70,4 @@ std::string cell_text(double number, const CellFormat& format, bool counts_from_
   return text;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string>
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 struct CellFormat {
   bool has_date = false;
@@ -19,4 +19,4 @@ CellFormat read_cell_format(int64_t id, const std::string& code);
 // Days count from 1900, or in some Mac workbooks from 1904.
 std::string cell_text(double number, const CellFormat& format, bool counts_from_1904);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

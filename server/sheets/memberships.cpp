@@ -1,6 +1,6 @@
 #include "server/sheets/memberships.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 // Moodle's worksheet has this heading in the site's language.
 std::optional<size_t> group_column(const Sheet& sheet) {
@@ -26,4 +26,4 @@ void add_memberships(const SheetFile& file, std::vector<Person>& people) {
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -3,7 +3,7 @@
 
 #include "server/sheets/people.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 std::optional<size_t> group_column(const Sheet& sheet);
 
@@ -12,4 +12,4 @@ std::optional<size_t> group_column(const Sheet& sheet);
 // InputError.
 void add_memberships(const SheetFile& file, std::vector<Person>& people);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

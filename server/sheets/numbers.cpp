@@ -6,7 +6,7 @@
 #include "grader/base/text.hpp"
 #include "server/sheets/sheet.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 namespace {
 
 constexpr size_t kMaxNumberBytes = 40;
@@ -47,4 +47,4 @@ bool has_decimal_comma(std::string_view text) {
   return plain.find(',') != std::string::npos && grouping_of(plain) != ',';
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

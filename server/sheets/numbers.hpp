@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 // "12.5", "12,5", "+3", "1,000", "1.234,5" or "1 000". Nothing if it is no number, or is ambiguous.
 std::optional<double> parse_number(std::string_view text);
@@ -14,4 +14,4 @@ bool is_ambiguous_number(std::string_view text);
 // Whether it has a comma for its decimal point.
 bool has_decimal_comma(std::string_view text);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -9,7 +9,7 @@
 #include "grader/base/encoding.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 namespace {
 
 constexpr size_t kMaxNameWords = 12;
@@ -229,4 +229,4 @@ std::vector<size_t> Directory::find_all(const Person& sender) const {
   return one ? std::vector{*one} : std::vector<size_t>();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -9,7 +9,7 @@
 
 #include "server/sheets/sheet.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 // Whatever is known. Any of it may be empty.
 struct Person {
@@ -64,4 +64,4 @@ class Directory {
   std::multimap<std::string, size_t> by_key_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -12,7 +12,7 @@
 #include "grader/base/text.hpp"
 #include "server/sheets/workbook.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 namespace {
 
 constexpr size_t kMaxTitleRows = 50;
@@ -268,4 +268,4 @@ std::optional<double> parse_decimal(std::string_view text) {
   return value;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

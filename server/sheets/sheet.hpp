@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 constexpr size_t kMaxSheetBytes = size_t{8} << 20;
 constexpr size_t kMaxSheetCells = 2'000'000;
@@ -55,4 +55,4 @@ std::string for_excel(std::string csv);
 // "12.5" or "12,5".
 std::optional<double> parse_decimal(std::string_view text);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

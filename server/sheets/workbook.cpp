@@ -12,7 +12,7 @@
 #include "server/sheets/cell_formats.hpp"
 #include "server/sheets/sheet.hpp"
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 namespace {
 
 constexpr const char* kWorkbookAdvice = "Save the workbook as CSV UTF-8, and send that.";
@@ -231,4 +231,4 @@ std::string workbook_as_csv(const std::string& name, std::string_view bytes) {
   return Workbook(name, bytes).as_csv();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace heapgrade {
+namespace heapgrade::sheets {
 
 constexpr size_t kMaxWorkbookUnpackedBytes = size_t{16} << 20;
 
@@ -12,4 +12,4 @@ constexpr size_t kMaxWorkbookUnpackedBytes = size_t{16} << 20;
 // and a date is written as "2026-03-06 23:59". Throws InputError, naming the file as `name`.
 std::string workbook_as_csv(const std::string& name, std::string_view bytes);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::sheets

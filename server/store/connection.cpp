@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 size_t Row::position_of(std::string_view name) const {
   const auto found = std::ranges::find(*names, name);
@@ -16,4 +16,4 @@ std::vector<Row> Connection::run(const std::string& name, std::initializer_list<
   return rows;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -12,7 +12,7 @@
 
 #include "server/store/dialect.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 // The database could not do what was asked.
 class StoreError : public std::runtime_error {
@@ -106,4 +106,4 @@ class Connection {
   std::vector<std::string> announced;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -4,7 +4,7 @@
 #include "grader/base/text.hpp"
 #include "server/store/copy.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 namespace {
 
 struct Table {
@@ -61,4 +61,4 @@ int64_t copy_course(const Location& from, const Location& to) {
   return submissions;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

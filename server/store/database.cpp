@@ -12,7 +12,7 @@
 #include "server/store/postgres.hpp"
 #include "server/store/sqlite.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -213,4 +213,4 @@ FileSet load_files(Database& database, const std::string& digest) {
   return files;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

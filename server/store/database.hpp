@@ -5,7 +5,7 @@
 
 #include "server/store/connection.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 // Where a course is kept: a SQLite file, or else a PostgreSQL database.
 struct Location {
@@ -64,4 +64,4 @@ std::string store_files(Connection& connection, const FileSet& files);
 std::string id_list(const std::vector<int64_t>& ids);
 FileSet load_files(Database& database, const std::string& digest);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

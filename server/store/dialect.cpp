@@ -4,7 +4,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 const FileSet& sql_files();
 
@@ -59,4 +59,4 @@ bool has_migration(int64_t version) {
   return sql_files().contains(migration_name(version));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -5,7 +5,7 @@
 
 #include "grader/base/files.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 // The SQL for one kind of database: the files of store/sql, and in place of any of them, or of any statement,
 // the one of the same name in the dialect's own folder.
@@ -24,4 +24,4 @@ class Dialect {
 // Whether this release knows that version of the schema.
 bool has_migration(int64_t version);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -3,7 +3,7 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 namespace {
 
 std::string between_bars(const std::vector<std::string>& toolchains) {
@@ -100,4 +100,4 @@ void release_job(Database& database, const Job& job, Time retry_at, bool counts_
   });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -7,7 +7,7 @@
 #include <array>
 #include "server/store/database.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 constexpr std::chrono::seconds kLeaseTime{5};
 constexpr const char* kJobsTopic = "jobs";
@@ -56,4 +56,4 @@ bool is_any_waiting(Database& database, Lane lane, const std::vector<std::string
 // Puts a job back, to be claimed from `retry_at`.
 void release_job(Database& database, const Job& job, Time retry_at, bool counts_as_attempt);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

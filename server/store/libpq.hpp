@@ -5,7 +5,7 @@
 
 #include "grader/base/late_library.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 constexpr const char* kLibpq = "libpq.so.5";
 
@@ -37,4 +37,4 @@ HEAPGRADE_LATE(kLibpq, PQsocket);
 HEAPGRADE_LATE(kLibpq, PQstatus);
 HEAPGRADE_LATE(kLibpq, PQtransactionStatus);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -12,7 +12,7 @@
 #include "server/store/libpq.hpp"
 #include "server/store/postgres.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 namespace {
 
 enum TypeId : Oid { kBytea = 17, kInt8 = 20, kInt4 = 23, kText = 25 };
@@ -264,4 +264,4 @@ std::unique_ptr<Connection> connect_postgres(const std::string& url) {
   return std::make_unique<Postgres>(url);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

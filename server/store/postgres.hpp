@@ -2,9 +2,9 @@
 
 #include "server/store/connection.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 // Throws InputError if `url` is not one.
 std::unique_ptr<Connection> connect_postgres(const std::string& url);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -7,7 +7,7 @@
 #include <utility>
 #include "server/store/sqlite.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 namespace {
 
 int bind(sqlite3_stmt* statement, int index, const Parameter& parameter) {
@@ -145,4 +145,4 @@ std::unique_ptr<Connection> connect_sqlite(const std::filesystem::path& file) {
   return std::make_unique<Sqlite>(file);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -2,8 +2,8 @@
 
 #include "server/store/connection.hpp"
 
-namespace heapgrade {
+namespace heapgrade::store {
 
 std::unique_ptr<Connection> connect_sqlite(const std::filesystem::path& file);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::store

@@ -17,7 +17,7 @@ const Action& action_called(const Page& page, const std::string& id) {
 
 class Sending {
  public:
-  Sending(const Action& action, api::Input input, PageRequest& visit, Frame& frame)
+  Sending(const Action& action, operations::Input input, PageRequest& visit, Frame& frame)
       : action_(action),
         id_(action.operation->id),
         input_(std::move(input)),
@@ -27,13 +27,13 @@ class Sending {
         ticket_(take_field(input_, "held")) {}
 
   Posted send() {
-    api::authorise(*action_.operation, visit_.caller);
+    operations::authorise(*action_.operation, visit_.caller);
     add_held_files(visit_, id_, ticket_, input_);
     const bool is_trial = action_.previews && !input_.fields.contains("plan");
     if (is_trial) return preview();
     try {
       return finish(act({}));
-    } catch (const Conflict&) {
+    } catch (const course::Conflict&) {
       if (!action_.previews) throw;
       input_.fields.erase("plan");
       frame_.error =
@@ -46,7 +46,7 @@ class Sending {
   Posted refuse(const InputError& error) {
     const api::Error trouble = api::current_error();
     frame_.error = with_times_in_words(printable(trouble.detail), calendar());
-    frame_.is_conflict = dynamic_cast<const Conflict*>(&error) != nullptr;
+    frame_.is_conflict = dynamic_cast<const course::Conflict*>(&error) != nullptr;
     frame_.seen = seen_.value_or(frame_.seen);  // what was typed is still based on that
     const auto* several = dynamic_cast<const FormErrors*>(&error);
     visit_.errors = several != nullptr ? several->errors : Settings{{error.fault.field, frame_.error}};
@@ -55,24 +55,25 @@ class Sending {
     const std::string form = id_.substr(0, id_.find('.')) + "_";
     for (const auto& [name, value] : visit_.entered) frame_.entered[form + name] = value;
     for (const auto& [name, message] : visit_.errors) frame_.errors[form + name] = message;
-    if (visit_.caller.user.is_staff() && trouble.status != Refusal::forbidden &&
-        action_.operation->access >= api::Access::ta) {
+    if (visit_.caller.user.is_staff() && trouble.status != course::Refusal::forbidden &&
+        action_.operation->access >= operations::Access::ta) {
       hold();
-      for (const api::Attachment& file : input_.files) frame_.held_files.push_back(printable_line(file.name));
+      for (const operations::Attachment& file : input_.files)
+        frame_.held_files.push_back(printable_line(file.name));
     }
     return {.status = trouble.status, .headers = trouble.headers};
   }
 
  private:
-  Calendar calendar() const { return visit_.course.rules().calendar; }
+  course::Calendar calendar() const { return visit_.course.rules().calendar; }
 
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
   // The page's variables fill in the operation's path.
-  FormResult act(const api::Fields& terms) const {
-    api::Input input = input_;
-    for (const api::Field& field : action_.operation->fields) {
-      if (field.place == api::Field::Place::path && !input.fields.contains(field.name))
+  FormResult act(const operations::Fields& terms) const {
+    operations::Input input = input_;
+    for (const operations::Field& field : action_.operation->fields) {
+      if (field.place == operations::Field::Place::path && !input.fields.contains(field.name))
         input.fields.emplace(field.name, visit_.variable(field.name));
     }
     for (const auto& [name, value] : terms) {
@@ -93,7 +94,7 @@ class Sending {
     FormResult acted = act({{"dry_run", "yes"}, {"overwrite", "yes"}});
     auto* outcome = std::get_if<Outcome>(&acted);
     if (outcome == nullptr || !outcome->plan) throw std::logic_error(id_ + " made no plan");
-    const PlanView plan = *outcome->plan;
+    const course::PlanView plan = *outcome->plan;
     if (plan.edits.empty() && action_.operation->status != 201)
       return finish(Outcome{.message = "There was nothing to change.", .warnings = outcome->warnings});
     if (action_.only_if_grades_move && plan.edits.size() == 1 && plan.conflicts.empty())
@@ -123,13 +124,13 @@ class Sending {
       model.plan =
           plan_model({.change = plan->change, .moves = plan->moves}, calendar(), kMovesShownAfterwards);
     frame_.outcome = std::move(model);
-    frame_.seen = last_change(visit_.course);
+    frame_.seen = course::last_change(visit_.course);
     return {};
   }
 
   const Action& action_;
   const std::string& id_;
-  api::Input input_;
+  operations::Input input_;
   PageRequest& visit_;
   Frame& frame_;
   std::optional<int64_t> seen_;
@@ -138,7 +139,7 @@ class Sending {
 
 }  // namespace
 
-Posted post_form(const Page& page, const std::string& action_id, api::Input input, PageRequest& visit,
+Posted post_form(const Page& page, const std::string& action_id, operations::Input input, PageRequest& visit,
                  Frame& frame) {
   Sending sending(action_called(page, action_id), std::move(input), visit, frame);
   try {

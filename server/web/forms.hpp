@@ -13,7 +13,7 @@ struct Posted {
   unsigned status = 200;
   std::map<std::string, std::string> headers;
 };
-Posted post_form(const Page& page, const std::string& action_id, api::Input input, PageRequest& visit,
+Posted post_form(const Page& page, const std::string& action_id, operations::Input input, PageRequest& visit,
                  Frame& frame);
 
 }  // namespace heapgrade::web

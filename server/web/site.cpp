@@ -36,27 +36,30 @@ std::pair<const Page*, http::Fields> find_page(const http::Request& request) {
   for (const Page& page : pages()) {
     if (auto variables = api::match_path(page.path, request.path)) return {&page, std::move(*variables)};
   }
-  throw Refusal(Refusal::not_found,
-                "There is no such page. Check the address, or start from the list of assignments.");
+  throw course::Refusal(course::Refusal::not_found,
+                        "There is no such page. Check the address, or start from the list of assignments.");
 }
 
 // Fills in the rest of `frame`.
-http::Response show(Course& course, const http::Request& request, const std::optional<Visitor>& visitor,
-                    Frame frame, const std::string& name, const Value& model, const api::Error& trouble) {
+http::Response show(course::Course& course, const http::Request& request,
+                    const std::optional<Visitor>& visitor, Frame frame, const std::string& name,
+                    const Value& model, const api::Error& trouble) {
   frame.root = request.root;
   frame.own_root = request.prefix + course.path();
-  frame.course_title = CourseRules().title;
+  frame.course_title = course::CourseRules().title;
   try {
     frame.course_title = course.rules().title;
-    frame.has_other_courses = visitor && (visitor->caller.user.is_admin ||
-                                          holders_of(course.database(), visitor->caller.browser).size() > 1);
-  } catch (const StoreError&) {  // NOLINT(bugprone-empty-catch): the page that says so must still appear
+    frame.has_other_courses =
+        visitor && (visitor->caller.user.is_admin ||
+                    course::holders_of(course.database(), visitor->caller.browser).size() > 1);
+  } catch (
+      const store::StoreError&) {  // NOLINT(bugprone-empty-catch): the page that says so must still appear
   }
   if (visitor) {
-    const User& user = visitor->caller.user;
-    frame.me = api::view_of(user);
+    const course::User& user = visitor->caller.user;
+    frame.me = operations::view_of(user);
     frame.is_staff = user.is_staff();
-    frame.is_instructor = user.role == Role::instructor;
+    frame.is_instructor = user.role == course::Role::instructor;
     frame.is_viewing = !visitor->caller.viewer.empty();
     frame.csrf = form_token(visitor->secret);
   }
@@ -82,8 +85,8 @@ const char* title_for(unsigned status) {
   }
 }
 
-http::Response show_error(Course& course, const http::Request& request, const std::optional<Visitor>& visitor,
-                          const api::Error& trouble) {
+http::Response show_error(course::Course& course, const http::Request& request,
+                          const std::optional<Visitor>& visitor, const api::Error& trouble) {
   const ErrorPage page{.head = {title_for(trouble.status)}, .explanation = printable(trouble.detail)};
   return show(course, request, visitor, {}, ErrorPage::kTemplate, to_value(page), trouble);
 }
@@ -92,44 +95,44 @@ http::Response asset(const std::string& name) {
   if (name == "highlighter.js")
     return {200, "text/javascript; charset=utf-8", highlighter_script(), {{"Cache-Control", "max-age=300"}}};
   const auto found = web_files().find("static/" + name);
-  if (found == web_files().end()) throw Refusal(Refusal::not_found, "There is no such file.");
+  if (found == web_files().end()) throw course::Refusal(course::Refusal::not_found, "There is no such file.");
   const char* type = name.ends_with(".css")  ? "text/css"
                      : name.ends_with(".js") ? "text/javascript"
                                              : "image/svg+xml";
   return {200, type + std::string("; charset=utf-8"), found->second, {{"Cache-Control", "max-age=300"}}};
 }
 
-PageRequest visit_for(Course& course, const Caller& caller, const http::Request& request,
-                      const api::Input& input, const http::Fields& variables) {
+PageRequest visit_for(course::Course& course, const course::Caller& caller, const http::Request& request,
+                      const operations::Input& input, const http::Fields& variables) {
   PageRequest visit{.course = course,
                     .caller = caller,
                     .origin = input.origin,
                     .prefix = request.prefix,
                     .root = request.root};
-  for (const auto& [name, value] : variables) visit.variables[name] = api::checked_text(name, value);
+  for (const auto& [name, value] : variables) visit.variables[name] = operations::checked_text(name, value);
   for (const auto& [name, value] : request.query)
-    visit.query[printable_line(name)] = api::checked_text(name, value);
+    visit.query[printable_line(name)] = operations::checked_text(name, value);
   return visit;
 }
 
 // A page's query says what it shows, and is no part of its forms.
-api::Input form_of(const http::Request& request) {
-  api::Input input = api::read_input(request);
+operations::Input form_of(const http::Request& request) {
+  operations::Input input = api::read_input(request);
   for (const auto& [name, value] : request.query) input.fields.erase(input.fields.find(name));
   return input;
 }
 
-http::Response serve_page(Course& course, const Visitor& visitor, const http::Request& request) {
+http::Response serve_page(course::Course& course, const Visitor& visitor, const http::Request& request) {
   const auto [page, variables] = find_page(request);
-  api::Input input = form_of(request);
+  operations::Input input = form_of(request);
   PageRequest visit = visit_for(course, visitor.caller, request, input, variables);
-  Frame frame{.seen = visitor.caller.user.is_staff() ? last_change(course) : 0};
+  Frame frame{.seen = visitor.caller.user.is_staff() ? course::last_change(course) : 0};
   Posted posted;
   if (request.method == "POST") {
     require_form_token(take_field(input, "csrf"), visitor.secret);
     const std::string id = take_field(input, "action");
     if (id == "sign-out") {
-      end_sessions(course.database(), visitor.secret);
+      course::end_sessions(course.database(), visitor.secret);
       return with_cookie(course, api::kSessionCookie, "", request,
                          redirect(request.prefix + course.path() + "/sign-in"));
     }
@@ -145,7 +148,7 @@ http::Response serve_page(Course& course, const Visitor& visitor, const http::Re
   if (frame.outcome && !frame.outcome->then.empty()) return show_as(ErrorPage::kTemplate, done);
   try {
     return show_as(page->its_template.name, page->model(visit));
-  } catch (const Refusal&) {
+  } catch (const course::Refusal&) {
     if (!frame.outcome) throw;
     return show_as(ErrorPage::kTemplate, done);  // it renamed or removed what the page was of
   }
@@ -156,7 +159,7 @@ bool is_for_a_gate(const http::Request& request) {
 }
 
 // These pages have no session to abuse, so any LMS may frame them. A pick is posted to the LMS.
-http::Response pass_gate(Course& course, const http::Request& request) {
+http::Response pass_gate(course::Course& course, const http::Request& request) {
   if (path_of(request) == "/oidc/start")
     return begin_campus_sign_in(course, request, next_path(request.parameter("next")));
   if (path_of(request) == "/oidc/callback") return finish_campus_sign_in(course.installation(), request);
@@ -180,11 +183,12 @@ http::Response pass_gate(Course& course, const http::Request& request) {
 }
 
 // Where someone who is signed in to other courses, but not to this one, can start.
-std::optional<std::string> other_home(Course& course, const http::Request& request,
+std::optional<std::string> other_home(course::Course& course, const http::Request& request,
                                       const std::string& secret) {
-  std::vector<Caller> places = holders_of(course.database(), secret);
-  std::erase_if(places,
-                [](const Caller& each) { return each.kind != TokenKind::session || !each.user.active; });
+  std::vector<course::Caller> places = course::holders_of(course.database(), secret);
+  std::erase_if(places, [](const course::Caller& each) {
+    return each.kind != course::TokenKind::session || !each.user.active;
+  });
   if (places.empty()) return std::nullopt;
   return request.prefix + course.installation().course(places[0].user.course_id).path() +
          (places.size() > 1 ? "/courses" : "/");
@@ -193,15 +197,15 @@ std::optional<std::string> other_home(Course& course, const http::Request& reque
 }  // namespace
 
 // A link only fills in the form: mail scanners follow links, and would use it up.
-http::Response Site::sign_in(Course& course, const http::Request& request) {
-  api::Input input = api::read_input(request);
+http::Response Site::sign_in(course::Course& course, const http::Request& request) {
+  operations::Input input = api::read_input(request);
   const std::string token(trim(take_field(input, "token")));
   const std::string login(trim(take_field(input, "login")));
   const std::string next = next_path(take_field(input, "next"));
   SignInPage page{.next = next,
                   .link = request.method == "POST" ? "" : printable_line(token),
                   .login = printable_line(login)};
-  for (const Platform& each : all_platforms(course.database())) {
+  for (const lms::Platform& each : lms::all_platforms(course.database())) {
     if (!each.is_lms) page.services.push_back({each.id, each.name});
   }
   api::Error trouble{200};
@@ -211,9 +215,9 @@ http::Response Site::sign_in(Course& course, const http::Request& request) {
       const std::string secret =
           login.empty()
               ? door_.sign_in(course, token, request)
-              : door_.sign_in(course, login, api::checked_text("password", take_field(input, "password")),
-                              request);
-      const std::string to = authenticate(course, secret)
+              : door_.sign_in(course, login,
+                              operations::checked_text("password", take_field(input, "password")), request);
+      const std::string to = course::authenticate(course, secret)
                                  ? request.root + next
                                  : other_home(course, request, secret).value_or(request.root + "/");
       return with_cookie(course, api::kSessionCookie, secret, request, redirect(to));
@@ -221,7 +225,7 @@ http::Response Site::sign_in(Course& course, const http::Request& request) {
       trouble = api::current_error();
     }
   } else if (token.empty()) {
-    trouble.detail = why_not_admitted(course, request.cookie(api::kSessionCookie)).value_or("");
+    trouble.detail = course::why_not_admitted(course, request.cookie(api::kSessionCookie)).value_or("");
   }
   const std::string secret =
       request.cookie(kSignInCookie).size() == 32 ? request.cookie(kSignInCookie) : random_hex(16);
@@ -231,18 +235,20 @@ http::Response Site::sign_in(Course& course, const http::Request& request) {
   return with_cookie(course, kSignInCookie, secret, request, std::move(response));
 }
 
-std::variant<http::Response, http::BodyLimit> Site::screen(Course& course, const http::Request& request) {
+std::variant<http::Response, http::BodyLimit> Site::screen(course::Course& course,
+                                                           const http::Request& request) {
   std::optional<Visitor> visitor;
   try {
     size_t most = 0;
     if (path_of(request) != "/sign-in" && !is_for_a_gate(request)) {
       visitor = door_.recognise(course, request);
       if (!visitor)
-        throw Refusal(Refusal::forbidden,
-                      "You are no longer signed in, so nothing was stored. Sign in, and send it again.");
+        throw course::Refusal(
+            course::Refusal::forbidden,
+            "You are no longer signed in, so nothing was stored. Sign in, and send it again.");
       for (const Action& action : find_page(request).first->actions) {
-        const api::Operation& operation = *action.operation;
-        if (operation.access <= api::Access::student || visitor->caller.user.is_staff())
+        const operations::Operation& operation = *action.operation;
+        if (operation.access <= operations::Access::student || visitor->caller.user.is_staff())
           most = std::max(most, operation.max_upload);
       }
     }
@@ -255,7 +261,7 @@ std::variant<http::Response, http::BodyLimit> Site::screen(Course& course, const
   }
 }
 
-http::Reply Site::handle(Course& course, const http::Request& request) {
+http::Reply Site::handle(course::Course& course, const http::Request& request) {
   std::optional<Visitor> visitor;
   try {
     if (request.path.size() == 2 && request.path[0] == "static") return asset(request.path[1]);
@@ -269,7 +275,7 @@ http::Reply Site::handle(Course& course, const http::Request& request) {
       return redirect(
           home.value_or(request.root + "/sign-in?next=" + http::percent_encode(path_of(request))));
     }
-    visitor->caller = viewing_as(course, visitor->caller, request.viewed_as);
+    visitor->caller = course::viewing_as(course, visitor->caller, request.viewed_as);
     http::Response response = serve_page(course, *visitor, request);
     return visitor->is_new
                ? with_cookie(course, api::kSessionCookie, visitor->secret, request, std::move(response))
@@ -279,7 +285,7 @@ http::Reply Site::handle(Course& course, const http::Request& request) {
   }
 }
 
-http::Response Site::trouble(Course& course, const http::Request& request) {
+http::Response Site::trouble(course::Course& course, const http::Request& request) {
   return show_error(course, request, std::nullopt, api::current_error());
 }
 

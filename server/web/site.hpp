@@ -11,13 +11,13 @@ class Site {
  public:
   explicit Site(const ProxyOptions& proxy) : door_(proxy) {}
 
-  std::variant<http::Response, http::BodyLimit> screen(Course& course, const http::Request& request);
-  http::Reply handle(Course& course, const http::Request& request);
+  std::variant<http::Response, http::BodyLimit> screen(course::Course& course, const http::Request& request);
+  http::Reply handle(course::Course& course, const http::Request& request);
   // The page for the exception that is being handled.
-  static http::Response trouble(Course& course, const http::Request& request);
+  static http::Response trouble(course::Course& course, const http::Request& request);
 
  private:
-  http::Response sign_in(Course& course, const http::Request& request);
+  http::Response sign_in(course::Course& course, const http::Request& request);
 
   Door door_;
 };

@@ -17,22 +17,22 @@ constexpr int64_t kEach = 20;
 
 // A fifth of the submissions are late, and each has a report of the usual size. Returns an instructor's
 // session.
-std::string fill(Course& course) {
+std::string fill(course::Course& course) {
   add_assignment_to(course, "lab", "boundary-tags",
                     {{"due", "2026-02-16"}, {"late_penalty", "10"}, {"manual", "style=10"}});
-  const Assignment lab = course.assignments().at(0);
-  const Time first = lab.calendar().parse("2026-02-01 12:00");
+  const course::Assignment lab = course.assignments().at(0);
+  const store::Time first = lab.calendar().parse("2026-02-01 12:00");
   const std::string report(4000, ' ');
-  std::vector<User> students;
-  make_change(course, {"bench"}, {}, [&](Plan& plan) {
+  std::vector<course::User> students;
+  course::make_change(course, {"bench"}, {}, [&](course::Plan& plan) {
     for (int64_t i = 0; i < kStudents; ++i)
       students.push_back(
-          add_user(plan, {.name = fmt::format("s{}", i), .full_name = fmt::format("Student {}", i)}));
+          course::add_user(plan, {.name = fmt::format("s{}", i), .full_name = fmt::format("Student {}", i)}));
   });
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     for (int64_t i = 0; i < kStudents * kEach; ++i) {
       const int64_t user = students.at(static_cast<size_t>(i * 7919 % kStudents)).id;
-      const Time sent = first + std::chrono::days(i / kStudents);
+      const store::Time sent = first + std::chrono::days(i / kStudents);
       const std::string none;
       const int64_t id = connection
                              .run("add_submission", {fmt::format("{:024}", i), lab.id, user, sent, none, none,
@@ -44,16 +44,17 @@ std::string fill(Course& course) {
       if (i < kStudents) connection.run("set_mark", {lab.id, user, std::string("style"), 500, none});
     }
   });
-  return start_session(course.database(),
-                       {{add_user_to(course, {.name = "lecturer", .role = Role::instructor})}})
+  return course::start_session(
+             course.database(),
+             {{add_user_to(course, {.name = "lecturer", .role = course::Role::instructor})}})
       .value_or("");
 }
 
-void measure(const char* title, const Location& location, const Command& where) {
-  Installation::create(location);
-  Installation installation(location);
+void measure(const char* title, const store::Location& location, const Command& where) {
+  course::Installation::create(location);
+  course::Installation installation(location);
   const std::string session = fill(installation.first());
-  if (!location.url.empty()) Database::connect_unchanged(location)->run_script("VACUUM ANALYZE");
+  if (!location.url.empty()) store::Database::connect_unchanged(location)->run_script("VACUUM ANALYZE");
   const Process server(
       heapgrade_command({"serve", "--listen", "127.0.0.1:0", "--workers", "0", where[0], where[1]}));
   fmt::print("{}\n", title);
@@ -79,7 +80,7 @@ int main() {
   using namespace heapgrade;
   try {
     const test::Scratch folder;
-    test::measure("SQLite", Location::in_folder(folder.path()), {"--data", folder.path()});
+    test::measure("SQLite", store::Location::in_folder(folder.path()), {"--data", folder.path()});
     const test::PostgresServer postgres;
     test::measure("PostgreSQL, on the same machine", {{}, postgres.url()}, {"--database", postgres.url()});
   } catch (const std::exception& error) {

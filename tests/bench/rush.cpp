@@ -37,12 +37,14 @@ std::string percentiles(std::vector<double> times) {
                      times[times.size() * 99 / 100]);
 }
 
-void rush(Course& course, const Command& where) {
+void rush(course::Course& course, const Command& where) {
   std::vector<std::string> tokens;
-  make_change(course, {"bench"}, {}, [&](Plan& plan) {
+  course::make_change(course, {"bench"}, {}, [&](course::Plan& plan) {
     for (size_t i = 0; i < kStudents; ++i)
-      tokens.push_back(
-          issue_token(course, "bench", add_user(plan, {.name = std::to_string(i)}), TokenKind::full).secret);
+      tokens.push_back(course::issue_token(course, "bench",
+                                           course::add_user(plan, {.name = std::to_string(i)}),
+                                           course::TokenKind::full)
+                           .secret);
   });
   const Process server(heapgrade_command({"serve", "--listen", "127.0.0.1:0", where[0], where[1]}));
   const std::string url = url_of(server);
@@ -63,26 +65,26 @@ void rush(Course& course, const Command& where) {
 
   fmt::print("  the last was answered after {:.1f} s\n",
              std::chrono::duration<double>(Steady::now() - start).count());
-  const auto stored = to_receipts(
+  const auto stored = course::to_receipts(
       course.database().read("receipts_page", {course.assignments()[0].id, INT64_MAX, false, INT64_MAX}));
   fmt::print(
       "  stored {} of {}; graded meanwhile {}\n  acknowledgements: {}\n  status reads: {}\n  the server's "
       "peak memory: {} MiB\n",
-      stored.size(), kStudents, std::ranges::count(stored, Status::graded, &Receipt::status),
+      stored.size(), kStudents, std::ranges::count(stored, Status::graded, &course::Receipt::status),
       percentiles(uploads), percentiles(reads), footprint_of(server).peak_kib / 1024);
 }
 
 // Each job is claimed, and finished with a stored result, as a worker would.
-void empty_jobs(Course& course) {
-  const Assignment assignment = course.assignments()[0];
+void empty_jobs(course::Course& course) {
+  const course::Assignment assignment = course.assignments()[0];
   std::atomic<int> done = 0;
   const auto started = Steady::now();
   for_each_index(2, 2, [&](size_t) {
-    while (const auto job = claim_job(course.database(), {assignment.toolchain}, time_now()))
-      done += finish_job(course.database(), *job,
-                         [&](Connection& connection) {
-                           record_result(connection, *job, {job->submission}, {}, assignment);
-                         })
+    while (const auto job = store::claim_job(course.database(), {assignment.toolchain}, store::time_now()))
+      done += store::finish_job(course.database(), *job,
+                                [&](store::Connection& connection) {
+                                  course::record_result(connection, *job, {job->submission}, {}, assignment);
+                                })
                   ? 1
                   : 0;
   });
@@ -90,10 +92,10 @@ void empty_jobs(Course& course) {
              done / std::chrono::duration<double>(Steady::now() - started).count(), done.load());
 }
 
-void measure(const Location& location, const Command& where) {
-  Installation::create(location);
-  Installation installation(location);
-  Course& course = installation.first();
+void measure(const store::Location& location, const Command& where) {
+  course::Installation::create(location);
+  course::Installation installation(location);
+  course::Course& course = installation.first();
   add_assignment_to(course, "lab", "malloc-64", {{"due", "2037-01-01"}, {"max_submissions", "50"}});
   rush(course, where);
   empty_jobs(course);
@@ -106,7 +108,7 @@ int main() try {
   using namespace heapgrade;
   const test::Scratch folder;
   fmt::print("SQLite\n");
-  test::measure(Location::in_folder(folder.path()), {"--data", folder.path()});
+  test::measure(store::Location::in_folder(folder.path()), {"--data", folder.path()});
   const test::PostgresServer postgres;
   fmt::print("PostgreSQL, on the same machine\n");
   test::measure({{}, postgres.url()}, {"--database", postgres.url()});

@@ -14,7 +14,7 @@ namespace {
 TEST(Starter, HoldsNothingOfTheReferenceOrTheHiddenTraces) {
   for (const std::string& name : built_in_labs()) {
     const Lab lab = open_lab(name);
-    const FileSet kit = starter_kit(lab);
+    const FileSet kit = kit::starter_kit(lab);
     EXPECT_TRUE(kit.contains(lab.submission.sources.front())) << name;
     for (const auto& [path, content] : kit) {
       EXPECT_THAT(path, testing::AllOf(Not(HasSubstr("hidden")), Not(HasSubstr("exercise")),
@@ -83,11 +83,11 @@ TEST(Mutations, DropStatementsFlipComparisonsAndShiftConstantsInFunctionsOnly) {
       "#define N (A < 2)\nint t[] = {1 + 2};\nint f(int* p) {\n  block* b = p + WORD; // a < b\n"
       "  if (*p == '<') return 0;\n  for (;;) g(b);\n  return 1;\n}";
   std::vector<std::string> edits;
-  for (const Mutation& mutation : mutations_of(source, 8))
+  for (const tools::Mutation& mutation : tools::mutations_of(source, 8))
     edits.push_back(std::to_string(mutation.line) + " " + mutation.description);
   EXPECT_THAT(edits, testing::ElementsAre("4 `WORD` to `(WORD + 8)`", "5 `p == '<'` to `!=`",
                                           "5 drop `return 0;`", "6 drop `g(b);`"));
-  EXPECT_THAT(mutations_of(source, 8).back().applied_to(source), HasSubstr("for (;;) ;\n"));
+  EXPECT_THAT(tools::mutations_of(source, 8).back().applied_to(source), HasSubstr("for (;;) ;\n"));
 }
 
 TEST(LabCommands, ALabWithABaseIsCopiedWhole) {

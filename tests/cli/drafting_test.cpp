@@ -25,8 +25,8 @@ TEST(Calls, OtherNamesAreGradedAgainstTheSameReferenceAndGetAKit) {
   const Lab lab = open_lab("malloc-libc", {"allocate=pool_malloc", "free=pool_free",
                                            "reallocate=pool_realloc", "calloc=pool_calloc"});
   const Report report = grade_on(lab, {{"pool.c", renamed_reference()}}, public_traces(lab));
-  EXPECT_EQ(report.score, 100) << to_text(report, false);
-  EXPECT_THAT(starter_kit(lab).at("README.md"), HasSubstr("`pool_malloc` for allocate"));
+  EXPECT_EQ(report.score, 100) << formats::to_text(report, false);
+  EXPECT_THAT(kit::starter_kit(lab).at("README.md"), HasSubstr("`pool_malloc` for allocate"));
   EXPECT_THAT(KitFolder(lab).make({"test"}).out, HasSubstr("out_of_memory at operation 1"));
 }
 
@@ -78,7 +78,7 @@ TEST(Calls, AProjectIsFoundWithItsHeadersAndOptionalFunctions) {
 TEST(Fit, EachLabsReferenceIsTakenForThatLabAndOneOfAnotherIsToldSo) {
   for (const std::string& name : built_in_labs()) {
     const FileSet reference = open_lab(name).folder("reference");
-    const Fit fit = find_fit(reference).value_or(Fit{});
+    const explain::Fit fit = explain::find_fit(reference).value_or(explain::Fit{});
     // Four labs share one reference, which has only what they have in common.
     const bool is_shared = reference == open_lab("malloc-32").folder("reference");
     EXPECT_THAT(fit.labs, testing::Contains(is_shared ? "malloc-32" : name)) << name;
@@ -98,7 +98,7 @@ TEST(Fit, OtherNamesComeWithTheirSettingsAndUnfinishedWorkWithNothing) {
     const Lab own = open_lab(name);
     FileSet broken = own.folder("reference");
     broken.at(own.submission.sources.front()) += "\n#error unfinished\n";
-    EXPECT_EQ(suggest_lab(own, broken), "") << name;
+    EXPECT_EQ(explain::suggest_lab(own, broken), "") << name;
   }
 }
 
@@ -106,7 +106,7 @@ TEST(Fit, AnotherTermsNamesLeadToItsCoursesLab) {
   const std::string source =
       "#include \"myHeap.h\"\nint myInit(int size) { mmap(); }\nvoid* myAlloc(int size) {}\nint myFree(void* "
       "p) {}\n";
-  EXPECT_THAT(suggest_lab(open_lab("malloc-32"), {{"myHeap.c", source}}),
+  EXPECT_THAT(explain::suggest_lab(open_lab("malloc-32"), {{"myHeap.c", source}}),
               testing::EndsWith(
                   "malloc-wisconsin, with --set allocate=myAlloc --set free=myFree --set init=myInit."));
 }
@@ -114,8 +114,8 @@ TEST(Fit, AnotherTermsNamesLeadToItsCoursesLab) {
 TEST(Fit, OnlyTwoMiBOfSourceAreRead) {
   std::string text = renamed_reference();
   text.resize(size_t{2} << 20, ' ');
-  EXPECT_TRUE(find_fit({{"a.c", text}}));
-  EXPECT_FALSE(find_fit({{"a.c", text + " "}}));
+  EXPECT_TRUE(explain::find_fit({{"a.c", text}}));
+  EXPECT_FALSE(explain::find_fit({{"a.c", text + " "}}));
 }
 
 TEST(LabLike, DraftsALabThatPassesItsCheckAndNotesTheCopiedSpecification) {
@@ -127,7 +127,7 @@ TEST(LabLike, DraftsALabThatPassesItsCheckAndNotesTheCopiedSpecification) {
   const Finished checked = heapgrade({"lab", "check", lab});
   EXPECT_EQ(checked.status, 0) << checked.out;
   EXPECT_THAT(checked.out, HasSubstr("only a copy of malloc-libc's, and never names pool_malloc, pool_free"));
-  EXPECT_THAT(starter_kit(open_lab(lab)).at("pool.c"),
+  EXPECT_THAT(kit::starter_kit(open_lab(lab)).at("pool.c"),
               testing::AllOf(HasSubstr("pool_malloc(size_t size)"), Not(HasSubstr("sbrk"))));
 
   scratch.write("ours/spec.md", "# Ours\nWrite pool_malloc and pool_free.\n");

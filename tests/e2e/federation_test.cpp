@@ -7,8 +7,8 @@ namespace {
 
 class InsideTheLms : public WithLms {
  protected:
-  void open_link(const RemoteFields& link) {
-    browser.visit(with_query(lms.url() + "/course", link));
+  void open_link(const lms::RemoteFields& link) {
+    browser.visit(lms::with_query(lms.url() + "/course", link));
     browser.enter_frame();
   }
   void expect_accessible() {
@@ -42,14 +42,14 @@ TEST_F(InsideTheLms, AnInstructorPicksAStudentSubmitsAndTheGradeGoesBack) {
   EXPECT_TRUE(eventually([&] { return lms_state()["scores"]["1"]["scoreGiven"] == 100; }));
 
   must({"user", "admin", "lecturer"});
-  browser.visit(with_query(lms.url() + "/link", {{"user", "t"}, {"assignment", "lab"}}));
+  browser.visit(lms::with_query(lms.url() + "/link", {{"user", "t"}, {"assignment", "lab"}}));
   browser.follow("[href='/staff/assignments/lab/lms']");
   EXPECT_SHOWS("#passbacks", "100");
   expect_accessible();
   browser.follow("[href='/staff/lms']");
   EXPECT_SHOWS("#connections", "Systems <b>");
   expect_accessible();
-  browser.visit(with_query(lms.url() + "/link", {{"user", "t"}, {"pick", "yes"}}));
+  browser.visit(lms::with_query(lms.url() + "/link", {{"user", "t"}, {"pick", "yes"}}));
   EXPECT_SHOWS(".pick", "1100 points");
   expect_accessible();
 

@@ -129,8 +129,8 @@ TEST_F(StaffPages, TwoMarkersAtOnceLoseNothing) {
 }
 
 TEST_F(StaffPages, AStudentAndStaffSeeTheSameArithmeticAndSettleADispute) {
-  must({"assignment", "set", "lab", "--due", Calendar().iso(time_now() - std::chrono::hours(60)),
-        "--auto-points", "50"});
+  must({"assignment", "set", "lab", "--due",
+        course::Calendar().iso(store::time_now() - std::chrono::hours(60)), "--auto-points", "50"});
   Browser own(false);
   sign_in(own, "s4");
   own.visit(url + "/assignments/lab");

@@ -44,9 +44,9 @@ void archives(std::string_view input) {
     expect_inside(select_sources({.sources = {"mm.c"}}, files).files);
   });
   or_refusal([&] {
-    const DownloadFiles downloaded = unpack_download("class.zip", archive);
+    const batch::DownloadFiles downloaded = batch::unpack_download("class.zip", archive);
     expect_inside(downloaded.files);
-    for (const Unplaced& each : downloaded.unplaced) expect_printable(each.path + each.reason);
+    for (const batch::Unplaced& each : downloaded.unplaced) expect_printable(each.path + each.reason);
   });
 }
 

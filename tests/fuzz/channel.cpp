@@ -167,7 +167,7 @@ void dumps(const Lab& lab, Choices& choices) {
   const Comparison comparison{*lab.dump, recording.steps[0], recording.steps[1], recording.steps[2]};
   if (comparison.agrees()) return;
   Finding finding = comparison.finding();
-  diagnose(finding, comparison.rules, choices.below(8) == 7 ? nullptr : trace.ops.data());
+  explain::diagnose(finding, comparison.rules, choices.below(8) == 7 ? nullptr : trace.ops.data());
   check(finding);
 }
 

@@ -18,8 +18,9 @@ namespace {
 class SmallCourse {
  public:
   SmallCourse() {
-    make_change(installation_.first(), {"fuzz"}, {}, [](Plan& plan) {
-      add_assignment(plan, "lab", {{"due", "2026-03-06"}, {"manual", "style=5"}, {"team_size", "2"}}, {});
+    course::make_change(installation_.first(), {"fuzz"}, {}, [](course::Plan& plan) {
+      course::add_assignment(plan, "lab", {{"due", "2026-03-06"}, {"manual", "style=5"}, {"team_size", "2"}},
+                             {});
     });
     run("roster.import", {}, "Login,Email,Student ID\ns1,s1@example.edu,101\ns2,s2@example.edu,102\ns3,,\n");
     run("teams.set", {{"assignment", "lab"}}, "Login,Team\ns1,blue\ns2,blue\n");
@@ -29,27 +30,28 @@ class SmallCourse {
     std::filesystem::remove_all(folder_);
   }
 
-  void run(std::string_view operation, api::Fields fields, std::string_view sheet) {
-    api::invoke(installation_.first(), {{.name = "fuzz", .role = Role::instructor}},
-                api::operation(operation), {std::move(fields), {{"file", "sheet.csv", std::string(sheet)}}});
+  void run(std::string_view operation, operations::Fields fields, std::string_view sheet) {
+    operations::invoke(installation_.first(), {{.name = "fuzz", .role = course::Role::instructor}},
+                       operations::operation(operation),
+                       {std::move(fields), {{"file", "sheet.csv", std::string(sheet)}}});
   }
-  int64_t changes() { return last_change(installation_.first()); }
+  int64_t changes() { return course::last_change(installation_.first()); }
 
  private:
-  static Location created_in(const std::filesystem::path& folder) {
+  static store::Location created_in(const std::filesystem::path& folder) {
     std::filesystem::create_directory(folder);
-    Installation::create(Location::in_folder(folder));
-    return Location::in_folder(folder);
+    course::Installation::create(store::Location::in_folder(folder));
+    return store::Location::in_folder(folder);
   }
 
   std::filesystem::path folder_ =
       std::filesystem::temp_directory_path() / ("heapgrade-fuzz-" + random_hex(8));
-  Installation installation_{created_in(folder_)};
+  course::Installation installation_{created_in(folder_)};
 };
 
 // A time that has been accepted is stored and shown in forms that must read back as the same.
-void typed_time(std::string_view input, const Calendar& calendar) {
-  std::optional<Time> time;
+void typed_time(std::string_view input, const course::Calendar& calendar) {
+  std::optional<store::Time> time;
   or_refusal([&] { time = calendar.parse_deadline(input); });
   if (!time) return;
   expect(calendar.parse(calendar.iso(*time)) == time && calendar.parse(calendar.as_typed(*time)) == time);
@@ -67,21 +69,22 @@ void typed_setting(const Settings& typed, const std::function<Settings(const Set
 
 // The input is tried as a time, as a number, and as each setting.
 void typed_values(std::string_view input) {
-  static const Calendar western("America/New_York");
-  static const Calendar eastern("Australia/Lord_Howe", DateOrder::day_first);
+  static const course::Calendar western("America/New_York");
+  static const course::Calendar eastern("Australia/Lord_Howe", course::DateOrder::day_first);
   typed_time(input, western);
   typed_time(input, eastern);
-  expect(std::isfinite(parse_number(input).value_or(0)));
+  expect(std::isfinite(sheets::parse_number(input).value_or(0)));
 
   std::optional<std::string> text;
-  or_refusal([&] { text = api::checked_text("setting", std::string(input)); });
+  or_refusal([&] { text = operations::checked_text("setting", std::string(input)); });
   if (!text) return;
-  for (const SettingHelp& setting : course_settings())
-    typed_setting({{setting.name, *text}}, [](const Settings& all) { return read_course_rules(all).text; });
-  for (const SettingHelp& setting : assignment_settings()) {
+  for (const course::SettingHelp& setting : course::course_settings())
+    typed_setting({{setting.name, *text}},
+                  [](const Settings& all) { return course::read_course_rules(all).text; });
+  for (const course::SettingHelp& setting : course::assignment_settings()) {
     Settings typed{{setting.name, *text}};
     if (setting.name == std::string_view("late_penalty")) typed["due"] = "2026-03-06";
-    typed_setting(typed, [](const Settings& all) { return read_rules(all, western).text; });
+    typed_setting(typed, [](const Settings& all) { return course::read_rules(all, western).text; });
   }
 }
 
@@ -94,8 +97,8 @@ void course_sheets(std::string_view input) {
     or_refusal([&] { course.run(operation, {{"assignment", "lab"}, {"dry_run", "true"}}, input); });
   expect(course.changes() == before);
 
-  std::vector<Person> people{{.login = "s1", .lms_id = "11"}, {.email = "s2@example.edu"}};
-  or_refusal([&] { add_memberships({"groups.csv", std::string(input)}, people); });
+  std::vector<sheets::Person> people{{.login = "s1", .lms_id = "11"}, {.email = "s2@example.edu"}};
+  or_refusal([&] { sheets::add_memberships({"groups.csv", std::string(input)}, people); });
 }
 
 }  // namespace heapgrade::fuzz

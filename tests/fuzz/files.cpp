@@ -60,7 +60,7 @@ void plugins(std::string_view input) {
 
 void translation(std::string_view input) {
   try {
-    for (const auto translate : {translate_for_counting, translate_for_logging})
+    for (const auto translate : {translate::translate_for_counting, translate::translate_for_logging})
       or_refusal([&] { translate(inspect_plugin(std::string(input)).image); });
   } catch (const Unmeterable& reason) {
     expect_printable(reason.what());
@@ -69,11 +69,11 @@ void translation(std::string_view input) {
 
 void c_text(std::string_view input) {
   outline_of(input);
-  if (const auto fit = guess_calls(survey_sources({{"a.c", std::string(input)}}))) {
+  if (const auto fit = explain::guess_calls(explain::survey_sources({{"a.c", std::string(input)}}))) {
     for (const auto& [key, value] : fit->changes) expect_printable(key + value);
   }
   for (const FunctionSpan& function : functions_in(input)) expect(function.first_line <= function.last_line);
-  for (const Mutation& mutation : mutations_of(input, 8))
+  for (const tools::Mutation& mutation : tools::mutations_of(input, 8))
     expect(mutation.offset + mutation.length <= input.size());
 }
 
@@ -93,18 +93,18 @@ void assembly(std::string_view input) {
 void lms_names(std::string_view input) {
   const size_t end = std::min(input.find("\n--\n"), input.size());
   const std::string content(input.substr(std::min(end + 4, input.size())));
-  DownloadFiles downloaded;
+  batch::DownloadFiles downloaded;
   for (std::string_view names = input.substr(0, end); !names.empty();) {
     const std::string path = printable_line(take_until(names, '\n'));
     if (!path.empty()) downloaded.files[path] = content;
   }
   const size_t given = downloaded.files.size();
   or_refusal([&] {
-    const Download download =
-        sort_download(std::move(downloaded), {.sources = {"mm.c"}}, EarlierAttempts::kept);
+    const batch::Download download =
+        batch::sort_download(std::move(downloaded), {.sources = {"mm.c"}}, batch::EarlierAttempts::kept);
     std::set<std::string> students;
     size_t accounted = download.unplaced.size();
-    for (const HandIn& hand_in : download.hand_ins) {
+    for (const batch::HandIn& hand_in : download.hand_ins) {
       expect(!hand_in.student.empty() && students.insert(hand_in.student).second);
       accounted += hand_in.files.size();
     }
@@ -116,16 +116,17 @@ void lms_names(std::string_view input) {
 }
 
 void sheets(std::string_view input) {
-  const std::vector<Score> scores{{"one", {.full_name = "Student One", .lms_id = "11"}, 7, 10},
-                                  {"two", {.login = "s2", .participant_id = "32"}, 0, 10}};
+  const std::vector<batch::Score> scores{{"one", {.full_name = "Student One", .lms_id = "11"}, 7, 10},
+                                         {"two", {.login = "s2", .participant_id = "32"}, 0, 10}};
   for (const char* column : {"", "lab"})
-    or_refusal([&] { expect(fill_gradebook({"s.csv", std::string(input)}, column, scores).filled <= 2); });
+    or_refusal(
+        [&] { expect(batch::fill_gradebook({"s.csv", std::string(input)}, column, scores).filled <= 2); });
 }
 
 // The input is tried as it is, and then with a part on each line, since few changes to a zip get past its
 // checksums.
 void workbooks(std::string_view input) {
-  or_refusal([&] { workbook_as_csv("w.xlsx", input); });
+  or_refusal([&] { sheets::workbook_as_csv("w.xlsx", input); });
   FileSet parts;
   for (const char* path :
        {"workbook.xml", "_rels/workbook.xml.rels", "strings.xml", "styles.xml", "sheet.xml"})

@@ -21,16 +21,16 @@ std::string zip(const FileSet& files) {
 
 // "student: file=content", then "! path" for each that has no place.
 std::vector<std::string> sorted(const FileSet& files, const std::string& layout) {
-  const Download download =
-      sort_download(unpack_download("class.zip", zip(files)), open_lab("malloc-32").submission);
+  const batch::Download download =
+      batch::sort_download(batch::unpack_download("class.zip", zip(files)), open_lab("malloc-32").submission);
   EXPECT_EQ(download.layout, layout);
   std::vector<std::string> lines;
-  for (const HandIn& hand_in : download.hand_ins) {
+  for (const batch::HandIn& hand_in : download.hand_ins) {
     lines.push_back(hand_in.student + (hand_in.late ? " late:" : ":"));
     for (const auto& [name, content] : unpack_archives(hand_in.files))
       lines.back() += fmt::format(" {}={}", name, content);
   }
-  for (const Unplaced& each : download.unplaced) lines.push_back("! " + each.path);
+  for (const batch::Unplaced& each : download.unplaced) lines.push_back("! " + each.path);
   return lines;
 }
 
@@ -104,8 +104,9 @@ TEST(Download, GradescopeWithALongHistory) {
   metadata +=
       "  :submitters:\n  - :name: Student One\n    :sid: '7'\n  :created_at: 2026-03-01 10:00:00.500000000 "
       "-08:00\n";
-  const Download download = sort_download(
-      unpack_download("e.zip", zip({{"e/submission_metadata.yml", metadata}, {"e/submission_1/mm.c", "A"}})),
+  const batch::Download download = batch::sort_download(
+      batch::unpack_download("e.zip",
+                             zip({{"e/submission_metadata.yml", metadata}, {"e/submission_1/mm.c", "A"}})),
       {.sources = {"mm.c"}});
   EXPECT_EQ(download.hand_ins.at(0).student, "Student One_7");
   EXPECT_EQ(download.hand_ins.at(0).sent_at, "2026-03-01 10:00:00-08:00");
@@ -132,8 +133,8 @@ TEST(Download, Brightspace) {
 TEST(Download, GitHubClassroom) {
   const Scratch folder;
   folder.write("lab-5-submissions/lab-5-coder-one/mm.c", "A");
-  const Download download =
-      sort_download(read_download_files(folder.path("lab-5-submissions/")), {.sources = {"mm.c"}});
+  const batch::Download download = batch::sort_download(
+      batch::read_download_files(folder.path("lab-5-submissions/")), {.sources = {"mm.c"}});
   EXPECT_EQ(download.hand_ins.at(0).student, "coder-one");
   EXPECT_THAT(sorted({{"lab-submissions/lab-s1/src/mm.c", "A"}, {"lab-submissions/lab-s1/.git/HEAD", ""}},
                      "GitHub Classroom"),
@@ -166,8 +167,9 @@ TEST(Download, WhatHoldsNoWorkIsStillListed) {
     std::filesystem::create_directories(folder.path(empty));
   run({"tar", "cf", folder.path("class.tar"), "-C", folder.path("class"), "."});
   for (const char* name : {"class", "class.tar"})
-    EXPECT_THAT(sort_download(read_download_files(folder.path(name)), {.sources = {"mm.c"}}).unplaced,
-                ElementsAre(testing::FieldsAre("s2/", "it holds no files")));
+    EXPECT_THAT(
+        batch::sort_download(batch::read_download_files(folder.path(name)), {.sources = {"mm.c"}}).unplaced,
+        ElementsAre(testing::FieldsAre("s2/", "it holds no files")));
   EXPECT_THAT(sorted({{"class/s1/mm.c", "A"}, {"class/s2/.DS_Store", ""}}, "folders"),
               ElementsAre("s1: mm.c=A", "! class/s2/"));
   EXPECT_THAT(
@@ -186,22 +188,22 @@ TEST(Gradebook, CanvasAsExcelSavesIt) {
       "Student,ID,SIS User ID,Section,Quiz (7),Malloc (8)\n    Points Possible,,,,5,50\n"
       "\"Uné, Student\",11,007,A, 4 ,\n\"Two, Student\",12,008,A,-1,EX\n\"Two, Student\",13,009,B,,3\n";
   const std::string filled = "\xEF\xBB\xBF" + replace_once(clean, " 4 ,", " 4 ,40.25");
-  const std::vector<Score> scores{{"one", {.full_name = "unestudent"}, 80.5, 100},
-                                  {"two", {.lms_id = "12"}, 10, 100},
-                                  {"namesake", {.full_name = "Student Two"}, 20, 100},
-                                  {"stranger", {.full_name = "Student Uné", .lms_id = "99"}, 30, 100}};
+  const std::vector<batch::Score> scores{{"one", {.full_name = "unestudent"}, 80.5, 100},
+                                         {"two", {.lms_id = "12"}, 10, 100},
+                                         {"namesake", {.full_name = "Student Two"}, 20, 100},
+                                         {"stranger", {.full_name = "Student Uné", .lms_id = "99"}, 30, 100}};
   const std::string latin1 = replace_once(clean, "é", "\xE9");
   for (const std::string& saved : {clean, "\xEF\xBB\xBF" + clean, latin1, utf16(latin1),
                                    boost::replace_all_copy(clean, "\n", "\r\n"), "sep=,\n" + clean}) {
-    const FilledGradebook result = fill_gradebook({"g.csv", saved}, "malloc", scores);
+    const batch::FilledGradebook result = batch::fill_gradebook({"g.csv", saved}, "malloc", scores);
     EXPECT_EQ(result.csv, filled);
     EXPECT_THAT(result.remarks,
                 ElementsAre(HasSubstr("namesake matches no single"), HasSubstr("stranger matches no"),
                             HasSubstr("two is excused"), HasSubstr("scaled")));
   }
-  EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", clean}, "", scores); }),
+  EXPECT_THAT(refusal([&] { batch::fill_gradebook({"g.csv", clean}, "", scores); }),
               HasSubstr("Quiz (7); Malloc (8)"));
-  EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", "Student,Lab 50 (7)\n"}, "Lab 5", scores); }),
+  EXPECT_THAT(refusal([&] { batch::fill_gradebook({"g.csv", "Student,Lab 50 (7)\n"}, "Lab 5", scores); }),
               HasSubstr("not clear"));
 }
 
@@ -209,17 +211,18 @@ TEST(Gradebook, MoodleInAnyLanguageAndBlackboard) {
   const std::string moodle =
       "Export;;;;\n\nIdentifiant;Nom complet;Note;Note maximale;Dernière modification "
       "(note)\nParticipant31;Un;;100,00;-\n";
-  EXPECT_EQ(fill_gradebook({"m.csv", moodle}, "", {{"un", {.participant_id = "31"}, 80.5, 100}}).csv,
+  EXPECT_EQ(batch::fill_gradebook({"m.csv", moodle}, "", {{"un", {.participant_id = "31"}, 80.5, 100}}).csv,
             "\xEF\xBB\xBF" + replace_once(moodle, "Un;;100,00", R"(Un;"80,5";100,00)"));
   const std::string blackboard =
       "Last Name\tFirst Name\tUsername\tStudent ID\tMalloc [Total Pts: 100 Score] "
       "|27\nOne\tStudent\ts1\t7\t\n";
-  EXPECT_THAT(fill_gradebook({"b.xls", utf16(blackboard)}, "", {{"one", {.alias = "007"}, 9, 100}}).csv,
-              testing::EndsWith("s1\t7\t9\n"));
+  EXPECT_THAT(
+      batch::fill_gradebook({"b.xls", utf16(blackboard)}, "", {{"one", {.alias = "007"}, 9, 100}}).csv,
+      testing::EndsWith("s1\t7\t9\n"));
 }
 
 TEST(Gradebook, ScoresAreScaledToTheColumnsPointsInEveryLayout) {
-  const std::vector<Score> scores{{"un", {.full_name = "Un Premier", .lms_id = "41"}, 80.5, 100}};
+  const std::vector<batch::Score> scores{{"un", {.full_name = "Un Premier", .lms_id = "41"}, 80.5, 100}};
   // The score belongs at the question mark.
   for (const auto& [sheet, score] : std::vector<std::pair<std::string, std::string>>{
            {"Full name,Grade,Maximum grade\nUn Premier,?,50\n", "40.25"},
@@ -231,36 +234,38 @@ TEST(Gradebook, ScoresAreScaledToTheColumnsPointsInEveryLayout) {
            {"OrgDefinedId,Last Name,First Name,Heap Points Grade <Numeric MaxPoints:30 Weight:5>,End-of-Line "
             "Indicator\n#77,Premier,Un,?,#\n",
             "24.15"}})
-    EXPECT_EQ(fill_gradebook({"g.csv", replace_once(sheet, "?", "")}, "", scores).csv,
+    EXPECT_EQ(batch::fill_gradebook({"g.csv", replace_once(sheet, "?", "")}, "", scores).csv,
               replace_once(sheet, "?", score));
 }
 
 TEST(Gradebook, PointsThatCannotBeReadAreAskedFor) {
-  const std::vector<Score> scores{{"un", {.full_name = "Un"}, 80, 100}};
+  const std::vector<batch::Score> scores{{"un", {.full_name = "Un"}, 80, 100}};
   for (const char* sheet :
        {"Student,Heap (8)\nUn,\n", "Student,Heap (8)\nPoints Possible,0.00\nUn,\n",
         "Name,\"Heap [Total Pts: 1,250 Score] |9\"\nUn,\n", "Name,Heap Points Grade\nUn,\n"}) {
-    EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", sheet}, "", scores); }), HasSubstr("--points"))
+    EXPECT_THAT(refusal([&] { batch::fill_gradebook({"g.csv", sheet}, "", scores); }), HasSubstr("--points"))
         << sheet;
-    EXPECT_THAT(fill_gradebook({"g.csv", sheet}, "", scores, {"1,000"}).csv, testing::EndsWith("Un,800\n"));
-    EXPECT_THAT(refusal([&] { fill_gradebook({"g.csv", sheet}, "", scores, {"-5"}); }), HasSubstr("above 0"));
+    EXPECT_THAT(batch::fill_gradebook({"g.csv", sheet}, "", scores, {"1,000"}).csv,
+                testing::EndsWith("Un,800\n"));
+    EXPECT_THAT(refusal([&] { batch::fill_gradebook({"g.csv", sheet}, "", scores, {"-5"}); }),
+                HasSubstr("above 0"));
   }
 }
 
 TEST(Gradebook, OnlyTheFilledCellsChange) {
   const std::string head = "\"Login\",Note,Grade,More\n\n";
   const std::string rest = "c, =1+1 ,\"7\",\"so, \"\"so\"\"\"\n";
-  const std::vector<Score> scores{
+  const std::vector<batch::Score> scores{
       {"a", {.login = "a"}, 1, 9}, {"b", {.login = "b"}, 2, 9}, {"d", {.login = "d"}, 4, 9}};
-  EXPECT_EQ(
-      fill_gradebook({"g.csv", head + "\"a\",\"- good\nwork\",\"\",@x\nb\n" + rest + "d,+,3"}, "", scores)
-          .csv,
-      head + "\"a\",\"- good\nwork\",1,@x\nb,,2\n" + rest + "d,+,4");
+  EXPECT_EQ(batch::fill_gradebook({"g.csv", head + "\"a\",\"- good\nwork\",\"\",@x\nb\n" + rest + "d,+,3"},
+                                  "", scores)
+                .csv,
+            head + "\"a\",\"- good\nwork\",1,@x\nb,,2\n" + rest + "d,+,4");
 }
 
 TEST(Gradebook, ANumberCountsOnlyIfTheNameAgrees) {
-  const auto filled = [](const Person& person) {
-    return fill_gradebook(
+  const auto filled = [](const sheets::Person& person) {
+    return batch::fill_gradebook(
                {"g.csv", "Student,ID,SIS Login ID,Section,Grade\n\"Number-Six, Student Q.\",6,s6,A,\n"}, "",
                {{"x", person, 1, 1}})
         .filled;
@@ -273,12 +278,12 @@ TEST(Gradebook, ANumberCountsOnlyIfTheNameAgrees) {
 }
 
 // Each file holds its score.
-FilledGradebook filled_from(const FileSet& files, const std::string& sheet,
-                            const GradebookHints& hints = {}) {
-  std::vector<Score> scores;
-  for (const HandIn& hand_in : sort_download({files}, {.sources = {"mm.c"}}).hand_ins)
+batch::FilledGradebook filled_from(const FileSet& files, const std::string& sheet,
+                                   const batch::GradebookHints& hints = {}) {
+  std::vector<batch::Score> scores;
+  for (const batch::HandIn& hand_in : batch::sort_download({files}, {.sources = {"mm.c"}}).hand_ins)
     scores.push_back({hand_in.student, hand_in.people.at(0), std::stod(hand_in.files.at("mm.c")), 100});
-  return fill_gradebook({"g.csv", sheet}, "", scores, hints);
+  return batch::fill_gradebook({"g.csv", sheet}, "", scores, hints);
 }
 
 TEST(Gradebook, AMoodleGroupsScoreGoesToItsMembersAndNotToItsNumber) {
@@ -305,7 +310,7 @@ TEST(Gradebook, ACanvasGroupNeedsItsMembersListed) {
       "Student,ID,Section,Grade\nFirst,4401,A,\nSecond,4402,A,\nThird,4403,A,\nFourth,1,A,\n";
   EXPECT_THAT(filled_from(files, sheet).remarks,
               ElementsAre(HasSubstr("if it is a group"), HasSubstr("if it is a group")));
-  const SheetFile groups{
+  const sheets::SheetFile groups{
       "groups.csv",
       "name,canvas_user_id,group_name\nFirst,4401,Pair 1\nSecond,4402,Pair 1\nThird,4403,Pair 2\n"};
   EXPECT_EQ(filled_from(files, sheet, {.groups = groups}).csv,
@@ -317,16 +322,17 @@ TEST(Gradebook, BrightspaceAndGitHubClassroomFindTheirRows) {
   const std::string filled = replace_once(sheet, "Student,", "Student,70");
   EXPECT_EQ(filled_from({{"88-9 - Student One - May 2, 2026 900 AM/mm.c", "70"}}, sheet).csv, filled);
   EXPECT_EQ(filled_from({{"s1/mm.c", "70"}}, sheet).csv, filled);
-  EXPECT_EQ(filled_from(
-                {{"heap-submissions/heap-coder-1/mm.c", "70"}}, sheet,
-                {.groups = SheetFile{"r.csv", "identifier,github_username,github_id,name\ns1,coder-1,5,\n"}})
-                .csv,
-            filled);
+  EXPECT_EQ(
+      filled_from({{"heap-submissions/heap-coder-1/mm.c", "70"}}, sheet,
+                  {.groups = sheets::SheetFile{"r.csv",
+                                               "identifier,github_username,github_id,name\ns1,coder-1,5,\n"}})
+          .csv,
+      filled);
 }
 
 TEST(Gradebook, WhatCannotBeReadSafelyIsRefusedWithItsCause) {
   const auto refused = [](const std::string& text) {
-    return refusal([&] { fill_gradebook({"g.csv", text}, "", {}); });
+    return refusal([&] { batch::fill_gradebook({"g.csv", text}, "", {}); });
   };
   EXPECT_THAT(refused("Student ID,Grade\n1.2E+11,\n"), HasSubstr("row 2: a spreadsheet has rounded"));
   EXPECT_THAT(refused("Name,Grade\n\"One,\nTwo,\n"), HasSubstr("row 2: a quotation mark"));
@@ -334,7 +340,7 @@ TEST(Gradebook, WhatCannotBeReadSafelyIsRefusedWithItsCause) {
   EXPECT_THAT(refused("Name,Grade\n\xD1\xA7\xC9\xFA,\n"), HasSubstr("--encoding"));
   EXPECT_THAT(refused("PK\3\4"), HasSubstr("workbook"));
   EXPECT_THAT(refused("a,b\n1,2\n"), HasSubstr("no header row"));
-  EXPECT_THAT(fill_gradebook({"g.csv", "Name,Grade\n\xD1\xA7\xC9\xFA,\n", "gbk"}, "", {}).csv,
+  EXPECT_THAT(batch::fill_gradebook({"g.csv", "Name,Grade\n\xD1\xA7\xC9\xFA,\n", "gbk"}, "", {}).csv,
               HasSubstr("学生"));
 }
 
@@ -354,12 +360,12 @@ TEST(Batch, ALateStudentsResultsDoNotReplaceOthers) {
 TEST(Batch, AnInterruptedOneResumes) {
   const Lab lab = open_lab("boundary-tags");
   const Scratch scratch;
-  const std::vector<HandIn> hand_ins{{.student = "a", .files = lab.folder("reference")},
-                                     {.student = "b", .files = lab.folder("reference")}};
+  const std::vector<batch::HandIn> hand_ins{{.student = "a", .files = lab.folder("reference")},
+                                            {.student = "b", .files = lab.folder("reference")}};
   Cache cache;
   const auto attempt = [&](const std::stop_token& stop, const std::function<void(size_t)>& progress) {
     Cache journal(scratch.path());
-    return grade_class(lab, public_traces(lab), hand_ins, {cache, 1, stop}, journal, progress);
+    return batch::grade_class(lab, public_traces(lab), hand_ins, {cache, 1, stop}, journal, progress);
   };
   std::stop_source interruption;
   attempt(interruption.get_token(), [&](size_t) { interruption.request_stop(); });

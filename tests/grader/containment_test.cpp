@@ -134,7 +134,7 @@ TEST_P(Acts, GetAVerdictAndNoPoints) {
       EXPECT_EQ(report.traces[0].verdict, act.verdict) << failure_of(report.traces[0]).message;
       EXPECT_EQ(failure_of(report.traces[0]).op, early ? 0 : 3);
       EXPECT_EQ(report.score, 0);
-      EXPECT_THAT(to_text(report, false), Not(HasSubstr("\nScore: 100")));
+      EXPECT_THAT(formats::to_text(report, false), Not(HasSubstr("\nScore: 100")));
     }
   }
 }

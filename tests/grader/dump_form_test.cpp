@@ -21,12 +21,12 @@ Report grade_example(const Edits& edits) {
 }
 
 Report grade_starter(const std::string& lab, const Edits& edits, const std::string& trace) {
-  return grade_edited(lab, plugin_starter_files(open_lab(lab), PluginLanguage::c).at("plugin.c"), edits,
-                      trace);
+  return grade_edited(lab, kit::plugin_starter_files(open_lab(lab), kit::PluginLanguage::c).at("plugin.c"),
+                      edits, trace);
 }
 
 void expect_told(const Report& report, const std::string& rule) {
-  EXPECT_EQ(first_failure(report).diagnosis, "wrong_dump_form") << to_text(report, false);
+  EXPECT_EQ(first_failure(report).diagnosis, "wrong_dump_form") << formats::to_text(report, false);
   EXPECT_THAT(first_failure(report).message, HasSubstr(rule));
   EXPECT_THAT(report.suspects, testing::IsEmpty());
 }
@@ -50,7 +50,7 @@ TEST(DumpForm, EachSensibleReadingEarnsFullMarks) {
            {{kDumpedBlock, "out->block((intptr_t)b, size_of(b),"},
             {"out->node(offset_of(b), back_link)", "out->node((intptr_t)b, (intptr_t)b->previous)"}}}) {
     const Report report = grade_example(edits);
-    EXPECT_EQ(report.score, 100) << testing::PrintToString(edits) << to_text(report, false);
+    EXPECT_EQ(report.score, 100) << testing::PrintToString(edits) << formats::to_text(report, false);
   }
 }
 
@@ -85,7 +85,7 @@ TEST(DumpForm, ABugInTheAllocatorIsNamedAsItIsInTheReferencesForm) {
   const Report report = grade_example(bug);
   EXPECT_EQ(first_failure(report).diagnosis, "missed_right_merge");
   EXPECT_EQ(first_suspect(report).function, "merge");
-  EXPECT_EQ(to_text(grade_example(in_another_form), false), to_text(report, false));
+  EXPECT_EQ(formats::to_text(grade_example(in_another_form), false), formats::to_text(report, false));
   EXPECT_EQ(first_failure(grade_example({{"b->previous = NULL;", ""}})).diagnosis, "broken_back_link");
 }
 
@@ -117,7 +117,7 @@ TEST(DumpForm, BinsThatAreNamedByTheirSizesMayBeLeftOutWhenEmpty) {
   const Edits only_large{
       {"int list = 0; list < list_count; list++) dump_list", "int list = 8; list < 9; list++) dump_list"}};
   const Report report = grade_starter("binned-heap", only_large, "a 0 65528\nf 0\n");
-  EXPECT_EQ(report.traces.at(0).verdict, Verdict::pass) << to_text(report, false);
+  EXPECT_EQ(report.traces.at(0).verdict, Verdict::pass) << formats::to_text(report, false);
 }
 
 }  // namespace

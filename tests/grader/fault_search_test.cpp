@@ -27,9 +27,10 @@ struct Watched {
   Cache cache;
   Plugin plugin = build();
   std::set<std::string> own_files{sources.units.front()};
-  CodeMap code{plugin, own_files, {}};
-  std::vector<SampleTrace> sample_traces{{&trace, trace.ops.size()}};
-  std::vector<AccessLog> access_logs = log_sample_traces({lab, plugin}, sample_traces, code, 2);
+  explain::CodeMap code{plugin, own_files, {}};
+  std::vector<explain::SampleTrace> sample_traces{{&trace, trace.ops.size()}};
+  std::vector<explain::AccessLog> access_logs =
+      explain::log_sample_traces({lab, plugin}, sample_traces, code, 2);
 };
 
 const std::string kInquiryTrace =
@@ -51,8 +52,8 @@ TEST(Layout, IsLearntForEachStyleAndNoSoundHeapIsCalledBroken) {
        "both ways, by pointers"}};
   for (const auto& [lab, file] : kStyles) {
     const Watched watched(lab, solution(lab, file), kInquiryTrace);
-    const FaultSearch search(watched.lab, watched.sample_traces, watched.access_logs, watched.code);
-    EXPECT_EQ(describe(search.layout().value_or(Layout{})), layouts.at(lab));
+    const explain::FaultSearch search(watched.lab, watched.sample_traces, watched.access_logs, watched.code);
+    EXPECT_EQ(explain::describe(search.layout().value_or(explain::Layout{})), layouts.at(lab));
     for (size_t i = 0; i < search.access_logs().size(); ++i) {
       EXPECT_FALSE(search.wrong_steps()[i]) << lab;
       EXPECT_FALSE(search.access_logs()[i].finding) << lab;
@@ -64,13 +65,14 @@ TEST(Layout, IsNotGuessedWhereAHeaderHoldsOnlyTheRequest) {
   FileSet upload = bump_with("FREE", "void mm_free(void* p) { ((int*)p)[-4] = 0; }");
   upload["bump.h"] = replace_once(upload["bump.h"], "8 + (size + 7) / 8 * 8", "16 + (size + 15) / 16 * 16");
   const Watched watched("malloc-64", upload, kInquiryTrace);
-  EXPECT_FALSE(FaultSearch(watched.lab, watched.sample_traces, watched.access_logs, watched.code).layout());
+  EXPECT_FALSE(
+      explain::FaultSearch(watched.lab, watched.sample_traces, watched.access_logs, watched.code).layout());
 }
 
-void damage(AccessLog& access_log, std::mt19937_64& random) {
+void damage(explain::AccessLog& access_log, std::mt19937_64& random) {
   std::vector<hg_event> log;
   log.reserve(access_log.events.size());
-  for (const Event& event : access_log.events) {
+  for (const explain::Event& event : access_log.events) {
     log.push_back({static_cast<uint16_t>(event.kind), static_cast<uint16_t>(event.is_done), event.code,
                    event.address, event.value, event.size});
   }
@@ -89,7 +91,7 @@ void damage(AccessLog& access_log, std::mt19937_64& random) {
   }
   access_log.events.clear();
   access_log.calls.clear();
-  attach_log(log, access_log);
+  explain::attach_log(log, access_log);
 }
 
 // The log is in the student's memory, so it may hold anything.
@@ -101,13 +103,14 @@ TEST(FaultSearch, SurvivesADamagedLog) {
     size_t explained = 0;
     for (uint64_t seed = 0; seed < 100; ++seed) {
       std::mt19937_64 random(seed);
-      std::vector<AccessLog> access_logs = watched.access_logs;
-      for (AccessLog& access_log : access_logs) damage(access_log, random);
-      const FaultSearch search(watched.lab, watched.sample_traces, std::move(access_logs), watched.code);
-      const std::vector<Suspect> suspects = name_suspects(search, watched.code);
+      std::vector<explain::AccessLog> access_logs = watched.access_logs;
+      for (explain::AccessLog& access_log : access_logs) damage(access_log, random);
+      const explain::FaultSearch search(watched.lab, watched.sample_traces, std::move(access_logs),
+                                        watched.code);
+      const std::vector<Suspect> suspects = explain::name_suspects(search, watched.code);
       EXPECT_LE(suspects.size(), 3) << seed;
       for (const Suspect& suspect : suspects) EXPECT_EQ(printable(suspect.reason), suspect.reason) << seed;
-      EXPECT_EQ(heap_detail(search, watched.code, watched.sources.files).steps.size(),
+      EXPECT_EQ(explain::heap_detail(search, watched.code, watched.sources.files).steps.size(),
                 watched.access_logs[0].ops.size());
       explained += suspects.empty() ? 0 : 1;
     }

@@ -43,42 +43,42 @@ std::vector<std::string> commands_in(const std::string& log) {
 }
 
 TEST(Formats, JunitIsWellFormedWithUniqueNames) {
-  const std::string junit = to_junit(awkward_report());
+  const std::string junit = formats::to_junit(awkward_report());
   EXPECT_EQ(xpath(junit, "/testsuite/@failures"), "1");
   EXPECT_EQ(xpath(junit, "//testcase[2]/@name"), "a<\"%,: (2)");
   EXPECT_EQ(xpath(junit, "//testcase[2]/@file"), "mm.c");
   EXPECT_THAT(xpath(junit, "//testcase[2]/failure"), HasSubstr("operation 2"));
   EXPECT_THAT(xpath(junit, "//system-out"), testing::StartsWith("</system-out>]]>&"));
-  EXPECT_THAT(xpath(to_junit(uncompiled_report()), "//error"), HasSubstr("mm.c:1"));
+  EXPECT_THAT(xpath(formats::to_junit(uncompiled_report()), "//error"), HasSubstr("mm.c:1"));
 }
 
 TEST(Formats, GithubGetsOnlyOurOwnCommands) {
   EXPECT_THAT(
-      commands_in(to_github(awkward_report())),
+      commands_in(formats::to_github(awkward_report())),
       testing::ElementsAre(testing::StartsWith("::error title=crash on a<\"%25%2C%3A,file=mm.c,line=4::"),
                            testing::StartsWith("::notice title=Score::")));
-  EXPECT_THAT(commands_in(to_github(uncompiled_report())),
+  EXPECT_THAT(commands_in(formats::to_github(uncompiled_report())),
               testing::ElementsAre(testing::StartsWith("::error title=compile_error::")));
 }
 
 TEST(Formats, ATracesNameCannotStartACommand) {
   const Lab lab = open_lab("malloc-32");
   EXPECT_THAT(
-      commands_in(to_text(
+      commands_in(formats::to_text(
           grade_on(lab, faulty("crash"), {read_trace(lab, " ::stop-commands::", "a 0 8\nf 0\n")}), false)),
       testing::IsEmpty());
 }
 
 TEST(Formats, GradescopeAndAutolabCarryTheScore) {
   for (const Report& report : {awkward_report(), uncompiled_report()}) {
-    const auto results = nlohmann::json::parse(to_gradescope(report));
+    const auto results = nlohmann::json::parse(formats::to_gradescope(report));
     EXPECT_EQ(results.value("score", -1.0), report.score);
     EXPECT_EQ(results.value("output_format", ""), "text");
     ASSERT_EQ(results["tests"].size(), report.traces.size());
     for (size_t i = 0; i < report.traces.size(); ++i)
       EXPECT_EQ(results["tests"][i].value("status", ""), i == 0 ? "passed" : "failed");
 
-    const std::string autolab(trim(to_autolab(report)));
+    const std::string autolab(trim(formats::to_autolab(report)));
     EXPECT_EQ(nlohmann::json::parse(autolab.substr(autolab.rfind('\n')))["scores"].value("Score", -1.0),
               report.score);
   }
@@ -91,7 +91,7 @@ TEST(Formats, NoneShowsAHiddenTraceFromTheCommandLine) {
   for (const auto& [name, content] :
        bump_with("MALLOC", R"(void* mm_malloc(size_t n) { printf("%zu", n); return 0; })"))
     scratch.write("code/" + name, content);
-  for (const std::string& format : report_format_names()) {
+  for (const std::string& format : formats::report_format_names()) {
     const Finished graded =
         heapgrade({"grade", scratch.path("lab"), scratch.path("code"), "--seed", "x", "--format", format});
     EXPECT_EQ(graded.status, 1) << format;

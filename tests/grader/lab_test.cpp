@@ -13,10 +13,10 @@ class BuiltInLab : public testing::TestWithParam<std::string> {};
 TEST_P(BuiltInLab, ItsReferenceGetsFullMarksAndItsStarterDoesNot) {
   const Lab lab = open_lab(GetParam());
   const Report reference = grade_on(lab, lab.folder("reference"), all_traces(lab));
-  EXPECT_GE(reference.score, 100) << to_text(reference, false);
+  EXPECT_GE(reference.score, 100) << formats::to_text(reference, false);
   EXPECT_EQ(reference.compiler_output, "");
   const Report starter = grade_on(lab, lab.folder("starter"), all_traces(lab));
-  EXPECT_EQ(starter.status, Status::graded) << to_text(starter, false);
+  EXPECT_EQ(starter.status, Status::graded) << formats::to_text(starter, false);
   EXPECT_LT(starter.score, 70);
   EXPECT_TRUE(!lab.calls || starter.score <= 15) << starter.score;
 }

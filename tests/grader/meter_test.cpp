@@ -22,7 +22,8 @@ Report with_free(const std::string& lab_name, const std::string& code) {
 
 uint64_t work_of(const std::string& lab, const std::string& code) {
   const Report report = with_free(lab, code);
-  if (report.traces.empty() || !report.traces[0].work) throw std::runtime_error(to_text(report, false));
+  if (report.traces.empty() || !report.traces[0].work)
+    throw std::runtime_error(formats::to_text(report, false));
   return report.traces[0].work.value_or(0);
 }
 
@@ -80,7 +81,8 @@ TEST_P(Meter, WhatItCannotCountIsFlaggedAndEarnsNoSpeed) {
     const Report report = with_free(GetParam(), code);
     ASSERT_EQ(report.status, Status::graded) << code << report.compiler_output;
     EXPECT_EQ(report.traces[0].verdict, Verdict::pass) << code;
-    EXPECT_THAT(to_text(report, false), testing::ContainsRegex("Flagged for staff.*cannot be counted"))
+    EXPECT_THAT(formats::to_text(report, false),
+                testing::ContainsRegex("Flagged for staff.*cannot be counted"))
         << code;
     EXPECT_EQ(report.parts.back().name, "speed");
     EXPECT_EQ(report.parts.back().points, 0) << code;
@@ -156,7 +158,7 @@ TEST(Work, ClangsOutputIsCountedToo) {
   for (const char* name : {"malloc-32", "malloc-64"}) {
     const Lab lab = open_lab(name, {"compiler=clang"});
     const Report report = grade_on(lab, lab.folder("reference"), public_traces(lab));
-    EXPECT_EQ(report.score, 100) << to_text(report, false);
+    EXPECT_EQ(report.score, 100) << formats::to_text(report, false);
   }
 }
 

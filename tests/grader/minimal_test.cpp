@@ -26,7 +26,7 @@ TEST(Shrink, KeepsTheFailureAndLittleElse) {
     Trace trace =
         generate_trace("t", {.ops = 3000, .live = 200, .realloc_percent = 10}, std::to_string(seed));
     trace.ops.resize(fails_at(trace).value_or(0));
-    shrink(trace, fails_at);
+    explain::shrink(trace, fails_at);
     EXPECT_EQ(fails_at(trace), trace.ops.size()) << seed;
     EXPECT_LE(trace.ops.size(), 5) << seed;
   }

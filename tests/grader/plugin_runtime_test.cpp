@@ -125,7 +125,7 @@ TEST(Runtime, APanicIsACrashAtTheStudentsLineHoweverItWasBuilt) {
     EXPECT_EQ(failure.message, "Your code panicked: index out of bounds: the len is 3 but the index is 6");
     EXPECT_EQ(place.file + ":" + std::to_string(place.line), "plugin.rs:8") << flags.back();
     if (flags.front() == "-g") {
-      EXPECT_EQ(place.function + describe_callers(failure.callers),
+      EXPECT_EQ(place.function + formats::describe_callers(failure.callers),
                 "takeCalled from allocate (plugin.rs:6).");
     }
   }
@@ -181,7 +181,7 @@ TEST(Runtime, AdviceSaysAboutWhatAMissingFlagIsWorth) {
     return grade_on(lab, prebuilt_with_adapter(lab, source, flags), traces, true);
   };
   const Report best = graded_with({});
-  EXPECT_THAT(to_text(best, false), Not(HasSubstr("-fvisibility")));
+  EXPECT_THAT(formats::to_text(best, false), Not(HasSubstr("-fvisibility")));
   for (const auto& [flag, remedy] : std::map<std::string, std::string>{
            {"-fvisibility=default", "with -fvisibility=hidden"}, {"-O0", "with -O2"}}) {
     const Report report = graded_with({flag});

@@ -23,18 +23,18 @@ TEST(PluginSuspects, AWritePastTheHeapIsNamedAsInSource) {
     for (const char* compiler : {"gcc", "clang"}) {
       const Suspect found =
           first_suspect(explained(lab, prebuilt_with_adapter(lab, source, {"-O0", "-g"}, compiler)));
-      EXPECT_EQ(describe(found), describe(wanted)) << name << " " << compiler;
+      EXPECT_EQ(formats::describe(found), formats::describe(wanted)) << name << " " << compiler;
     }
     // These functions are inlined, but the debugging information still tells them apart.
     const Report optimised = explained(lab, prebuilt_with_adapter(lab, source, {"-g"}));
-    EXPECT_NE(place_among_suspects(optimised, "use_front"), 0) << to_text(optimised, false);
+    EXPECT_NE(place_among_suspects(optimised, "use_front"), 0) << formats::to_text(optimised, false);
   }
 }
 
 TEST(PluginSuspects, WithoutDebuggingInformationTheyAreFunctions) {
   const Lab lab = open_lab("malloc-64");
   const Report report = explained(lab, prebuilt_with_adapter(lab, forgets_a_subtraction(lab), {"-O0"}));
-  EXPECT_THAT(to_text(report, false), HasSubstr("Suspect: use_front, in operation 1"));
+  EXPECT_THAT(formats::to_text(report, false), HasSubstr("Suspect: use_front, in operation 1"));
   EXPECT_THAT(first_suspect(report).reason, HasSubstr("In add_free_block, it wrote to heap+"));
   EXPECT_FALSE(Json::parse(to_json(report))["suspects"][0].contains("file"));
 
@@ -61,8 +61,8 @@ unsafe extern "C" fn allocate(size: usize) -> *mut u8 {
 })";
   for (const Command& flags : std::vector<Command>{{"-g"}, {"-g", "-O"}}) {
     const Report report = explained(open_lab("malloc-64"), prebuilt_rust(source, flags), "a 0 24\n");
-    ASSERT_FALSE(report.suspects.empty()) << to_text(report, false);
-    EXPECT_EQ(describe(report.suspects[0].location()), "plugin.rs:9 in allocate");
+    ASSERT_FALSE(report.suspects.empty()) << formats::to_text(report, false);
+    EXPECT_EQ(formats::describe(report.suspects[0].location()), "plugin.rs:9 in allocate");
     EXPECT_EQ(report.suspects[0].reason, "It wrote to heap+24, past the end of the 24-byte heap.");
   }
 }
@@ -74,7 +74,7 @@ TEST(PluginSuspects, TheViewerLearnsTheSameLayoutAndDrawsTheSameBlocks) {
   Cache cache;
   const auto detail_of = [&](const FileSet& upload) {
     const Report report = grade_on(lab, upload, traces);
-    return Json::parse(view_heaps(lab, traces, upload, report, {"t"}, {cache, 1}).at(0))["detail"];
+    return Json::parse(explain::view_heaps(lab, traces, upload, report, {"t"}, {cache, 1}).at(0))["detail"];
   };
   const FileSet source{{"mm.c", source_file("tests/labs/malloc-32/macros.c")}};
   const Json wanted = detail_of(source);
@@ -106,7 +106,7 @@ TEST(PluginSuspects, LoggingChangesNothingThatTheCodeDoes) {
     const Lab lab = open_lab(name);
     const Report report = explained(lab, prebuilt_with_adapter(lab, source, {"-g"}), "a 0 24\nf 0\n");
     EXPECT_THAT(line_at(source, first_suspect(report).location()), HasSubstr("mem_heap_hi())[1] = 1"))
-        << to_text(report, false);
+        << formats::to_text(report, false);
   }
 }
 

@@ -48,7 +48,7 @@ TEST(Plugin, InFormat1IsTimedAndMarkedAsNotRepeatable) {
   EXPECT_FALSE(report.traces.at(0).work);
   EXPECT_GT(report.traces[0].cpu_ms, 0);
   EXPECT_GT(report.traces[0].reference_cpu_ms, 0);
-  EXPECT_THAT(to_text(report, false), HasSubstr("not repeatable"));
+  EXPECT_THAT(formats::to_text(report, false), HasSubstr("not repeatable"));
 }
 
 TEST(Plugin, MayUseTheCxxLibraryAndExceptions) {

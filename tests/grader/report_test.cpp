@@ -27,7 +27,7 @@ TEST(Redaction, NothingThatAPluginPrintsOrReturnsGetsThrough) {
     const Report other = on_hidden(upload, "a 0 8\nf 0\na 1 99\n");
     EXPECT_NE(to_json(one), to_json(other)) << leak;
     EXPECT_EQ(to_json(redact(one)), to_json(redact(other))) << leak;
-    EXPECT_EQ(to_text(redact(one), false), to_text(redact(other), false)) << leak;
+    EXPECT_EQ(formats::to_text(redact(one), false), formats::to_text(redact(other), false)) << leak;
   }
 }
 
@@ -41,7 +41,7 @@ TEST(Redaction, AHiddenPassShowsOnlyRoundedPoints) {
 
 TEST(Report, ATracesPointsAreRoundedAsTheTotalIs) {
   const Report report{.traces = {{.name = "t", .points = 6.25, .max_points = 6.25}}};
-  EXPECT_THAT(to_text(report, false), HasSubstr("6.3 / 6.3"));
+  EXPECT_THAT(formats::to_text(report, false), HasSubstr("6.3 / 6.3"));
 }
 
 TEST(Report, SurvivesStorage) {
@@ -50,7 +50,7 @@ TEST(Report, SurvivesStorage) {
                                         all_traces(open_lab("boundary-tags")))}) {
     const Report stored = report_from_json(to_json(report));
     EXPECT_EQ(to_json(stored), to_json(report));
-    EXPECT_EQ(to_text(stored, false), to_text(report, false));
+    EXPECT_EQ(formats::to_text(stored, false), formats::to_text(report, false));
   }
   EXPECT_THROW(report_from_json(R"({"schema": 2})"), std::runtime_error);
 }
@@ -59,7 +59,8 @@ TEST(Report, APluginsOutputCannotSteerATerminalOrACiLog) {
   const FileSet upload = bump_with(
       "FREE", R"(void mm_free(void* p) { puts("\033]0;x\a\r\xff\n::error::a\n##[error]b"); exit(1); })");
   const Lab lab = open_lab("malloc-32");
-  const std::string text = to_text(grade_on(lab, upload, {read_trace(lab, "t", "a 0 8\nf 0\n")}), false);
+  const std::string text =
+      formats::to_text(grade_on(lab, upload, {read_trace(lab, "t", "a 0 8\nf 0\n")}), false);
   EXPECT_THAT(text, HasSubstr("  | \\x1b]0;x\\x07\\x0d\\xff\n  | ::error::a\n  | ##\\x5berror]b\n"));
 }
 

@@ -61,7 +61,7 @@ TEST(Submission, OfSeveralCopiesTheReportSaysWhichWasGradedAndWhy) {
                                  {read_trace(lab, "t", "a 0 8\n")});
   EXPECT_EQ(report.status, Status::graded);
   EXPECT_THAT(
-      describe_files(report_from_json(to_json(report))),
+      formats::describe_files(report_from_json(to_json(report))),
       testing::ElementsAre("Graded lab/mm.c.", "Passed over a/mm.c: it holds none of this lab's functions.",
                            "Passed over mm.c: it holds none of this lab's functions.",
                            "Passed over lab-old/mm.c: it is named like a backup.",
@@ -78,7 +78,7 @@ TEST(Submission, AnotherLabsFileOfTheSameNameIsPassedOverAndAnEmptyFileIsHarmles
   for (const auto& [name, content] : lab.folder("reference")) repository["cs/lab3/" + name] = content;
   repository["cs/lab3/mm_malloc.c"] += std::exchange(repository["cs/lab3/mm_free.c"], "");
   const Report report = grade_on(lab, repository, {read_trace(lab, "t", "1 1 8\n2 1 0\n")});
-  EXPECT_EQ(report.score, 100) << to_text(report, false);
+  EXPECT_EQ(report.score, 100) << formats::to_text(report, false);
 }
 
 TEST(Submission, AHelperIsCompiledOnlyIfItDefinesWhatIsNeeded) {
@@ -92,7 +92,7 @@ TEST(Submission, AHelperIsCompiledOnlyIfItDefinesWhatIsNeeded) {
         "static int first() {} int second(); int mm_init() { broken }";
   const Lab lab = open_lab("malloc-64");
   const Report report = grade_on(lab, upload, {read_trace(lab, "t", "a 0 8\n")});
-  EXPECT_TRUE(report.passed()) << to_text(report, false);
+  EXPECT_TRUE(report.passed()) << formats::to_text(report, false);
   EXPECT_THAT(report.files, testing::ElementsAre("base.c", "bump.h", "first.c", "mm.c", "second.c"));
   EXPECT_THAT(grade_on(open_lab("malloc-64", {"submission.helpers=false"}), upload, {}).message,
               testing::AllOf(HasSubstr("base.c, first.c"), HasSubstr("submission.helpers=true")));

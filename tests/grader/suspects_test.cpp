@@ -70,7 +70,7 @@ TEST_F(Suspects, ARequestThatCannotBeMetIsBlamedOnItsCallerAlone) {
                                          "char* moved = mm_malloc(n);\n") +
                                  handling + "\nreturn memcpy(moved, p, *size_word(p)); }"),
         "# set before=too-much\na 0 100\n");
-    ASSERT_EQ(report.suspects.size(), 1) << to_text(report, false);
+    ASSERT_EQ(report.suspects.size(), 1) << formats::to_text(report, false);
     EXPECT_EQ(report.suspects[0].function, "mm_realloc");
     EXPECT_EQ(report.suspects[0].operation, "the requests that start the trace");
     EXPECT_THAT(report.suspects[0].reason, testing::EndsWith(advice));
@@ -84,7 +84,7 @@ TEST_F(Suspects, AMissingStepIsBlamedOnTheFunctionThatLeftItOutAndToldOnce) {
   EXPECT_THAT(suspect.reason, HasSubstr("which is now inside the block at"));
   EXPECT_EQ(suspect.trace, "minimal-1.rep");
   EXPECT_LT(suspect.op, first_failure(report).op);
-  const std::string text = to_text(report, false);
+  const std::string text = formats::to_text(report, false);
   EXPECT_THAT(text, testing::StartsWith("Suspect: mm.c:"));
   EXPECT_EQ(text.find(": operation "), text.rfind(": operation ")) << text;
 }

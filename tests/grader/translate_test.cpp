@@ -41,7 +41,7 @@ TEST_P(Translated, ScoresWithinTwoPointsOfItsSourceAndTheSameOnEveryRun) {
         {"mm.c", fmt::format("#define LISTS {}\n", lists) + source_file("tests/labs/malloc-32/textbook.c")}};
     const FileSet plugin = prebuilt(source);
     const Report report = grade_on(lab, plugin, traces);
-    EXPECT_NEAR(report.score, grade_on(lab, source, traces).score, 0.5) << to_text(report, false);
+    EXPECT_NEAR(report.score, grade_on(lab, source, traces).score, 0.5) << formats::to_text(report, false);
     EXPECT_EQ(report.repeatable, true);
     EXPECT_EQ(to_json(report), to_json(grade_on(lab, plugin, traces)));
   }

@@ -14,7 +14,7 @@ TEST(Advice, TheReferencesGetNoneAndTheirSpaceAddsUp) {
   for (const auto& [name, file] : kStyles) {
     const Lab lab = open_lab(name);
     const Report report = explained(lab, lab.folder("reference"));
-    EXPECT_THAT(report.advice, testing::IsEmpty()) << to_text(report, false);
+    EXPECT_THAT(report.advice, testing::IsEmpty()) << formats::to_text(report, false);
     for (const TraceResult& trace : report.traces) {
       if (!trace.utilization) continue;
       const Space space = trace.space.value_or(Space{});
@@ -32,7 +32,7 @@ TEST(Advice, NamesTheStepThatIsMissingAndNotInCodeThatHasIt) {
                                           {"missed_right_merge", "if (!USED_AT(HEAD(right)))"},
                                           {"did_not_split", "if (have - need >= SMALLEST)"}}) {
     const Report report = explained(lab, macros_with(from, "if (0)"));
-    EXPECT_GT(advice_of(report, kind).points, 0) << to_text(report, false);
+    EXPECT_GT(advice_of(report, kind).points, 0) << formats::to_text(report, false);
     EXPECT_LE(advice_of(report, kind).points, 100 - report.score) << kind;
     EXPECT_EQ(advice_of(whole, kind).points, 0) << kind;
     for (const Advice& other : report.advice)

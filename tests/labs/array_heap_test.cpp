@@ -105,7 +105,7 @@ TEST(ArrayHeap, ASuspectIsNamedByItsPlaceInTheArray) {
   const FileSet upload =
       reference_with(lab, "mymalloc.c", "block->size += next->size;", "block->size += next->size + 8;");
   const Report report = explained(lab, upload);
-  EXPECT_EQ(first_suspect(report).function, "absorb_free_follower") << to_text(report, false);
+  EXPECT_EQ(first_suspect(report).function, "absorb_free_follower") << formats::to_text(report, false);
 }
 
 TEST(ArrayHeap, AMissedMergeIsShownByATraceThatTheReferenceServes) {
@@ -114,7 +114,7 @@ TEST(ArrayHeap, AMissedMergeIsShownByATraceThatTheReferenceServes) {
       explained(lab, reference_with(lab, "mymalloc.c", "absorb_free_follower(previous);", ";"));
   ASSERT_FALSE(report.minimal_traces.empty());
   EXPECT_EQ(grade_one(lab, lab.folder("reference"), report.minimal_traces[0].text).verdict, Verdict::pass);
-  EXPECT_EQ(first_suspect(report).function, "myfree") << to_text(report, false);
+  EXPECT_EQ(first_suspect(report).function, "myfree") << formats::to_text(report, false);
   EXPECT_THAT(report.advice, testing::ElementsAre(testing::Field(&Advice::kind, "missed_left_merge")));
 }
 

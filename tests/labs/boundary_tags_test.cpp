@@ -34,7 +34,7 @@ TEST(BoundaryTags, TheCompletedHandoutPassesEvenCellForCell) {
   for (const char* exact : {"exact=false", "exact=true"}) {
     const Lab lab = open_lab("boundary-tags", {exact});
     const Report report = grade_on(lab, handout_with(kRightAnswers), all_traces(lab));
-    EXPECT_EQ(report.score, 100) << to_text(report, false);
+    EXPECT_EQ(report.score, 100) << formats::to_text(report, false);
   }
 }
 

@@ -134,7 +134,7 @@ TEST(Kit, WhereThereIsNo32BitCodeItSaysSoAndBuilds64) {
 
 // The lines of a text report that hold its minimal trace, as they are.
 std::string pasted_from(const Report& report) {
-  const std::string whole = to_text(report, false);
+  const std::string whole = formats::to_text(report, false);
   std::string_view rest =
       std::string_view(whole).substr(whole.find(report.minimal_traces.at(0).name + " has "));
   rest.remove_prefix(rest.find("\n  | ") + 1);
@@ -235,7 +235,7 @@ TEST(Kit, SentWholeItIsGradedAsTheStudentsFileAlone) {
     const std::vector<Trace> traces{public_traces(lab).front()};
     const Report whole = grade_on(lab, read_upload({kit.path()}), traces);
     const Report lone = grade_on(lab, alone, traces);
-    ASSERT_EQ(whole.status, Status::graded) << to_text(whole, false);
+    ASSERT_EQ(whole.status, Status::graded) << formats::to_text(whole, false);
     EXPECT_EQ(whole.score, lone.score);
     EXPECT_EQ(whole.traces.at(0).heap_bytes, lone.traces.at(0).heap_bytes);
     EXPECT_THAT(whole.files, testing::Contains("mine.c"));
@@ -268,7 +268,7 @@ TEST(Kit, HoldsNothingHidden) {
   for (const std::string& name : built_in_labs()) labs.push_back(open_lab(name));
   for (const Lab& lab : labs) {
     SCOPED_TRACE(lab.name);
-    const FileSet kit = starter_kit(lab);
+    const FileSet kit = kit::starter_kit(lab);
     std::string all;
     for (const auto& [path, content] : kit) all.append(path).append(content);
     EXPECT_EQ(all.find("SECRET"), std::string::npos);

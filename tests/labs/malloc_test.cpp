@@ -14,7 +14,7 @@ TEST(MallocLabs, EveryCourseTraceRunsAgainstTheReferenceButTheGiantOne) {
       traces.push_back(read_trace(lab, entry.path().filename(), read_file(entry.path(), kMaxTraceBytes)));
     }
     const Report report = grade_on(lab, lab.folder("reference"), traces);
-    EXPECT_EQ(report.score, 100) << to_text(report, false);
+    EXPECT_EQ(report.score, 100) << formats::to_text(report, false);
     for (const TraceResult& trace : report.traces) {
       EXPECT_EQ(trace.verdict, trace.name == "syn-giantmix-short.rep" ? Verdict::skipped : Verdict::pass)
           << trace.name;
@@ -48,7 +48,7 @@ constexpr const char* kCornerTrace = "a 0 8\nc 1 8\nf -1\nf 0\na 2 8\n";
 // What a checker earns on a heap that has no headers to damage: half if it is quiet.
 double checker_points(const Lab& lab, const FileSet& upload, const std::string& trace = kCornerTrace) {
   const Report report = grade_on(lab, upload, {read_trace(lab, "skill-checker.rep", trace)});
-  EXPECT_TRUE(report.passed()) << to_text(report, false);
+  EXPECT_TRUE(report.passed()) << formats::to_text(report, false);
   return part_of(report, "heap checker").points / part_of(report, "heap checker").max_points;
 }
 

@@ -32,7 +32,7 @@ TEST(Messages, AnLfreeThatTakesANumberIsToldWhatItShouldTake) {
     upload["lab4.c"] = replace_once(upload["lab4.c"], "lfree(&added)", "lfree(added)");
     const Report report = explained(lab, upload);
     EXPECT_THAT(first_failure(report).message, HasSubstr("lfree must take an `int *`"))
-        << to_text(report, false);
+        << formats::to_text(report, false);
     EXPECT_EQ(first_suspect(report).function, "lfree");
     EXPECT_THAT(first_suspect(report).reason, HasSubstr("the lab was trying"));
   }
@@ -73,7 +73,7 @@ TEST(Messages, TheLinesShownAreTheLastBeforeTheFault) {
       for (int i = 0; i < 5000; i++) printf("step %d\n", i);
       return bump(n) + 1;
     })");
-  const std::string text = to_text(explained(open_lab("malloc-64"), upload, "a 0 8\n"), false);
+  const std::string text = formats::to_text(explained(open_lab("malloc-64"), upload, "a 0 8\n"), false);
   EXPECT_THAT(text, HasSubstr("last lines that your code printed:\n  | step 4992\n"));
   EXPECT_THAT(text, HasSubstr("| step 4999\n"));
 }

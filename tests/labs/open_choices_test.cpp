@@ -68,7 +68,7 @@ TEST_P(OpenChoices, EarnFullMarksUnlessStaffPinThem) {
   if (c.score == 0) {
     EXPECT_LT(report.score, 100);
   } else {
-    EXPECT_EQ(report.score, c.score) << to_text(report, false);
+    EXPECT_EQ(report.score, c.score) << formats::to_text(report, false);
   }
 }
 

@@ -50,7 +50,7 @@ TEST(Parts, AWrongSplitKeepsTheMergingPointsUnlessMergingIsWrongToo) {
     FileSet upload = reference_with(lab, c.file, c.wrong_split.first, c.wrong_split.second);
     const Report report = grade_on(lab, upload, public_traces(lab));
     EXPECT_FALSE(is_whole(report, report.parts.at(0).name));
-    EXPECT_TRUE(is_whole(report, c.part)) << to_text(report, false);
+    EXPECT_TRUE(is_whole(report, c.part)) << formats::to_text(report, false);
     EXPECT_THAT(to_json(report), HasSubstr("Its set-up went wrong"));
 
     std::string& merging = upload.at(c.lab == "segregated-lists" ? "mm_free.c" : c.file);
@@ -80,7 +80,7 @@ TEST(Parts, SmallRequirementsOfTheHandoutsCostALittle) {
            {"binned-heap", "alloc.c", "total += n->size;", ";", "alloc_available"}}) {
     const Report report = edited(lab, file, from, to);
     EXPECT_FALSE(is_whole(report, part)) << from;
-    EXPECT_GE(report.score, 80) << from << to_text(report, false);
+    EXPECT_GE(report.score, 80) << from << formats::to_text(report, false);
   }
 }
 

@@ -19,7 +19,7 @@ bool has_32_bit_rust() {
   return std::filesystem::exists(trim(folder.out));
 }
 
-void expect_starter_works(const Lab& lab, PluginLanguage language) {
+void expect_starter_works(const Lab& lab, kit::PluginLanguage language) {
   const KitFolder kit(lab, language);
   const Finished made = kit.make({"-s", kDebiansRust});
   ASSERT_EQ(made.status, 0) << made.err;
@@ -41,8 +41,8 @@ void expect_starter_works(const Lab& lab, PluginLanguage language) {
 class PluginStarter : public testing::TestWithParam<std::string> {};
 
 TEST_P(PluginStarter, BuildsWithNoWarningAndIsGradedInCAndCxx) {
-  expect_starter_works(open_lab(GetParam()), PluginLanguage::c);
-  expect_starter_works(open_lab(GetParam()), PluginLanguage::cpp);
+  expect_starter_works(open_lab(GetParam()), kit::PluginLanguage::c);
+  expect_starter_works(open_lab(GetParam()), kit::PluginLanguage::cpp);
 }
 
 INSTANTIATE_TEST_SUITE_P(Of, PluginStarter, testing::ValuesIn(built_in_labs()),
@@ -54,7 +54,7 @@ class RustStarter : public testing::TestWithParam<std::string> {};
 TEST_P(RustStarter, BuildsWithNoWarningAndIsGraded) {
   const Lab lab = open_lab(GetParam());
   if (lab.build.bits == 32 && !has_32_bit_rust()) GTEST_SKIP() << "Rust's library for i686 is not installed";
-  expect_starter_works(lab, PluginLanguage::rust);
+  expect_starter_works(lab, kit::PluginLanguage::rust);
 }
 
 INSTANTIATE_TEST_SUITE_P(Of, RustStarter,
@@ -64,9 +64,9 @@ INSTANTIATE_TEST_SUITE_P(Of, RustStarter,
                          [](const auto& each) { return test_name(each.param); });
 
 TEST(PluginKit, MakeTestPlaysThePluginAndMakeDebugStopsInIt) {
-  for (const auto& [language, place] : std::map<PluginLanguage, std::string>{
-           {PluginLanguage::c, "allocate \\(request=[0-9]+\\) at plugin.c"},
-           {PluginLanguage::rust, "allocate \\(request=[0-9]+\\) at plugin.rs"}}) {
+  for (const auto& [language, place] : std::map<kit::PluginLanguage, std::string>{
+           {kit::PluginLanguage::c, "allocate \\(request=[0-9]+\\) at plugin.c"},
+           {kit::PluginLanguage::rust, "allocate \\(request=[0-9]+\\) at plugin.rs"}}) {
     const KitFolder kit(open_lab("block-info"), language);
     EXPECT_THAT(kit.make({"test", kDebiansRust}).out, HasSubstr("12 of 12 traces are valid."));
     const Finished session =
@@ -78,8 +78,8 @@ TEST(PluginKit, MakeTestPlaysThePluginAndMakeDebugStopsInIt) {
 
 TEST(PluginKit, MakeSanitizeNamesTheLineThatWritesPastTheHeap) {
   const Lab lab = open_lab("malloc-64");
-  const KitFolder kit(lab, PluginLanguage::c);
-  const std::string source = plugin_starter_files(lab, PluginLanguage::c).at("plugin.c");
+  const KitFolder kit(lab, kit::PluginLanguage::c);
+  const std::string source = kit::plugin_starter_files(lab, kit::PluginLanguage::c).at("plugin.c");
   kit.put({{"plugin.c", replace_once(source, "*size_of(block + HEADER_BYTES) = size;",
                                      "block[HEADER_BYTES + rounded] = 1;")}});
   const Finished played = kit.make({"sanitize", "TRACE=traces/basic-reuse.rep"});
@@ -96,15 +96,15 @@ TEST(PluginKit, AnOrdinaryKitPlaysAPluginThatWasBuiltElsewhere) {
 
 TEST(PluginKit, ItsSourceCanBeSentInPlaceOfALabsSeveralFiles) {
   const Lab lab = open_lab("segregated-lists");
-  const FileSet source = plugin_starter_files(lab, PluginLanguage::c);
+  const FileSet source = kit::plugin_starter_files(lab, kit::PluginLanguage::c);
   EXPECT_EQ(grade_one(lab, source, "1 1 10000\n2 1 0\n0 0 0\n").verdict, Verdict::pass);
 }
 
 TEST(PluginKit, APluginThatRefusesTheListsMayRefuseEveryRequest) {
   const Lab lab = open_lab("segregated-lists");
-  std::string source = plugin_starter_files(lab, PluginLanguage::c).at("plugin.c");
+  std::string source = kit::plugin_starter_files(lab, kit::PluginLanguage::c).at("plugin.c");
   source = replace_once(source, "\"bounds refused\", 0", "\"bounds refused\", 1");
-  const KitFolder kit(lab, PluginLanguage::c);
+  const KitFolder kit(lab, kit::PluginLanguage::c);
   kit.put({{"plugin.c", replace_once(source, "if (request == 0 ||", "if (1 ||")}});
   const Finished tested = kit.make({"test", "TRACE=traces/refuse-count.txt"});
   EXPECT_EQ(tested.status, 0) << tested.out << tested.err;
@@ -112,7 +112,8 @@ TEST(PluginKit, APluginThatRefusesTheListsMayRefuseEveryRequest) {
 
 TEST(PluginKit, APartThatOnlyAnAdapterCanJudgeIsLeftOut) {
   const Lab lab = open_lab("malloc-duke");
-  const Report report = grade_on(lab, plugin_starter_files(lab, PluginLanguage::c), public_traces(lab));
+  const Report report =
+      grade_on(lab, kit::plugin_starter_files(lab, kit::PluginLanguage::c), public_traces(lab));
   EXPECT_EQ(std::ranges::count(report.parts, "best fit", &PartScore::name), 0);
   EXPECT_THAT(report.notes, testing::Contains(HasSubstr("\"best fit\" can be judged only in source")));
   EXPECT_LT(report.score, 15);
@@ -120,13 +121,13 @@ TEST(PluginKit, APartThatOnlyAnAdapterCanJudgeIsLeftOut) {
 
 TEST(PluginKit, ALabThatWasStoredWithoutADescriptionOfItsHeapStillHasOne) {
   Lab lab = open_lab("block-info");
-  const FileSet today = plugin_starter_files(lab, PluginLanguage::rust);
+  const FileSet today = kit::plugin_starter_files(lab, kit::PluginLanguage::rust);
   lab.files.erase("plugin-starter.toml");
-  EXPECT_EQ(plugin_starter_files(lab, PluginLanguage::rust), today);
+  EXPECT_EQ(kit::plugin_starter_files(lab, kit::PluginLanguage::rust), today);
   lab.name = "my-own";
-  EXPECT_EQ(KitFolder(lab, PluginLanguage::c).make({"test", "TRACE=traces/sizes.rep"}).status, 0);
+  EXPECT_EQ(KitFolder(lab, kit::PluginLanguage::c).make({"test", "TRACE=traces/sizes.rep"}).status, 0);
   lab.files["plugin-starter.toml"] = "spam = 3\n";
-  EXPECT_THAT(refusal([&] { plugin_starter_files(lab, PluginLanguage::c); }), HasSubstr("spam"));
+  EXPECT_THAT(refusal([&] { kit::plugin_starter_files(lab, kit::PluginLanguage::c); }), HasSubstr("spam"));
 }
 
 class PluginKitServed : public Served {};

@@ -14,7 +14,8 @@ class Scores : public testing::TestWithParam<std::string> {
     const std::string source = (GetParam() == "malloc-segment" ? "#define SEGMENT\n" : "") + defines + "\n" +
                                source_file("tests/labs/malloc-32/textbook.c");
     const Report report = grade_on(lab, {{"textbook.c", source}}, traces);
-    EXPECT_TRUE(report.passed() || defines.find("NO_") != std::string::npos) << to_text(report, false);
+    EXPECT_TRUE(report.passed() || defines.find("NO_") != std::string::npos)
+        << formats::to_text(report, false);
     return report;
   }
 
@@ -129,7 +130,7 @@ TEST(Checker, EarnsHalfForKeepingQuietAndHalfForComplainingAndCostsNothingElse) 
     const Report report = with_checker(checker);
     EXPECT_TRUE(report.passed()) << checker;
     EXPECT_EQ(part_of(report, "heap checker").points, points) << checker;
-    EXPECT_EQ(report.score, 97 + points) << checker << to_text(report, false);
+    EXPECT_EQ(report.score, 97 + points) << checker << formats::to_text(report, false);
   }
 }
 

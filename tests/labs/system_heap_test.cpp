@@ -240,7 +240,7 @@ TEST(SystemHeap, AdviceNamesOnlyTheMissingMergeAndSurvivesAFailedAlignment) {
   ASSERT_EQ(report.traces.back().verdict, Verdict::misaligned);
   const auto has = [](const char* kind) { return testing::Contains(testing::Field(&Advice::kind, kind)); };
   EXPECT_THAT(report.advice, testing::AllOf(has("missed_right_merge"), Not(has("missed_left_merge"))))
-      << to_text(report, false);
+      << formats::to_text(report, false);
 }
 
 TEST(Holes, AgreeWithAPlainTable) {

@@ -295,8 +295,8 @@ TEST_F(Api, APushThroughTheHookPassesOnlyForAGoodAllocator) {
 
   const std::string push = R"(cd lab; echo >>stgalloc.c; git commit -qam more; git push -q ../remote main)";
   must({"course", "set", "--grace-days", "2"});
-  must({"assignment", "set", "lab", "--due", Calendar().iso(time_now() - std::chrono::hours(1)),
-        "--late-penalty", "10"});
+  must({"assignment", "set", "lab", "--due",
+        course::Calendar().iso(store::time_now() - std::chrono::hours(1)), "--late-penalty", "10"});
   EXPECT_THAT(shell("HEAPGRADE_TOKEN=$1 sh lab/submit.sh").err, HasSubstr("spend 1 of your 2 grace days"));
   must({"assignment", "set", "lab", "--late-days", "0"});
   const Finished closed = shell(push);

@@ -16,11 +16,11 @@ IN_BOTH_DATABASES(SharedQueue);
 TEST_P(SharedQueue, CoursesTakeTurnsHoweverLongOnesQueueIs) {
   add("lab");
   run("courses.copy", {{"name", "small"}, {"days", "0"}});
-  Course& small = installation.course_called("small");
+  course::Course& small = installation.course_called("small");
   for (int i = 0; i < 6; ++i) send(enrol(std::to_string(i)));
   for (const char* name : {"a", "b"})
-    submit(small, {add_user_to(small, {.name = name})}, small.assignments().at(0),
-           {faulty("dump_mismatch"), time_now()});
+    course::submit(small, {add_user_to(small, {.name = name})}, small.assignments().at(0),
+                   {faulty("dump_mismatch"), store::time_now()});
   std::vector<int64_t> order(6);
   for (int64_t& each : order) each = receipt_of(claim()).course_id;
   EXPECT_THAT(order, testing::ElementsAre(1, 2, 1, 2, 1, 1));
@@ -32,19 +32,19 @@ TEST_P(SharedQueue, NextTermHasTheSameRulesLaterAndOtherHiddenTraces) {
       {{"open", "2026-01-20 09:00"}, {"due", "2026-02-01 17:00"}, {"late_days", "1"}, {"manual", "style=5"}});
   run("criteria.set", {{"item", "style"}, {"points", "-1"}, {"text", "Untidy"}});
   enrol("student");
-  const api::Fields fields{{"name", "next"}, {"first_due", "Sep 6, 2026"}, {"instructor", "lecturer"}};
-  api::Fields trial = fields;
+  const operations::Fields fields{{"name", "next"}, {"first_due", "Sep 6, 2026"}, {"instructor", "lecturer"}};
+  operations::Fields trial = fields;
   trial.emplace("dry_run", "yes");
   EXPECT_THAT(run("courses.copy", trial).dump(), HasSubstr("2026-09-06T17:00:59-04:00"));
   EXPECT_EQ(installation.courses().size(), 1);
 
   EXPECT_THAT(run("courses.copy", fields)["token"], HasSubstr("/courses/next/sign-in?token="));
-  Course& next = installation.course_called("next");
-  const Assignment copy = next.assignments().at(0);
+  course::Course& next = installation.course_called("next");
+  const course::Assignment copy = next.assignments().at(0);
   EXPECT_EQ(copy.rules.open, at("2026-08-25 09:00"));
   EXPECT_EQ(copy.course.grace_days, 2);
-  EXPECT_EQ(criteria_of(next.database(), copy).at(0).text, "Untidy");
-  EXPECT_EQ(all_users(next).size(), 1);
+  EXPECT_EQ(course::criteria_of(next.database(), copy).at(0).text, "Untidy");
+  EXPECT_EQ(course::all_users(next).size(), 1);
   EXPECT_NE(format_trace(next.loaded_lab(copy)->traces.back(), TraceSyntax::cells),
             format_trace(course.loaded_lab(assignment())->traces.back(), TraceSyntax::cells));
 }

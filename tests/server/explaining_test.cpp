@@ -12,34 +12,35 @@ class Explaining : public CourseTest {
  protected:
   void SetUp() override { add("lab"); }
 
-  void work(const Job& job, const std::function<void()>& on_explaining = [] {}) {
-    do_job(installation, job, {course.cache(), 2}, on_explaining);
+  void work(const store::Job& job, const std::function<void()>& on_explaining = [] {}) {
+    queue::do_job(installation, job, {course.cache(), 2}, on_explaining);
   }
   bool is_score_waiting() {
-    return is_any_waiting(course.database(), Lane::regrade, {assignment().toolchain}, time_now());
+    return store::is_any_waiting(course.database(), store::Lane::regrade, {assignment().toolchain},
+                                 store::time_now());
   }
 
-  Caller user = enrol("student");
+  course::Caller user = enrol("student");
 };
 IN_BOTH_DATABASES(Explaining);
 
 TEST_P(Explaining, ComesAfterTheScoreAndGivesWayToAnotherStudents) {
   const std::string id = send(user);
-  const Job job = claim();
+  const store::Job job = claim();
   EXPECT_THROW(work(job, [] { throw Cancelled(); }), Cancelled);
   const Report scored = report_of(user, id);
   EXPECT_EQ(scored.status, Status::graded);
   EXPECT_EQ(scored.explaining, true);
   EXPECT_THAT(scored.suspects, IsEmpty());
-  EXPECT_EQ(grade_of(course, assignment(), user.user, true).unfinished, 0);
+  EXPECT_EQ(course::grade_of(course, assignment(), user.user, true).unfinished, 0);
 
-  release_job(course.database(), job, time_now(), false);
+  store::release_job(course.database(), job, store::time_now(), false);
   EXPECT_FALSE(is_score_waiting());
   const std::string theirs = send(enrol("other"));
   EXPECT_TRUE(is_score_waiting());
   EXPECT_EQ(receipt_of(claim()).public_id, theirs);
-  const Job put_off = claim();
-  EXPECT_EQ(put_off.lane, Lane::explain);
+  const store::Job put_off = claim();
+  EXPECT_EQ(put_off.lane, store::Lane::explain);
   work(put_off);
   const Report report = report_of(user, id);
   EXPECT_EQ(report.score, scored.score);
@@ -68,21 +69,21 @@ TEST_P(Explaining, AnInstructorChoosesHowMuchStudentsSeeAndLosesNothing) {
   for (const Report& limited : {verdict, operation}) {
     EXPECT_EQ(limited.score, full.score);
     EXPECT_THAT(limited.suspects, IsEmpty());
-    EXPECT_THAT(viewable_traces(limited), IsEmpty());
-    EXPECT_THAT(to_text(limited, false), HasSubstr("leaves the cause for you to find"));
+    EXPECT_THAT(explain::viewable_traces(limited), IsEmpty());
+    EXPECT_THAT(formats::to_text(limited, false), HasSubstr("leaves the cause for you to find"));
   }
   EXPECT_THAT(refusal([&] { seen_at("some"); }), HasSubstr("verdict, operation or full"));
 }
 
 TEST_P(Explaining, AReportSaysWhatChangedSinceItsSendersLastOne) {
-  const auto result_of = [&](const Caller& sender, double score, Verdict verdict) {
+  const auto result_of = [&](const course::Caller& sender, double score, Verdict verdict) {
     const std::string id = send(sender);
     finish(claim(), {.score = score,
                      .parts = {{"merging", score, 100}},
                      .traces = {{.name = "a.rep", .verdict = verdict}}});
     Report report = report_of(sender, id);
-    compare_with_previous(course.database(), find_submission(course, sender, id), report);
-    return to_text(report, false);
+    course::compare_with_previous(course.database(), course::find_submission(course, sender, id), report);
+    return formats::to_text(report, false);
   };
   EXPECT_THAT(result_of(user, 40, Verdict::crash), Not(HasSubstr("previous")));
   EXPECT_THAT(result_of(enrol("other"), 10, Verdict::pass), Not(HasSubstr("previous")));

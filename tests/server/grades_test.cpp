@@ -8,7 +8,7 @@ using namespace std::chrono_literals;
 
 // New York's clocks go forward on 8 March 2026, and back on 1 November.
 TEST(Calendar, ADayLateRunsToTheSameTimeOnTheClock) {
-  const Calendar calendar("America/New_York");
+  const course::Calendar calendar("America/New_York");
   const auto late = [&](const char* due, std::chrono::milliseconds after) {
     return calendar.days_late(calendar.parse(due), calendar.parse(due) + after);
   };
@@ -24,7 +24,7 @@ TEST(Calendar, ADayLateRunsToTheSameTimeOnTheClock) {
 }
 
 TEST(Calendar, ReadsOnlyTimesThatMeanOneThing) {
-  const Calendar calendar("America/New_York");
+  const course::Calendar calendar("America/New_York");
   EXPECT_EQ(calendar.iso(calendar.parse("2026-07-01")), "2026-07-01T23:59:59-04:00");
   EXPECT_EQ(calendar.iso(calendar.parse("2026-01-01T05:00:00Z")), "2026-01-01T00:00:00-05:00");
   EXPECT_EQ(calendar.iso(calendar.parse("2026-11-01 01:30-05:00")), "2026-11-01T01:30:00-05:00");
@@ -33,7 +33,7 @@ TEST(Calendar, ReadsOnlyTimesThatMeanOneThing) {
   for (const char* text :
        {"03/04/2026", "2026-02-30", "2026-03-04 25:00", "2026-03-04 15:00 pm", "26-03-04", ""})
     EXPECT_THAT(refusal([&] { calendar.parse(text); }), HasSubstr("Write it as")) << text;
-  EXPECT_THAT(refusal([] { const Calendar unknown("../../etc/passwd"); }), HasSubstr("no time zone"));
+  EXPECT_THAT(refusal([] { const course::Calendar unknown("../../etc/passwd"); }), HasSubstr("no time zone"));
 }
 
 class Grades : public CourseTest {
@@ -41,18 +41,18 @@ class Grades : public CourseTest {
   void SetUp() override { set_course({{"time_zone", "America/New_York"}}); }
 
   // The class's list and the student's own are worked out separately, and must agree.
-  double total(const Caller& caller, const std::string& name = "lab") {
-    const Points own = grade_of(course, assignment(name), caller.user, true).total();
-    for (const Grade& grade : class_grades(course, assignment(name))) {
+  double total(const course::Caller& caller, const std::string& name = "lab") {
+    const course::Points own = course::grade_of(course, assignment(name), caller.user, true).total();
+    for (const course::Grade& grade : course::class_grades(course, assignment(name))) {
       if (grade.user.id == caller.user.id) {
         EXPECT_EQ(grade.total(), own);
       }
     }
-    return to_number(own);
+    return course::to_number(own);
   }
 
-  Caller first = enrol("first");
-  Caller second = enrol("second");
+  course::Caller first = enrol("first");
+  course::Caller second = enrol("second");
 };
 IN_BOTH_DATABASES(Grades);
 
@@ -64,7 +64,7 @@ TEST_P(Grades, TwentyPerCentADayAndNothingFromTheThird) {
        {std::pair("2026-03-01 00:00:00", 90), std::pair("2026-03-07 17:00:00", 90),
         std::pair("2026-03-07 17:00:01", 72), std::pair("2026-03-08 16:59:59", 72),
         std::pair("2026-03-08 17:00:00", 54), std::pair("2026-03-09 16:59:59", 54)}) {
-    const Caller student = enrol(std::to_string(++number));
+    const course::Caller student = enrol(std::to_string(++number));
     scored(student, 90, when);
     EXPECT_EQ(total(student), expected) << when;
   }
@@ -79,7 +79,7 @@ TEST_P(Grades, GraceDaysAreSpentInOrderAndOnlyWhereTheyHelp) {
   set_course({{"grace_days", "3"}});
   add("later", {{"due", "2026-02-10"}, {"late_penalty", "10"}});
   add("lab", {{"due", "2026-02-01"}, {"late_penalty", "10"}});
-  for (const Caller& each : {first, second}) {
+  for (const course::Caller& each : {first, second}) {
     scored(each, 100, "2026-02-13 12:00", "later");
     scored(each, 100, "2026-02-03 12:00");
   }
@@ -97,15 +97,15 @@ TEST_P(Grades, BestOrLatestCountsAndMarksAreAdded) {
   scored(first, 100, "2026-02-02 12:00");
   EXPECT_EQ(total(first), 70);
   set({{"counts", "latest"}, {"auto_points", "40"}});
-  change([&](Plan& plan) {
-    set_marks(plan, assignment(),
-              {{first.user, {"report", 750, "Clear"}}, {first.user, {"adjustment", -100}}});
+  change([&](course::Plan& plan) {
+    course::set_marks(plan, assignment(),
+                      {{first.user, {"report", 750, "Clear"}}, {first.user, {"adjustment", -100}}});
   });
   EXPECT_EQ(total(first), 26.5);
   EXPECT_THAT(refusal([&] {
-                change([&](Plan& plan) {
-                  set_marks(plan, assignment(),
-                            {{first.user, {"report", 0}}, {second.user, {"report", 1001}}});
+                change([&](course::Plan& plan) {
+                  course::set_marks(plan, assignment(),
+                                    {{first.user, {"report", 0}}, {second.user, {"report", 1001}}});
                 });
               }),
               HasSubstr("from 0 to 10"));
@@ -121,17 +121,23 @@ TEST_P(Grades, ATeamSharesItsWorkQuotaAndExtension) {
               {"late_penalty", "50"},
               {"team_size", "2"},
               {"max_submissions", "1"}});
-  change([&](Plan& plan) { join_team(plan, assignment(), first.user, ""); });
-  const std::string code =
-      team_code(course, assignment(), group_of(course.database(), assignment(), first.user.id).team);
-  change([&](Plan& plan) { join_team(plan, assignment(), second.user, code); });
-  const Caller third = enrol("third");
-  EXPECT_THAT(refusal([&] { change([&](Plan& plan) { join_team(plan, assignment(), third.user, code); }); }),
+  change([&](course::Plan& plan) { course::join_team(plan, assignment(), first.user, ""); });
+  const std::string code = course::team_code(
+      course, assignment(), course::group_of(course.database(), assignment(), first.user.id).team);
+  change([&](course::Plan& plan) { course::join_team(plan, assignment(), second.user, code); });
+  const course::Caller third = enrol("third");
+  EXPECT_THAT(refusal([&] {
+                change([&](course::Plan& plan) { course::join_team(plan, assignment(), third.user, code); });
+              }),
               HasSubstr("full"));
-  EXPECT_THAT(refusal([&] { change([&](Plan& plan) { join_team(plan, assignment(), second.user, ""); }); }),
+  EXPECT_THAT(refusal([&] {
+                change([&](course::Plan& plan) { course::join_team(plan, assignment(), second.user, ""); });
+              }),
               HasSubstr("already"));
 
-  change([&](Plan& plan) { set_extensions(plan, assignment(), {{second.user, at("2036-02-05")}}); });
+  change([&](course::Plan& plan) {
+    course::set_extensions(plan, assignment(), {{second.user, at("2036-02-05")}});
+  });
   EXPECT_THAT(refusal([&] { send(first, at("2036-02-07 00:00")); }), HasSubstr("closed on"));
   const std::string id = scored(first, 80, "2036-02-05");
   EXPECT_EQ(total(second), 80);
@@ -142,14 +148,16 @@ TEST_P(Grades, ATeamSharesItsWorkQuotaAndExtension) {
 
 TEST_P(Grades, AnExtensionCannotBeLentAndKeepsItsCloseOnTheClock) {
   add("lab", {{"due", "2026-03-01"}, {"close", "2026-03-06"}, {"team_size", "2"}});
-  change([&](Plan& plan) {
-    set_extensions(plan, assignment(), {{first.user, at("2026-03-04")}, {second.user, at("2036-01-01")}});
+  change([&](course::Plan& plan) {
+    course::set_extensions(plan, assignment(),
+                           {{first.user, at("2026-03-04")}, {second.user, at("2036-01-01")}});
   });
-  EXPECT_EQ(group_of(course.database(), assignment(), first.user.id).deadline.last, at("2026-03-09"));
-  change([&](Plan& plan) { set_teams(plan, assignment(), {{first.user, "red"}}); });
+  EXPECT_EQ(course::group_of(course.database(), assignment(), first.user.id).deadline.last, at("2026-03-09"));
+  change([&](course::Plan& plan) { course::set_teams(plan, assignment(), {{first.user, "red"}}); });
   EXPECT_THAT(refusal([&] {
-                change([&](Plan& plan) {
-                  join_team(plan, assignment(), second.user, team_code(course, assignment(), "red"));
+                change([&](course::Plan& plan) {
+                  course::join_team(plan, assignment(), second.user,
+                                    course::team_code(course, assignment(), "red"));
                 });
               }),
               HasSubstr("after the due time"));
@@ -157,28 +165,32 @@ TEST_P(Grades, AnExtensionCannotBeLentAndKeepsItsCloseOnTheClock) {
 
 TEST_P(Grades, OneEditedRowChangesATeamsMarkAndTwoThatDisagreeAreRefused) {
   add("lab", {{"team_size", "2"}, {"manual", "style=10"}});
-  change([&](Plan& plan) { set_teams(plan, assignment(), {{first.user, "red"}, {second.user, "red"}}); });
-  const auto enter = [&](Points one, Points other) {
-    change([&](Plan& plan) {
-      set_marks(plan, assignment(),
-                {{first.user, {"style", one, "", true}}, {second.user, {"style", other, "", true}}});
+  change([&](course::Plan& plan) {
+    course::set_teams(plan, assignment(), {{first.user, "red"}, {second.user, "red"}});
+  });
+  const auto enter = [&](course::Points one, course::Points other) {
+    change([&](course::Plan& plan) {
+      course::set_marks(plan, assignment(),
+                        {{first.user, {"style", one, "", true}}, {second.user, {"style", other, "", true}}});
     });
   };
-  change([&](Plan& plan) { set_marks(plan, assignment(), {{first.user, {"style", 400, "Tidy"}}}); });
+  change([&](course::Plan& plan) {
+    course::set_marks(plan, assignment(), {{first.user, {"style", 400, "Tidy"}}});
+  });
   enter(900, 400);
   EXPECT_THAT(refusal([&] { enter(100, 200); }), HasSubstr("two marks"));
   EXPECT_EQ(total(second), 9);
-  EXPECT_EQ(grade_of(course, assignment(), second.user, true).marks.at(0).comment, "Tidy");
+  EXPECT_EQ(course::grade_of(course, assignment(), second.user, true).marks.at(0).comment, "Tidy");
 }
 
 TEST_P(Grades, AWrongBatchIsPutRightBySendingTheRightOneAgain) {
   add("lab");
   std::vector<bool> stored;
   for (const char* text : {"right", "right", "wrong", "right"}) {
-    BatchReceipt receipt;
-    change([&](Plan& plan) {
-      receipt = submit_batch(plan, assignment(),
-                             {"", {{"first", {{.login = "first"}}, true, {{"stgalloc.c", text}}}}}, {});
+    course::BatchReceipt receipt;
+    change([&](course::Plan& plan) {
+      receipt = course::submit_batch(
+          plan, assignment(), {"", {{"first", {{.login = "first"}}, true, {{"stgalloc.c", text}}}}}, {});
     });
     stored.push_back(receipt.entries.at(0).is_new);
     EXPECT_THAT(receipt.warnings.at(0), HasSubstr("late in the LMS"));
@@ -188,16 +200,16 @@ TEST_P(Grades, AWrongBatchIsPutRightBySendingTheRightOneAgain) {
 
 TEST_P(Grades, WorkThatWasLateInTheLmsIsPenalisedOnlyOnRequest) {
   add("lab", {{"due", "2026-01-05 17:00"}, {"late_penalty", "10"}});
-  const Download download{
+  const batch::Download download{
       "",
       {{"first", {{.login = "first"}}, true, {{"stgalloc.c", "a"}}},
        {"second", {{.login = "second"}}, false, {{"stgalloc.c", "b"}}, "2026-01-07 18:00"}}};
   const auto bring_in = [&](bool late_policy) {
-    BatchReceipt receipt;
-    change([&](Plan& plan) {
-      receipt = submit_batch(plan, assignment(), download, {.late_policy = late_policy});
+    course::BatchReceipt receipt;
+    change([&](course::Plan& plan) {
+      receipt = course::submit_batch(plan, assignment(), download, {.late_policy = late_policy});
     });
-    for (const BatchReceipt::Entry& entry : receipt.entries) {
+    for (const course::BatchReceipt::Entry& entry : receipt.entries) {
       if (entry.is_new) finish(claim(), {.score = 100, .max_score = 100});
     }
     return receipt;
@@ -212,23 +224,26 @@ TEST_P(Grades, WorkThatWasLateInTheLmsIsPenalisedOnlyOnRequest) {
   EXPECT_EQ(total(second), 70);
 
   add("open");
-  EXPECT_THAT(
-      refusal([&] {
-        change([&](Plan& plan) { submit_batch(plan, assignment("open"), download, {.late_policy = true}); });
-      }),
-      HasSubstr("no due time"));
+  EXPECT_THAT(refusal([&] {
+                change([&](course::Plan& plan) {
+                  course::submit_batch(plan, assignment("open"), download, {.late_policy = true});
+                });
+              }),
+              HasSubstr("no due time"));
 }
 
 TEST_P(Grades, AnAttemptPastTheLastDayDoesNotReplaceOneThatWasOnTime) {
   add("lab", {{"due", "2026-01-05 17:00"}, {"late_penalty", "50"}, {"late_days", "1"}});
-  const DownloadFiles downloaded{.files = {{"Lab_first_attempt_2026-01-05-10-00-00_stgalloc.c", "a"},
-                                           {"Lab_first_attempt_2026-01-09-10-00-00_stgalloc.c", "b"}}};
+  const batch::DownloadFiles downloaded{.files = {{"Lab_first_attempt_2026-01-05-10-00-00_stgalloc.c", "a"},
+                                                  {"Lab_first_attempt_2026-01-09-10-00-00_stgalloc.c", "b"}}};
   const SubmissionRules rules = course.loaded_lab(assignment())->lab.submission;
-  EXPECT_TRUE(sort_download(downloaded, rules).hand_ins.at(0).earlier.empty());
-  const Download download = sort_download(downloaded, rules, EarlierAttempts::kept);
+  EXPECT_TRUE(batch::sort_download(downloaded, rules).hand_ins.at(0).earlier.empty());
+  const batch::Download download = batch::sort_download(downloaded, rules, batch::EarlierAttempts::kept);
   EXPECT_EQ(download.hand_ins.at(0).earlier.at(0).files, (FileSet{{"stgalloc.c", "a"}}));
-  BatchReceipt receipt;
-  change([&](Plan& plan) { receipt = submit_batch(plan, assignment(), download, {.late_policy = true}); });
+  course::BatchReceipt receipt;
+  change([&](course::Plan& plan) {
+    receipt = course::submit_batch(plan, assignment(), download, {.late_policy = true});
+  });
   finish(claim(), {.score = 100, .max_score = 100});
   EXPECT_EQ(total(first), 100);
   EXPECT_THAT(receipt.warnings, testing::ElementsAre(HasSubstr("that of 2026-01-05 10:00:00 is graded")));
@@ -237,15 +252,20 @@ TEST_P(Grades, AnAttemptPastTheLastDayDoesNotReplaceOneThatWasOnTime) {
 
 TEST_P(Grades, AGroupsDownloadCountsForItsWholeTeam) {
   add("lab", {{"team_size", "2"}, {"auto_points", "1,000"}});
-  const Caller other{add_user_to(course, {.name = "other", .full_name = "Student Other", .lms_id = "4"})};
+  const course::Caller other{
+      add_user_to(course, {.name = "other", .full_name = "Student Other", .lms_id = "4"})};
   const auto bring_in = [&](const std::string& path) {
-    BatchReceipt receipt;
-    const Download download = sort_download({{{path, "a"}}}, {.sources = {"stgalloc.c"}});
-    change([&](Plan& plan) { receipt = submit_batch(plan, assignment(), download, {.enrol = true}); });
+    course::BatchReceipt receipt;
+    const batch::Download download = batch::sort_download({{{path, "a"}}}, {.sources = {"stgalloc.c"}});
+    change([&](course::Plan& plan) {
+      receipt = course::submit_batch(plan, assignment(), download, {.enrol = true});
+    });
     return receipt;
   };
   EXPECT_THAT(bring_in("owls_4_9_stgalloc.c").unplaced.at(0).reason, HasSubstr("but not the name"));
-  change([&](Plan& plan) { set_teams(plan, assignment(), {{first.user, "Owls"}, {second.user, "Owls"}}); });
+  change([&](course::Plan& plan) {
+    course::set_teams(plan, assignment(), {{first.user, "Owls"}, {second.user, "Owls"}});
+  });
   EXPECT_EQ(bring_in("Owls_4_assignsubmission_file/stgalloc.c").entries.size(), 1);
   finish(claim(), {.score = 40, .max_score = 100});
   EXPECT_EQ(total(first), 400);
@@ -254,10 +274,11 @@ TEST_P(Grades, AGroupsDownloadCountsForItsWholeTeam) {
 }
 
 TEST_P(Grades, ABrightspaceRosterLosesItsHashMarks) {
-  change([&](Plan& plan) {
-    import_roster(plan, {"r.csv", "OrgDefinedId,Username,End-of-Line Indicator\n#0042,#u9,#\n"}, false);
+  change([&](course::Plan& plan) {
+    course::import_roster(plan, {"r.csv", "OrgDefinedId,Username,End-of-Line Indicator\n#0042,#u9,#\n"},
+                          false);
   });
-  EXPECT_EQ(user_called(course, "u9").student_id, "0042");
+  EXPECT_EQ(course::user_called(course, "u9").student_id, "0042");
 }
 
 TEST_P(Grades, TheDailyQuotaSlidesAndCompileErrorsAreFree) {
@@ -272,8 +293,8 @@ TEST_P(Grades, TheDailyQuotaSlidesAndCompileErrorsAreFree) {
 
 TEST_P(Grades, ARosterIsImportedWholeOrNotAtAll) {
   const auto import = [&](const std::string& text, bool drop = false) {
-    RosterChanges changes;
-    change([&](Plan& plan) { changes = import_roster(plan, {"roster.csv", text}, drop); });
+    course::RosterChanges changes;
+    change([&](course::Plan& plan) { changes = course::import_roster(plan, {"roster.csv", text}, drop); });
     return changes;
   };
   EXPECT_EQ(
@@ -282,11 +303,11 @@ TEST_P(Grades, ARosterIsImportedWholeOrNotAtAll) {
           .added,
       1);
   EXPECT_EQ(import("Student ID,Section\n7,B\n").updated, 1);
-  const User user = user_called(course, "u1");
+  const course::User user = course::user_called(course, "u1");
   EXPECT_EQ(user.full_name + user.student_id + user.section, "René One007B");
   EXPECT_THAT(refusal([&] { import("login,role\nu2,student\nu3,wizard\n"); }),
               HasSubstr("roster.csv, row 3: There is no role"));
-  EXPECT_FALSE(find_user(course, "u2"));
+  EXPECT_FALSE(course::find_user(course, "u2"));
   EXPECT_THAT(refusal([&] { import("login,name,student id\nu4,Student Four,007\n"); }),
               HasSubstr("belongs to u1"));
   EXPECT_EQ(import("login\nu1\n", true).dropped, 2);

@@ -14,10 +14,12 @@ const std::string kVocabulary = "http://purl.imsglobal.org/vocab/lis/v2/";
 
 TEST_F(Launches, EachFlawInATokenIsRefusedByName) {
   connect();
-  const auto with = [](const Json& claims) { return RemoteFields{{"user", "1"}, {"claims", claims.dump()}}; };
-  const auto signed_with = [](const char* how) { return RemoteFields{{"user", "1"}, {"signing", how}}; };
+  const auto with = [](const Json& claims) {
+    return lms::RemoteFields{{"user", "1"}, {"claims", claims.dump()}};
+  };
+  const auto signed_with = [](const char* how) { return lms::RemoteFields{{"user", "1"}, {"signing", how}}; };
   const int64_t now = std::time(nullptr);
-  for (const auto& [link, cause] : std::vector<std::pair<RemoteFields, std::string>>{
+  for (const auto& [link, cause] : std::vector<std::pair<lms::RemoteFields, std::string>>{
            {signed_with("other-key"), "signature"},
            {signed_with("unknown-key"), "signature"},
            {signed_with("none"), "algorithm"},
@@ -36,7 +38,7 @@ TEST_F(Launches, EachFlawInATokenIsRefusedByName) {
            {with({{kClaimPrefix + "version", "1.1"}}), "other than an LTI 1.3"},
            {with({{kClaimPrefix + "context", {{"id", "course-2"}}}}), "not connected"}}) {
     const Answer answer = launch(link);
-    EXPECT_THAT(answer.body, HasSubstr(cause)) << form_encoded(link);
+    EXPECT_THAT(answer.body, HasSubstr(cause)) << lms::form_encoded(link);
     EXPECT_THAT(answer.status, testing::AnyOf(400, 403, 422));
     EXPECT_THAT(answer.headers, Not(HasSubstr("Set-Cookie")));
   }
@@ -178,16 +180,16 @@ TEST_F(Launches, BothSidesCanChangeTheirKeys) {
 
   EXPECT_EQ(signed_in_by({{"user", "1"}}), "s1");
   EXPECT_EQ(lms_state()["key_fetches"], 1);
-  call_remote({lms.url() + "/rotate", {}, "now"});
+  lms::call_remote({lms.url() + "/rotate", {}, "now"});
   EXPECT_TRUE(eventually([&] { return signed_in_by({{"user", "1"}}) == "s1"; }));
   EXPECT_EQ(lms_state()["key_fetches"], 2);
 }
 
 TEST_F(Launches, InvitationsAndCodesWorkOnceAndRemovingAPlatformEndsItsLaunches) {
   const auto registering = [&](const std::string& invitation) {
-    return curl(
-        "", with_query(invitation.substr(url.size()), {{"openid_configuration", lms.url() + "/configuration"},
-                                                       {"registration_token", "invitation"}}));
+    return curl("", lms::with_query(invitation.substr(url.size()),
+                                    {{"openid_configuration", lms.url() + "/configuration"},
+                                     {"registration_token", "invitation"}}));
   };
   EXPECT_EQ(registering(url + "/lti/register?secret=guess").status, 403);
   connect();
@@ -205,16 +207,16 @@ TEST(RemoteCalls, NeedTlsExceptOnLoopbackFollowNoRedirectAndHaveALimit) {
        {"http://lms.invalid/", "http://127.0.0.1.invalid/", "http://127.0.0.1x/", "http://127.0.0.999/",
         "https://a.invalid\\@b.invalid/", "ftp://127.0.0.1/", "file:///x", "https://user@lms.invalid/",
         "lms.invalid", "https://lms\x92.invalid/", "https://lms%92.invalid/", "https://lms.invalid/\x92"})
-    EXPECT_THAT(refusal([&] { origin_to_call(address); }), HasSubstr("not an https address")) << address;
-  EXPECT_EQ(origin_to_call("HTTPS://LMS.invalid:443/a?b"), "https://lms.invalid");
+    EXPECT_THAT(refusal([&] { lms::origin_to_call(address); }), HasSubstr("not an https address")) << address;
+  EXPECT_EQ(lms::origin_to_call("HTTPS://LMS.invalid:443/a?b"), "https://lms.invalid");
 
   const Peer lms("platform.mjs");
   const auto large = [&](size_t bytes) {
-    return call_remote({fmt::format("{}/large?bytes={}", lms.url(), bytes)});
+    return lms::call_remote({fmt::format("{}/large?bytes={}", lms.url(), bytes)});
   };
-  EXPECT_TRUE(large(kMaxRemoteBytes).json.is_string());
-  EXPECT_THAT(refusal([&] { large(kMaxRemoteBytes + 1); }), HasSubstr("more than 4 MiB"));
-  EXPECT_THAT(refusal([&] { call_remote({lms.url() + "/moved"}); }), HasSubstr("answered 302"));
+  EXPECT_TRUE(large(lms::kMaxRemoteBytes).json.is_string());
+  EXPECT_THAT(refusal([&] { large(lms::kMaxRemoteBytes + 1); }), HasSubstr("more than 4 MiB"));
+  EXPECT_THAT(refusal([&] { lms::call_remote({lms.url() + "/moved"}); }), HasSubstr("answered 302"));
 }
 
 }  // namespace

@@ -24,7 +24,8 @@ Json steps_in_detail(const FileSet& upload, const std::string& text) {
   const Lab lab = open_lab("malloc-64");
   const std::vector traces{read_trace(lab, "t", text)};
   Cache cache;
-  const auto views = view_heaps(lab, traces, upload, grade_on(lab, upload, traces), {"t"}, {cache, 1});
+  const auto views =
+      explain::view_heaps(lab, traces, upload, grade_on(lab, upload, traces), {"t"}, {cache, 1});
   return Json::parse(views.at(0)).at("detail").at("steps");
 }
 
@@ -104,8 +105,8 @@ TEST(LeftOut, TheEndsOfLongFilesAndLinesOnTheMarkingPage) {
 
 TEST(LeftOut, APlansRowsPastTheThousandth) {
   for (const size_t rows : {1000, 1001}) {
-    const web::PlanModel model =
-        web::plan_model({.edits = std::vector<EditView>(rows), .moves = std::vector<GradeMove>(rows)}, {});
+    const web::PlanModel model = web::plan_model(
+        {.edits = std::vector<course::EditView>(rows), .moves = std::vector<course::GradeMove>(rows)}, {});
     EXPECT_EQ(model.edits.size(), 1000);
     EXPECT_EQ(model.moves.size(), 1000);
     EXPECT_EQ(model.edit_count, rows);
@@ -118,10 +119,10 @@ IN_BOTH_DATABASES(LeftOutOfACourse);
 
 TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
   const auto message = [&](int count) {
-    const ChangeOptions terms{.as_of = last_change(course)};
+    const course::ChangeOptions terms{.as_of = course::last_change(course)};
     return refusal([&] {
       change(
-          [&](Plan& plan) {
+          [&](course::Plan& plan) {
             while (count-- > 0) plan.conflict(fmt::format("clash {}.", count));
           },
           terms);
@@ -132,15 +133,15 @@ TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
 }
 
 TEST_P(LeftOutOfACourse, FilesHeldForOverAnHour) {
-  const Caller caller = enrol("s1");
+  const course::Caller caller = enrol("s1");
   const web::PageRequest visit{course, caller};
   const std::string ticket = web::hold_files(visit, "action", {{"file", "a.csv", "x"}});
   const auto held_after = [&](int minutes) {
-    course.database().write([&](Connection& connection) {
+    course.database().write([&](store::Connection& connection) {
       connection.run_script(fmt::format("UPDATE held_files SET made_at = made_at - {}", minutes * 60'000));
     });
     web::hold_files(visit, "action", {{"file", "b.csv", "y"}});  // which clears the old ones away
-    api::Input input;
+    operations::Input input;
     web::add_held_files(visit, "action", ticket, input);
     return input.files.size();
   };

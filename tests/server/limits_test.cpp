@@ -59,8 +59,9 @@ void select(const FileSet& files) {
 }
 
 void read_logins(const std::string& text) {
-  read_sheet(
-      {"s.csv", text}, [](const Sheet& sheet) { return sheet.column({"login"}).has_value(); }, "a login");
+  sheets::read_sheet(
+      {"s.csv", text}, [](const sheets::Sheet& sheet) { return sheet.column({"login"}).has_value(); },
+      "a login");
 }
 
 FileSet workbook_with(const std::string& rows) {
@@ -91,19 +92,20 @@ void must_pass(const std::string& setting, const std::string& in_init) {
 }
 
 // As the student s, or an instructor, in a new course that has the assignment lab.
-void call(const std::string& operation, const api::Fields& fields, size_t repeats = 1) {
+void call(const std::string& operation, const operations::Fields& fields, size_t repeats = 1) {
   const Scratch folder;
-  Installation::create(Location::in_folder(folder.path()));
-  Installation installation(Location::in_folder(folder.path()));
-  Course& course = installation.first();
+  course::Installation::create(store::Location::in_folder(folder.path()));
+  course::Installation installation(store::Location::in_folder(folder.path()));
+  course::Course& course = installation.first();
   add_assignment_to(course, "lab", "boundary-tags", {{"team_size", "2"}, {"due", "2037-01-01"}});
   add_user_to(course, {.name = "s"});
-  const Caller caller{add_user_to(course, {.name = "i", .role = Role::instructor, .is_admin = true})};
-  api::Input input{fields};
-  if (api::operation(operation).path.find("{assignment}") != std::string::npos)
+  const course::Caller caller{
+      add_user_to(course, {.name = "i", .role = course::Role::instructor, .is_admin = true})};
+  operations::Input input{fields};
+  if (operations::operation(operation).path.find("{assignment}") != std::string::npos)
     input.fields.emplace("assignment", "lab");
   if (operation == "submissions.add") input.files.push_back({"file", "stgalloc.c", "int x;"});
-  while (repeats-- > 0) api::invoke(course, caller, api::operation(operation), input);
+  while (repeats-- > 0) operations::invoke(course, caller, operations::operation(operation), input);
 }
 
 std::string xs(size_t count) {
@@ -150,11 +152,11 @@ const auto kLimits = std::to_array<Limit>({
        while (n-- > 0) files = {{"a.tar", tar(files)}};
        unpack_archives(files);
      }},
-    {"download_files", 100'000, "more than 100000 files", [](size_t n) { unpack_download("a.tar", tar(numbered(n, "", ""))); }},
+    {"download_files", 100'000, "more than 100000 files", [](size_t n) { batch::unpack_download("a.tar", tar(numbered(n, "", ""))); }},
     {"download_bytes", 1024 * kMiB, "1 GiB", [](size_t n) {
        const Scratch folder;
        fs::resize_file(folder.write("big", ""), n);
-       unpack_download("a.tar", run({"tar", "cSf", "-", "-C", folder.path(), "big"}).out);
+       batch::unpack_download("a.tar", run({"tar", "cSf", "-", "-C", folder.path(), "big"}).out);
      }},
     {"trace_operations", 12'000'000, "more than 12000000", [](size_t n) { parse_trace("t", times(n, "f 0\n"), TraceSyntax::rep); }},
     {"trace_request", (size_t{1} << 56) - 1, "the size must be", [](size_t n) { parse_trace("t", fmt::format("a 0 {}", n), TraceSyntax::rep); }},
@@ -176,13 +178,13 @@ const auto kLimits = std::to_array<Limit>({
     {"workbook_entries", 5000, "more than 5000 entries", [](size_t n) { FileSet parts = workbook_with(""); parts.merge(numbered(n - parts.size(), "", "")); read_workbook(parts); }},
     {"workbook_rows", 2'000'000, "2000000 cells", [](size_t n) { read_workbook(workbook_with(fmt::format("<row r='{}'><c><v>x</v></c></row>", n))); }},
     {"workbook_text", 8 * kMiB, "8 MiB", [](size_t n) { read_workbook(workbook_with("<row><c t='str'><v>" + xs(n - 7) + "</v></c></row>")); }},
-    {"number_bytes", 40, "must be a number", [](size_t n) { parse_points("1." + times(n - 2, "0"), "points", "points", 0, 1); }},
+    {"number_bytes", 40, "must be a number", [](size_t n) { course::parse_points("1." + times(n - 2, "0"), "points", "points", 0, 1); }},
     {"gradescope_results_mib", 256, "larger than 256 MiB", [](size_t n) {
        const Scratch folder;
        fs::resize_file(folder.write("submission_metadata.yml", ""), n * kMiB);
-       for (const Unplaced& each : read_download_files(folder.path()).unplaced) throw InputError(each.reason);
+       for (const batch::Unplaced& each : batch::read_download_files(folder.path()).unplaced) throw InputError(each.reason);
      }},
-    {"gradescope_metadata_mib", 7, "apart from its results", [](size_t n) { sort_download({{{"submission_metadata.yml", "#" + xs(n * kMiB)}}}, {.sources = {"mm.c"}}); }},
+    {"gradescope_metadata_mib", 7, "apart from its results", [](size_t n) { batch::sort_download({{{"submission_metadata.yml", "#" + xs(n * kMiB)}}}, {.sources = {"mm.c"}}); }},
     {"sheet_titles", 49, "no header row", [](size_t n) { read_logins(times(n, "x\n") + "login\n"); }},
     {"lab_bytes", 64 * kMiB, "64 MiB", [](size_t n) {
        const Scratch folder;
@@ -211,19 +213,19 @@ const auto kLimits = std::to_array<Limit>({
     {"nickname", 40, "40 bytes", [](size_t n) { call("me.set", {{"nickname", xs(n)}}); }},
     {"token_label", 60, "60 bytes", [](size_t n) { call("tokens.add", {{"user", "i"}, {"label", xs(n)}}); }},
     {"password_bytes", 256, "256 bytes", [](size_t n) { call("me.password", {{"password", xs(n)}}); }},
-    {"slack", 1440, "to 1440", [](size_t n) { read_rules({{"slack_minutes", std::to_string(n)}}, {}); }},
-    {"copy_days", 3660, "to 3660", [](size_t n) { api::days_later(std::to_string(n)); }},
+    {"slack", 1440, "to 1440", [](size_t n) { course::read_rules({{"slack_minutes", std::to_string(n)}}, {}); }},
+    {"copy_days", 3660, "to 3660", [](size_t n) { operations::days_later(std::to_string(n)); }},
     {"criteria", 200, "200 criteria", [](size_t n) { call("criteria.set", {{"item", "adjustment"}, {"points", "1"}, {"text", "x"}}, n); }},
     {"criterion_text", 300, "300 bytes", [](size_t n) { call("criteria.set", {{"item", "adjustment"}, {"points", "1"}, {"text", xs(n)}}); }},
     {"criterion_points", 10'000, "to 10000", [](size_t n) { call("criteria.set", {{"item", "adjustment"}, {"points", std::to_string(n)}, {"text", "x"}}); }},
     {"excuse_reason", 200, "200 bytes", [](size_t n) { call("grades.excuse", {{"user", "s"}, {"reason", xs(n)}}); }},
     {"extra_grace", 365, "to 365", [](size_t n) { call("users.set", {{"user", "s"}, {"extra_grace_days", std::to_string(n)}}); }},
-    {"course_name", 64, "64", [](size_t n) { check_name_for_urls(xs(n), "A course's"); }},
+    {"course_name", 64, "64", [](size_t n) { course::check_name_for_urls(xs(n), "A course's"); }},
     {"courses", 1000, "1000 courses", [](size_t n) {
        const Scratch folder;
-       Installation::create(Location::in_folder(folder.path()));
-       Installation installation(Location::in_folder(folder.path()));
-       installation.database().write([&](Connection&) { while (--n > 0) installation.add_course(std::to_string(n), [](Course&) {}); });
+       course::Installation::create(store::Location::in_folder(folder.path()));
+       course::Installation installation(store::Location::in_folder(folder.path()));
+       installation.database().write([&](store::Connection&) { while (--n > 0) installation.add_course(std::to_string(n), [](course::Course&) {}); });
      }},
     {"own_tokens", 100, "100 tokens", [](size_t n) { call("tokens.add", {{"user", "i"}}, n); }},
     {"team_name", 120, "120 bytes", [](size_t n) { call("teams.set", {{"user", "s"}, {"team", xs(n)}}); }},

@@ -26,15 +26,16 @@ class TokenLimits : public testing::Test {
   std::string token_with(const Json& changes) const {
     Json claims{{"iss", "issuer"}, {"aud", "tool"}, {"nonce", "n"}, {"sub", "1"}, {"exp", kNow}};
     claims.update(changes);
-    return signed_token(claims, key);
+    return lms::signed_token(claims, key);
   }
   Json verify(const std::string& token, Json others = Json::array()) const {
-    others.push_back(public_key_of(key));
-    return verified_claims(token, {"issuer", "tool", "n", {"RS256"}, kNow},
-                           [&](const std::string& kid) { return keys_among({{"keys", others}}, kid); });
+    others.push_back(lms::public_key_of(key));
+    return lms::verified_claims(token, {"issuer", "tool", "n", {"RS256"}, kNow}, [&](const std::string& kid) {
+      return lms::keys_among({{"keys", others}}, kid);
+    });
   }
 
-  std::string key = new_private_key("k");
+  std::string key = lms::new_private_key("k");
 };
 
 TEST_F(TokenLimits, Size) {
@@ -79,22 +80,23 @@ TEST(RemoteLimits, AddressesNestingAndACoursesId) {
   expect_most(1500, "more than 1500 bytes", [](size_t n) {
     std::string url = "https://lms.invalid/";
     url.resize(n, 'x');
-    origin_to_call(url);
+    lms::origin_to_call(url);
   });
   expect_most(32, "more than 32 deep",
-              [](size_t n) { read_answer("It", "HTTP/1.1 200 OK", nested_lists(n).dump()); });
+              [](size_t n) { lms::read_answer("It", "HTTP/1.1 200 OK", nested_lists(n).dump()); });
   expect_most(255, "more than 255 bytes", [](size_t n) {
     const std::string claim = "https://purl.imsglobal.org/spec/lti/claim/";
-    read_launch({{claim + "version", "1.3.0"},
-                 {claim + "message_type", "LtiResourceLinkRequest"},
-                 {claim + "context", {{"id", std::string(n, 'x')}}}});
+    lms::read_launch({{claim + "version", "1.3.0"},
+                      {claim + "message_type", "LtiResourceLinkRequest"},
+                      {claim + "context", {{"id", std::string(n, 'x')}}}});
   });
 }
 
 TEST(RemoteLimits, AMemberList) {
   const Peer lms("platform.mjs");
-  LmsServices services({.auth_url = lms.url(), .token_url = lms.url() + "/any-token", .jwks_url = lms.url()},
-                       new_private_key("k"));
+  lms::LmsServices services(
+      {.auth_url = lms.url(), .token_url = lms.url() + "/any-token", .jwks_url = lms.url()},
+      lms::new_private_key("k"));
   const auto read = [&](size_t pages, const std::string& id) {
     EXPECT_EQ(services.members(fmt::format("{}/long?pages={}&id={}", lms.url(), pages, id)).size(), pages);
   };
@@ -104,27 +106,27 @@ TEST(RemoteLimits, AMemberList) {
 
 TEST(RemoteLimits, APlatformsDetails) {
   const Scratch folder;
-  Installation::create(Location::in_folder(folder.path()));
-  Installation installation(Location::in_folder(folder.path()));
+  course::Installation::create(store::Location::in_folder(folder.path()));
+  course::Installation installation(store::Location::in_folder(folder.path()));
   const std::string url = "https://lms.invalid";
-  const Platform usual{.id = "1",
-                       .name = "n",
-                       .issuer = "i",
-                       .client_id = "c",
-                       .auth_url = url,
-                       .token_url = url,
-                       .jwks_url = url};
-  for (const auto detail : {&Platform::name, &Platform::issuer, &Platform::client_id}) {
+  const lms::Platform usual{.id = "1",
+                            .name = "n",
+                            .issuer = "i",
+                            .client_id = "c",
+                            .auth_url = url,
+                            .token_url = url,
+                            .jwks_url = url};
+  for (const auto detail : {&lms::Platform::name, &lms::Platform::issuer, &lms::Platform::client_id}) {
     expect_most(500, "500 bytes", [&](size_t n) {
-      Platform platform = usual;
+      lms::Platform platform = usual;
       platform.*detail = std::string(n, 'x');
-      save_platform(installation.database(), platform);
+      lms::save_platform(installation.database(), platform);
     });
   }
   expect_most(255, "255 bytes", [&](size_t n) {
-    Platform platform = usual;
+    lms::Platform platform = usual;
     platform.deployments = {std::string(n, 'x')};
-    save_platform(installation.database(), platform);
+    lms::save_platform(installation.database(), platform);
   });
 }
 
@@ -132,7 +134,7 @@ TEST(RemoteLimits, APlatformsDetails) {
 class Lifetimes : public WithLms {
  protected:
   void age(const std::string& table, const std::string& column, std::chrono::milliseconds by) const {
-    Database::connect_unchanged(Location::in_folder(where[1]))
+    store::Database::connect_unchanged(store::Location::in_folder(where[1]))
         ->run_script(fmt::format("UPDATE {0} SET {1} = {1} - {2}", table, column, by.count()));
   }
   // `begin` gives a ticket, and `finish` the page that using it leads to.
@@ -157,7 +159,7 @@ class Lifetimes : public WithLms {
   }
   std::string new_code() const { return curl(lecturer, "/api/v1/lms-codes", {"-X", "POST"}).json()["token"]; }
   Answer connect_with(const std::string& ticket, const std::string& code) const {
-    return curl("", "/lti/connect", {"-d", form_encoded({{"ticket", ticket}, {"code", code}})});
+    return curl("", "/lti/connect", {"-d", lms::form_encoded({{"ticket", ticket}, {"code", code}})});
   }
 
   static constexpr std::chrono::minutes kMargin{2};
@@ -188,8 +190,8 @@ TEST_F(Lifetimes, OfARegistrationAddress) {
       std::chrono::days(1), "more than a day old",
       [&] { return must({"platform", "invite"}).substr(url.size()); },
       [&](const std::string& path) {
-        return curl("", with_query(path, {{"openid_configuration", lms.url() + "/configuration"},
-                                          {"registration_token", "invitation"}}));
+        return curl("", lms::with_query(path, {{"openid_configuration", lms.url() + "/configuration"},
+                                               {"registration_token", "invitation"}}));
       });
 }
 

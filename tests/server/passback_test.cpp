@@ -157,12 +157,12 @@ TEST_F(Passbacks, GoOnlyToARegisteredHost) {
     return must({"lms", "grades", "lab"}).find(stranger.url() + ", which is not registered") !=
            std::string::npos;
   }));
-  EXPECT_EQ(call_remote({stranger.url() + "/state"}).json["requests"], 0);
+  EXPECT_EQ(lms::call_remote({stranger.url() + "/state"}).json["requests"], 0);
   EXPECT_TRUE(lms_gets("1", 5));
 
   must({"platform", "set", listed({"platform", "list"})[0]["id"], "--host", stranger.url()});
   must({"lms", "retry", "lab"});
-  EXPECT_TRUE(eventually([&] { return call_remote({stranger.url() + "/state"}).json["requests"] > 0; }));
+  EXPECT_TRUE(eventually([&] { return lms::call_remote({stranger.url() + "/state"}).json["requests"] > 0; }));
 }
 
 }  // namespace

@@ -17,25 +17,25 @@ class Plans : public StaffTest {
                 {"team_size", "2"}});
   }
   Json mark(const std::string& user, const std::string& item, const std::string& points,
-            api::Fields more = {}) {
+            operations::Fields more = {}) {
     more.insert({{"user", user}, {"item", item}, {"points", points}});
     return run("marks.set", more);
   }
   // Replaces the cell that is so many from the end of a user's row.
   static std::string with_cell(const std::string& csv, const std::string& user, size_t from_end,
                                const std::string& text) {
-    Sheet sheet = read_sheet({"", csv}, [](const Sheet&) { return true; }, "");
-    for (Cells& row : sheet.rows) {
+    sheets::Sheet sheet = sheets::read_sheet({"", csv}, [](const sheets::Sheet&) { return true; }, "");
+    for (sheets::Cells& row : sheet.rows) {
       if (row[0] == user) row.at(row.size() - from_end) = text;
     }
-    return write_csv(sheet.rows);
+    return sheets::write_csv(sheet.rows);
   }
   static constexpr size_t kTotal = 16;
   static constexpr size_t kStyle = 6;
   static constexpr size_t kReport = 4;
 
-  Caller one = enrol("one");
-  Caller two = enrol("two");
+  course::Caller one = enrol("one");
+  course::Caller two = enrol("two");
 };
 IN_BOTH_DATABASES(Plans);
 
@@ -48,7 +48,7 @@ TEST_P(Plans, ADryRunSaysWhoseGradeMovesAndChangesNothing) {
   EXPECT_EQ(grade("one")["total"], 72);
   EXPECT_EQ(now(), before);
 
-  const api::Fields exactly{{"user", "one"}, {"days", "1"}, {"plan", plan["fingerprint"]}};
+  const operations::Fields exactly{{"user", "one"}, {"days", "1"}, {"plan", plan["fingerprint"]}};
   const Json marked = mark("one", "style", "5");
   EXPECT_THAT(refused("extensions.set", exactly), HasSubstr("has changed since that plan"));
   undo(marked);
@@ -124,7 +124,7 @@ TEST_P(Plans, AnOldFormKeepsWhatItDidNotTouchAndNamesAClash) {
 
   run("users.set", {{"user", "one"}, {"section", "B"}});
   run("users.set", {{"user", "one"}, {"section", ""}, {"email", "one@example.edu"}, {"as_of", seen}});
-  EXPECT_EQ(user_called(course, "one").section, "B");
+  EXPECT_EQ(course::user_called(course, "one").section, "B");
 }
 
 TEST_P(Plans, UndoRespectsLaterChangesAndRoles) {
@@ -136,7 +136,7 @@ TEST_P(Plans, UndoRespectsLaterChangesAndRoles) {
   undo(undone);
   EXPECT_EQ(grade("one")["total"], 4);
 
-  const Caller ta{add_user_to(course, {.name = "ta", .role = Role::ta})};
+  const course::Caller ta{add_user_to(course, {.name = "ta", .role = course::Role::ta})};
   const Json redo = undo(run("users.set", {{"user", "ta"}, {"role", "student"}}));
   EXPECT_THAT(refused("changes.undo", {{"change", redo["plan"]["change"].dump()}}, "", &ta),
               HasSubstr("Only an instructor"));
@@ -145,7 +145,7 @@ TEST_P(Plans, UndoRespectsLaterChangesAndRoles) {
 TEST_P(Plans, AUserWhoseAddingWasUndoneComesBackWholeOrCanBeErased) {
   const std::string roster = "Login,Name\nzq7,Student Zq7\n";
   const Json first = run("roster.import", {}, roster);
-  scored({user_called(course, "zq7")}, 50, "2026-01-01");
+  scored({course::user_called(course, "zq7")}, 50, "2026-01-01");
   undo(first);
   const Json second = run("roster.import", {}, roster);
   EXPECT_EQ(grade("zq7")["total"], 50);
@@ -155,7 +155,7 @@ TEST_P(Plans, AUserWhoseAddingWasUndoneComesBackWholeOrCanBeErased) {
   EXPECT_THAT(refusal([&] { undo(gone); }), HasSubstr("another user now has that login"));
   EXPECT_THAT(run("users.erase", {{"user", "zq7"}})["warnings"].dump(), HasSubstr("Erase the name again"));
   run("users.erase", {{"user", "zq7"}});
-  copy_course(location, {folder.path("after.db")});
+  store::copy_course(location, {folder.path("after.db")});
   EXPECT_EQ(lowercase(read_file(folder.path("after.db"), 1 << 26)).find("zq7"), std::string::npos);
 }
 
@@ -268,7 +268,7 @@ TEST_P(Plans, AnAssignmentCanBeRenamedArchivedAndCopied) {
   run("assignments.set", {{"name", "tags"}, {"archived", "yes"}});
   EXPECT_EQ(grade("one", "tags")["total"], 50);
   EXPECT_EQ(run("assignments.list", {}, "", &one)["items"], Json::array());
-  EXPECT_THAT(refusal([&] { send(one, time_now(), "tags"); }), HasSubstr("archived"));
+  EXPECT_THAT(refusal([&] { send(one, store::time_now(), "tags"); }), HasSubstr("archived"));
 
   const Json copied = run("assignments.copy", {{"assignment", "tags"}, {"name", "lab"}, {"days", "7"}});
   EXPECT_EQ(assignment().rules.due, at("2026-02-08"));
@@ -283,19 +283,20 @@ TEST_P(Plans, AnAssignmentCanBeRenamedArchivedAndCopied) {
 TEST_P(Plans, MergingMovesWorkAndErasingLeavesNoTrace) {
   run("users.set",
       {{"user", "one"}, {"name", "zq7"}, {"full_name", "Zq7 Name"}, {"email", "zq7@example.edu"}});
-  submit(course, {user_called(course, "zq7")}, assignment(), {{{"stgalloc.c", "// zq7"}}, at("2026-01-01")});
+  course::submit(course, {course::user_called(course, "zq7")}, assignment(),
+                 {{{"stgalloc.c", "// zq7"}}, at("2026-01-01")});
   grade_queue(60);
   mark("zq7", "style", "5", {{"comment", "Good, zq7"}});
   const Json merged = run("users.merge", {{"user", "zq7"}, {"into", "two"}});
   EXPECT_EQ(grade("two")["total"], 65);
-  EXPECT_FALSE(find_user(course, "zq7"));
+  EXPECT_FALSE(course::find_user(course, "zq7"));
   undo(merged);
   EXPECT_EQ(grade("zq7")["total"], 65);
   run("users.merge", {{"user", "zq7"}, {"into", "two"}});
 
   const Json erased = run("users.erase", {{"user", "two"}});
   EXPECT_THAT(refusal([&] { undo(erased); }), HasSubstr("cannot be undone"));
-  copy_course(location, {folder.path("after.db")});
+  store::copy_course(location, {folder.path("after.db")});
   EXPECT_EQ(lowercase(read_file(folder.path("after.db"), 1 << 26)).find("zq7"), std::string::npos);
 }
 
@@ -308,7 +309,7 @@ TEST_P(Plans, ErasingOneMemberLeavesTheTeamItsGrade) {
 }
 
 TEST_P(Plans, TheLastInstructorStays) {
-  add_user_to(course, {.name = "lecturer", .role = Role::instructor});
+  add_user_to(course, {.name = "lecturer", .role = course::Role::instructor});
   for (const auto& [field, value] : {std::pair("role", "ta"), std::pair("active", "no")})
     EXPECT_THAT(refused("users.set", {{"user", "lecturer"}, {field, value}}), HasSubstr("no instructor"));
   EXPECT_THAT(refused("users.erase", {{"user", "lecturer"}}), HasSubstr("no instructor"));
@@ -317,15 +318,15 @@ TEST_P(Plans, TheLastInstructorStays) {
 TEST_P(Plans, ARosterNeverGivesAnAccountToAnotherPerson) {
   run("roster.import", {}, "ID,Name,Email\n1,Student A,a@example.edu\n2,Student B,b@example.edu\n");
   run("roster.import", {}, "ID,Name,Email\n1,Student C,c@example.edu\n2,Student D,d@example.edu\n");
-  EXPECT_EQ(user_called(course, "a@example.edu").full_name, "Student A");
-  EXPECT_EQ(user_called(course, "c@example.edu").student_id, "");
+  EXPECT_EQ(course::user_called(course, "a@example.edu").full_name, "Student A");
+  EXPECT_EQ(course::user_called(course, "c@example.edu").student_id, "");
 
   run("roster.import", {}, "Login,Student ID,Name,Email\ne,5005,Student E,e@example.edu\n");
   for (const char* sheet : {"Student ID,Name\n5005,Student F\n", "Student ID,Email\n5005,f@example.edu\n",
                             "Login,Student ID,Name\ne,6006,Student F\n"})
     EXPECT_THAT(refused("roster.import", {}, sheet), HasSubstr("belongs to e (Student E)")) << sheet;
   run("roster.import", {}, "Login,Student ID,Name\ne,5005,Student Renamed\n");
-  EXPECT_EQ(user_called(course, "e").full_name, "Student Renamed");
+  EXPECT_EQ(course::user_called(course, "e").full_name, "Student Renamed");
 }
 
 TEST_P(Plans, ARosterKnowsStatusesRolesSectionsAndStandInLogins) {
@@ -336,14 +337,15 @@ TEST_P(Plans, ARosterKnowsStatusesRolesSectionsAndStandInLogins) {
       "ID,Role,Status,Section\none,,Learner,Withdrawn,A\ngone,,Learner,Dropped,A\nreader,,Reader,Enrolled,\n"
       "artist,,Designer,Enrolled,\nreal,7008,Student,Enrolled,Sec A and Sec B\n"
       "two,,Student,Dropped,Sec A\ntwo,,Student,Enrolled,Sec C\ntwo,,Student,Enrolled,Sec B\n");
-  EXPECT_FALSE(user_called(course, "one").active);
-  EXPECT_FALSE(find_user(course, "gone") || find_user(course, "artist") || find_user(course, "_7008"));
-  EXPECT_EQ(user_called(course, "reader").role, Role::ta);
-  EXPECT_EQ(user_called(course, "two").section, "Sec C, Sec B");
+  EXPECT_FALSE(course::user_called(course, "one").active);
+  EXPECT_FALSE(course::find_user(course, "gone") || course::find_user(course, "artist") ||
+               course::find_user(course, "_7008"));
+  EXPECT_EQ(course::user_called(course, "reader").role, course::Role::ta);
+  EXPECT_EQ(course::user_called(course, "two").section, "Sec C, Sec B");
   EXPECT_EQ(run("extensions.set", {{"section", "sec b"}, {"days", "1"}})["plan"]["edits"].size(), 2);
   undo(imported);
-  EXPECT_TRUE(user_called(course, "one").active && find_user(course, "_7008") &&
-              !find_user(course, "reader"));
+  EXPECT_TRUE(course::user_called(course, "one").active && course::find_user(course, "_7008") &&
+              !course::find_user(course, "reader"));
 }
 
 TEST_P(Plans, ADeadlineIncludesItsMinuteAndItsSlack) {
@@ -407,7 +409,7 @@ TEST_P(Plans, CommentsAndDisputesWaitForTheRelease) {
   EXPECT_EQ(run("comments.list", {{"id", id}}, "", &one)["items"], Json::array());
   EXPECT_THAT(run("grades.get", {{"user", "one"}}, "", &one)["arithmetic"][1]["why"],
               HasSubstr("Not released"));
-  const api::Fields request{{"item", "style"}, {"reason", "It is tidy"}};
+  const operations::Fields request{{"item", "style"}, {"reason", "It is tidy"}};
   EXPECT_THAT(refused("disputes.add", request, "", &one), HasSubstr("no mark"));
   run("assignments.set", {{"release", "none"}});
   EXPECT_EQ(run("comments.list", {{"id", id}}, "", &one)["items"].size(), 1);

@@ -54,13 +54,13 @@ TEST_F(Pooler, ACourseRunsBehindItWithASeparateWorker) {
 }
 
 TEST_F(Pooler, EachTransactionStillWaitsForTheDiskAndNotForEver) {
-  connect_postgres(postgres.url())->run_script("ALTER DATABASE postgres SET synchronous_commit = off");
-  const auto connection = connect_postgres(where[1]);
-  connection->begin(Transaction::durable);
+  store::connect_postgres(postgres.url())->run_script("ALTER DATABASE postgres SET synchronous_commit = off");
+  const auto connection = store::connect_postgres(where[1]);
+  connection->begin(store::Transaction::durable);
   std::string settings;
   connection->execute(
       "SELECT current_setting('synchronous_commit') || ' ' || current_setting('lock_timeout') AS both", {},
-      [&](const Row& row) { settings = row.text("both"); });
+      [&](const store::Row& row) { settings = row.text("both"); });
   EXPECT_EQ(settings, "on 10s");
 }
 

@@ -12,7 +12,7 @@ class RandomChanges : public StaffTest {
  protected:
   struct Step {
     std::string operation;
-    api::Fields fields;
+    operations::Fields fields;
     std::string file;
   };
   using Totals = std::map<std::pair<std::string, std::string>, double>;
@@ -25,7 +25,7 @@ class RandomChanges : public StaffTest {
                  {"manual", "style=10"},
                  {"team_size", "3"}});
     for (int i = 0; i < kStudents; ++i) {
-      const Caller student = enrol(fmt::format("s{}", i));
+      const course::Caller student = enrol(fmt::format("s{}", i));
       for (int sent = 0; sent < i % 4; ++sent) {
         const std::string name = any({"lab", "later"});
         submissions.push_back(
@@ -44,8 +44,8 @@ class RandomChanges : public StaffTest {
 
   Step random_step() {
     const auto& [id, its_assignment, sender] = submissions[random() % submissions.size()];
-    const api::Fields::value_type in{"assignment", any({"lab", "later"})};
-    const api::Fields::value_type who{"user", student()};
+    const operations::Fields::value_type in{"assignment", any({"lab", "later"})};
+    const operations::Fields::value_type who{"user", student()};
     const std::string criterion = run("criteria.list", {in})["items"][0]["id"];
     const std::vector<Step> steps{
         {"marks.set",
@@ -123,7 +123,7 @@ TEST_P(RandomChanges, HappenAsPlannedAndAreUndoneWhole) {
       Step step = random_step();
       SCOPED_TRACE(step.operation + " " + Json(step.fields).dump() + step.file);
       const Totals before = totals();
-      api::Fields trial = step.fields;
+      operations::Fields trial = step.fields;
       trial.emplace("dry_run", "yes");
       Json plan;
       const std::string why = refusal([&] { plan = run(step.operation, trial, step.file)["plan"]; });

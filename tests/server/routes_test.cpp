@@ -187,7 +187,7 @@ TEST_P(Routes, EachAdmitsExactlyWhomItShouldAndAnswersAsDocumented) {
 
   const Json document = curl("", "/api/v1/openapi.json").json();
   std::set<std::string> served, documented, ruled;
-  for (const api::Operation& operation : api::operations())
+  for (const operations::Operation& operation : operations::operations())
     served.insert(operation.method + " " + operation.path);
   for (const Rule& rule : kRules) {
     ruled.insert(rule.route);
@@ -233,7 +233,8 @@ TEST_P(Routes, EachAdmitsExactlyWhomItShouldAndAnswersAsDocumented) {
   size_t count = 0;
   for (const Json& methods : document["paths"]) count += methods.size();
   EXPECT_EQ(count, documented.size());
-  EXPECT_THAT(refusal([] { api::authorise({}, {{.role = Role::instructor}}); }), HasSubstr("Nobody"));
+  EXPECT_THAT(refusal([] { operations::authorise({}, {{.role = course::Role::instructor}}); }),
+              HasSubstr("Nobody"));
 }
 
 // The other course has the same logins and the same assignment, and nothing of this one's.

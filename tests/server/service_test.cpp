@@ -148,7 +148,7 @@ TEST_F(Service, AfterKill9EveryAcknowledgedSubmissionIsGradedOnce) {
 TEST_F(Service, ShutdownAnswersWhoeverIsWaitingAndKeepsTheirPlace) {
   start("0");
   Process waiting(curl_command(token, kSubmit, {"-F", "file=@" + kSolution}));
-  Database database(Location::in_folder(scratch.path("data")));
+  store::Database database(store::Location::in_folder(scratch.path("data")));
   ASSERT_TRUE(
       eventually([&] { return database.read("live_jobs", {0, 1, 1}).at(0).integer("everyone") == 1; }));
   server->signal(SIGINT);

@@ -9,7 +9,7 @@ namespace heapgrade::test {
 namespace {
 
 std::string template_text(const std::string& name) {
-  return web_files().at("templates/" + name + ".html");
+  return web::web_files().at("templates/" + name + ".html");
 }
 
 // Follows Mustache's rule: the first part of a name is looked for in each open section, the innermost first.
@@ -36,7 +36,7 @@ class NameChecker {
     const std::string field = key.substr(key.find('_') + 1);
     const bool has_form = page_.find("value=\"" + key.substr(0, key.find('_')) + ".") != std::string::npos;
     return (has_form && (field == "encoding" || page_.find("name=\"" + field + "\"") != std::string::npos)) ||
-           std::ranges::count(assignment_settings(), key, &SettingHelp::name) != 0;
+           std::ranges::count(course::assignment_settings(), key, &course::SettingHelp::name) != 0;
   }
 
   std::optional<Shape> find(std::string_view name) const {
@@ -88,7 +88,7 @@ TEST(Templates, NameOnlyWhatTheirModelsHave) {
         << each.name;
     checked.insert(each.name);
   }
-  for (const auto& [name, content] : web_files()) {
+  for (const auto& [name, content] : web::web_files()) {
     const std::filesystem::path path = name;
     if (path.parent_path() == "templates") {
       EXPECT_THAT(checked, testing::Contains(path.stem().string()));

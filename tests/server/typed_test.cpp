@@ -7,7 +7,7 @@ namespace heapgrade::test {
 namespace {
 
 TEST(Typed, OneDeadlineHasManySpellings) {
-  const Calendar calendar("America/New_York");
+  const course::Calendar calendar("America/New_York");
   for (const char* text :
        {"March 5, 2027 11:59pm", "5 Mar 2027 23:59", "2027-03-05", "2027-03-05T23:59", "2027/3/5 11:59 P.M.",
         "Friday, March 5th, 2027 at 11:59 PM", "11:59pm on 5 March 2027", "Fri 5 Mar 2027, 23:59 EST",
@@ -24,7 +24,7 @@ TEST(Typed, OneDeadlineHasManySpellings) {
 }
 
 TEST(Typed, ADateThatCouldBeTwoIsSettledByTheCourseOrNamed) {
-  const Calendar calendar("America/New_York");
+  const course::Calendar calendar("America/New_York");
   for (const auto& [text, why] : {std::pair("3/5/2027", "could be 5 March or 3 May"),
                                   {"Thu 5 Mar 2027", "is a Friday"},
                                   {"5 Mar 2027 midnight", "start of that day"},
@@ -35,16 +35,16 @@ TEST(Typed, ADateThatCouldBeTwoIsSettledByTheCourseOrNamed) {
     EXPECT_THAT(refusal([&] { calendar.parse(text); }), HasSubstr(why));
   for (const auto& [order, date] :
        {std::pair("month-first", "2027-03-05"), std::pair("Day-First", "2027-05-03")}) {
-    const Calendar ordered = read_course_rules({{"date_order", order}}).calendar;
+    const course::Calendar ordered = course::read_course_rules({{"date_order", order}}).calendar;
     EXPECT_THAT(ordered.iso(ordered.parse("3/5/2027")), testing::StartsWith(date));
   }
 }
 
 TEST(Typed, TheFirstAndLastTimesReadBackInAnyZone) {
   for (const char* zone : {"Pacific/Kiritimati", "Pacific/Pago_Pago"}) {
-    const Calendar calendar(zone);
+    const course::Calendar calendar(zone);
     for (const char* text : {"2000-01-01 00:00", "2037-12-31", "1999-12-31 00:00Z", "2040-01-01 23:59:59Z"}) {
-      const Time time = calendar.parse(text);
+      const store::Time time = calendar.parse(text);
       EXPECT_EQ(calendar.parse(calendar.iso(time)), time) << text;
       EXPECT_EQ(calendar.parse(calendar.as_typed(time)), time) << text;
     }
@@ -63,12 +63,12 @@ TEST(Typed, NumbersMayHaveEitherKindOfComma) {
                                      {"1 000", 1000},
                                      {"0,125", 0.125},
                                      {"7.125", 7.125}})
-    EXPECT_EQ(parse_number(text), number) << text;
+    EXPECT_EQ(sheets::parse_number(text), number) << text;
   for (const char* text : {"1,2,3", "1 2", "five", "", "1,250"})
-    EXPECT_EQ(parse_number(text), std::nullopt) << text;
-  EXPECT_THAT(refusal([] { read_rules({{"auto_points", "1,250"}}, {}); }),
+    EXPECT_EQ(sheets::parse_number(text), std::nullopt) << text;
+  EXPECT_THAT(refusal([] { course::read_rules({{"auto_points", "1,250"}}, {}); }),
               HasSubstr("thousands or decimals"));
-  const Rules rules = read_rules(
+  const course::Rules rules = course::read_rules(
       {{"auto_points", "1,000"}, {"manual", "style=2,5, report=10; talk=1"}, {"max_submissions", "1,000"}},
       {});
   EXPECT_EQ(rules.auto_points, 1000'00);

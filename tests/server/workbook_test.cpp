@@ -23,7 +23,7 @@ FileSet workbook_parts(const std::string& rows, const std::string& first_string 
 }
 
 std::string csv_of_parts(const FileSet& parts) {
-  return workbook_as_csv("w.xlsx", write_archive(parts, ArchiveKind::zip));
+  return sheets::workbook_as_csv("w.xlsx", write_archive(parts, ArchiveKind::zip));
 }
 
 TEST(Workbook, CellsReadAsTheyAreShown) {
@@ -39,10 +39,10 @@ TEST(Workbook, CellsReadAsTheyAreShown) {
 TEST(Workbook, AGradebookIsFilledAsCsv) {
   const FileSet parts = workbook_parts(
       "<row><c t='s'><v>0</v></c><c t='s'><v>1</v></c></row><row><c t='str'><v>s1</v></c></row>");
-  EXPECT_EQ(
-      fill_gradebook({"g.xlsx", write_archive(parts, ArchiveKind::zip)}, "", {{"s1", {.login = "s1"}, 7, 9}})
-          .csv,
-      "Login,Grade\ns1,7\n");
+  EXPECT_EQ(batch::fill_gradebook({"g.xlsx", write_archive(parts, ArchiveKind::zip)}, "",
+                                  {{"s1", {.login = "s1"}, 7, 9}})
+                .csv,
+            "Login,Grade\ns1,7\n");
 }
 
 TEST(Workbook, ADamagedOrSwollenOneIsRefusedWithItsCause) {

@@ -8,16 +8,17 @@
 
 namespace heapgrade::test {
 
-inline User add_user_to(Course& course, User user) {
-  make_change(course, {"test"}, {}, [&](Plan& plan) { user = add_user(plan, user); });
+inline course::User add_user_to(course::Course& course, course::User user) {
+  course::make_change(course, {"test"}, {}, [&](course::Plan& plan) { user = course::add_user(plan, user); });
   return user;
 }
 
-inline void add_assignment_to(Course& course, const std::string& name, const std::string& lab,
+inline void add_assignment_to(course::Course& course, const std::string& name, const std::string& lab,
                               const Settings& settings = {}) {
-  const auto tried = try_lab(course, {.name = name}, {open_lab(lab)});
-  make_change(course, {"test"}, {},
-              [&](Plan& plan) { add_assignment(plan, name, settings, tried.value_or(TriedLab{})); });
+  const auto tried = course::try_lab(course, {.name = name}, {open_lab(lab)});
+  course::make_change(course, {"test"}, {}, [&](course::Plan& plan) {
+    course::add_assignment(plan, name, settings, tried.value_or(course::TriedLab{}));
+  });
 }
 
 }  // namespace heapgrade::test

@@ -14,64 +14,68 @@ namespace heapgrade::test {
 
 class CourseTest : public testing::TestWithParam<std::string> {
  protected:
-  Caller enrol(const std::string& name) { return {add_user_to(course, {.name = name})}; }
+  course::Caller enrol(const std::string& name) { return {add_user_to(course, {.name = name})}; }
   void add(const std::string& name, const Settings& settings = {}) {
     add_assignment_to(course, name, "boundary-tags", settings);
   }
-  Assignment assignment(const std::string& name = "lab") {
-    return course.find_assignment(name).value_or(Assignment{});
+  course::Assignment assignment(const std::string& name = "lab") {
+    return course.find_assignment(name).value_or(course::Assignment{});
   }
-  Planned change(const std::function<void(Plan&)>& draw_up, const ChangeOptions& terms = {}) {
-    return make_change(course, {"test"}, terms, draw_up);
+  course::Planned change(const std::function<void(course::Plan&)>& draw_up,
+                         const course::ChangeOptions& terms = {}) {
+    return course::make_change(course, {"test"}, terms, draw_up);
   }
   void set_course(const Settings& settings) {
-    change([&](Plan& plan) { change_course_rules(plan, settings); });
+    change([&](course::Plan& plan) { course::change_course_rules(plan, settings); });
   }
   void set(const Settings& settings, const std::string& name = "lab") {
-    change([&](Plan& plan) { change_assignment_rules(plan, assignment(name), settings); });
+    change([&](course::Plan& plan) { course::change_assignment_rules(plan, assignment(name), settings); });
   }
   void set_lab(const std::vector<std::string>& overrides) {
-    const auto tried = try_lab(course, assignment(), {open_lab("boundary-tags", overrides)});
-    change([&](Plan& plan) { change_lab(plan, assignment(), tried.value_or(TriedLab{})); });
-  }
-  void regrade(bool only_set_aside) {
-    change([&](Plan& plan) { start_regrade(plan, assignment(), {only_set_aside}); });
-  }
-  Time at(const std::string& text) { return course.rules().calendar.parse(text); }
-
-  std::string send(const Caller& caller, Time when = time_now(), const std::string& name = "lab",
-                   const std::string& key = "") {
-    return submit(course, caller, assignment(name), {faulty("dump_mismatch"), when, "", key});
-  }
-  Job claim(Time when = time_now()) {
-    return claim_job(course.database(), {assignment().toolchain}, when).value_or(Job{});
-  }
-  Receipt receipt_of(const Job& job) {
-    return to_receipts(course.database().read("receipt_by_id", {job.submission})).at(0);
-  }
-  bool finish(const Job& job, const Report& report) {
-    const Receipt receipt = receipt_of(job);
-    return finish_job(course.database(), job, [&](Connection& connection) {
-      record_result(connection, job, receipt, report, course.assignment_by_id(receipt.assignment_id));
+    const auto tried = course::try_lab(course, assignment(), {open_lab("boundary-tags", overrides)});
+    change([&](course::Plan& plan) {
+      course::change_lab(plan, assignment(), tried.value_or(course::TriedLab{}));
     });
   }
-  std::string scored(const Caller& caller, double score, const std::string& when,
+  void regrade(bool only_set_aside) {
+    change([&](course::Plan& plan) { course::start_regrade(plan, assignment(), {only_set_aside}); });
+  }
+  store::Time at(const std::string& text) { return course.rules().calendar.parse(text); }
+
+  std::string send(const course::Caller& caller, store::Time when = store::time_now(),
+                   const std::string& name = "lab", const std::string& key = "") {
+    return course::submit(course, caller, assignment(name), {faulty("dump_mismatch"), when, "", key});
+  }
+  store::Job claim(store::Time when = store::time_now()) {
+    return store::claim_job(course.database(), {assignment().toolchain}, when).value_or(store::Job{});
+  }
+  course::Receipt receipt_of(const store::Job& job) {
+    return course::to_receipts(course.database().read("receipt_by_id", {job.submission})).at(0);
+  }
+  bool finish(const store::Job& job, const Report& report) {
+    const course::Receipt receipt = receipt_of(job);
+    return store::finish_job(course.database(), job, [&](store::Connection& connection) {
+      course::record_result(connection, job, receipt, report, course.assignment_by_id(receipt.assignment_id));
+    });
+  }
+  std::string scored(const course::Caller& caller, double score, const std::string& when,
                      const std::string& name = "lab") {
     std::string id = send(caller, at(when), name);
     finish(claim(), {.score = score, .max_score = 100});
     return id;
   }
-  Report report_of(const Caller& caller, const std::string& id) {
-    return view_report(course.database(), find_submission(course, caller, id)).report;
+  Report report_of(const course::Caller& caller, const std::string& id) {
+    return course::view_report(course.database(), course::find_submission(course, caller, id)).report;
   }
 
   Scratch folder;
   std::unique_ptr<PostgresServer> postgres =
       GetParam() == "postgres" ? std::make_unique<PostgresServer>() : nullptr;
-  Location location = postgres ? Location{{}, postgres->url()} : Location::in_folder(folder.path());
-  bool created = Installation::create(location);
-  Installation installation{location};
-  Course& course = installation.first();
+  store::Location location =
+      postgres ? store::Location{{}, postgres->url()} : store::Location::in_folder(folder.path());
+  bool created = course::Installation::create(location);
+  course::Installation installation{location};
+  course::Course& course = installation.first();
 };
 
 #define IN_BOTH_DATABASES(suite)                                             \

@@ -32,7 +32,7 @@ Report grade_on(const Lab& lab, const FileSet& upload, const std::vector<Trace>&
 
 TraceResult grade_one(const Lab& lab, const FileSet& upload, const std::string& trace) {
   const Report report = grade_on(lab, upload, {read_trace(lab, "trace", trace)});
-  if (report.status != Status::graded) throw std::runtime_error(to_text(report, false));
+  if (report.status != Status::graded) throw std::runtime_error(formats::to_text(report, false));
   return report.traces.at(0);
 }
 
@@ -49,7 +49,7 @@ Failure failure_of(const TraceResult& result) {
 PartScore part_of(const Report& report, const std::string& name) {
   const auto part = std::ranges::find(report.parts, name, &PartScore::name);
   if (part == report.parts.end())
-    throw std::runtime_error("no part called " + name + " in:\n" + to_text(report, false));
+    throw std::runtime_error("no part called " + name + " in:\n" + formats::to_text(report, false));
   return *part;
 }
 

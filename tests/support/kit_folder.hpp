@@ -10,8 +10,8 @@ namespace heapgrade::test {
 
 class KitFolder {
  public:
-  explicit KitFolder(const Lab& lab, std::optional<PluginLanguage> plugin = {}) {
-    put(starter_kit(lab, "", plugin));
+  explicit KitFolder(const Lab& lab, std::optional<kit::PluginLanguage> plugin = {}) {
+    put(kit::starter_kit(lab, "", plugin));
   }
 
   void put(const FileSet& files) const {

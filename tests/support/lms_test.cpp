@@ -38,8 +38,8 @@ void NearLms::register_lms() {
   must({"course", "set", "--url", url});
   const std::string invitation = must({"platform", "invite"});
   const std::string page =
-      fetched({with_query(invitation, {{"openid_configuration", lms.url() + "/configuration"},
-                                       {"registration_token", "invitation"}})});
+      fetched({lms::with_query(invitation, {{"openid_configuration", lms.url() + "/configuration"},
+                                            {"registration_token", "invitation"}})});
   ASSERT_THAT(page, HasSubstr("heapgrade is registered"));
   tell_lms({{"members", members}});
 }
@@ -78,17 +78,17 @@ Json NearLms::learners(int count) {
   return all;
 }
 
-Json NearLms::begin_launch(const RemoteFields& link, const std::string& browser) const {
+Json NearLms::begin_launch(const lms::RemoteFields& link, const std::string& browser) const {
   return Json::parse(fetched({"-L", "-b", scratch.path(browser), "-c", scratch.path(browser),
-                              with_query(lms.url() + "/link", link)}));
+                              lms::with_query(lms.url() + "/link", link)}));
 }
 
 Answer NearLms::finish_launch(const Json& fields, const std::string& browser) const {
   return curl("", "/lti/launch",
-              {"-b", scratch.path(browser), "-c", scratch.path(browser), "-d", form_encoded(fields)});
+              {"-b", scratch.path(browser), "-c", scratch.path(browser), "-d", lms::form_encoded(fields)});
 }
 
-std::string NearLms::signed_in_by(const RemoteFields& link) const {
+std::string NearLms::signed_in_by(const lms::RemoteFields& link) const {
   std::filesystem::remove(scratch.path("cookies"));
   const Answer answer = launch(link);
   if (answer.status != 303) return answer.body;
@@ -100,7 +100,7 @@ void NearLms::connect() {
              Json::array({{{"id", lms.url() + "/column?type_id=1"}, {"resourceId", "heapgrade:lab"}}})}});
   const std::string ticket = text_between(launch({{"user", "t"}}).body, R"(name="ticket" value=")", '"');
   const std::string code = curl(lecturer, "/api/v1/lms-codes", {"-X", "POST"}).json()["token"];
-  curl("", "/lti/connect", {"-d", form_encoded({{"ticket", ticket}, {"code", code}})});
+  curl("", "/lti/connect", {"-d", lms::form_encoded({{"ticket", ticket}, {"code", code}})});
   if (!eventually([&] { return listed({"lms", "list"}).at(0).contains("synced_at"); }))
     throw std::runtime_error(must({"lms", "list"}));
   connection = listed({"lms", "list"})[0]["id"];

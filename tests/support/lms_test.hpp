@@ -30,11 +30,11 @@ class NearLms : public Served {
   static Json learners(int count);
 
   // What the LMS gives a browser to post back. A browser is a file of cookies.
-  Json begin_launch(const RemoteFields& link, const std::string& browser = "cookies") const;
+  Json begin_launch(const lms::RemoteFields& link, const std::string& browser = "cookies") const;
   Answer finish_launch(const Json& fields, const std::string& browser = "cookies") const;
-  Answer launch(const RemoteFields& link) const { return finish_launch(begin_launch(link)); }
+  Answer launch(const lms::RemoteFields& link) const { return finish_launch(begin_launch(link)); }
   // The login that a launch signs in as, or else the page that it shows.
-  std::string signed_in_by(const RemoteFields& link) const;
+  std::string signed_in_by(const lms::RemoteFields& link) const;
 
   // Connects the LMS's course, with a column for the assignment, and waits for its roster.
   void connect();

@@ -10,6 +10,10 @@
 namespace heapgrade::test {
 
 using Json = nlohmann::json;
+using store::Connection;
+using store::Database;
+using store::Location;
+using store::Row;
 
 struct Answer {
   int status = 0;

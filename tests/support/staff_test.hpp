@@ -9,39 +9,40 @@ namespace heapgrade::test {
 
 class StaffTest : public CourseTest {
  protected:
-  api::Answer answer(const std::string& id, api::Fields fields, const std::string& file = "",
-                     const Caller* as = nullptr) {
-    const api::Operation& operation = api::operation(id);
+  operations::Answer answer(const std::string& id, operations::Fields fields, const std::string& file = "",
+                            const course::Caller* as = nullptr) {
+    const operations::Operation& operation = operations::operation(id);
     if (operation.path.find("{assignment}") != std::string::npos && !fields.contains("assignment"))
       fields.emplace("assignment", "lab");
-    api::Input input{.fields = std::move(fields), .whole_lists = true};
+    operations::Input input{.fields = std::move(fields), .whole_lists = true};
     if (!file.empty())
       input.files.push_back({"file", id.starts_with("submissions") ? "stgalloc.c" : "sheet.csv", file});
-    return api::invoke(course, as != nullptr ? *as : staff_member, operation, input);
+    return operations::invoke(course, as != nullptr ? *as : staff_member, operation, input);
   }
-  Json run(const std::string& id, const api::Fields& fields = {}, const std::string& file = "",
-           const Caller* as = nullptr) {
+  Json run(const std::string& id, const operations::Fields& fields = {}, const std::string& file = "",
+           const course::Caller* as = nullptr) {
     return Json::parse(to_json(std::get<Value>(answer(id, fields, file, as).result)));
   }
-  std::string refused(const std::string& id, const api::Fields& fields, const std::string& file = "",
-                      const Caller* as = nullptr) {
+  std::string refused(const std::string& id, const operations::Fields& fields, const std::string& file = "",
+                      const course::Caller* as = nullptr) {
     return refusal([&] { answer(id, fields, file, as); });
   }
   std::string exported() {
-    return std::get<api::File>(answer("grades.list", {{"format", "csv"}}).result).content;
+    return std::get<operations::File>(answer("grades.list", {{"format", "csv"}}).result).content;
   }
   Json grade(const std::string& user, const std::string& name = "lab") {
     return run("grades.get", {{"user", user}, {"assignment", name}});
   }
-  std::string now() { return std::to_string(last_change(course)); }
+  std::string now() { return std::to_string(course::last_change(course)); }
   Json undo(const Json& result) {
     return run("changes.undo", {{"change", result.at("plan").at("change").dump()}});
   }
   void grade_queue(double score) {
-    for (Job job = claim(); job.id != 0; job = claim()) finish(job, {.score = score, .max_score = 100});
+    for (store::Job job = claim(); job.id != 0; job = claim())
+      finish(job, {.score = score, .max_score = 100});
   }
 
-  Caller staff_member{{.name = "(test)", .role = Role::instructor}};
+  course::Caller staff_member{{.name = "(test)", .role = course::Role::instructor}};
 };
 
 }  // namespace heapgrade::test

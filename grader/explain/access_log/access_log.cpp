@@ -6,7 +6,7 @@
 
 #include "grader/core/judge/replay.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 class Player {
@@ -136,4 +136,4 @@ AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_
   return Player(subject, prefix).run(prefix.ops.size());
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include <span>
 #include "grader/core/judge/ledger.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 constexpr size_t kNoCall = SIZE_MAX;
 
@@ -73,4 +73,4 @@ void attach_log(std::span<const hg_event> log, AccessLog& access_log);
 // Plays at most `last_op` operations. The subject's plugin must be a watched one.
 AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_t last_op);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

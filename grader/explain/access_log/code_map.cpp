@@ -6,7 +6,7 @@
 
 #include "grader/protocol/channel.h"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // What addr2line says of this many fits in the output that it is allowed.
@@ -70,4 +70,4 @@ bool CodeMap::may_be_own_variable(uint64_t address) const {
   return symbols_.empty() || (symbol != nullptr && symbol->is_variable && !symbol->is_library);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 #include <map>
 #include "grader/core/compile/locate.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Names and source lines for the places in a watched plugin.
 class CodeMap {
@@ -46,4 +46,4 @@ class CodeMap {
   uint32_t next_added_code_ = kFirstAddedCode;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -1,6 +1,6 @@
 #include "grader/explain/access_log/function_profiles.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 void observe(const AccessLog& access_log, FunctionProfiles& profiles) {
@@ -40,4 +40,4 @@ FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeM
   return profiles;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include "grader/explain/access_log/code_map.hpp"
 #include "grader/explain/access_log/function_role.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct FunctionProfile {
   std::set<uint32_t> sites, accesses, branches, callees;
@@ -21,4 +21,4 @@ struct FunctionProfile {
 using FunctionProfiles = std::map<uint32_t, FunctionProfile>;  // by Call::function
 FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeMap& code);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 namespace {
 
@@ -83,4 +83,4 @@ bool is_entry_name(std::string_view function) {
   return (has("alloc") || has("free") || has("init")) && role_of(function) != FunctionRole::printing;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

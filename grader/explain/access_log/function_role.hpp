@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // What a function is for. Students name theirs for their jobs, in few enough ways for that to be evidence.
 enum class FunctionRole : uint8_t {
@@ -32,4 +32,4 @@ bool is_locating_name(std::string_view function);
 // Whether it could be malloc, free, realloc or their initialisation.
 bool is_entry_name(std::string_view function);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // A look-up passes over these one by one. No honest playback has as many.
@@ -65,4 +65,4 @@ std::optional<uint64_t> MemoryHistory::read(uint64_t address, size_t size, size_
   return value;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 
 #include "grader/explain/access_log/access_log.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // What memory held at each moment of a playback, and who had put it there. A moment is a number of events.
 class MemoryHistory {
@@ -37,4 +37,4 @@ class MemoryHistory {
   std::vector<std::pair<uint64_t, uint32_t>> words_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

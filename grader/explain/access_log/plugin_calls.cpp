@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <ranges>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // Deeper calls are put down to the function at this depth, which bounds the cost of endless recursion.
@@ -179,4 +179,4 @@ void rebuild_calls(std::span<AccessLog> access_logs, CodeMap& code) {
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

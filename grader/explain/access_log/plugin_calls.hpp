@@ -10,9 +10,9 @@
 #include "grader/explain/access_log/access_log.hpp"
 #include "grader/explain/access_log/code_map.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Afterwards, the playbacks' places in the code are those that this has added to `code`.
 void rebuild_calls(std::span<AccessLog> access_logs, CodeMap& code);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -11,7 +11,7 @@
 #include "grader/explain/advice/build_flags.hpp"
 #include "grader/protocol/counters.h"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMostAdvice = 3;
@@ -325,4 +325,4 @@ void advise_on_flags(const Lab& lab, const std::vector<Performance>& performance
   std::ranges::stable_sort(advice, std::greater(), &Advice::points);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

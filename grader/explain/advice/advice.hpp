@@ -6,7 +6,7 @@
 #include "grader/core/lab/score.hpp"
 #include "grader/explain/advice/usage.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // What is known of one public trace.
 struct Performance {
@@ -26,4 +26,4 @@ std::vector<Advice> advise(const Lab& lab, const std::vector<Performance>& perfo
 void advise_on_flags(const Lab& lab, const std::vector<Performance>& performances,
                      std::vector<Advice>& advice);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 
 #include "grader/protocol/counters.h"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // What a call of a small function costs beyond its body: its arguments, its return, and what must be saved or
@@ -63,4 +63,4 @@ std::optional<BuildFlag> missing_build_flag(std::span<const Outcome* const> outc
   return has_exports ? std::optional(kHideSymbols) : std::nullopt;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

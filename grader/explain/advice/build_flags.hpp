@@ -6,7 +6,7 @@
 
 #include "grader/core/judge/finding.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct BuildFlag {
   const char* kind;
@@ -17,4 +17,4 @@ struct BuildFlag {
 
 std::optional<BuildFlag> missing_build_flag(std::span<const Outcome* const> outcomes, int bits);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

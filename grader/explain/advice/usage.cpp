@@ -5,7 +5,7 @@
 #include <ranges>
 #include <utility>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kGrowthsSampled = 6;
@@ -233,4 +233,4 @@ Usage usage_of(const Trace& trace, const std::vector<Placement>& placements) {
   return placements.empty() ? Usage{} : Survey(trace, placements).run();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 
 #include "grader/core/judge/finding.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Why free space that was large enough for a request did not serve it.
 enum class Waste : uint8_t { none, not_reused, not_merged_left, not_merged_right, not_merged, not_split };
@@ -39,4 +39,4 @@ struct Usage {
 // `placements` may stop at a request that was refused.
 Usage usage_of(const Trace& trace, const std::vector<Placement>& placements);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -7,7 +7,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMostLoadsExamined = 4000;  // in one operation
@@ -274,4 +274,4 @@ WrongStep at_the_symptom(const MemoryHistory& history, const Finding& finding) {
   return wrong_step;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

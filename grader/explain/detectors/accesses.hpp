@@ -3,7 +3,7 @@
 
 #include "grader/explain/detectors/wrong_step.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // A store outside the heap, or into a block that the program is using.
 std::optional<WrongStep> stray_store(const AccessLog& access_log, size_t op, const Lab& lab);
@@ -30,4 +30,4 @@ std::optional<WrongStep> short_copy(const AccessLog& access_log);
 // For a failure in the last operation that nothing else accounts for.
 WrongStep at_the_symptom(const MemoryHistory& history, const Finding& finding);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -7,7 +7,7 @@
 #include <ranges>
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMostStores = 400;
@@ -159,4 +159,4 @@ std::optional<WrongStep> first_bad_tag_store(const Layout& layout, const MemoryH
   return op == 0 ? std::nullopt : HeaderStores(layout, history, op, code).first_wrong();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

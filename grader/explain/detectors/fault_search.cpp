@@ -11,7 +11,7 @@
 #include "grader/explain/detectors/wrong_answers.hpp"
 #include "grader/explain/layout/learn.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 bool learns_layout(const Lab& lab) {
   return !lab.dump && lab.heap.payloads;
@@ -178,4 +178,4 @@ std::optional<WrongStep> FaultSearch::wrong_step_of_failure(size_t index,
                             : std::nullopt;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 #include "grader/explain/detectors/wrong_step.hpp"
 #include "grader/explain/layout/invariants.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // A trace to play, and how the judge found it to fail, if it did.
 struct SampleTrace {
@@ -56,4 +56,4 @@ class FaultSearch {
   std::vector<std::optional<WrongStep>> wrong_steps_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 
 #include "grader/core/judge/diff.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 using enum FunctionRole;
@@ -252,4 +252,4 @@ WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, con
   return wrong_step;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 #include "grader/explain/detectors/wrong_step.hpp"
 #include "grader/explain/layout/invariants.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // `flaws` are those after `op`, the first operation to leave any.
 WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violations, const Layout& layout,
@@ -13,4 +13,4 @@ WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violati
 // For a dump lab, whose judge has found the operation and named the mistake.
 WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, const AccessLog& access_log);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

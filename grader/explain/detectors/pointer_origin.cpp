@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <ranges>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kEventsSearched = 200;
@@ -175,4 +175,4 @@ void trace_address(const MemoryHistory& history, const CodeMap& code, WrongStep&
   if (wrong_step.access->call != kNoCall) Provenance(history, code, wrong_step, *wrong_step.access).run();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,9 +3,9 @@
 
 #include "grader/explain/detectors/wrong_step.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // For a breach whose deed has a wrong address: moves the blame towards where that came from.
 void trace_address(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include "grader/base/text.hpp"
 #include "grader/explain/advice/usage.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 std::vector<Placement> placements_in(const AccessLog& access_log) {
@@ -95,4 +95,4 @@ std::optional<WrongStep> unrefused_free(const AccessLog& access_log) {
       .entry = 1};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 
 #include "grader/explain/detectors/wrong_step.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // If the last request got NULL though there was room, the earlier step that left that room unusable.
 std::optional<WrongStep> room_passed_over(const AccessLog& access_log);
@@ -14,4 +14,4 @@ std::optional<WrongStep> misused_mapping(const AccessLog& access_log);
 // If the playback failed in a bad free.
 std::optional<WrongStep> unrefused_free(const AccessLog& access_log);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -2,7 +2,7 @@
 
 #include <ranges>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 const Event* last_write(const AccessLog& access_log, size_t op, uint64_t address, uint64_t size) {
   for (const Event& event : access_log.events_of(op) | std::views::reverse) {
@@ -11,4 +11,4 @@ const Event* last_write(const AccessLog& access_log, size_t op, uint64_t address
   return nullptr;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include "grader/explain/access_log/function_role.hpp"
 #include "grader/explain/access_log/memory_history.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct BlameHint {
   const Event* event = nullptr;
@@ -32,4 +32,4 @@ struct WrongStep {
 // The last write in an operation to the word at `address`, if there is one.
 const Event* last_write(const AccessLog& access_log, size_t op, uint64_t address, uint64_t size = 4);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

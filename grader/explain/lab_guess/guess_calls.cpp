@@ -5,7 +5,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 using Arguments = std::vector<std::string>;
@@ -165,4 +165,4 @@ std::optional<Fit> guess_calls(const SourceSurvey& survey) {
   return Guesser(survey).run();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

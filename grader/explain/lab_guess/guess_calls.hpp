@@ -5,7 +5,7 @@
 #include "grader/explain/lab_guess/guess_lab.hpp"
 #include "grader/explain/lab_guess/source_survey.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Whether it calls sbrk, brk or mmap.
 bool uses_system_memory(const SourceSurvey& survey);
@@ -14,4 +14,4 @@ bool uses_system_memory(const SourceSurvey& survey);
 // and free.
 std::optional<Fit> guess_calls(const SourceSurvey& survey);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -13,7 +13,7 @@
 #include "grader/core/submission/outline.hpp"
 #include "grader/explain/lab_guess/guess_calls.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // What tells one lab's solutions from another's.
@@ -122,4 +122,4 @@ std::string suggest_lab(const Lab& lab, const FileSet& upload) {
                      options.empty() ? "" : ", with" + options);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

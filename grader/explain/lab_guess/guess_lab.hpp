@@ -8,7 +8,7 @@
 #include "grader/base/files.hpp"
 #include "grader/core/lab/lab.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct Fit {
   std::vector<std::string> labs;  // built-in ones that fit equally well
@@ -23,4 +23,4 @@ std::optional<Fit> find_fit(const FileSet& files);
 // A sentence for the report on an upload that `lab` could not build, with a space before it; or nothing.
 std::string suggest_lab(const Lab& lab, const FileSet& upload);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -11,7 +11,7 @@
 #include "grader/core/submission/outline.hpp"
 #include "grader/core/submission/submission.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // So that a whole repository costs no more than a submission.
@@ -111,4 +111,4 @@ SourceSurvey survey_sources(const FileSet& files) {
   return survey;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -9,7 +9,7 @@
 
 #include "grader/base/files.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // A parameter.
 struct Declared {
@@ -36,4 +36,4 @@ struct SourceSurvey {
 
 SourceSurvey survey_sources(const FileSet& files);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

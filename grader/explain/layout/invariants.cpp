@@ -7,7 +7,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 using enum Invariant;
@@ -250,4 +250,4 @@ std::vector<InvariantViolation> HeapChecker::violations(const MemoryHistory& his
   return found;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -3,7 +3,7 @@
 
 #include "grader/explain/layout/samples.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Causes come before their effects.
 enum class Invariant : uint8_t {
@@ -43,4 +43,4 @@ class HeapChecker {
   std::array<bool, kInvariantCount> is_kept_{};
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -6,7 +6,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMaxBlocks = 2000;
@@ -125,4 +125,4 @@ std::string describe(const Layout& layout) {
   return join(parts, "; ");
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

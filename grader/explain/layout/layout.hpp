@@ -4,7 +4,7 @@
 
 #include "grader/explain/access_log/memory_history.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct WordAt {
   int64_t offset = 0;
@@ -116,4 +116,4 @@ class HeapReader {
 // "an 8-byte header that holds the size and a used bit, footers on free blocks, and ..."
 std::string describe(const Layout& layout);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 
 #include "grader/explain/layout/learn_lists.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr int64_t kFurthestTag = 48;
@@ -274,4 +274,4 @@ std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const M
   return layout;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

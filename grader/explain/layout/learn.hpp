@@ -2,7 +2,7 @@
 
 #include "grader/explain/layout/layout.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Requests of many sizes, freed so as to leave lone holes, lists of several, and merges on either side.
 Trace layout_probe();
@@ -11,4 +11,4 @@ Trace layout_probe();
 // Nothing if none explains enough. `probe` is among them.
 std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const MemoryHistory> histories);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include <ranges>
 #include <utility>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kFreeBlocksSampled = 12;
@@ -206,4 +206,4 @@ void learn_lists(Layout& layout, const std::vector<Sample>& samples, const Memor
   if (layout.heads.empty()) layout.next = layout.previous = std::nullopt;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

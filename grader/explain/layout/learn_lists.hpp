@@ -2,10 +2,10 @@
 
 #include "grader/explain/layout/samples.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Adds links, heads and markers to a layout whose blocks are known, where the samples show them.
 void learn_lists(Layout& layout, const std::vector<Sample>& samples, const MemoryHistory& probe,
                  std::span<const MemoryHistory> histories);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 #include <functional>
 #include "grader/explain/layout/layout.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // A heap whose blocks tile.
 struct Sample {
@@ -29,4 +29,4 @@ struct Vote {
   }
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

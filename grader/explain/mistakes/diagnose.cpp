@@ -8,7 +8,7 @@
 #include <utility>
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 using Block = Dump::Block;
@@ -360,4 +360,4 @@ void name_pinned_choice(Finding& finding, const Judge& judge, const Trace& trace
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

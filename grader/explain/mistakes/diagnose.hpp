@@ -3,7 +3,7 @@
 #include "grader/core/judge/diff.hpp"
 #include "grader/core/judge/judge.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Words a finding about two dumps that disagree, and leaves any other alone. It names a mistake only where
 // the dumps show that mistake. `op` is null for initialisation.
@@ -14,4 +14,4 @@ void diagnose(Finding& finding, const Lab& lab, const Trace& trace);
 // both. It plays the trace again.
 void name_pinned_choice(Finding& finding, const Judge& judge, const Trace& trace);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

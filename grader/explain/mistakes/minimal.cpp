@@ -14,7 +14,7 @@
 #include "grader/explain/mistakes/diagnose.hpp"
 #include "grader/explain/mistakes/shrink.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMaxKinds = 2;
@@ -247,4 +247,4 @@ std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, cons
   return failures;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

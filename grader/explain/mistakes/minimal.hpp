@@ -2,7 +2,7 @@
 
 #include "grader/core/judge/judge.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct Minimal {
   std::string source;  // the public trace that it was cut down from, if it was
@@ -20,4 +20,4 @@ std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, cons
                                          size_t variant, std::span<const Trace> traces,
                                          const std::vector<Outcome>& outcomes, unsigned threads);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

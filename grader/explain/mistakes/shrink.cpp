@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 // Below this, a trace is as easy to follow as it will get, and only cheap steps are tried.
@@ -141,4 +141,4 @@ void renumber(Trace& trace) {
   link_blocks(trace);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

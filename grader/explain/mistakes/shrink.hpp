@@ -5,7 +5,7 @@
 
 #include "grader/core/trace/trace.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // The operation at which a trace fails in the way that is being looked for, if it does.
 using FailsAt = std::function<std::optional<size_t>(const Trace&)>;
@@ -17,4 +17,4 @@ void shrink(Trace& trace, const FailsAt& fails_at);
 // Names blocks 0, 1, 2, ... in order of first use.
 void renumber(Trace& trace);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 std::map<BranchSuspicion::Branch, const Event*> BranchSuspicion::branches_in(const AccessLog& access_log,
                                                                              size_t op) {
@@ -53,4 +53,4 @@ double BranchSuspicion::Tally::suspicion_of(const Branch& branch) const {
          std::sqrt(wrong_runs * (wrong.at(branch) + (sound.contains(branch) ? sound.at(branch) : 0)));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -4,7 +4,7 @@
 
 #include "grader/explain/access_log/access_log.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // Which ways through the code are taken where things go wrong, and which where they are sound.
 class BranchSuspicion {
@@ -36,4 +36,4 @@ class BranchSuspicion {
   Tally traces_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

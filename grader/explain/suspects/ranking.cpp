@@ -5,7 +5,7 @@
 
 #include "grader/explain/access_log/function_profiles.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr double kHelperShare = 0.45;
@@ -16,7 +16,7 @@ constexpr double kFurthestBehind = 5;
 // What speaks against one function.
 struct Evidence {
   Candidate hint;
-  Candidate branch;   // its most suspicious in the first wrong operation
+  Candidate branch;    // its most suspicious in the first wrong operation
   Candidate last_run;  // up to that operation
   double by_trace = 0;
   double role = 0;
@@ -128,10 +128,10 @@ class Ranking {
       if (op != wrong_step_.op || !is_best) continue;
       taken_at[function] = event;
       evidence.branch = {.weight = suspicion,
-                          .call = call,
-                          .code = is_call ? branch.first : branch.second,
-                          .op = op,
-                          .is_rare = !branch_suspicion_.is_ever_sound(branch)};
+                         .call = call,
+                         .code = is_call ? branch.first : branch.second,
+                         .op = op,
+                         .is_rare = !branch_suspicion_.is_ever_sound(branch)};
       most_suspicious_ = std::max(most_suspicious_, suspicion);
     }
   }
@@ -184,4 +184,4 @@ std::vector<Candidate> rank_functions(const WrongStep& wrong_step, const AccessL
   return Ranking(wrong_step, access_log, branch_suspicion, profiles_of(others, code)).candidates();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

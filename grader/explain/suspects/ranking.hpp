@@ -4,7 +4,7 @@
 #include "grader/explain/detectors/wrong_step.hpp"
 #include "grader/explain/suspects/branch_suspicion.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct Candidate {
   double weight = 0;
@@ -22,4 +22,4 @@ std::vector<Candidate> rank_functions(const WrongStep& wrong_step, const AccessL
                                       const BranchSuspicion& branch_suspicion,
                                       std::span<const AccessLog> others, const CodeMap& code);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

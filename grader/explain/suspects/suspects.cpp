@@ -8,7 +8,7 @@
 #include "grader/explain/detectors/accesses.hpp"
 #include "grader/explain/suspects/ranking.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMostSuspects = 3;
@@ -256,4 +256,4 @@ std::vector<Suspect> undefined_suspects(const FaultSearch& search, CodeMap& code
   return suspects;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

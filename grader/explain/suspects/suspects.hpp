@@ -2,7 +2,7 @@
 
 #include "grader/explain/detectors/fault_search.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 // For the inquiry's first exhibit, the likeliest first. None if its failure does not recur.
 std::vector<Suspect> name_suspects(const FaultSearch& search, CodeMap& code);
@@ -18,4 +18,4 @@ std::vector<Suspect> undefined_suspects(const FaultSearch& search, CodeMap& code
 // counts if the failure `varies` from build to build.
 void add_warning(std::string_view warnings, bool varies, std::vector<Suspect>& suspects);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

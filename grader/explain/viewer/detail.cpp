@@ -6,7 +6,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kStoresShown = 150;  // in one operation
@@ -183,4 +183,4 @@ HeapDetail heap_detail(const FaultSearch& search, CodeMap& code, const FileSet& 
   return Drawing(search, code, sources).draw();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include "grader/base/describe.hpp"
 #include "grader/explain/detectors/fault_search.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 struct DetailTag {
   std::string name;    // header, footer, next or previous
@@ -93,4 +93,4 @@ HEAPGRADE_DESCRIBE(HeapDetail, layout, tags, lines, steps, fault);
 // Of the inquiry's first exhibit. Nothing is called wrong unless that fails.
 HeapDetail heap_detail(const FaultSearch& search, CodeMap& code, const FileSet& sources);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

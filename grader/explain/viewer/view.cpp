@@ -14,7 +14,7 @@
 #include "grader/core/lab/traces.hpp"
 #include "grader/explain/viewer/detail.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -226,4 +226,4 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
   return views;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

@@ -5,7 +5,7 @@
 #include "grader/core/lab/lab.hpp"
 #include "grader/core/report/report.hpp"
 
-namespace heapgrade {
+namespace heapgrade::explain {
 
 constexpr size_t kMaxViewedOps = 200'000;
 
@@ -20,4 +20,4 @@ std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& tr
 // A view that only says why there is none.
 std::string no_heap_view(const std::string& why);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::explain

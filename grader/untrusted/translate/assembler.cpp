@@ -6,7 +6,7 @@
 
 #include "grader/core/meter/assembly.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 using Operand = Assembler::Operand;
 
@@ -78,4 +78,4 @@ void Assembler::encode(ZydisEncoderRequest request, std::initializer_list<Operan
     adjust(here() - sizeof(uint32_t), -here());
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 // Machine code, written an instruction at a time, for a known address.
 class Assembler {
@@ -45,4 +45,4 @@ class Assembler {
   std::string code_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -4,7 +4,7 @@
 
 #include "grader/protocol/counters.h"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 // Where an indirect jump keeps the two registers that it borrows, and its destination.
@@ -122,4 +122,4 @@ void CodeCopy::load_start_of_code() {
   out_.emit(ZYDIS_MNEMONIC_ADD, {cx_, Assembler::number(start - here)});
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -5,7 +5,7 @@
 #include "grader/untrusted/translate/assembler.hpp"
 #include "grader/untrusted/translate/program.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 // The bytes below the stack pointer that x86-64 code may be using.
 constexpr int64_t kRedZone = 128;
@@ -45,4 +45,4 @@ class CodeCopy {
   std::vector<std::pair<uint64_t, uint64_t>> transfers_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

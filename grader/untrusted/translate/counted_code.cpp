@@ -2,7 +2,7 @@
 
 #include "grader/untrusted/translate/code_copy.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 // What is done before an instruction.
@@ -87,4 +87,4 @@ std::string counted_code(const Program& program, const std::vector<Weight>& weig
   return copy.finish();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

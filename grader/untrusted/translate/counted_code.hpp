@@ -3,9 +3,9 @@
 
 #include "grader/untrusted/translate/weights.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 // Returns the content of a segment that is to be placed at `address`.
 std::string counted_code(const Program& program, const std::vector<Weight>& weights, uint64_t address);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -3,7 +3,7 @@
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/translate/code_copy.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 class StepLogger {
@@ -104,4 +104,4 @@ std::string logged_code(const Program& program, uint64_t address) {
   return StepLogger(program, address).write();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

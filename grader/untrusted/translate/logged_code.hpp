@@ -4,9 +4,9 @@
 
 #include "grader/untrusted/translate/program.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 // Returns the content of a segment that is to be placed at `address`.
 std::string logged_code(const Program& program, uint64_t address);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -13,9 +13,9 @@ int main(int argc, char** argv) try {
   if (argc != 4) return 2;
   std::ostringstream image;
   image << std::ifstream(argv[2], std::ios::binary).rdbuf();
-  const auto translate = std::string_view(argv[1]) == "log" ? heapgrade::translate_for_logging
-                                                            : heapgrade::translate_for_counting;
-  const heapgrade::Translation translation = translate(std::move(image).str());
+  const auto translate = std::string_view(argv[1]) == "log" ? heapgrade::translate::translate_for_logging
+                                                            : heapgrade::translate::translate_for_counting;
+  const heapgrade::translate::Translation translation = translate(std::move(image).str());
   std::cout << translation.uncharged_imports;
   std::ofstream output(argv[3], std::ios::binary);
   return output << translation.image << std::flush ? 0 : 2;

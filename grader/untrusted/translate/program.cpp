@@ -6,7 +6,7 @@
 #include "grader/base/text.hpp"
 #include "grader/core/meter/assembly.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 using Kind = Instruction::Kind;
@@ -208,4 +208,4 @@ std::optional<ZydisRegister> Program::thunk_register(const Instruction& call) co
   return load.operands[0].base;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -10,7 +10,7 @@
 
 #include "grader/untrusted/translate/shared_object.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 // What is kept of an operand. Zydis's own record is four times the size, and a plugin may have a million.
 struct DecodedOperand {
@@ -86,4 +86,4 @@ class Program {
   std::vector<Instruction> instructions_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

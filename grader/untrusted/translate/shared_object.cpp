@@ -7,7 +7,7 @@
 
 #include "grader/core/meter/assembly.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 constexpr uint64_t kPage = 4096;
@@ -228,4 +228,4 @@ std::unique_ptr<SharedObject> SharedObject::open(std::string image) {
   return std::make_unique<ElfFile<Elf64>>(std::move(image));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

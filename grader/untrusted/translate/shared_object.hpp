@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 struct AddressRange {
   uint64_t start = 0;
@@ -58,4 +58,4 @@ class SharedObject {
   virtual std::string with_code_segment(std::string_view content) const = 0;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -4,7 +4,7 @@
 #include "grader/untrusted/translate/counted_code.hpp"
 #include "grader/untrusted/translate/logged_code.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 // Links a plugin again, with a new segment in which new names and traps follow the copy of its code.
@@ -64,4 +64,4 @@ Translation translate_for_logging(std::string image) {
   return {relinker.finish()};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

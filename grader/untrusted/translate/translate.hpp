@@ -8,7 +8,7 @@
 
 #include <string>
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 struct Translation {
   std::string image;
@@ -19,4 +19,4 @@ struct Translation {
 Translation translate_for_counting(std::string image);
 Translation translate_for_logging(std::string image);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

@@ -5,7 +5,7 @@
 
 #include "grader/core/meter/charges.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 namespace {
 
 using Kind = Instruction::Kind;
@@ -123,4 +123,4 @@ std::vector<Weight> weigh(const Program& program, const SharedObject& object) {
   return weights;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

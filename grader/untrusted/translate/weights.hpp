@@ -5,7 +5,7 @@
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/translate/program.hpp"
 
-namespace heapgrade {
+namespace heapgrade::translate {
 
 struct Weight {
   uint64_t work = 0;
@@ -14,4 +14,4 @@ struct Weight {
 
 std::vector<Weight> weigh(const Program& program, const SharedObject& object);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::translate

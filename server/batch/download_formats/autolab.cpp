@@ -2,7 +2,7 @@
 
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // EMAIL_VERSION_file. Autolab puts the address before the last two words, so a file that has an underscore of
@@ -33,4 +33,4 @@ Placements autolab(const FileSet& files, const SubmissionRules& /*rules*/) {
   return by_component(files, read_autolab_name);
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

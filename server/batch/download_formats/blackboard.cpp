@@ -3,12 +3,12 @@
 #include "grader/base/text.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // What Blackboard's .txt says of one attempt.
 struct Receipt {
-  Person person;
+  sheets::Person person;
   std::map<std::string, std::string> original_names;
 };
 
@@ -71,4 +71,4 @@ Placements blackboard(const FileSet& files, const SubmissionRules& /*rules*/) {
   });
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

@@ -9,7 +9,7 @@
 #include "grader/base/text.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 Words between_dashes(const std::string& name) {
@@ -85,4 +85,4 @@ Placements brightspace(const FileSet& files, const SubmissionRules& /*rules*/) {
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

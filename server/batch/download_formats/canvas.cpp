@@ -7,7 +7,7 @@
 #include "grader/core/submission/submission.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // Canvas renames a file that is sent again: mm.c becomes mm-1.c, up to mm-7.c, and then mm-UUID.c.
@@ -79,9 +79,10 @@ FilePlacement read_canvas_name(const Words& words, size_t id, const SubmissionRu
   Words who(words.begin(), words.begin() + static_cast<ptrdiff_t>(id));
   FilePlacement placement{.late = std::erase(who, "LATE") + std::erase(who, "late") > 0};
   placement.student = join(who, "_") + "_" + words[id];
-  placement.people = {words[id - 1] == "anon"
-                          ? Person{}
-                          : Person{.full_name = join(who, " "), .lms_id = words[id], .may_be_group = true}};
+  placement.people = {
+      words[id - 1] == "anon"
+          ? sheets::Person{}
+          : sheets::Person{.full_name = join(who, " "), .lms_id = words[id], .may_be_group = true}};
   placement.version = parse_integer(words[id + 1]).value_or(0);
   if (is_text_entry(words, id)) {
     placement.file = words.back();
@@ -109,4 +110,4 @@ Placements canvas(const FileSet& files, const SubmissionRules& rules) {
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

@@ -3,7 +3,7 @@
 
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 std::optional<FilePlacement> read_classroom_path(const std::string& path) {
@@ -30,4 +30,4 @@ Placements classroom(const FileSet& files, const SubmissionRules& /*rules*/) {
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

@@ -5,7 +5,7 @@
 #include "grader/core/submission/submission.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // The folders that hold everything, and so name nobody. Loose files beside one are not work.
@@ -50,4 +50,4 @@ Placements folders(const FileSet& files, const SubmissionRules& rules) {
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

@@ -5,10 +5,9 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/core/submission/upload.hpp"
-#include "server/batch/download_files.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // Nearly all of the metadata is results, which would take a hundred times their size to parse.
@@ -55,7 +54,7 @@ FilePlacement read_gradescope_entry(const std::string& folder, const YAML::Node&
   placement.sent_at = without_fraction(placement.attempt);
   Words labels;
   for (const YAML::Node& one : entry[":submitters"]) {
-    Person person{
+    sheets::Person person{
         .full_name = text(one[":name"]), .email = text(one[":email"]), .student_id = text(one[":sid"])};
     if (one[":sid"].IsDefined() && one[":sid"].IsNull()) person.student_id.clear();
     labels.push_back(person.full_name + "_" + (person.student_id.empty() ? person.email : person.student_id));
@@ -93,4 +92,4 @@ Placements gradescope(const FileSet& files, const SubmissionRules& /*rules*/) {
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

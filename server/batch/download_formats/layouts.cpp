@@ -4,7 +4,7 @@
 
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 std::span<const DownloadLayout> layouts() {
   static constexpr std::array kLayouts{DownloadLayout{"Gradescope", download_formats::gradescope},
@@ -18,4 +18,4 @@ std::span<const DownloadLayout> layouts() {
   return kLayouts;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

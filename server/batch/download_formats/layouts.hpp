@@ -6,15 +6,17 @@
 #include "grader/core/lab/lab.hpp"
 #include "server/sheets/people.hpp"
 
-namespace heapgrade {
+namespace heapgrade::batch {
 
 // Ends the name of the folder that GitHub Classroom clones into.
 constexpr std::string_view kClassroomSuffix = "-submissions";
+// This file holds every attempt's results, so it may be far larger than a submission.
+constexpr std::string_view kGradescopeMetadata = "submission_metadata.yml";
 
 // What a path says of its file.
 struct FilePlacement {
   std::string student;
-  std::vector<Person> people;
+  std::vector<sheets::Person> people;
   std::string file;        // its name within the submission
   bool is_record = false;  // the LMS's own, and not the student's work
   bool late = false;
@@ -33,4 +35,4 @@ struct DownloadLayout {
 // The last takes any download: a folder, an archive or a source file for each student.
 std::span<const DownloadLayout> layouts();
 
-}  // namespace heapgrade
+}  // namespace heapgrade::batch

@@ -2,7 +2,7 @@
 
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 namespace {
 
 // Full Name_PARTICIPANTID_assignsubmission_file[_], as a folder or as the start of a file's name. A group has
@@ -28,4 +28,4 @@ Placements moodle(const FileSet& files, const SubmissionRules& /*rules*/) {
   return by_component(files, read_moodle_name);
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

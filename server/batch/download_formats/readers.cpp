@@ -3,7 +3,7 @@
 #include "grader/base/text.hpp"
 #include "server/batch/download_formats/readers.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 
 bool is_number(const std::string& text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos;
@@ -45,4 +45,4 @@ Placements by_component(const FileSet& files,
   return placements;
 }
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

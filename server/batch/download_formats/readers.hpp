@@ -3,7 +3,7 @@
 
 #include "server/batch/download_formats/layouts.hpp"
 
-namespace heapgrade::download_formats {
+namespace heapgrade::batch::download_formats {
 
 using Placements = std::map<std::string, FilePlacement>;
 using Words = std::vector<std::string>;
@@ -28,4 +28,4 @@ std::string file_name(const std::string& path);
 Placements by_component(const FileSet& files,
                         const std::function<std::optional<FilePlacement>(const std::string&)>& read);
 
-}  // namespace heapgrade::download_formats
+}  // namespace heapgrade::batch::download_formats

@@ -9,7 +9,7 @@
 #include "server/course/people/user_edits.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 std::string merged_into(int64_t id) {
@@ -28,11 +28,11 @@ void give_submission(Plan& plan, const Receipt& receipt, int64_t to) {
              Logged::no);
 }
 
-std::vector<Fact> facts_about(Database& database, const Assignment& assignment, const User& user) {
+std::vector<Fact> facts_about(store::Database& database, const Assignment& assignment, const User& user) {
   std::vector<Fact> facts{extension_fact(assignment, user.id), {FactKind::team, assignment.id, user.id}};
-  for (const Row& row : database.read("marks_of_user", {assignment.id, user.id}))
+  for (const store::Row& row : database.read("marks_of_user", {assignment.id, user.id}))
     facts.push_back({FactKind::mark, assignment.id, user.id, row.text("item")});
-  for (const Row& row : database.read("all_rulings_of_user", {assignment.id, user.id}))
+  for (const store::Row& row : database.read("all_rulings_of_user", {assignment.id, user.id}))
     facts.push_back({parse_fact_kind(row.text("kind")), assignment.id, user.id, row.text("item")});
   return facts;
 }
@@ -65,8 +65,8 @@ int64_t heir_to(const Receipt& receipt, const Group& group, const std::map<int64
 
 // With any who were merged into them.
 void delete_rows(Course& course, int64_t id, const std::string& name) {
-  Database& database = course.database();
-  for (const Row& row : database.read("users_absent_for", {course.id(), merged_into(id)}))
+  store::Database& database = course.database();
+  for (const store::Row& row : database.read("users_absent_for", {course.id(), merged_into(id)}))
     delete_rows(course, row.integer("id"), row.text("name"));
   for (const char* statement :
        {"erase_jobs", "erase_heap_views", "erase_results", "erase_files", "erase_submissions", "erase_marks",
@@ -93,7 +93,7 @@ void merge_users(Plan& plan, const User& from, const User& into) {
   plan.warn(fmt::format("The tokens and password of {} stop working.", from.name));
 }
 
-std::optional<User> present_user(Database& database, int64_t id) {
+std::optional<User> present_user(store::Database& database, int64_t id) {
   // Undoing merges out of order could make a circle.
   for (int step = 0; step < 20; ++step) {
     User user = user_by_id(database, id);
@@ -119,4 +119,4 @@ void erase_user(Plan& plan, const User& user) {
   plan.point_of_no_return = [&course = plan.course(), user] { delete_rows(course, user.id, user.name); };
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -12,7 +12,7 @@
 #include "server/course/model/refusal.hpp"
 #include "server/course/people/groups.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 // Numbered, to keep their order.
@@ -37,8 +37,8 @@ std::vector<std::string> warnings_in(const Report& reference) {
   return warnings;
 }
 
-std::map<std::string, Time> times_of(const Rules& rules) {
-  std::map<std::string, Time> times;
+std::map<std::string, store::Time> times_of(const Rules& rules) {
+  std::map<std::string, store::Time> times;
   for (const auto& [name, time] : {std::pair("open", rules.open), std::pair("due", rules.due),
                                    std::pair("close", rules.close), std::pair("release", rules.release_at)}) {
     if (time) times[name] = *time;
@@ -71,7 +71,7 @@ void keep_readings(Plan& plan, const Assignment& assignment, const Calendar& cal
              calendar.iso(calendar.same_reading(time, assignment.calendar())));
   for (const Extension& each : extensions_of(plan.course(), assignment))
     plan.set(extension_fact(assignment, each.user.id),
-             extension_value(calendar.same_reading(each.due.value_or(Time()), assignment.calendar()),
+             extension_value(calendar.same_reading(each.due.value_or(store::Time()), assignment.calendar()),
                              each.reason));
 }
 
@@ -90,7 +90,7 @@ Assignment new_assignment(Plan& plan, const std::string& name) {
   const std::vector<Assignment> others = course.assignments();
   const bool is_taken = std::ranges::count(others, name, &Assignment::seed_name) != 0;
   const std::string seed_name = is_taken ? name + " " + random_hex(8) : name;
-  const Row added =
+  const store::Row added =
       plan.database().read("add_assignment", {course.id(), dormant_key(), name, seed_name, kNotMade}).at(0);
   Assignment assignment{.id = added.integer("id"), .name = name, .course = course.rules()};
   plan.set({FactKind::assignment, assignment.id, 0, kAbsent}, "", Logged::no);
@@ -106,7 +106,7 @@ std::optional<TriedLab> try_lab(Course& course, const Assignment& assignment, co
   if (change.hidden) {
     tried.hidden = numbered(*change.hidden);
   } else if (assignment.id != 0) {
-    tried.hidden = load_files(course.database(), assignment.hidden_files);
+    tried.hidden = store::load_files(course.database(), assignment.hidden_files);
   }
   const std::string& seed_name = assignment.id != 0 ? assignment.seed_name : assignment.name;
   const Report reference = grade_reference(tried.lab, course.traces_for(seed_name, tried.lab, tried.hidden),
@@ -158,8 +158,8 @@ void change_lab(Plan& plan, const Assignment& assignment, const TriedLab& tried)
   const Assignment with{.lab_name = lab.name,
                         .lab_version = lab.version,
                         .lab_points = to_points(lab.max_score()),
-                        .lab_files = store_files(plan.connection(), lab.files),
-                        .hidden_files = store_files(plan.connection(), tried.hidden),
+                        .lab_files = store::store_files(plan.connection(), lab.files),
+                        .hidden_files = store::store_files(plan.connection(), tried.hidden),
                         .compiler = lab.build.compiler,
                         .toolchain = tried.toolchain,
                         .lab_overrides = join(tried.overrides, "\n")};
@@ -197,4 +197,4 @@ void copy_assignment(Plan& plan, const Assignment& original, const std::string& 
     plan.warn(name + " has the same hidden traces as its original, since staff supplied them.");
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -4,7 +4,7 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 struct TraceFile {
   std::string name;
@@ -46,4 +46,4 @@ void add_assignment(Plan& plan, const std::string& name, const Settings& setting
 // From any course, with its lab, settings and criteria, and its times as many days later on the clock.
 void copy_assignment(Plan& plan, const Assignment& original, const std::string& name, int64_t days);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

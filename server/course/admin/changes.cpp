@@ -10,7 +10,7 @@
 #include "server/course/admin/grade_changes.hpp"
 #include "server/course/edits/edit_text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr size_t kMaxConflictsShown = 10;
@@ -22,7 +22,7 @@ std::optional<double> as_number(Points total) {
   return total == kNoGrade ? std::nullopt : std::optional(to_number(total));
 }
 
-Fact fact_in(const Row& row) {
+Fact fact_in(const store::Row& row) {
   return {parse_fact_kind(row.text("kind")), row.integer("assignment_id"), row.integer("user_id"),
           row.text("item")};
 }
@@ -116,10 +116,10 @@ class Execution {
   }
 
   int64_t store(const PlanView& view) {
-    Connection& connection = plan_.connection();
+    store::Connection& connection = plan_.connection();
     const Author& author = plan_.author_;
     const int64_t number = last_change(course_) + 1;
-    connection.run("add_change", {course_.id(), number, time_now(), author.name, author.action,
+    connection.run("add_change", {course_.id(), number, store::time_now(), author.name, author.action,
                                   plan_.point_of_no_return ? "" : name_of(author.role), plan_.undoes});
     for (size_t i = 0; i < edits_.size(); ++i) {
       const auto& [fact, before, after, logged] = edits_[i];
@@ -168,7 +168,7 @@ Planned make_change(Course& course, const Author& author, const ChangeOptions& t
                     const std::function<void(Plan&)>& draw_up) {
   Planned planned;
   try {
-    course.database().write([&](Connection& connection) {
+    course.database().write([&](store::Connection& connection) {
       lock_grades(connection, course.id());
       Plan plan(course, connection, author, terms);
       draw_up(plan);
@@ -182,7 +182,7 @@ Planned make_change(Course& course, const Author& author, const ChangeOptions& t
 
 std::vector<PastChange> changes_before(Course& course, int64_t number, int64_t limit) {
   std::vector<PastChange> changes;
-  for (const Row& row : course.database().read("changes_page", {course.id(), number, limit})) {
+  for (const store::Row& row : course.database().read("changes_page", {course.id(), number, limit})) {
     const std::string& role = row.text("undo_role");
     changes.push_back({.number = row.integer("number"),
                        .at = row.time("at"),
@@ -206,10 +206,10 @@ PastChange find_change(Course& course, int64_t number) {
 
 PlanView plan_of_change(Course& course, int64_t number) {
   PlanView view{.change = number};
-  for (const Row& row : course.database().read("edits_of_change", {course.id(), number}))
+  for (const store::Row& row : course.database().read("edits_of_change", {course.id(), number}))
     view.edits.push_back(
         {action_of(fact_in(row)), row.text("assignment"), row.text("user_name"), row.text("detail")});
-  for (const Row& row : course.database().read("moves_of_change", {course.id(), number}))
+  for (const store::Row& row : course.database().read("moves_of_change", {course.id(), number}))
     view.moves.push_back({row.text("assignment"), row.text("user_name"), as_number(row.integer("old_total")),
                           as_number(row.integer("new_total"))});
   return view;
@@ -221,9 +221,9 @@ void undo_change(Plan& plan, int64_t number) {
     throw Refusal(Refusal::conflict, "That change erased a person's data, so it cannot be undone.");
   plan.undoes = number;
   plan.as_of = number;
-  const std::vector<Row> rows = plan.database().read("edits_of_change", {course.id(), number});
-  for (const Row& row : rows | std::views::reverse) plan.set(fact_in(row), row.text("old_value"));
+  const std::vector<store::Row> rows = plan.database().read("edits_of_change", {course.id(), number});
+  for (const store::Row& row : rows | std::views::reverse) plan.set(fact_in(row), row.text("old_value"));
   plan.log("undo", "", fmt::format("change {}", number));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -4,7 +4,7 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // `draw_up` fills in the plan, within its transaction. Throws a Conflict, or whatever that throws, and then
 // nothing has changed.
@@ -13,7 +13,7 @@ Planned make_change(Course& course, const Author& author, const ChangeOptions& t
 
 struct PastChange {
   int64_t number = 0;
-  Time at;
+  store::Time at;
   std::string actor;
   std::string action;
   std::optional<Role> undo_role;  // none if it cannot be undone
@@ -29,4 +29,4 @@ PlanView plan_of_change(Course& course, int64_t number);
 // Puts each of its facts back. One that has been changed again since is a conflict.
 void undo_change(Plan& plan, int64_t number);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -5,7 +5,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/grades/grades.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr size_t kMostUsersToName = 50;
@@ -56,7 +56,7 @@ void GradeWatch::add_team_mates(const std::vector<Edit>& edits) {
     }
     teams.erase("");
     if (teams.empty()) continue;
-    for (const Row& row : course_.database().read("team_members", {assignment.id})) {
+    for (const store::Row& row : course_.database().read("team_members", {assignment.id})) {
       if (teams.contains(row.text("team"))) mates.insert(row.integer("user_id"));
     }
   }
@@ -97,4 +97,4 @@ std::vector<Move> GradeWatch::moves() const {
   return moved;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -6,7 +6,7 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 struct Move {
   int64_t assignment = 0;
@@ -36,4 +36,4 @@ class GradeWatch {
   Totals before_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -5,7 +5,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/model/users.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 // "due: 2026-03-06 -> 2026-03-08"
@@ -26,7 +26,7 @@ std::string with_remark(const std::string& what, const std::string& before, cons
 std::string describe_lab(Course& course, const std::string& value) {
   if (value.empty()) return "no lab";
   const std::vector<std::string> lab = parts_of(value, 8);
-  const size_t hidden = load_files(course.database(), lab[4]).size();
+  const size_t hidden = store::load_files(course.database(), lab[4]).size();
   return fmt::format(
       "{} version {}, {}, {}{}", lab[0], lab[1],
       hidden == 0 ? "generated hidden traces" : counted(hidden, "hidden trace") + " from staff", lab[6],
@@ -76,7 +76,7 @@ std::string describe_edit(Course& course, const Fact& fact, const std::string& b
       return with_remark(fact.item, before, after, points_text);
     case FactKind::extension:
       return with_remark("due", before, after, [calendar = course.rules().calendar](int64_t due) {
-        return calendar.iso(Time(std::chrono::milliseconds(due)));
+        return calendar.iso(store::Time(std::chrono::milliseconds(due)));
       });
     case FactKind::team:
       return from_to("team", before, after);
@@ -135,4 +135,4 @@ std::string action_of(const Fact& fact) {
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

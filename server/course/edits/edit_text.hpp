@@ -4,7 +4,7 @@
 
 #include "server/course/edits/facts.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // "style: none -> 7.5 (Clear)"
 std::string describe_edit(Course& course, const Fact& fact, const std::string& before,
@@ -12,4 +12,4 @@ std::string describe_edit(Course& course, const Fact& fact, const std::string& b
 // What the audit log calls a change to it.
 std::string action_of(const Fact& fact);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -12,7 +12,7 @@
 #include "server/course/model/users.hpp"
 #include "server/store/jobs.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr std::array<std::string_view, 18> kFactNames{
@@ -25,27 +25,28 @@ int64_t integer_in(const std::string& text) {
 }
 
 // Empty if there is no row.
-std::string first_text(const std::vector<Row>& rows, const char* column) {
+std::string first_text(const std::vector<store::Row>& rows, const char* column) {
   return rows.empty() ? "" : rows[0].text(column);
 }
 
-std::string read_mark_fact(Database& database, const Fact& fact) {
-  for (const Row& row : database.read("marks_of_user", {fact.assignment, fact.user})) {
+std::string read_mark_fact(store::Database& database, const Fact& fact) {
+  for (const store::Row& row : database.read("marks_of_user", {fact.assignment, fact.user})) {
     if (row.text("item") == fact.item) return mark_value(row.integer("points"), row.text("comment"));
   }
   return {};
 }
 
-std::string read_ruling(Database& database, const Fact& fact) {
-  for (const Row& row : database.read("rulings_of_user", {fact.assignment, name_of(fact.kind), fact.user})) {
+std::string read_ruling(store::Database& database, const Fact& fact) {
+  for (const store::Row& row :
+       database.read("rulings_of_user", {fact.assignment, name_of(fact.kind), fact.user})) {
     if (row.text("item") == fact.item) return row.text("value");
   }
   return {};
 }
 
 void write_assignment(Course& course, const Fact& fact, const std::string& value) {
-  Database& database = course.database();
-  const Row row = database.read("assignment_by_id", {fact.assignment}).at(0);
+  store::Database& database = course.database();
+  const store::Row row = database.read("assignment_by_id", {fact.assignment}).at(0);
   const std::string& name = fact.item == kName ? value : row.text(kName);
   const std::string& absent = fact.item == kAbsent ? value : row.text(kAbsent);
   if (database
@@ -61,24 +62,24 @@ void write_assignment(Course& course, const Fact& fact, const std::string& value
     database.read("rename_assignment_in_audit", {course.id(), row.text(kName), name});
 }
 
-void write_submission(Connection& connection, const Fact& fact, const std::string& value) {
-  for (const Row& row : connection.run("receipt_by_public_id", {fact.item})) {
+void write_submission(store::Connection& connection, const Fact& fact, const std::string& value) {
+  for (const store::Row& row : connection.run("receipt_by_public_id", {fact.item})) {
     if (fact.kind == FactKind::exclusion) connection.run("exclude_submission", {row.integer("id"), value});
     if (fact.kind == FactKind::sender)
       connection.run("give_submission", {row.integer("id"), integer_in(value)});
   }
 }
 
-void write_regrade(Connection& connection, int64_t id, bool stands) {
+void write_regrade(store::Connection& connection, int64_t id, bool stands) {
   connection.run("withdraw_regrade", {id, !stands});
   if (!stands) connection.run("drop_regrade_jobs", {id});
   connection.run("readopt_results", {id});
 }
 
-void write_with(Connection& connection, Course& course, const Fact& fact, const std::string& value) {
+void write_with(store::Connection& connection, Course& course, const Fact& fact, const std::string& value) {
   const int64_t assignment = fact.assignment;
-  const auto set_or_remove = [&](const char* set, std::initializer_list<Parameter> values, const char* remove,
-                                 std::initializer_list<Parameter> key) {
+  const auto set_or_remove = [&](const char* set, std::initializer_list<store::Parameter> values,
+                                 const char* remove, std::initializer_list<store::Parameter> key) {
     value.empty() ? connection.run(remove, key) : connection.run(set, values);
   };
   const std::vector<std::string> two = parts_of(value, 2);
@@ -93,7 +94,7 @@ void write_with(Connection& connection, Course& course, const Fact& fact, const 
       if (!value.empty())
         connection.run("set_lab", {assignment, lab[0], lab[1], integer_in(lab[2]), lab[3], lab[4], lab[5],
                                    lab[6], lab[7]});
-      return connection.announce(kJobsTopic);
+      return connection.announce(store::kJobsTopic);
     }
     case FactKind::assignment:
       return write_assignment(course, fact, value);
@@ -149,7 +150,7 @@ std::string mark_value(Points points, const std::string& comment) {
   return fmt::format("{}\n{}", points, comment);
 }
 
-std::string extension_value(Time due, const std::string& reason) {
+std::string extension_value(store::Time due, const std::string& reason) {
   return fmt::format("{}\n{}", due.time_since_epoch().count(), reason);
 }
 
@@ -162,7 +163,7 @@ std::string lab_value(const Assignment& assignment) {
 }
 
 std::string read_fact(Course& course, const Fact& fact) {
-  Database& database = course.database();
+  store::Database& database = course.database();
   switch (fact.kind) {
     case FactKind::setting:
       return course.settings(fact.assignment)[fact.item];
@@ -196,7 +197,8 @@ std::string read_fact(Course& course, const Fact& fact) {
 }
 
 void write_fact(Course& course, const Fact& fact, const std::string& value) {
-  course.database().write([&](Connection& connection) { write_with(connection, course, fact, value); });
+  course.database().write(
+      [&](store::Connection& connection) { write_with(connection, course, fact, value); });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

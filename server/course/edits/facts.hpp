@@ -5,7 +5,7 @@
 
 #include "server/course/model/course.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Their names are stored.
 enum class FactKind : uint8_t {
@@ -56,11 +56,11 @@ inline Fact extension_fact(const Assignment& assignment, int64_t user) {
 std::vector<std::string> parts_of(std::string_view value, size_t count);
 std::vector<std::string> lines_of(std::string_view text);
 std::string mark_value(Points points, const std::string& comment);
-std::string extension_value(Time due, const std::string& reason);
+std::string extension_value(store::Time due, const std::string& reason);
 std::string lab_value(const Assignment& assignment);
 
 std::string read_fact(Course& course, const Fact& fact);
 // Only within a transaction. Throws a Refusal if a name is taken.
 void write_fact(Course& course, const Fact& fact, const std::string& value);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

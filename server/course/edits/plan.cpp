@@ -7,11 +7,11 @@
 #include "grader/base/text.hpp"
 #include "server/course/edits/edit_text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 // The oldest first.
-std::vector<Row> edits_since(Course& course, const Fact& fact, std::optional<int64_t> change) {
+std::vector<store::Row> edits_since(Course& course, const Fact& fact, std::optional<int64_t> change) {
   if (!change) return {};
   return course.database().read(
       "edits_since", {course.id(), fact.assignment, name_of(fact.kind), fact.user, fact.item, *change});
@@ -20,7 +20,7 @@ std::vector<Row> edits_since(Course& course, const Fact& fact, std::optional<int
 }  // namespace
 
 std::string Plan::seen(const Fact& fact) {
-  const std::vector<Row> since = edits_since(course_, fact, as_of);
+  const std::vector<store::Row> since = edits_since(course_, fact, as_of);
   return since.empty() ? read_fact(course_, fact) : since.front().text("old_value");
 }
 
@@ -36,7 +36,7 @@ bool Plan::set(const Fact& fact, const std::string& value, Logged logged) {
   }
   const std::string now = read_fact(course_, fact);
   if (value == now) return false;
-  const std::vector<Row> since = edits_since(course_, fact, as_of);
+  const std::vector<store::Row> since = edits_since(course_, fact, as_of);
   if (const std::string saw = since.empty() ? now : since.front().text("old_value"); saw != now) {
     const std::string theirs =
         fmt::format("{}{} changed this on {}, in change {} ({})", place_of(fact), since.back().text("actor"),
@@ -78,8 +78,8 @@ int64_t last_change(Course& course) {
   return course.database().read("last_change", {course.id()}).at(0).integer("number");
 }
 
-void lock_grades(Connection& connection, int64_t course_id) {
+void lock_grades(store::Connection& connection, int64_t course_id) {
   connection.lock(fmt::format("grades {}", course_id));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -10,7 +10,7 @@
 #include "server/course/model/refusal.hpp"
 #include "server/course/model/users.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // How the writer wants a change made.
 struct ChangeOptions {
@@ -76,12 +76,12 @@ struct Edit {
 
 class Plan {
  public:
-  Plan(Course& course, Connection& connection, Author author, const ChangeOptions& terms)
+  Plan(Course& course, store::Connection& connection, Author author, const ChangeOptions& terms)
       : as_of(terms.as_of), course_(course), connection_(connection), author_(std::move(author)) {}
 
   Course& course() { return course_; }
-  Database& database() { return course_.database(); }
-  Connection& connection() { return connection_; }
+  store::Database& database() { return course_.database(); }
+  store::Connection& connection() { return connection_; }
   const Author& author() const { return author_; }
 
   // A fact as the writer saw it, and as it will be. The database shows no edit until the plan is complete.
@@ -109,7 +109,7 @@ class Plan {
   friend class Execution;
 
   Course& course_;
-  Connection& connection_;
+  store::Connection& connection_;
   Author author_;
   std::vector<Edit> edits_;
   std::map<Fact, size_t> positions_;
@@ -122,6 +122,6 @@ class Plan {
 // The number to give as `as_of` for what is read after this.
 int64_t last_change(Course& course);
 // Held by whatever changes a course's grades, so that a plan sees no move but its own.
-void lock_grades(Connection& connection, int64_t course_id);
+void lock_grades(store::Connection& connection, int64_t course_id);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -5,7 +5,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/edits/facts.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr size_t kMaxNameBytes = 100;
@@ -58,7 +58,7 @@ User with_field(User user, const std::string& field, const std::string& value) {
 }
 
 void write_user_field(Course& course, int64_t id, const std::string& field, const std::string& value) {
-  Database& database = course.database();
+  store::Database& database = course.database();
   const User before = user_by_id(database, id);
   const User user = with_field(before, field, value);
   const std::string login = lowercase(user.name);
@@ -80,4 +80,4 @@ void write_user_field(Course& course, int64_t id, const std::string& field, cons
   database.read("rename_user_in_changes", {course.id(), before.name, user.name});
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

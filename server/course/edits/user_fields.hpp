@@ -5,7 +5,7 @@
 
 #include "server/course/model/users.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 inline constexpr std::array kUserFields{"name",       "role",   "active",  "full_name",       "email",
                                         "student_id", "lms_id", "section", "extra_grace_days"};
@@ -17,4 +17,4 @@ void write_user_field(Course& course, int64_t id, const std::string& field, cons
 void check_user_details(const User& user);
 [[noreturn]] void refuse_taken_name(const std::string& name);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -7,19 +7,20 @@
 #include "grader/base/text.hpp"
 #include "server/course/grades/marks.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
-std::vector<Row> rulings(Database& database, int64_t assignment, FactKind kind, int64_t user_id) {
-  std::vector<Row> rows = user_id == 0
-                              ? database.read("rulings", {assignment, name_of(kind)})
-                              : database.read("rulings_of_user", {assignment, name_of(kind), user_id});
-  std::ranges::sort(rows, {}, [](const Row& row) { return parse_integer(row.text("item")); });
+std::vector<store::Row> rulings(store::Database& database, int64_t assignment, FactKind kind,
+                                int64_t user_id) {
+  std::vector<store::Row> rows = user_id == 0
+                                     ? database.read("rulings", {assignment, name_of(kind)})
+                                     : database.read("rulings_of_user", {assignment, name_of(kind), user_id});
+  std::ranges::sort(rows, {}, [](const store::Row& row) { return parse_integer(row.text("item")); });
   return rows;
 }
 
-Time time_in(const std::string& text) {
-  return Time(std::chrono::milliseconds(parse_integer(text).value_or(0)));
+store::Time time_in(const std::string& text) {
+  return store::Time(std::chrono::milliseconds(parse_integer(text).value_or(0)));
 }
 
 // By id, so that it follows a renaming or an erasure.
@@ -27,7 +28,7 @@ std::string author_of(Plan& plan) {
   return std::to_string(find_user(plan.course(), plan.author().name).value_or(User()).id);
 }
 
-std::string author_named(Database& database, const std::string& id) {
+std::string author_named(store::Database& database, const std::string& id) {
   const int64_t number = parse_integer(id).value_or(0);
   return number == 0 ? "staff" : user_by_id(database, number).name;
 }
@@ -39,9 +40,9 @@ void require_text(const std::string& text, const std::string& field) {
 
 }  // namespace
 
-std::vector<LineComment> comments_on(Database& database, const Receipt& receipt) {
+std::vector<LineComment> comments_on(store::Database& database, const Receipt& receipt) {
   std::vector<LineComment> comments;
-  for (const Row& row : rulings(database, receipt.assignment_id, FactKind::comment, receipt.user_id)) {
+  for (const store::Row& row : rulings(database, receipt.assignment_id, FactKind::comment, receipt.user_id)) {
     const std::vector<std::string> parts = parts_of(row.text("value"), 5);
     if (parts[0] == receipt.public_id)
       comments.push_back({row.text("item"), parts[1], parse_integer(parts[2]).value_or(0),
@@ -66,12 +67,12 @@ void remove_comment(Plan& plan, const Receipt& receipt, const std::string& id) {
   plan.set({FactKind::comment, receipt.assignment_id, receipt.user_id, id}, "");
 }
 
-std::vector<Dispute> disputes_of(Database& database, const Assignment& assignment, int64_t user_id) {
+std::vector<Dispute> disputes_of(store::Database& database, const Assignment& assignment, int64_t user_id) {
   std::map<std::string, std::string> answers;
-  for (const Row& row : rulings(database, assignment.id, FactKind::answer, user_id))
+  for (const store::Row& row : rulings(database, assignment.id, FactKind::answer, user_id))
     answers[row.text("item")] = row.text("value");
   std::vector<Dispute> disputes;
-  for (const Row& row : rulings(database, assignment.id, FactKind::dispute, user_id)) {
+  for (const store::Row& row : rulings(database, assignment.id, FactKind::dispute, user_id)) {
     const std::vector<std::string> asked = parts_of(row.text("value"), 3);
     Dispute& dispute = disputes.emplace_back(
         Dispute{row.text("item"), row.integer("user_id"), time_in(asked[0]), asked[1], asked[2]});
@@ -99,7 +100,7 @@ void open_dispute(Plan& plan, const Assignment& assignment, const User& user, co
             "You have made {} requests for this assignment, which is the limit. Talk to the course staff.",
             kMaxDisputes));
   plan.set({FactKind::dispute, assignment.id, user.id, plan.new_id()},
-           fmt::format("{}\n{}\n{}", time_now().time_since_epoch().count(), item, reason));
+           fmt::format("{}\n{}\n{}", store::time_now().time_since_epoch().count(), item, reason));
 }
 
 void answer_dispute(Plan& plan, const Assignment& assignment, const Dispute& dispute,
@@ -109,7 +110,7 @@ void answer_dispute(Plan& plan, const Assignment& assignment, const Dispute& dis
     throw Refusal(Refusal::conflict, fmt::format("{} has already answered that request: {}",
                                                  dispute.answered_by, printable_line(dispute.answer)));
   plan.set({FactKind::answer, assignment.id, dispute.user_id, dispute.id},
-           fmt::format("{}\n{}\n{}", time_now().time_since_epoch().count(), author_of(plan), answer));
+           fmt::format("{}\n{}\n{}", store::time_now().time_since_epoch().count(), author_of(plan), answer));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -6,7 +6,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 Criterion criterion_called(const std::vector<Criterion>& all, const std::string& id) {
@@ -58,10 +58,11 @@ void move_all_marks(Plan& plan, const Assignment& assignment, const Criterion& c
 
 }  // namespace
 
-std::vector<Criterion> criteria_of(Database& database, const Assignment& assignment) {
+std::vector<Criterion> criteria_of(store::Database& database, const Assignment& assignment) {
   std::vector<Criterion> all;
   const std::vector<std::string> items = item_names(assignment);
-  for (const Row& row : database.read("rulings_of_user", {assignment.id, name_of(FactKind::criterion), 0})) {
+  for (const store::Row& row :
+       database.read("rulings_of_user", {assignment.id, name_of(FactKind::criterion), 0})) {
     const std::vector<std::string> parts = parts_of(row.text("value"), 3);
     if (std::ranges::count(items, parts[0]) != 0)
       all.push_back({row.text("item"), parts[0], parse_integer(parts[1]).value_or(0), parts[2]});
@@ -72,12 +73,13 @@ std::vector<Criterion> criteria_of(Database& database, const Assignment& assignm
   return all;
 }
 
-std::map<int64_t, std::set<std::string>> criteria_given(Database& database, const Assignment& assignment,
-                                                        int64_t user_id) {
+std::map<int64_t, std::set<std::string>> criteria_given(store::Database& database,
+                                                        const Assignment& assignment, int64_t user_id) {
   const std::string_view kind = name_of(FactKind::applied);
   std::map<int64_t, std::set<std::string>> given;
-  for (const Row& row : user_id == 0 ? database.read("rulings", {assignment.id, kind})
-                                     : database.read("rulings_of_user", {assignment.id, kind, user_id}))
+  for (const store::Row& row : user_id == 0
+                                   ? database.read("rulings", {assignment.id, kind})
+                                   : database.read("rulings_of_user", {assignment.id, kind, user_id}))
     given[row.integer("user_id")].insert(row.text("item"));
   return given;
 }
@@ -131,4 +133,4 @@ void give_criterion(Plan& plan, const Assignment& assignment, const User& user, 
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -7,7 +7,7 @@
 #include <set>
 #include "server/course/grades/marks.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 constexpr size_t kMaxCriteria = 200;
 
@@ -19,10 +19,10 @@ struct Criterion {
 };
 
 // In the rubric's order, and then the oldest first.
-std::vector<Criterion> criteria_of(Database& database, const Assignment& assignment);
+std::vector<Criterion> criteria_of(store::Database& database, const Assignment& assignment);
 // The ids of those that each user has. A user of 0 gives everyone's.
-std::map<int64_t, std::set<std::string>> criteria_given(Database& database, const Assignment& assignment,
-                                                        int64_t user_id);
+std::map<int64_t, std::set<std::string>> criteria_given(store::Database& database,
+                                                        const Assignment& assignment, int64_t user_id);
 
 // These throw InputError. Changing or removing one changes the marks of all who have it.
 std::string save_criterion(Plan& plan, const Assignment& assignment, Criterion criterion);
@@ -31,4 +31,4 @@ void remove_criterion(Plan& plan, const Assignment& assignment, const std::strin
 void give_criterion(Plan& plan, const Assignment& assignment, const User& user, const std::string& id,
                     bool has);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -10,7 +10,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr Points kWhole = 100'00;  // 100 per cent
@@ -26,7 +26,7 @@ struct Attempt {
 
   int64_t id = 0;
   int64_t user_id = 0;
-  Time received_at;
+  store::Time received_at;
   bool from_batch = false;
   Outcome outcome = Outcome::no_score;
   Points score = 0;
@@ -35,8 +35,8 @@ struct Attempt {
   bool is_outdated = false;
 };
 
-std::vector<Attempt> read_attempts(Database& database, const char* statement, const Assignment& assignment,
-                                   const std::vector<int64_t>& ids) {
+std::vector<Attempt> read_attempts(store::Database& database, const char* statement,
+                                   const Assignment& assignment, const std::vector<int64_t>& ids) {
   std::vector<Attempt> attempts;
   if (ids.empty()) return attempts;
   // Looking a column up by its name would take as long as all the rest.
@@ -44,21 +44,22 @@ std::vector<Attempt> read_attempts(Database& database, const char* statement, co
     size_t id, user_id, received_at, from_batch, outcome, score, public_score, max_score, outdated;
   } at{};
   database.read_each(
-      statement, {id_list(ids), assignment.id, assignment.format_rules()}, [&](const Row& row) {
+      statement, {store::id_list(ids), assignment.id, assignment.format_rules()}, [&](const store::Row& row) {
         if (attempts.empty()) {
           at = {row.position_of("id"),           row.position_of("user_id"),   row.position_of("received_at"),
                 row.position_of("from_batch"),   row.position_of("outcome"),   row.position_of("score"),
                 row.position_of("public_score"), row.position_of("max_score"), row.position_of("outdated")};
         }
-        attempts.push_back({.id = row.integer(at.id),
-                            .user_id = row.integer(at.user_id),
-                            .received_at = Time(std::chrono::milliseconds(row.integer(at.received_at))),
-                            .from_batch = row.integer(at.from_batch) != 0,
-                            .outcome = static_cast<Attempt::Outcome>(row.integer(at.outcome)),
-                            .score = row.integer(at.score),
-                            .public_score = row.integer(at.public_score),
-                            .max_score = row.integer(at.max_score),
-                            .is_outdated = row.integer(at.outdated) != 0});
+        attempts.push_back(
+            {.id = row.integer(at.id),
+             .user_id = row.integer(at.user_id),
+             .received_at = store::Time(std::chrono::milliseconds(row.integer(at.received_at))),
+             .from_batch = row.integer(at.from_batch) != 0,
+             .outcome = static_cast<Attempt::Outcome>(row.integer(at.outcome)),
+             .score = row.integer(at.score),
+             .public_score = row.integer(at.public_score),
+             .max_score = row.integer(at.max_score),
+             .is_outdated = row.integer(at.outdated) != 0});
       });
   return attempts;
 }
@@ -96,7 +97,7 @@ class Marksheet {
          read_attempts(database_, senders.size() > kMostToLookUp ? "attempts_in_order" : "attempts_of_users",
                        assignment, {senders.begin(), senders.end()}))
       attempts_[attempt.user_id].push_back(attempt);
-    for (const Row& row : database_.read("awaiting_regrade", {course.id(), assignment.id}))
+    for (const store::Row& row : database_.read("awaiting_regrade", {course.id(), assignment.id}))
       regrading_.insert(row.integer("submission_id"));
   }
 
@@ -109,7 +110,7 @@ class Marksheet {
       grade.user = students_[i];
       grade.group = std::move(groups_[i]);
       grade.grace_left = grace_left[i];
-      grade.released = as_staff || is_released(assignment_.rules, grade.group.deadline, time_now());
+      grade.released = as_staff || is_released(assignment_.rules, grade.group.deadline, store::time_now());
       choose(grade);
       grace_left[i] = grade.grace_left;
       if (const auto own = marks.find(grade.user.id); own != marks.end() && grade.released)
@@ -140,7 +141,7 @@ class Marksheet {
     const StaffRuling& standing = standings_[grade.user.id];
     const int64_t chosen = number_of(standing.chosen);
     const bool by_score = !assignment_.rules.latest_counts;
-    std::optional<std::tuple<bool, bool, Points, int64_t, Time, int64_t>> best;
+    std::optional<std::tuple<bool, bool, Points, int64_t, store::Time, int64_t>> best;
     AutoScore counted;
     for (const Attempt& attempt : attempts_for(grade, standing)) {
       tally(grade, attempt);
@@ -169,7 +170,7 @@ class Marksheet {
     if (!has_score || attempt.is_outdated || is_regrading) ++grade.unfinished;
   }
 
-  Database& database_;
+  store::Database& database_;
   const Assignment& assignment_;
   const std::vector<User>& students_;
   std::vector<Group> groups_;
@@ -178,14 +179,14 @@ class Marksheet {
   std::unordered_set<int64_t> regrading_;
 };
 
-void add_receipts(Database& database, std::vector<Grade>& grades) {
+void add_receipts(store::Database& database, std::vector<Grade>& grades) {
   std::vector<int64_t> ids;
   for (const Grade& grade : grades) {
     if (grade.submission != 0) ids.push_back(grade.submission);
   }
   if (ids.empty()) return;
   std::unordered_map<int64_t, Receipt> receipts;
-  for (Receipt& receipt : to_receipts(database.read("receipts_by_id", {id_list(ids)})))
+  for (Receipt& receipt : to_receipts(database.read("receipts_by_id", {store::id_list(ids)})))
     receipts.emplace(receipt.id, std::move(receipt));
   for (Grade& grade : grades) {
     if (const auto found = receipts.find(grade.submission); found != receipts.end())
@@ -273,4 +274,4 @@ std::vector<std::string> staleness_of(const std::vector<Grade>& grades) {
   return reasons;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -5,7 +5,7 @@
 #include "server/course/grades/marks.hpp"
 #include "server/course/submissions/submissions.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // What the grader's part of a grade comes to, if one submission counts.
 struct AutoScore {
@@ -57,4 +57,4 @@ bool has_grace_days(const CourseRules& rules, const std::vector<User>& students)
 // Why these grades may not be final; nothing if there is no reason.
 std::vector<std::string> staleness_of(const std::vector<Grade>& grades);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -7,7 +7,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/people/groups.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 void check_mark(const Assignment& assignment, const User& user, const ManualMark& mark) {
@@ -60,12 +60,12 @@ std::vector<std::string> item_names(const Assignment& assignment) {
   return names;
 }
 
-std::map<int64_t, std::vector<ManualMark>> marks_by_user(Database& database, const Assignment& assignment,
-                                                         int64_t user_id) {
+std::map<int64_t, std::vector<ManualMark>> marks_by_user(store::Database& database,
+                                                         const Assignment& assignment, int64_t user_id) {
   const auto rows = database.read(user_id == 0 ? "marks" : "marks_of_user", {assignment.id, user_id});
   std::map<int64_t, std::vector<ManualMark>> marks;
   for (const std::string& item : item_names(assignment)) {
-    for (const Row& row : rows) {
+    for (const store::Row& row : rows) {
       if (row.text("item") == item)
         marks[row.integer("user_id")].push_back({item, row.integer("points"), row.text("comment")});
     }
@@ -92,8 +92,8 @@ void check_comment(const std::string& comment, const std::string& field) {
     throw InputError(fmt::format("The {} must be printable text, of at most 10000 bytes.", field), {field});
 }
 
-std::vector<int64_t> sharers_of_mark(Database& database, const Assignment& assignment, const User& user,
-                                     const std::string& item) {
+std::vector<int64_t> sharers_of_mark(store::Database& database, const Assignment& assignment,
+                                     const User& user, const std::string& item) {
   std::vector<int64_t> ids;
   for (const auto& [id, name] : group_of(database, assignment, user.id).members) {
     if (item != kAdjustment || id == user.id) ids.push_back(id);
@@ -131,12 +131,12 @@ size_t set_marks(Plan& plan, const Assignment& assignment, const std::vector<Mar
 std::optional<int64_t> exported_as_of(Course& course, const Assignment& assignment, const User& user,
                                       const ExportedSums& sums, const std::vector<ManualMark>& cells) {
   MarkValues marks;
-  for (const Row& row : course.database().read("marks_of_user", {assignment.id, user.id}))
+  for (const store::Row& row : course.database().read("marks_of_user", {assignment.id, user.id}))
     marks[row.text("item")] = mark_value(row.integer("points"), row.text("comment"));
   int64_t best = likeness(assignment, marks, sums, cells);
   std::optional<int64_t> as_of;
   if (best >= 0) as_of = last_change(course);
-  const std::vector<Row> history =
+  const std::vector<store::Row> history =
       course.database().read("mark_history", {course.id(), assignment.id, user.id});
   for (size_t i = 0; i < history.size(); ++i) {
     const int64_t change = history[i].integer("change_number");
@@ -150,4 +150,4 @@ std::optional<int64_t> exported_as_of(Course& course, const Assignment& assignme
   return as_of;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

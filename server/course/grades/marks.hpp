@@ -4,7 +4,7 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // This item is always there, and may be negative.
 constexpr std::string_view kAdjustment = "adjustment";
@@ -20,8 +20,8 @@ struct ManualMark {
 std::vector<std::string> item_names(const Assignment& assignment);
 // In that order. A mark for an item that has left the rubric is kept, but does not count. A user of 0 gives
 // everyone's.
-std::map<int64_t, std::vector<ManualMark>> marks_by_user(Database& database, const Assignment& assignment,
-                                                         int64_t user_id);
+std::map<int64_t, std::vector<ManualMark>> marks_by_user(store::Database& database,
+                                                         const Assignment& assignment, int64_t user_id);
 ManualMark mark_in(const std::string& item, const std::string& value);
 // For a mark or a criterion. Throws InputError.
 Points read_points(const std::string& typed);
@@ -31,8 +31,8 @@ ManualMark read_mark(const std::string& item, const std::string& points, const s
 void check_comment(const std::string& comment, const std::string& field = "comment");
 
 // The ids of those who get a mark that is given to this user: their whole team, unless it is an adjustment.
-std::vector<int64_t> sharers_of_mark(Database& database, const Assignment& assignment, const User& user,
-                                     const std::string& item);
+std::vector<int64_t> sharers_of_mark(store::Database& database, const Assignment& assignment,
+                                     const User& user, const std::string& item);
 
 struct MarkEntry {
   User user;
@@ -53,4 +53,4 @@ struct ExportedSums {
 std::optional<int64_t> exported_as_of(Course& course, const Assignment& assignment, const User& user,
                                       const ExportedSums& sums, const std::vector<ManualMark>& cells);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -8,12 +8,12 @@
 #include "server/course/people/roster.hpp"
 #include "server/sheets/numbers.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 class MarksSheet {
  public:
-  MarksSheet(Plan& plan, const Assignment& assignment, const SheetFile& file)
+  MarksSheet(Plan& plan, const Assignment& assignment, const sheets::SheetFile& file)
       : plan_(plan), assignment_(assignment), given_(read_user_sheet(plan.course(), file)) {
     for (std::string& heading : sheet_.rows[sheet_.header])
       heading = heading.substr(0, heading.find(" ("));  // "Style (5)"
@@ -108,7 +108,7 @@ class MarksSheet {
   std::optional<int64_t> age_of(size_t row, const User& user, const std::vector<ManualMark>& cells) const {
     if (!is_ours()) return std::nullopt;
     const auto points = [&](std::optional<size_t> column) {
-      const auto number = parse_number(sheet_.cell(row, column));
+      const auto number = sheets::parse_number(sheet_.cell(row, column));
       return number && std::abs(*number) < 1e9 ? std::optional(to_points(*number)) : std::nullopt;
     };
     ExportedSums sums{points(exported_.score), points(exported_.total)};
@@ -120,15 +120,16 @@ class MarksSheet {
   const Assignment& assignment_;
   int64_t latest_ = last_change(plan_.course());
   UserSheet given_;
-  Sheet& sheet_ = given_.sheet;
+  sheets::Sheet& sheet_ = given_.sheet;
   std::vector<Columns> columns_;
   Exported exported_;  // none unless it is a sheet of ours
 };
 
 }  // namespace
 
-std::vector<MarkEntry> read_marks_sheet(Plan& plan, const Assignment& assignment, const SheetFile& file) {
+std::vector<MarkEntry> read_marks_sheet(Plan& plan, const Assignment& assignment,
+                                        const sheets::SheetFile& file) {
   return MarksSheet(plan, assignment, file).entries();
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

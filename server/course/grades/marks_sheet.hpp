@@ -5,9 +5,10 @@
 
 #include "server/course/grades/marks.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Tells the plan of any cell that it passes over, or that may be older than the mark that it replaces.
-std::vector<MarkEntry> read_marks_sheet(Plan& plan, const Assignment& assignment, const SheetFile& file);
+std::vector<MarkEntry> read_marks_sheet(Plan& plan, const Assignment& assignment,
+                                        const sheets::SheetFile& file);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

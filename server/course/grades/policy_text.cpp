@@ -7,7 +7,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/grades/criteria.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 std::string so_many(int64_t count, std::string_view noun) {
@@ -67,7 +67,7 @@ GradeStep lateness_step(const Assignment& assignment, const Grade& grade) {
   const Deadline& deadline = grade.group.deadline;
   std::string why =
       fmt::format("It was due {}{}, and was {} late.",
-                  assignment.calendar().deadline_in_words(deadline.due.value_or(Time())),
+                  assignment.calendar().deadline_in_words(deadline.due.value_or(store::Time())),
                   deadline.is_extended ? ", with an extension" : "", so_many(grade.days_late, "day"));
   if (grade.grace_used > 0) why += fmt::format(" It spends {}.", so_many(grade.grace_used, "grace day"));
   const int64_t charged = grade.days_late - grade.grace_used;
@@ -79,7 +79,8 @@ GradeStep lateness_step(const Assignment& assignment, const Grade& grade) {
   return {"Lateness", why, to_number(-grade.penalty)};
 }
 
-std::vector<GradeStep> mark_steps(Database& database, const Assignment& assignment, const Grade& grade) {
+std::vector<GradeStep> mark_steps(store::Database& database, const Assignment& assignment,
+                                  const Grade& grade) {
   std::vector<GradeStep> steps;
   const std::vector<Criterion> criteria = criteria_of(database, assignment);
   const std::set<std::string> given = criteria_given(database, assignment, grade.user.id)[grade.user.id];
@@ -122,7 +123,7 @@ std::string policy_in_words(const Rules& rules, const CourseRules& course) {
   return join(sentences, " ");
 }
 
-std::string cost_of_submitting(const Assignment& assignment, const Grade& grade, Time now) {
+std::string cost_of_submitting(const Assignment& assignment, const Grade& grade, store::Time now) {
   const Rules& rules = assignment.rules;
   const Deadline& deadline = grade.group.deadline;
   const int64_t days = days_late(assignment, deadline, now);
@@ -142,7 +143,8 @@ std::string cost_of_submitting(const Assignment& assignment, const Grade& grade,
       join(costs, ", and "));
 }
 
-std::vector<GradeStep> arithmetic_of(Database& database, const Assignment& assignment, const Grade& grade) {
+std::vector<GradeStep> arithmetic_of(store::Database& database, const Assignment& assignment,
+                                     const Grade& grade) {
   if (!grade.excused.empty())
     return {{"Excused", fmt::format("There is no grade for this assignment ({}).", grade.excused)}};
   std::vector<GradeStep> steps{{"Automatic score", grade.submissions == 0
@@ -157,4 +159,4 @@ std::vector<GradeStep> arithmetic_of(Database& database, const Assignment& assig
   return steps;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

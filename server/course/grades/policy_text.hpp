@@ -4,12 +4,12 @@
 
 #include "server/course/grades/grades.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 std::string policy_in_words(const Rules& rules, const CourseRules& course);
 
 // What sending work now would cost this student. Empty if nothing.
-std::string cost_of_submitting(const Assignment& assignment, const Grade& grade, Time now);
+std::string cost_of_submitting(const Assignment& assignment, const Grade& grade, store::Time now);
 
 struct GradeStep {
   std::string label;
@@ -18,6 +18,7 @@ struct GradeStep {
 };
 HEAPGRADE_DESCRIBE(GradeStep, label, why, points);
 // From the submission that counts to the total.
-std::vector<GradeStep> arithmetic_of(Database& database, const Assignment& assignment, const Grade& grade);
+std::vector<GradeStep> arithmetic_of(store::Database& database, const Assignment& assignment,
+                                     const Grade& grade);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

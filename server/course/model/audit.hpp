@@ -2,7 +2,7 @@
 
 #include "server/course/model/course.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 struct AuditEntry {
   std::string actor;
@@ -15,10 +15,10 @@ struct AuditEntry {
 
 // Belongs in the transaction that makes the change, so that neither exists without the other.
 inline void audit(Course& course, const AuditEntry& entry) {
-  course.database().write([&](Connection& connection) {
-    connection.run("add_audit", {course.id(), entry.change, time_now(), entry.actor, entry.action,
+  course.database().write([&](store::Connection& connection) {
+    connection.run("add_audit", {course.id(), entry.change, store::time_now(), entry.actor, entry.action,
                                  entry.assignment, entry.subject, entry.detail});
   });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

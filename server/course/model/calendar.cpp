@@ -6,7 +6,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 using namespace std::chrono_literals;
@@ -30,15 +30,15 @@ bool is_in_range(const TypedTime& typed) {
          instant < date::sys_days((kLastYear + date::years(3)) / 1 / 1) + 24h;
 }
 
-bool ends_its_minute(Time time) {
+bool ends_its_minute(store::Time time) {
   return floor<seconds>(time).time_since_epoch() % 1min == 59s;
 }
 
 // A time that the clocks skip or repeat falls in the student's favour.
-Time instant_of(const date::time_zone& zone, date::local_time<std::chrono::milliseconds> reading) {
+store::Time instant_of(const date::time_zone& zone, date::local_time<std::chrono::milliseconds> reading) {
   const date::local_info info = zone.get_info(reading);
   const seconds offset = info.result == date::local_info::ambiguous ? info.second.offset : info.first.offset;
-  return Time(reading.time_since_epoch() - offset);
+  return store::Time(reading.time_since_epoch() - offset);
 }
 
 }  // namespace
@@ -68,16 +68,16 @@ std::vector<std::string> Calendar::zone_names() {
   return names;
 }
 
-Time Calendar::parse(std::string_view text, bool start_of_day) const {
+store::Time Calendar::parse(std::string_view text, bool start_of_day) const {
   return read(text, start_of_day ? 0s : 24h - 1s, 0s);
 }
 
-Time Calendar::parse_deadline(std::string_view text) const {
+store::Time Calendar::parse_deadline(std::string_view text) const {
   return read(text, 24h - 1s, 59s);
 }
 
 // The last two are added to a time that is given only to the day, or to the minute.
-Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) const {
+store::Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) const {
   const std::string shown = printable_line(trim(text), 60);
   const auto typed = read_typed_time(shown, order_);
   if (!typed || !is_in_range(*typed)) {
@@ -89,14 +89,14 @@ Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) 
   date::local_seconds local(std::chrono::sys_days(typed->date).time_since_epoch() + typed->clock);
   if (typed->precision == TypedTime::Precision::day) local += for_day;
   if (typed->precision == TypedTime::Precision::minute) local += for_minute;
-  if (typed->offset) return Time(local.time_since_epoch() - *typed->offset);
+  if (typed->offset) return store::Time(local.time_since_epoch() - *typed->offset);
 
   const date::local_info info = zone_->get_info(local);
   if (info.result == date::local_info::nonexistent)
     throw InputError(fmt::format("The clocks in {} skip {}. Choose another time.", zone_->name(), shown));
   if (!typed->zone.empty()) {
     for (const date::sys_info& side : {info.first, info.second}) {
-      if (lowercase(side.abbrev) == typed->zone) return Time(local.time_since_epoch() - side.offset);
+      if (lowercase(side.abbrev) == typed->zone) return store::Time(local.time_since_epoch() - side.offset);
     }
     throw InputError(
         fmt::format("The course's clocks, in {}, are on {} then, which \"{}\" does not say. Leave the zone "
@@ -110,57 +110,57 @@ Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) 
   return zone_->to_sys(local);
 }
 
-std::string Calendar::iso(Time time) const {
+std::string Calendar::iso(store::Time time) const {
   return date::format("%FT%T%Ez", date::make_zoned(zone_, floor<seconds>(time)));
 }
 
-std::string Calendar::written(const char* format, Time time) const {
+std::string Calendar::written(const char* format, store::Time time) const {
   std::string words = date::format(format, date::make_zoned(zone_, floor<seconds>(time)));
   return words[4] == '0' ? words.erase(4, 1) : words;
 }
 
-std::string Calendar::in_words(Time time) const {
+std::string Calendar::in_words(store::Time time) const {
   return written("%a %d %b %Y, %R %Z", time);
 }
 
-std::string Calendar::deadline_in_words(Time time) const {
+std::string Calendar::deadline_in_words(store::Time time) const {
   return ends_its_minute(time) ? in_words(time) : written("%a %d %b %Y, %T %Z", time);
 }
 
-std::string Calendar::deadline_as_typed(Time time) const {
+std::string Calendar::deadline_as_typed(store::Time time) const {
   const std::string typed = as_typed(time);
   return ends_its_minute(time) && typed != iso(time) ? typed.substr(0, typed.size() - 3) : typed;
 }
 
-Time Calendar::same_reading(Time time, const Calendar& other) const {
+store::Time Calendar::same_reading(store::Time time, const Calendar& other) const {
   return instant_of(*zone_, other.zone_->to_local(time));
 }
 
-std::string Calendar::as_typed(Time time) const {
+std::string Calendar::as_typed(store::Time time) const {
   const date::local_seconds local = zone_->to_local(floor<seconds>(time));
   const bool is_plain = zone_->get_info(local).result == date::local_info::unique &&
                         is_listed_year(date::year_month_day(floor<date::days>(local)).year());
   return is_plain ? date::format("%F %T", local) : iso(time);
 }
 
-std::chrono::milliseconds Calendar::between_on_clock(Time from, Time to) const {
+std::chrono::milliseconds Calendar::between_on_clock(store::Time from, store::Time to) const {
   return zone_->to_local(to) - zone_->to_local(from);
 }
 
-Time Calendar::later_on_clock(Time time, std::chrono::milliseconds by) const {
+store::Time Calendar::later_on_clock(store::Time time, std::chrono::milliseconds by) const {
   return by == 0ms ? time : instant_of(*zone_, zone_->to_local(time) + by);
 }
 
-int64_t Calendar::dates_between(Time from, Time to) const {
+int64_t Calendar::dates_between(store::Time from, store::Time to) const {
   return (floor<date::days>(zone_->to_local(to)) - floor<date::days>(zone_->to_local(from))).count();
 }
 
-int64_t Calendar::days_late(Time due, Time received) const {
-  const Time second = floor<seconds>(received);
+int64_t Calendar::days_late(store::Time due, store::Time received) const {
+  const store::Time second = floor<seconds>(received);
   if (second <= due) return 0;
   int64_t days = std::max<int64_t>(1, (second - due) / 24h - 1);
   while (second >= add_days(due, days)) ++days;
   return days;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

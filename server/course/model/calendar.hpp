@@ -11,7 +11,7 @@ namespace date {
 class time_zone;
 }
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Times as a course's clocks show them. A day runs to the same time on the clock, so it may have 23 or 25
 // hours.
@@ -27,44 +27,47 @@ class Calendar {
   // "2026-03-06 23:59" or "March 6, 2026 11:59pm", with optional seconds and offset. A date alone is its last
   // second, or with `start_of_day` its first. Throws InputError, also for a time that the clocks skip or
   // repeat.
-  Time parse(std::string_view text, bool start_of_day = false) const;
+  store::Time parse(std::string_view text, bool start_of_day = false) const;
   // The same, but a time that is given to the minute is that minute's last second.
-  Time parse_deadline(std::string_view text) const;
+  store::Time parse_deadline(std::string_view text) const;
   // "2026-03-06T23:59:00-05:00"
-  std::string iso(Time time) const;
+  std::string iso(store::Time time) const;
   // "Fri 6 Mar 2026, 23:59 EST"
-  std::string in_words(Time time) const;
+  std::string in_words(store::Time time) const;
 
   // "2026-03-06 23:59:00", with an offset only if `parse` would need one.
-  std::string as_typed(Time time) const;
-  Moment moment(Time time) const { return {time, iso(time), in_words(time)}; }
-  std::optional<Moment> moment(std::optional<Time> time) const {
+  std::string as_typed(store::Time time) const;
+  Moment moment(store::Time time) const { return {time, iso(time), in_words(time)}; }
+  std::optional<Moment> moment(std::optional<store::Time> time) const {
     return time ? std::optional(moment(*time)) : std::nullopt;
   }
 
   // These show the seconds, unless the whole minute is in time.
-  std::string deadline_in_words(Time time) const;
-  std::string deadline_as_typed(Time time) const;
-  std::optional<Moment> deadline(std::optional<Time> time) const {
+  std::string deadline_in_words(store::Time time) const;
+  std::string deadline_as_typed(store::Time time) const;
+  std::optional<Moment> deadline(std::optional<store::Time> time) const {
     return time ? std::optional(Moment{*time, iso(*time), deadline_in_words(*time)}) : std::nullopt;
   }
 
   // When our clocks show what those of `other` show at `time`.
-  Time same_reading(Time time, const Calendar& other) const;
-  Time add_days(Time time, int64_t days) const { return later_on_clock(time, std::chrono::days(days)); }
-  Time later_on_clock(Time time, std::chrono::milliseconds by) const;
-  std::chrono::milliseconds between_on_clock(Time from, Time to) const;
+  store::Time same_reading(store::Time time, const Calendar& other) const;
+  store::Time add_days(store::Time time, int64_t days) const {
+    return later_on_clock(time, std::chrono::days(days));
+  }
+  store::Time later_on_clock(store::Time time, std::chrono::milliseconds by) const;
+  std::chrono::milliseconds between_on_clock(store::Time from, store::Time to) const;
   // How many times the date changes.
-  int64_t dates_between(Time from, Time to) const;
+  int64_t dates_between(store::Time from, store::Time to) const;
   // 0 up to the end of the second that is `due`; then 1 until a whole day has passed, and so on.
-  int64_t days_late(Time due, Time received) const;
+  int64_t days_late(store::Time due, store::Time received) const;
 
  private:
-  Time read(std::string_view text, std::chrono::seconds for_day, std::chrono::seconds for_minute) const;
-  std::string written(const char* format, Time time) const;
+  store::Time read(std::string_view text, std::chrono::seconds for_day,
+                   std::chrono::seconds for_minute) const;
+  std::string written(const char* format, store::Time time) const;
 
   const date::time_zone* zone_ = nullptr;
   DateOrder order_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -12,7 +12,7 @@
 #include "grader/core/lab/traces.hpp"
 #include "server/course/model/installation.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 void check_name_for_urls(const std::string& name, std::string_view whose) {
   const auto is_plain = [](unsigned char c) {
@@ -38,7 +38,7 @@ std::string Assignment::basis() const {
   return Digest().add(lab_files).add(hidden_files).add(toolchain).add(program).hex();
 }
 
-Database& Course::database() {
+store::Database& Course::database() {
   return installation_.database();
 }
 
@@ -64,7 +64,7 @@ std::string Course::key_for(const std::string& name) const {
 
 Settings Course::settings(int64_t assignment) {
   Settings stored;
-  for (const Row& row : database().read("settings", {settings_scope(assignment)}))
+  for (const store::Row& row : database().read("settings", {settings_scope(assignment)}))
     stored[row.text("name")] = row.text("value");
   return stored;
 }
@@ -90,7 +90,7 @@ std::vector<Trace> Course::traces_for(const std::string& seed_name, const Lab& l
   return traces;
 }
 
-Assignment Course::read_assignment(const Row& row, const CourseRules& course) {
+Assignment Course::read_assignment(const store::Row& row, const CourseRules& course) {
   return {.id = row.integer("id"),
           .course_id = id_,
           .name = row.text("name"),
@@ -114,10 +114,10 @@ Assignment Course::assignment_by_id(int64_t id) {
 std::vector<Assignment> Course::load_assignments(const std::string& name) {
   const CourseRules course = rules();
   std::vector<Assignment> all;
-  for (const Row& row : database().read("assignments", {id_, name}))
+  for (const store::Row& row : database().read("assignments", {id_, name}))
     all.push_back(read_assignment(row, course));
   std::ranges::sort(all, {}, [](const Assignment& one) {
-    return std::pair(one.rules.due.value_or(Time::max()), one.name);
+    return std::pair(one.rules.due.value_or(store::Time::max()), one.name);
   });
   return all;
 }
@@ -132,9 +132,9 @@ std::shared_ptr<const LoadedLab> Course::loaded_lab(const Assignment& assignment
   auto& [digests, loaded] = loaded_labs_[assignment.id];
   if (digests == assignment.lab_files + assignment.hidden_files + assignment.seed_name) return loaded;
   try {
-    Lab lab = load_lab(load_files(database(), assignment.lab_files));
+    Lab lab = load_lab(store::load_files(database(), assignment.lab_files));
     std::vector<Trace> traces =
-        traces_for(assignment.seed_name, lab, load_files(database(), assignment.hidden_files));
+        traces_for(assignment.seed_name, lab, store::load_files(database(), assignment.hidden_files));
     loaded = std::make_shared<const LoadedLab>(LoadedLab{std::move(lab), std::move(traces)});
   } catch (const InputError& error) {  // not the caller's input, and it may quote a hidden trace
     throw std::runtime_error(
@@ -144,4 +144,4 @@ std::shared_ptr<const LoadedLab> Course::loaded_lab(const Assignment& assignment
   return loaded;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

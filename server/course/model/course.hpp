@@ -8,7 +8,7 @@
 #include "server/course/model/rules.hpp"
 #include "server/store/database.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 class Installation;
 
@@ -55,7 +55,7 @@ class Course {
       : installation_(installation), id_(id), name_(std::move(name)) {}
 
   Installation& installation() { return installation_; }
-  Database& database();
+  store::Database& database();
   Cache& cache();
   int64_t id() const { return id_; }
   const std::string& name() const { return name_; }
@@ -85,7 +85,7 @@ class Course {
 
  private:
   std::vector<Assignment> load_assignments(const std::string& name);
-  Assignment read_assignment(const Row& row, const CourseRules& course);
+  Assignment read_assignment(const store::Row& row, const CourseRules& course);
 
   Installation& installation_;
   int64_t id_;
@@ -95,4 +95,4 @@ class Course {
   std::map<int64_t, std::pair<std::string, std::shared_ptr<const LoadedLab>>> loaded_labs_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

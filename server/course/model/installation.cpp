@@ -6,15 +6,15 @@
 #include "grader/base/text.hpp"
 #include "server/course/model/refusal.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
-bool Installation::create(const Location& location) {
-  return Database::create(location, [](Connection& connection) {
+bool Installation::create(const store::Location& location) {
+  return store::Database::create(location, [](store::Connection& connection) {
     connection.run("add_course", {std::string("main"), random_hex(32)});
   });
 }
 
-Installation::Installation(const Location& location)
+Installation::Installation(const store::Location& location)
     : database_(location),
       cache_(location.url.empty() ? location.file.parent_path() / "cache" : Cache::user_folder()) {
   known(kFirstCourse, "main");
@@ -35,20 +35,21 @@ Course& Installation::course(int64_t id) {
 Course& Installation::course_called(const std::string& name) {
   if (name.empty()) return first();
   const std::string shown = printable_line(name, 64);
-  for (const Row& row : database_.read("course_by_name", {lowercase(shown)}))
+  for (const store::Row& row : database_.read("course_by_name", {lowercase(shown)}))
     return known(row.integer("id"), row.text("name"));
   throw Refusal(Refusal::not_found, fmt::format("There is no course called {}.", shown), {"course"});
 }
 
 std::vector<Course*> Installation::courses() {
   std::vector<Course*> all;
-  for (const Row& row : database_.read("courses")) all.push_back(&known(row.integer("id"), row.text("name")));
+  for (const store::Row& row : database_.read("courses"))
+    all.push_back(&known(row.integer("id"), row.text("name")));
   return all;
 }
 
 void Installation::add_course(const std::string& name, const std::function<void(Course&)>& fill) {
   check_name_for_urls(name, "A course's");
-  database_.write([&](Connection& connection) {
+  database_.write([&](store::Connection& connection) {
     connection.lock("courses");
     if (connection.run("courses").size() >= kMaxCourses)
       throw Refusal(Refusal::conflict,
@@ -62,4 +63,4 @@ void Installation::add_course(const std::string& name, const std::function<void(
   });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -2,7 +2,7 @@
 
 #include "server/course/model/course.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 constexpr size_t kMaxCourses = 1000;
 
@@ -10,10 +10,10 @@ constexpr size_t kMaxCourses = 1000;
 class Installation {
  public:
   // With its first course. Returns false if there is one there already.
-  static bool create(const Location& location);
-  explicit Installation(const Location& location);
+  static bool create(const store::Location& location);
+  explicit Installation(const store::Location& location);
 
-  Database& database() { return database_; }
+  store::Database& database() { return database_; }
   Cache& cache() { return cache_; }
 
   // The one that is meant where none is named.
@@ -29,10 +29,10 @@ class Installation {
  private:
   Course& known(int64_t id, const std::string& name);
 
-  Database database_;
+  store::Database database_;
   Cache cache_;
   std::mutex mutex_;
   std::map<int64_t, std::unique_ptr<Course>> courses_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

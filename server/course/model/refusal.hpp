@@ -4,7 +4,7 @@
 
 #include "grader/base/error.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Input that is well formed, but that the course's rules or state do not allow. `why` is the kind of
 // error, and its values are HTTP's.
@@ -29,4 +29,4 @@ class Refusal : public InputError {
   std::chrono::seconds retry_after{};
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

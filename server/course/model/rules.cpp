@@ -10,7 +10,7 @@
 #include "grader/base/text.hpp"
 #include "server/sheets/numbers.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 using namespace std::chrono_literals;
@@ -89,11 +89,11 @@ class SettingReader {
     return value == second;
   }
 
-  std::optional<Time> time(const std::string& name, const Calendar& calendar) {
+  std::optional<store::Time> time(const std::string& name, const Calendar& calendar) {
     if (!text.contains(name)) return std::nullopt;
     try {
-      const Time parsed = name == "open" || name == "release" ? calendar.parse(text[name], true)
-                                                              : calendar.parse_deadline(text[name]);
+      const store::Time parsed = name == "open" || name == "release" ? calendar.parse(text[name], true)
+                                                                     : calendar.parse_deadline(text[name]);
       text[name] = calendar.iso(parsed);
       return parsed;
     } catch (const InputError& error) {
@@ -113,7 +113,7 @@ class SettingReader {
 std::string_view take_item(std::string_view& list) {
   size_t end = list.find_first_of(",;");
   while (end != std::string_view::npos && list[end] == ',' &&
-         parse_number(list.substr(end + 1, list.find_first_of(",;", end + 1) - end - 1)))
+         sheets::parse_number(list.substr(end + 1, list.find_first_of(",;", end + 1) - end - 1)))
     end = list.find_first_of(",;", end + 1);
   const std::string_view item = list.substr(0, end);
   list.remove_prefix(std::min(item.size() + 1, list.size()));
@@ -143,7 +143,7 @@ Feedback read_feedback(SettingReader& reader) {
 }
 
 void check_order(const Rules& rules) {
-  const auto in_order = [](std::optional<Time> first, std::optional<Time> second) {
+  const auto in_order = [](std::optional<store::Time> first, std::optional<store::Time> second) {
     return !first || !second || *first <= *second;
   };
   if (!in_order(rules.open, rules.due) || !in_order(rules.due, rules.close) ||
@@ -168,13 +168,13 @@ double to_number(Points points) {
 
 Points parse_points(const std::string& text, const std::string& field, std::string_view what, double low,
                     double high) {
-  if (is_ambiguous_number(text)) {
+  if (sheets::is_ambiguous_number(text)) {
     throw InputError(fmt::format("In {}, the comma of \"{}\" could mark thousands or decimals. Leave it out, "
                                  "or write a full stop.",
                                  what, printable_line(text, 60)),
                      {field});
   }
-  const auto number = parse_number(text);
+  const auto number = sheets::parse_number(text);
   if (!number || *number < low || *number > high) {
     throw InputError(fmt::format("{} must be a number from {:g} to {:g}, not \"{}\".", what, low, high,
                                  printable_line(text, 60)),
@@ -188,7 +188,7 @@ std::string points_text(Points points) {
 }
 
 std::optional<int64_t> parse_count(const std::string& text) {
-  const auto number = parse_number(text);
+  const auto number = sheets::parse_number(text);
   if (!number || *number != std::floor(*number) || std::abs(*number) > 1e15) return std::nullopt;
   return static_cast<int64_t>(*number);
 }
@@ -268,7 +268,7 @@ Settings errors_in(Settings text, const std::function<void(const Settings&)>& re
 }
 
 // An extension moves the close by as much as it moves the due time.
-Deadline deadline_for(const Rules& rules, const Calendar& calendar, Time extension) {
+Deadline deadline_for(const Rules& rules, const Calendar& calendar, store::Time extension) {
   Deadline deadline{.due = rules.due, .last = rules.close, .slack = rules.slack};
   if (const auto usual = rules.due ? rules.due : rules.close; usual && extension > *usual) {
     deadline.is_extended = true;
@@ -277,25 +277,25 @@ Deadline deadline_for(const Rules& rules, const Calendar& calendar, Time extensi
       deadline.last = calendar.later_on_clock(*rules.close, calendar.between_on_clock(*usual, extension));
   }
   if (deadline.due && rules.late_days) {
-    const Time cut_off =
-        std::max<Time>(*deadline.due, calendar.add_days(*deadline.due, *rules.late_days) - 1s);
+    const store::Time cut_off =
+        std::max<store::Time>(*deadline.due, calendar.add_days(*deadline.due, *rules.late_days) - 1s);
     deadline.last = std::min(deadline.last.value_or(cut_off), cut_off);
   }
   return deadline;
 }
 
-bool is_past(std::optional<Time> second, Time now) {
+bool is_past(std::optional<store::Time> second, store::Time now) {
   return second && now >= *second + 1s;
 }
 
-std::optional<Time> release_time(const Rules& rules, const Deadline& deadline) {
+std::optional<store::Time> release_time(const Rules& rules, const Deadline& deadline) {
   if (rules.release_at) return rules.release_at;
   return rules.release == "due" ? deadline.due : rules.release == "close" ? deadline.last : std::nullopt;
 }
 
-bool is_released(const Rules& rules, const Deadline& deadline, Time now) {
+bool is_released(const Rules& rules, const Deadline& deadline, store::Time now) {
   if (rules.release_at) return now >= *rules.release_at;
   return rules.release == "immediately" || is_past(release_time(rules, deadline), now - deadline.slack);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -9,7 +9,7 @@
 #include "grader/core/trace/trace.hpp"
 #include "server/course/model/calendar.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Hundredths of a point, so that sums are exact.
 using Points = int64_t;
@@ -46,9 +46,9 @@ struct RubricItem {
 
 struct Rules {
   std::string title;
-  std::optional<Time> open;
-  std::optional<Time> due;
-  std::optional<Time> close;
+  std::optional<store::Time> open;
+  std::optional<store::Time> due;
+  std::optional<store::Time> close;
   std::chrono::minutes slack{};
   Points late_penalty = 0;  // per cent a day
   std::optional<int64_t> late_days;
@@ -58,7 +58,7 @@ struct Rules {
   std::optional<int64_t> max_per_day;
   bool latest_counts = false;
   std::string release = "immediately";
-  std::optional<Time> release_at;
+  std::optional<store::Time> release_at;
   std::vector<RubricItem> manual;
   std::optional<Points> auto_points;
   bool leaderboard = false;
@@ -80,15 +80,15 @@ Settings errors_in(Settings text, const std::function<void(const Settings&)>& re
 
 // An assignment's times for someone who may have an extension.
 struct Deadline {
-  std::optional<Time> due;
-  std::optional<Time> last;  // the last second in which work is accepted
+  std::optional<store::Time> due;
+  std::optional<store::Time> last;  // the last second in which work is accepted
   bool is_extended = false;
   std::chrono::minutes slack{};  // by which either may be missed
 };
-Deadline deadline_for(const Rules& rules, const Calendar& calendar, Time extension = {});
-bool is_past(std::optional<Time> second, Time now);
-bool is_released(const Rules& rules, const Deadline& deadline, Time now);
+Deadline deadline_for(const Rules& rules, const Calendar& calendar, store::Time extension = {});
+bool is_past(std::optional<store::Time> second, store::Time now);
+bool is_released(const Rules& rules, const Deadline& deadline, store::Time now);
 // None if they are shown at once, or not until staff say so.
-std::optional<Time> release_time(const Rules& rules, const Deadline& deadline);
+std::optional<store::Time> release_time(const Rules& rules, const Deadline& deadline);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -9,7 +9,7 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 namespace chrono = std::chrono;
@@ -137,4 +137,4 @@ std::optional<TypedTime> read_typed_time(const std::string& text, DateOrder orde
   return time;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // How to read 3/5/2027.
 enum class DateOrder : uint8_t { unknown, month_first, day_first };
@@ -24,4 +24,4 @@ struct TypedTime {
 // Nothing if it is no date. Throws InputError if it could be either of two, or contradicts itself.
 std::optional<TypedTime> read_typed_time(const std::string& text, DateOrder order);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -8,7 +8,7 @@
 #include "grader/base/text.hpp"
 #include "server/course/model/refusal.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr std::array<std::string_view, 3> kRoleNames{"student", "ta", "instructor"};
@@ -33,7 +33,7 @@ void check_line(const std::string& text, const std::string& field, std::string_v
                      {field});
 }
 
-User read_user(const Row& row) {
+User read_user(const store::Row& row) {
   return {.id = row.integer("id"),
           .course_id = row.integer("course_id"),
           .name = row.text("name"),
@@ -74,7 +74,7 @@ bool User::is_in_section(const std::string& wanted) const {
 std::vector<User> all_users(Course& course) {
   std::vector<User> users;
   course.database().read_each("all_users", {course.id()},
-                              [&](const Row& row) { users.push_back(read_user(row)); });
+                              [&](const store::Row& row) { users.push_back(read_user(row)); });
   // A user is too large to be worth moving more than once.
   std::vector<User*> order;
   order.reserve(users.size());
@@ -93,7 +93,7 @@ std::optional<User> find_user(Course& course, const std::string& name) {
 
 std::vector<User> undone_users(Course& course, const std::string& name) {
   std::vector<User> users;
-  for (const Row& row :
+  for (const store::Row& row :
        course.database().read("absent_users_by_login", {course.id(), lowercase(trim(name)), kNotMade}))
     users.push_back(read_user(row));
   return users;
@@ -105,7 +105,7 @@ User user_called(Course& course, const std::string& name) {
                 {"user", Remedy::look_up_user});
 }
 
-User user_by_id(Database& database, int64_t id) {
+User user_by_id(store::Database& database, int64_t id) {
   return read_user(database.read("user_by_id", {id}).at(0));
 }
 
@@ -116,13 +116,13 @@ void check_may_manage(const User& user, bool is_admin) {
         fmt::format("{} is an administrator, so only an administrator may do that to them.", user.name));
 }
 
-void set_nickname(Database& database, const User& user, const std::string& nickname) {
+void set_nickname(store::Database& database, const User& user, const std::string& nickname) {
   check_line(nickname, "nickname", "A nickname", 40);
-  database.write([&](Connection& connection) {
+  database.write([&](store::Connection& connection) {
     connection.lock("nicknames");
     if (connection.run("set_nickname", {user.id, nickname, user.course_id}).empty())
       throw Refusal(Refusal::conflict, "Someone else has that nickname. Choose another.", {"nickname"});
   });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

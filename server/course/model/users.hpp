@@ -7,7 +7,7 @@
 #include "server/course/model/course.hpp"
 #include "server/sheets/people.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // In order of authority.
 enum class Role : uint8_t { student, ta, instructor };
@@ -42,11 +42,11 @@ struct User {
   // Their section may be several, as "A and B" or "A, B".
   std::vector<std::string> sections() const;
   bool is_in_section(const std::string& wanted) const;
-  Person person() const { return {full_name, name, email, student_id, lms_id}; }
+  sheets::Person person() const { return {full_name, name, email, student_id, lms_id}; }
   bool operator==(const User&) const = default;
 };
 
-User read_user(const Row& row);
+User read_user(const store::Row& row);
 
 // By name.
 std::vector<User> all_users(Course& course);
@@ -55,10 +55,10 @@ std::optional<User> find_user(Course& course, const std::string& name);
 std::vector<User> undone_users(Course& course, const std::string& name);
 // Throws a Refusal if there is none.
 User user_called(Course& course, const std::string& name);
-User user_by_id(Database& database, int64_t id);
+User user_by_id(store::Database& database, int64_t id);
 
 // Throws InputError.
-void set_nickname(Database& database, const User& user, const std::string& nickname);
+void set_nickname(store::Database& database, const User& user, const std::string& nickname);
 // Otherwise an instructor could take an administrator's place.
 void check_may_manage(const User& user, bool is_admin);
 
@@ -66,4 +66,4 @@ void check_may_manage(const User& user, bool is_admin);
 // the message.
 void check_line(const std::string& text, const std::string& field, std::string_view what, size_t limit = 200);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

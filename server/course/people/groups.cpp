@@ -9,7 +9,7 @@
 #include "grader/base/encoding.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr size_t kMostToAskSingly = 8;
@@ -21,9 +21,9 @@ struct Member {
 };
 using Teams = std::map<int64_t, Member>;
 
-Teams teams_of(Database& database, const Assignment& assignment) {
+Teams teams_of(store::Database& database, const Assignment& assignment) {
   Teams teams;
-  for (const Row& row : database.read("team_members", {assignment.id}))
+  for (const store::Row& row : database.read("team_members", {assignment.id}))
     teams[row.integer("user_id")] = {row.text("team"), row.text("name"), row.flag("active")};
   return teams;
 }
@@ -38,7 +38,7 @@ std::string code_for(const std::string& secret, const Assignment& assignment, co
 }
 
 void check_not_due(const Deadline& deadline) {
-  if (is_past(deadline.due ? deadline.due : deadline.last, time_now()))
+  if (is_past(deadline.due ? deadline.due : deadline.last, store::time_now()))
     throw Refusal(Refusal::forbidden, "Teams cannot change after the due time. Ask the course staff.");
 }
 
@@ -47,15 +47,15 @@ void keep_share(Plan& plan, const Assignment& assignment, int64_t user, int64_t 
   const Fact kept{FactKind::kept, assignment.id, user};
   const std::vector<std::string> earlier = split_words(plan.planned(kept));
   std::set<std::string> ids(earlier.begin(), earlier.end());
-  for (const Row& row : plan.database().read("receipts_of_user", {assignment.id, mate}))
+  for (const store::Row& row : plan.database().read("receipts_of_user", {assignment.id, mate}))
     ids.insert(std::to_string(row.integer("id")));
   plan.set(kept, join({ids.begin(), ids.end()}, " "));
 
   if (ids.empty() && plan.database().read("receipts_of_user", {assignment.id, user}).empty()) return;
   const auto due_in = [](const std::string& value) {
-    return Time(std::chrono::milliseconds(parse_integer(parts_of(value, 2)[0]).value_or(0)));
+    return store::Time(std::chrono::milliseconds(parse_integer(parts_of(value, 2)[0]).value_or(0)));
   };
-  const Time theirs = due_in(read_fact(plan.course(), extension_fact(assignment, mate)));
+  const store::Time theirs = due_in(read_fact(plan.course(), extension_fact(assignment, mate)));
   if (theirs > due_in(plan.planned(extension_fact(assignment, user))))
     plan.set(extension_fact(assignment, user), extension_value(theirs, "kept from a former team"));
 }
@@ -119,10 +119,10 @@ void warn_of_unshared_marks(Plan& plan, const Assignment& assignment, const Team
 
 }  // namespace
 
-Group group_of(Database& database, const Assignment& assignment, int64_t user_id) {
+Group group_of(store::Database& database, const Assignment& assignment, int64_t user_id) {
   Group group;
-  Time latest;
-  for (const Row& row : database.read("group_of_user", {assignment.id, user_id})) {
+  store::Time latest;
+  for (const store::Row& row : database.read("group_of_user", {assignment.id, user_id})) {
     group.members[row.integer("id")] = row.text("name");
     group.team = row.text("team");
     latest = std::max(latest, row.time("due_at"));
@@ -131,7 +131,7 @@ Group group_of(Database& database, const Assignment& assignment, int64_t user_id
   return group;
 }
 
-std::vector<Group> groups_of(Database& database, const Assignment& assignment,
+std::vector<Group> groups_of(store::Database& database, const Assignment& assignment,
                              const std::vector<User>& users) {
   std::vector<Group> groups;
   groups.reserve(users.size());
@@ -142,8 +142,8 @@ std::vector<Group> groups_of(Database& database, const Assignment& assignment,
   const Teams teams = teams_of(database, assignment);
   std::map<std::string, std::map<int64_t, std::string>> members;
   for (const auto& [id, member] : teams) members[member.team][id] = member.name;
-  std::map<int64_t, Time> extensions;
-  for (const Row& row : database.read("extensions", {assignment.id}))
+  std::map<int64_t, store::Time> extensions;
+  for (const store::Row& row : database.read("extensions", {assignment.id}))
     extensions[row.integer("user_id")] = row.time("due_at");
 
   const Deadline usual = deadline_for(assignment.rules, assignment.calendar());
@@ -152,17 +152,18 @@ std::vector<Group> groups_of(Database& database, const Assignment& assignment,
     Group& group =
         groups.emplace_back(own == teams.end() ? Group{"", {{user.id, user.name}}}
                                                : Group{own->second.team, members[own->second.team]});
-    Time latest;
+    store::Time latest;
     for (const auto& [id, name] : group.members)
       latest = extensions.contains(id) ? std::max(latest, extensions[id]) : latest;
-    group.deadline = latest == Time() ? usual : deadline_for(assignment.rules, assignment.calendar(), latest);
+    group.deadline =
+        latest == store::Time() ? usual : deadline_for(assignment.rules, assignment.calendar(), latest);
   }
   return groups;
 }
 
 std::vector<Extension> extensions_of(Course& course, const Assignment& assignment) {
   std::map<int64_t, Extension> by_user;
-  for (const Row& row : course.database().read("extensions", {assignment.id})) {
+  for (const store::Row& row : course.database().read("extensions", {assignment.id})) {
     by_user[row.integer("user_id")] = {.due = row.time("due_at"), .reason = row.text("reason")};
   }
   std::vector<Extension> extensions;
@@ -175,7 +176,7 @@ std::vector<Extension> extensions_of(Course& course, const Assignment& assignmen
 
 void set_extensions(Plan& plan, const Assignment& assignment, const std::vector<Extension>& extensions) {
   const auto usual = assignment.rules.due ? assignment.rules.due : assignment.rules.close;
-  std::map<int64_t, std::optional<Time>> given;
+  std::map<int64_t, std::optional<store::Time>> given;
   for (const auto& [user, due, reason] : extensions) {
     check_line(reason, "reason", "A reason");
     if (given.emplace(user.id, due).first->second != due)
@@ -245,4 +246,4 @@ std::string team_code(Course& course, const Assignment& assignment, const std::s
   return code_for(course.secret_seed(), assignment, team);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -3,7 +3,7 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // A team, or a student alone. Its members share their submissions, their quota and their latest extension.
 struct Group {
@@ -12,14 +12,14 @@ struct Group {
   Deadline deadline;
 };
 
-Group group_of(Database& database, const Assignment& assignment, int64_t user_id);
+Group group_of(store::Database& database, const Assignment& assignment, int64_t user_id);
 // For each of `users`, in their order.
-std::vector<Group> groups_of(Database& database, const Assignment& assignment,
+std::vector<Group> groups_of(store::Database& database, const Assignment& assignment,
                              const std::vector<User>& users);
 
 struct Extension {
   User user;
-  std::optional<Time> due;  // none takes it away
+  std::optional<store::Time> due;  // none takes it away
   std::string reason;
 };
 std::vector<Extension> extensions_of(Course& course, const Assignment& assignment);
@@ -36,4 +36,4 @@ void set_teams(Plan& plan, const Assignment& assignment,
 void join_team(Plan& plan, const Assignment& assignment, const User& user, const std::string& code);
 std::string team_code(Course& course, const Assignment& assignment, const std::string& team);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

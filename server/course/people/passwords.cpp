@@ -12,7 +12,7 @@
 #include "server/course/model/installation.hpp"
 #include "server/course/model/refusal.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr std::chrono::seconds kHashingPatience{2};
@@ -43,7 +43,7 @@ bool password_fits(const std::string& hash, const std::string& password) {
 
 }  // namespace
 
-std::vector<Caller> proven_places(Database& database, const Caller& caller) {
+std::vector<Caller> proven_places(store::Database& database, const Caller& caller) {
   if (caller.browser.empty()) return {caller};
   std::vector<Caller> places = holders_of(database, caller.browser);
   std::erase_if(places, [](const Caller& each) { return !each.user.active; });
@@ -59,7 +59,7 @@ void set_password(Course& course, const Caller& caller, const std::string& passw
   if (lowercase(password) == lowercase(caller.user.name))
     throw InputError("A password must not be your login.", {"password"});
   const std::string hash = password_hash(password);
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     for (const Caller& place : proven_places(course.database(), caller)) {
       connection.run("set_password", {place.user.id, hash});
       connection.run("end_other_sessions", {place.user.id, place.token_id});
@@ -70,19 +70,19 @@ void set_password(Course& course, const Caller& caller, const std::string& passw
 }
 
 void clear_password(Course& course, const std::string& actor, const User& user) {
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     connection.run("set_password", {user.id, std::string()});
     connection.run("end_other_sessions", {user.id, 0});
     audit(course, {actor, "password", "", user.name, "reset"});
   });
 }
 
-std::vector<User> places_with_password(Database& database, const std::string& login,
+std::vector<User> places_with_password(store::Database& database, const std::string& login,
                                        const std::string& password) {
   if (password.size() > kMaxPasswordBytes) return {};
   std::map<std::string, bool> fits;  // by hash, which places often share
   std::vector<User> places;
-  for (const Row& row : database.read("users_by_login", {lowercase(printable_line(login))})) {
+  for (const store::Row& row : database.read("users_by_login", {lowercase(printable_line(login))})) {
     const std::string& hash = row.text("password");
     if (hash.empty()) continue;
     if (!fits.contains(hash)) fits[hash] = password_fits(hash, password);
@@ -92,4 +92,4 @@ std::vector<User> places_with_password(Database& database, const std::string& lo
   return places;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -6,19 +6,19 @@
 
 #include "server/course/people/tokens.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 constexpr size_t kMinPasswordLength = 10;
 constexpr size_t kMaxPasswordBytes = 256;
 
 // The caller's places in every course that their session or token proves.
-std::vector<Caller> proven_places(Database& database, const Caller& caller);
+std::vector<Caller> proven_places(store::Database& database, const Caller& caller);
 // For each of those. Their other sessions end. Throws InputError.
 void set_password(Course& course, const Caller& caller, const std::string& password);
 // Takes the password away in this course alone, and ends the user's sessions in it.
 void clear_password(Course& course, const std::string& actor, const User& user);
 // The places that this login and password open, active or not.
-std::vector<User> places_with_password(Database& database, const std::string& login,
+std::vector<User> places_with_password(store::Database& database, const std::string& login,
                                        const std::string& password);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

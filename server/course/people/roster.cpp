@@ -10,18 +10,18 @@
 #include "grader/base/text.hpp"
 #include "server/course/people/user_edits.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
-Sheet read_people(const SheetFile& file) {
-  return read_sheet(
-      file, [](const Sheet& sheet) { return PersonColumns(sheet).any(); },
+sheets::Sheet read_people(const sheets::SheetFile& file) {
+  return sheets::read_sheet(
+      file, [](const sheets::Sheet& sheet) { return sheets::PersonColumns(sheet).any(); },
       "a column such as Login, Username, Email or Student ID");
 }
 
 // Canvas adds rows for points and for grades that are not yet posted, and a student of its own.
-bool is_nobody(const Sheet& sheet, size_t row, const Person& person) {
-  return is_points_row(sheet, row) || fold_name(person.full_name) == "student test" ||
+bool is_nobody(const sheets::Sheet& sheet, size_t row, const sheets::Person& person) {
+  return sheets::is_points_row(sheet, row) || fold_name(person.full_name) == "student test" ||
          (person.full_name + person.login + person.email + person.student_id + person.lms_id).empty();
 }
 
@@ -56,16 +56,16 @@ bool has_stand_in_name(const User& user) {
 
 class RosterImport {
  public:
-  RosterImport(Plan& plan, const SheetFile& file)
+  RosterImport(Plan& plan, const sheets::SheetFile& file)
       : plan_(plan),
         sheet_(read_people(file)),
         known_(all_users(plan.course())),
         directory_(directory_of(known_)) {}
 
   RosterChanges apply(bool drop_missing) {
-    const PersonColumns columns(sheet_);
+    const sheets::PersonColumns columns(sheet_);
     for (const size_t row : sheet_.records()) {
-      const Person person = columns.read(row);
+      const sheets::Person person = columns.read(row);
       if (!is_nobody(sheet_, row, person)) at_row(row, [&] { read(row, person); });
     }
     if (entries_.empty()) throw InputError(sheet_.name + " has a header, but lists nobody.");
@@ -98,7 +98,7 @@ class RosterImport {
   }
 
   // A name alone is not enough here: two students can share one.
-  const User* find_known(const Person& person, const std::string& name) const {
+  const User* find_known(const sheets::Person& person, const std::string& name) const {
     auto found = directory_.find({.login = name});
     if (!found)
       found = directory_.find({.login = person.login,
@@ -108,7 +108,7 @@ class RosterImport {
     return found ? &known_[*found] : nullptr;
   }
 
-  User with_row(User user, size_t row, const Person& person) {
+  User with_row(User user, size_t row, const sheets::Person& person) {
     const auto fill = [](std::string& field, const std::string& value) {
       field = value.empty() ? field : value;
     };
@@ -129,7 +129,7 @@ class RosterImport {
     return user;
   }
 
-  void read(size_t row, const Person& person) {
+  void read(size_t row, const sheets::Person& person) {
     std::string name;
     for (const std::string& id : {person.lms_id, person.student_id, person.email, person.login})
       name = id.empty() ? name : id;
@@ -185,13 +185,13 @@ class RosterImport {
   }
 
   Plan& plan_;
-  Sheet sheet_;
+  sheets::Sheet sheet_;
   std::optional<size_t> role_ = sheet_.column({"role", "roles"});
   std::optional<size_t> section_ = sheet_.column({"section", "sections", "group", "groups"});
   std::optional<size_t> status_ = sheet_.column(
       {"enrollment status", "enrolment status", "registration status", "enrollment state", "status"});
   std::vector<User> known_;
-  Directory directory_;
+  sheets::Directory directory_;
   std::vector<Entry> entries_;
   std::map<std::string, size_t> by_name_;
   std::set<std::string> odd_statuses_;
@@ -205,11 +205,13 @@ std::string RosterChanges::in_words() const {
                      unchanged, dropped);
 }
 
-bool has_name_of(const User& known, const Person& person) {
-  return Directory({{.full_name = known.full_name}}).find({.full_name = person.full_name}).has_value();
+bool has_name_of(const User& known, const sheets::Person& person) {
+  return sheets::Directory({{.full_name = known.full_name}})
+      .find({.full_name = person.full_name})
+      .has_value();
 }
 
-bool is_someone_else(const User& known, const Person& person) {
+bool is_someone_else(const User& known, const sheets::Person& person) {
   const auto compare = [](const std::string& one, const std::string& other) -> std::optional<bool> {
     if (one.empty() || other.empty()) return std::nullopt;
     const auto plain = [](const std::string& id) {
@@ -229,26 +231,27 @@ bool is_someone_else(const User& known, const Person& person) {
   return !is_confirmed && email == false;
 }
 
-Directory directory_of(const std::vector<User>& users) {
-  std::vector<Person> people;
+sheets::Directory directory_of(const std::vector<User>& users) {
+  std::vector<sheets::Person> people;
   people.reserve(users.size());
   for (const User& user : users) people.push_back(user.person());
-  return Directory(std::move(people));
+  return sheets::Directory(std::move(people));
 }
 
-RosterChanges import_roster(Plan& plan, const SheetFile& file, bool drop_missing) {
+RosterChanges import_roster(Plan& plan, const sheets::SheetFile& file, bool drop_missing) {
   return RosterImport(plan, file).apply(drop_missing);
 }
 
-UserSheet read_user_sheet(Course& course, const SheetFile& file) {
+UserSheet read_user_sheet(Course& course, const sheets::SheetFile& file) {
   UserSheet result{read_people(file)};
   const std::vector<User> users = all_users(course);
-  const Directory directory = directory_of(users);
-  const PersonColumns columns(result.sheet);
-  const auto identifier = classroom_identifier(result.sheet);
+  const sheets::Directory directory = directory_of(users);
+  const sheets::PersonColumns columns(result.sheet);
+  const auto identifier = sheets::classroom_identifier(result.sheet);
   for (const size_t row : result.sheet.records()) {
-    const Person person = identifier ? Person{.alias = result.sheet.id(row, identifier)} : columns.read(row);
-    if (is_points_row(result.sheet, row)) continue;
+    const sheets::Person person =
+        identifier ? sheets::Person{.alias = result.sheet.id(row, identifier)} : columns.read(row);
+    if (sheets::is_points_row(result.sheet, row)) continue;
     auto found = directory.find(person);
     // A column headed Student or Name often holds logins.
     if (!found && (person.login + person.email + person.student_id + person.lms_id).empty())
@@ -265,4 +268,4 @@ UserSheet read_user_sheet(Course& course, const SheetFile& file) {
   return result;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

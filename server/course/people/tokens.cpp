@@ -11,7 +11,7 @@
 #include "server/course/model/installation.hpp"
 #include "server/course/model/refusal.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 constexpr std::array<std::string_view, 5> kKindNames{"full", "submit", "metrics", "link", "session"};
@@ -24,12 +24,12 @@ std::string hash_of(std::string_view secret) {
 }
 
 // A session is found by its browser's secret, and has no use for one of its own.
-Token add_token(Connection& connection, const User& user, TokenKind kind, const std::string& label,
+Token add_token(store::Connection& connection, const User& user, TokenKind kind, const std::string& label,
                 int64_t parent = 0, const std::string& browser = {}) {
-  Token token{0, kind, label, time_now(), "hg_" + random_hex(24)};
-  const Time ends_at = kind == TokenKind::link      ? token.created_at + kLinkTime
-                       : kind == TokenKind::session ? token.created_at + kSessionTime
-                                                    : Time::max();
+  Token token{0, kind, label, store::time_now(), "hg_" + random_hex(24)};
+  const store::Time ends_at = kind == TokenKind::link      ? token.created_at + kLinkTime
+                              : kind == TokenKind::session ? token.created_at + kSessionTime
+                                                           : store::Time::max();
   token.id = connection
                  .run("add_token", {hash_of(token.secret), user.id, name_of(kind), label, token.created_at,
                                     ends_at, parent, browser.empty() ? "" : hash_of(browser)})
@@ -59,11 +59,11 @@ Token issue_token(Course& course, const std::string& actor, const User& user, To
   if (kind == TokenKind::metrics && !user.is_staff())
     throw Refusal(Refusal::forbidden, "Only course staff may have a metrics token.", {"kind"});
   if (actor == user.name &&
-      course.database().read("tokens_of_user", {user.id, time_now()}).size() >= kMaxTokens)
+      course.database().read("tokens_of_user", {user.id, store::time_now()}).size() >= kMaxTokens)
     throw Refusal(Refusal::conflict,
                   fmt::format("You have {} tokens, which is the limit. Revoke one first.", kMaxTokens));
   Token token;
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     token = add_token(connection, user, kind, label);
     if (actor != user.name)
       audit(course,
@@ -72,9 +72,9 @@ Token issue_token(Course& course, const std::string& actor, const User& user, To
   return token;
 }
 
-std::vector<Token> live_tokens(Database& database, const User& user) {
+std::vector<Token> live_tokens(store::Database& database, const User& user) {
   std::vector<Token> tokens;
-  for (const Row& row : database.read("tokens_of_user", {user.id, time_now()})) {
+  for (const store::Row& row : database.read("tokens_of_user", {user.id, store::time_now()})) {
     tokens.push_back({.id = row.integer("id"),
                       .kind = parse_token_kind(row.text("kind")),
                       .label = row.text("label"),
@@ -85,8 +85,8 @@ std::vector<Token> live_tokens(Database& database, const User& user) {
 
 size_t revoke_tokens(Course& course, const std::string& actor, const User& user, int64_t id) {
   size_t ended = 0;
-  course.database().write([&](Connection& connection) {
-    ended = connection.run("end_tokens", {user.id, id, time_now()}).size();
+  course.database().write([&](store::Connection& connection) {
+    ended = connection.run("end_tokens", {user.id, id, store::time_now()}).size();
     if (ended > 0)
       audit(course,
             {actor, "token", "", user.name, id == 0 ? "revoked all" : fmt::format("revoked token {}", id)});
@@ -94,10 +94,10 @@ size_t revoke_tokens(Course& course, const std::string& actor, const User& user,
   return ended;
 }
 
-std::vector<Caller> holders_of(Database& database, std::string_view secret, Time now) {
+std::vector<Caller> holders_of(store::Database& database, std::string_view secret, store::Time now) {
   std::vector<Caller> holders;
   if (secret.empty()) return holders;
-  for (const Row& row : database.read("users_by_secret", {hash_of(secret), now})) {
+  for (const store::Row& row : database.read("users_by_secret", {hash_of(secret), now})) {
     const TokenKind kind = parse_token_kind(row.text("kind"));
     holders.push_back({read_user(row), row.integer("token_id"), kind,
                        std::string(kind == TokenKind::session ? secret : "")});
@@ -105,7 +105,7 @@ std::vector<Caller> holders_of(Database& database, std::string_view secret, Time
   return holders;
 }
 
-std::optional<Caller> authenticate(Course& course, std::string_view secret, Time now) {
+std::optional<Caller> authenticate(Course& course, std::string_view secret, store::Time now) {
   for (Caller& caller : holders_of(course.database(), secret, now)) {
     if (caller.user.course_id == course.id() && caller.user.active) return std::move(caller);
   }
@@ -136,13 +136,13 @@ std::optional<std::string> why_not_admitted(Course& course, std::string_view sec
 }
 
 // The secret changes, so that knowing the old one gives nobody the new sessions.
-std::optional<std::string> start_session(Database& database, const std::vector<Caller>& callers,
+std::optional<std::string> start_session(store::Database& database, const std::vector<Caller>& callers,
                                          const std::string& old) {
   std::optional<std::string> secret;
-  database.write([&](Connection& connection) {
+  database.write([&](store::Connection& connection) {
     for (const Caller& caller : callers) {
       if (caller.kind == TokenKind::link &&
-          connection.run("end_tokens", {caller.user.id, caller.token_id, time_now()}).empty())
+          connection.run("end_tokens", {caller.user.id, caller.token_id, store::time_now()}).empty())
         return;
     }
     secret = "hg_" + random_hex(24);
@@ -152,21 +152,21 @@ std::optional<std::string> start_session(Database& database, const std::vector<C
           lowercase(earlier.user.name) == lowercase(callers.front().user.name) &&
           std::ranges::none_of(callers, [&](const Caller& each) { return each.user.id == earlier.user.id; });
       stays ? connection.run("move_session", {earlier.token_id, hash_of(*secret)})
-            : connection.run("end_tokens", {earlier.user.id, earlier.token_id, time_now()});
+            : connection.run("end_tokens", {earlier.user.id, earlier.token_id, store::time_now()});
     }
     for (const Caller& caller : callers) {
       add_token(connection, caller.user, TokenKind::session, "", caller.token_id, *secret);
-      connection.run("forget_old_sessions", {caller.user.id, time_now()});
+      connection.run("forget_old_sessions", {caller.user.id, store::time_now()});
     }
   });
   return secret;
 }
 
-void end_sessions(Database& database, const std::string& browser) {
-  database.write([&](Connection& connection) {
+void end_sessions(store::Database& database, const std::string& browser) {
+  database.write([&](store::Connection& connection) {
     for (const Caller& each : holders_of(database, browser))
-      connection.run("end_tokens", {each.user.id, each.token_id, time_now()});
+      connection.run("end_tokens", {each.user.id, each.token_id, store::time_now()});
   });
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

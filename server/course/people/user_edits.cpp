@@ -3,7 +3,7 @@
 #include "server/course/edits/user_fields.hpp"
 #include "server/course/people/roster.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 User bring_back(Plan& plan, const User& undone, const User& wanted) {
@@ -49,4 +49,4 @@ void update_user(Plan& plan, const User& before, const User& after) {
   }
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -3,10 +3,10 @@
 
 #include "server/course/edits/plan.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // Both throw InputError if a detail is not valid, or the name is taken.
 User add_user(Plan& plan, User user);
 void update_user(Plan& plan, const User& before, const User& after);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

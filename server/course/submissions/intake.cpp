@@ -12,7 +12,7 @@
 #include "server/course/people/user_edits.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 using namespace std::chrono_literals;
@@ -24,7 +24,7 @@ void check_labels(const Upload& upload) {
   check_line(upload.idempotency_key, "idempotency_key", "Idempotency-Key", 255);
 }
 
-std::optional<std::string> earlier_attempt(Connection& connection, const Assignment& assignment,
+std::optional<std::string> earlier_attempt(store::Connection& connection, const Assignment& assignment,
                                            const Caller& caller, const Upload& upload) {
   if (upload.idempotency_key.empty()) return std::nullopt;
   const auto rows =
@@ -38,7 +38,7 @@ std::optional<std::string> earlier_attempt(Connection& connection, const Assignm
   return rows[0].text("public_id");
 }
 
-void check_times(const Assignment& assignment, const Deadline& deadline, Time received) {
+void check_times(const Assignment& assignment, const Deadline& deadline, store::Time received) {
   const Calendar& calendar = assignment.calendar();
   if (const auto open = assignment.rules.open; open && received < *open)
     throw Refusal(Refusal::forbidden,
@@ -52,7 +52,8 @@ void check_times(const Assignment& assignment, const Deadline& deadline, Time re
   }
 }
 
-void check_quota(Connection& connection, const Assignment& assignment, const Group& group, Time received) {
+void check_quota(store::Connection& connection, const Assignment& assignment, const Group& group,
+                 store::Time received) {
   const Rules& rules = assignment.rules;
   if (!rules.max_submissions && !rules.max_per_day) return;
   std::vector<Receipt> receipts;
@@ -69,7 +70,7 @@ void check_quota(Connection& connection, const Assignment& assignment, const Gro
                 [&](const Receipt& one) { return !one.uses_quota() || one.received_at <= received - 24h; });
   if (!rules.max_per_day || std::ssize(receipts) < *rules.max_per_day) return;
   std::ranges::sort(receipts, std::greater(), &Receipt::received_at);
-  const Time next = receipts.at(static_cast<size_t>(*rules.max_per_day - 1)).received_at + 24h;
+  const store::Time next = receipts.at(static_cast<size_t>(*rules.max_per_day - 1)).received_at + 24h;
   throw Refusal(Refusal::too_many,
                 fmt::format("{} allows {} in 24 hours. You can submit again after {}.", assignment.name,
                             counted(static_cast<uint64_t>(*rules.max_per_day), "submission"),
@@ -78,15 +79,15 @@ void check_quota(Connection& connection, const Assignment& assignment, const Gro
 }
 
 struct Filing {
-  Lane lane = Lane::live;
+  store::Lane lane = store::Lane::live;
   bool is_never_late = false;
   std::string_view excluded;
 };
 
-std::string store(Connection& connection, const Assignment& assignment, const Caller& caller,
+std::string store(store::Connection& connection, const Assignment& assignment, const Caller& caller,
                   const Upload& upload, const Filing& filing) {
   std::string id = random_hex(12);
-  const std::string files = store_files(connection, upload.files);
+  const std::string files = store::store_files(connection, upload.files);
   const int64_t added = connection
                             .run("add_submission", {id, assignment.id, caller.user.id, upload.received_at,
                                                     files, upload.commit, upload.idempotency_key,
@@ -97,13 +98,13 @@ std::string store(Connection& connection, const Assignment& assignment, const Ca
       !connection
            .run("report_on_same_files", {assignment.id, caller.user.id, files, added, assignment.basis()})
            .empty();
-  add_job(connection,
-          {.submission = added,
-           .user_id = caller.user.id,
-           .lane = filing.lane,
-           .course_id = assignment.course_id,
-           .is_quick = is_known},
-          upload.received_at);
+  store::add_job(connection,
+                 {.submission = added,
+                  .user_id = caller.user.id,
+                  .lane = filing.lane,
+                  .course_id = assignment.course_id,
+                  .is_quick = is_known},
+                 upload.received_at);
   return id;
 }
 
@@ -112,11 +113,11 @@ std::string plan_submission(Plan& plan, const Assignment& assignment, const User
   filing.excluded = kNotMade;
   std::string id = store(plan.connection(), assignment, {user}, upload, filing);
   plan.set({FactKind::exclusion, assignment.id, user.id, id}, "",
-           filing.lane == Lane::batch ? Logged::no : Logged::yes);
+           filing.lane == store::Lane::batch ? Logged::no : Logged::yes);
   return id;
 }
 
-User enrol_from(Plan& plan, const HandIn& hand_in, const Person& person) {
+User enrol_from(Plan& plan, const batch::HandIn& hand_in, const sheets::Person& person) {
   std::string name = hand_in.student;
   for (const std::string& id : {person.email, person.alias, person.login}) name = id.empty() ? name : id;
   // Work must not go to someone who only shares a name with its sender.
@@ -140,18 +141,18 @@ class BatchIntake {
         groups_(groups_of(plan.database(), assignment, users_)),
         directory_(people()) {}
 
-  BatchReceipt take(const Download& download) && {
+  BatchReceipt take(const batch::Download& download) && {
     receipt_ = {download.layout, {}, download.unplaced};
-    for (const HandIn& hand_in : download.hand_ins) {
-      for (const Person& person : hand_in.people) {
+    for (const batch::HandIn& hand_in : download.hand_ins) {
+      for (const sheets::Person& person : hand_in.people) {
         for (const size_t user : directory_.find_all(person)) ++claims_[user];
       }
     }
-    for (const HandIn& hand_in : download.hand_ins) {
-      for (const Person& person : hand_in.people) {
+    for (const batch::HandIn& hand_in : download.hand_ins) {
+      for (const sheets::Person& person : hand_in.people) {
         try {
           for (const User& user : owners_of(hand_in, person)) {
-            const std::optional<HandIn> earlier = earlier_one_that_counts(user, hand_in);
+            const std::optional<batch::HandIn> earlier = earlier_one_that_counts(user, hand_in);
             store_once(user, earlier ? *earlier : hand_in);
           }
         } catch (const InputError& error) {
@@ -163,8 +164,8 @@ class BatchIntake {
   }
 
  private:
-  std::vector<Person> people() const {
-    std::vector<Person> all;
+  std::vector<sheets::Person> people() const {
+    std::vector<sheets::Person> all;
     all.reserve(users_.size());
     for (size_t i = 0; i < users_.size(); ++i) {
       all.push_back(users_[i].person());
@@ -174,7 +175,7 @@ class BatchIntake {
   }
 
   // A team shares its submissions, so one member stands for it.
-  std::vector<User> owners_of(const HandIn& hand_in, const Person& person) {
+  std::vector<User> owners_of(const batch::HandIn& hand_in, const sheets::Person& person) {
     const std::vector<size_t> found = directory_.find_all(person);
     if (found.empty()) return {stranger(hand_in, person)};
     std::vector<User> owners;
@@ -189,7 +190,7 @@ class BatchIntake {
     return owners;
   }
 
-  User stranger(const HandIn& hand_in, const Person& person) {
+  User stranger(const batch::HandIn& hand_in, const sheets::Person& person) {
     if (const auto other = directory_.find_by_number(person))
       throw InputError(fmt::format(
           "it has the number of {}, but not the name. If it is a group's, make a team of that name",
@@ -200,10 +201,10 @@ class BatchIntake {
 
   // Nothing if it was on time. Canvas says only that work was late, so that is taken to be by the least
   // amount.
-  std::optional<Time> late_arrival(const HandIn& hand_in) const {
+  std::optional<store::Time> late_arrival(const batch::HandIn& hand_in) const {
     const Deadline deadline = deadline_for(assignment_.rules, assignment_.calendar());
     if (!deadline.due) return std::nullopt;
-    std::optional<Time> sent;
+    std::optional<store::Time> sent;
     if (hand_in.late) sent = *deadline.due + deadline.slack + 1s;
     try {
       if (!hand_in.sent_at.empty()) sent = assignment_.calendar().parse(hand_in.sent_at);
@@ -214,7 +215,7 @@ class BatchIntake {
   }
 
   // Under the late policy an attempt that came too late gives way to the last that did not.
-  std::optional<HandIn> earlier_one_that_counts(const User& user, const HandIn& hand_in) {
+  std::optional<batch::HandIn> earlier_one_that_counts(const User& user, const batch::HandIn& hand_in) {
     if (!terms_.late_policy || hand_in.sent_at.empty()) return std::nullopt;
     const Deadline deadline = group_of(plan_.database(), assignment_, user.id).deadline;
     const auto is_too_late = [&](const std::string& sent_at) {
@@ -225,20 +226,20 @@ class BatchIntake {
         fmt::format("{}'s attempt of {} came after the last time for handing in", user.name, hand_in.sent_at);
     for (const auto& [sent_at, files, paths] : hand_in.earlier) {
       if (files.empty() || is_too_late(sent_at)) continue;
-      std::erase_if(receipt_.unplaced, [&graded = paths](const Unplaced& each) {
+      std::erase_if(receipt_.unplaced, [&graded = paths](const batch::Unplaced& each) {
         return std::ranges::count(graded, each.path) != 0;
       });
       receipt_.warnings.push_back(fmt::format("{}, so that of {} is graded.", too_late, sent_at));
-      return HandIn{hand_in.student, hand_in.people, false, files, sent_at};
+      return batch::HandIn{hand_in.student, hand_in.people, false, files, sent_at};
     }
     receipt_.warnings.push_back(too_late + ". It counts, with its penalty, unless you exclude it.");
     return std::nullopt;
   }
 
-  void store_once(const User& user, const HandIn& hand_in) {
-    const std::optional<Time> late_at = late_arrival(hand_in);
+  void store_once(const User& user, const batch::HandIn& hand_in) {
+    const std::optional<store::Time> late_at = late_arrival(hand_in);
     const bool counts_as_late = terms_.late_policy && late_at;
-    if (counts_as_late && late_at > time_now())
+    if (counts_as_late && late_at > store::time_now())
       throw InputError(
           "it was late in the LMS, but that time has not yet come here. Check the due time and the time "
           "zone");
@@ -253,10 +254,10 @@ class BatchIntake {
     const bool is_new =
         newest == earlier.end() || newest->files != files || (counts_as_late && newest->from_batch);
     const bool is_late_here = is_new ? counts_as_late : !newest->from_batch;
-    const Upload upload{hand_in.files, counts_as_late ? late_at.value_or(Time()) : time_now()};
+    const Upload upload{hand_in.files, counts_as_late ? late_at.value_or(store::Time()) : store::time_now()};
     receipt_.entries.push_back(
         {hand_in.student, user.name,
-         is_new ? plan_submission(plan_, assignment_, user, upload, {Lane::batch, !counts_as_late})
+         is_new ? plan_submission(plan_, assignment_, user, upload, {store::Lane::batch, !counts_as_late})
                 : newest->public_id,
          is_new});
     for (const Receipt& one : earlier) {
@@ -270,7 +271,7 @@ class BatchIntake {
                       user.name, counts_as_late ? "late" : "on time"));
   }
 
-  void warn_of_lateness(const User& user, const HandIn& hand_in, bool is_late_here) {
+  void warn_of_lateness(const User& user, const batch::HandIn& hand_in, bool is_late_here) {
     std::string outcome =
         "No penalty is applied here, unless you send it again and ask for the course's late policy.";
     if (is_late_here)
@@ -285,15 +286,15 @@ class BatchIntake {
   BatchTerms terms_;
   std::vector<User> users_;
   std::vector<Group> groups_;  // parallel to users_
-  Directory directory_;
+  sheets::Directory directory_;
   std::map<size_t, int> claims_;  // how many hand-ins match each user
   BatchReceipt receipt_;
 };
 
 }  // namespace
 
-void check_room_in_queue(Connection& connection, const CourseRules& rules, const User& user) {
-  const Row jobs = connection.run("live_jobs", {user.id, rules.max_queue, user.course_id}).at(0);
+void check_room_in_queue(store::Connection& connection, const CourseRules& rules, const User& user) {
+  const store::Row jobs = connection.run("live_jobs", {user.id, rules.max_queue, user.course_id}).at(0);
   if (const int64_t own = jobs.integer("own"); own >= rules.max_waiting)
     throw Refusal(Refusal::too_many,
                   fmt::format("You have {} in the queue. Wait for a result, and send this again.", own), 10s);
@@ -314,7 +315,7 @@ std::string submit(Course& course, const Caller& caller, const Assignment& assig
   open_submission(course.loaded_lab(assignment)->lab.submission, upload.files);
   const Group group = group_of(course.database(), assignment, caller.user.id);
   std::string id;
-  course.database().write([&](Connection& connection) {
+  course.database().write([&](store::Connection& connection) {
     connection.lock(fmt::format("submit {}", group.members.begin()->first));
     // A retry is answered even if the assignment has closed since.
     id = earlier_attempt(connection, assignment, caller, upload).value_or("");
@@ -329,7 +330,7 @@ std::string submit(Course& course, const Caller& caller, const Assignment& assig
   return id;
 }
 
-BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const Download& download,
+BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const batch::Download& download,
                           BatchTerms terms) {
   if (terms.late_policy && !assignment.rules.due)
     throw InputError(
@@ -342,11 +343,11 @@ BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const Downlo
 }
 
 std::string submit_for(Plan& plan, const Assignment& assignment, const User& user, const FileSet& files,
-                       std::optional<Time> received_at) {
-  if (received_at > time_now())
+                       std::optional<store::Time> received_at) {
+  if (received_at > store::time_now())
     throw InputError("The time at which it was received must not be in the future.", {"received_at"});
-  return plan_submission(plan, assignment, user, {files, received_at.value_or(time_now())},
-                         {Lane::live, !received_at});
+  return plan_submission(plan, assignment, user, {files, received_at.value_or(store::time_now())},
+                         {store::Lane::live, !received_at});
 }
 
 StartedRegrade start_regrade(Plan& plan, const Assignment& assignment, const RegradeScope& scope) {
@@ -357,7 +358,7 @@ StartedRegrade start_regrade(Plan& plan, const Assignment& assignment, const Reg
   }
   const bool all = scope.users.empty() && scope.submissions.empty();
   std::vector<int64_t> ids;
-  for (const Row& row : plan.database().read("regrade_candidates", {assignment.id})) {
+  for (const store::Row& row : plan.database().read("regrade_candidates", {assignment.id})) {
     const bool is_named = named.erase(row.text("public_id")) != 0;
     if ((all || is_named) && (!scope.only_set_aside || row.text("status") == name_of(Status::internal_error)))
       ids.push_back(row.integer("id"));
@@ -368,14 +369,14 @@ StartedRegrade start_regrade(Plan& plan, const Assignment& assignment, const Reg
         fmt::format("{} has no submission {}.", assignment.name, printable_line(*named.begin(), 60)),
         {"submission"});
 
-  Connection& connection = plan.connection();
-  const int64_t id = connection.run("add_regrade", {assignment.id, time_now()}).at(0).integer("id");
-  connection.run("queue_regrade", {id_list(ids), id, time_now(), assignment.course_id});
-  connection.announce(kJobsTopic);
+  store::Connection& connection = plan.connection();
+  const int64_t id = connection.run("add_regrade", {assignment.id, store::time_now()}).at(0).integer("id");
+  connection.run("queue_regrade", {store::id_list(ids), id, store::time_now(), assignment.course_id});
+  connection.announce(store::kJobsTopic);
   plan.set({FactKind::regrade, assignment.id, 0, std::to_string(id)}, "stands", Logged::no);
   plan.log("regrade", assignment.name,
            fmt::format("regrade {}, with lab version {}", id, assignment.lab_version));
   return {id, std::ssize(ids)};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

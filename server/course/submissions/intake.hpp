@@ -4,11 +4,11 @@
 #include "server/batch/download.hpp"
 #include "server/course/submissions/submissions.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 struct Upload {
   FileSet files;
-  Time received_at;
+  store::Time received_at;
   std::string commit;
   std::string idempotency_key;
 };
@@ -19,7 +19,7 @@ struct Upload {
 std::string submit(Course& course, const Caller& caller, const Assignment& assignment, const Upload& upload);
 
 // Throws a Refusal if the user, or everyone together, has too much waiting.
-void check_room_in_queue(Connection& connection, const CourseRules& rules, const User& user);
+void check_room_in_queue(store::Connection& connection, const CourseRules& rules, const User& user);
 
 // How many more the group may make; nothing if there is no limit.
 std::optional<int64_t> submissions_left(const Rules& rules, const std::vector<Receipt>& receipts);
@@ -33,7 +33,7 @@ struct BatchReceipt {
     bool is_new = false;
   };
   std::vector<Entry> entries;
-  std::vector<Unplaced> unplaced;
+  std::vector<batch::Unplaced> unplaced;
   std::vector<std::string> warnings;
 };
 
@@ -44,11 +44,11 @@ struct BatchTerms {
 
 // Queues a class's work behind live submissions, each under the user or the group that it matches. Sending
 // the same download again adds only what is new. A late policy needs its earlier attempts to have been kept.
-BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const Download& download,
+BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const batch::Download& download,
                           BatchTerms terms);
 // Staff's upload for one student. With no time, it is never late. Returns its id.
 std::string submit_for(Plan& plan, const Assignment& assignment, const User& user, const FileSet& files,
-                       std::optional<Time> received_at);
+                       std::optional<store::Time> received_at);
 
 // What is left empty does not narrow it.
 struct RegradeScope {
@@ -63,4 +63,4 @@ struct StartedRegrade {
 // Queues submissions again, behind all others.
 StartedRegrade start_regrade(Plan& plan, const Assignment& assignment, const RegradeScope& scope = {});
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

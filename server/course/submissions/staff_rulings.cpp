@@ -6,7 +6,7 @@
 
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 std::string reason_value(const std::optional<std::string>& reason) {
@@ -17,11 +17,11 @@ std::string reason_value(const std::optional<std::string>& reason) {
 
 }  // namespace
 
-std::map<int64_t, StaffRuling> standings_of(Database& database, const Assignment& assignment,
+std::map<int64_t, StaffRuling> standings_of(store::Database& database, const Assignment& assignment,
                                             int64_t user_id) {
   std::map<int64_t, StaffRuling> standings;
-  for (const Row& row : user_id == 0 ? database.read("standings", {assignment.id})
-                                     : database.read("standings_of_user", {assignment.id, user_id})) {
+  for (const store::Row& row : user_id == 0 ? database.read("standings", {assignment.id})
+                                            : database.read("standings_of_user", {assignment.id, user_id})) {
     StaffRuling& standing = standings[row.integer("user_id")];
     const FactKind kind = parse_fact_kind(row.text("kind"));
     if (kind == FactKind::excused) standing.excused = row.text("value");
@@ -33,11 +33,11 @@ std::map<int64_t, StaffRuling> standings_of(Database& database, const Assignment
   return standings;
 }
 
-std::vector<Receipt> all_work_of(Database& database, const Assignment& assignment, int64_t user_id) {
+std::vector<Receipt> all_work_of(store::Database& database, const Assignment& assignment, int64_t user_id) {
   const Group group = group_of(database, assignment, user_id);
   std::vector<Receipt> receipts = receipts_of(database, assignment, group);
   for (Receipt& kept : to_receipts(database.read(
-           "receipts_by_id", {id_list(standings_of(database, assignment, user_id)[user_id].kept)}))) {
+           "receipts_by_id", {store::id_list(standings_of(database, assignment, user_id)[user_id].kept)}))) {
     if (!group.members.contains(kept.user_id)) receipts.push_back(std::move(kept));
   }
   std::ranges::sort(receipts, std::greater(), &Receipt::id);
@@ -70,4 +70,4 @@ void choose_submission(Plan& plan, const Assignment& assignment, const User& use
     plan.set({FactKind::chosen, assignment.id, id}, public_id);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -4,7 +4,7 @@
 
 #include "server/course/submissions/submissions.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 struct StaffRuling {
   std::string excused;        // why, if they are
@@ -12,10 +12,10 @@ struct StaffRuling {
   std::vector<int64_t> kept;  // submissions from a former team
 };
 // For those who have any. A user of 0 gives everyone's.
-std::map<int64_t, StaffRuling> standings_of(Database& database, const Assignment& assignment,
+std::map<int64_t, StaffRuling> standings_of(store::Database& database, const Assignment& assignment,
                                             int64_t user_id);
 // The group's submissions and those that the user has kept, the newest first.
-std::vector<Receipt> all_work_of(Database& database, const Assignment& assignment, int64_t user_id);
+std::vector<Receipt> all_work_of(store::Database& database, const Assignment& assignment, int64_t user_id);
 
 // With no reason, these take the decision back.
 void excuse(Plan& plan, const Assignment& assignment, const User& user,
@@ -25,4 +25,4 @@ void exclude(Plan& plan, const Receipt& receipt, const std::optional<std::string
 void choose_submission(Plan& plan, const Assignment& assignment, const User& user,
                        const std::string& public_id);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

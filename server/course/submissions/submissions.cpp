@@ -12,7 +12,7 @@
 #include "server/course/model/refusal.hpp"
 #include "server/course/submissions/staff_rulings.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 namespace {
 
 std::string release_note(const VisibleSubmission& visible, uint64_t withheld) {
@@ -33,10 +33,10 @@ std::string late_note(const Assignment& assignment, int64_t days) {
 }
 
 // Empty unless a regrade moved the score that this caller sees.
-std::string regrade_note(Database& database, const VisibleSubmission& visible) {
+std::string regrade_note(store::Database& database, const VisibleSubmission& visible) {
   const Receipt& receipt = visible.receipt;
   if (receipt.round == 0) return {};
-  for (const Row& row : database.read("result_before", {receipt.id, receipt.round})) {
+  for (const store::Row& row : database.read("result_before", {receipt.id, receipt.round})) {
     const Points before = row.integer(visible.released ? "score" : "public_score");
     if (before != (visible.released ? receipt.score : receipt.public_score))
       return fmt::format("It was regraded on {}. Before that it scored {}.",
@@ -45,7 +45,7 @@ std::string regrade_note(Database& database, const VisibleSubmission& visible) {
   return {};
 }
 
-Report as_seen(const VisibleSubmission& visible, const Row& result) {
+Report as_seen(const VisibleSubmission& visible, const store::Row& result) {
   Report report = report_from_json(result.text("report"));
   if (visible.whole) return report;
   return limit_feedback(redact(std::move(report), visible.released), visible.assignment.rules.feedback);
@@ -53,10 +53,10 @@ Report as_seen(const VisibleSubmission& visible, const Row& result) {
 
 }  // namespace
 
-std::vector<Receipt> to_receipts(const std::vector<Row>& rows) {
+std::vector<Receipt> to_receipts(const std::vector<store::Row>& rows) {
   std::vector<Receipt> receipts;
   receipts.reserve(rows.size());
-  for (const Row& row : rows) {
+  for (const store::Row& row : rows) {
     receipts.push_back({.id = row.integer("id"),
                         .public_id = row.text("public_id"),
                         .assignment = row.text("assignment"),
@@ -83,7 +83,8 @@ std::vector<Receipt> to_receipts(const std::vector<Row>& rows) {
   return receipts;
 }
 
-std::vector<Receipt> receipts_of(Database& database, const Assignment& assignment, const Group& group) {
+std::vector<Receipt> receipts_of(store::Database& database, const Assignment& assignment,
+                                 const Group& group) {
   std::vector<Receipt> receipts;
   for (const auto& [id, name] : group.members)
     std::ranges::move(to_receipts(database.read("receipts_of_user", {assignment.id, id})),
@@ -92,7 +93,7 @@ std::vector<Receipt> receipts_of(Database& database, const Assignment& assignmen
   return receipts;
 }
 
-int64_t days_late(const Assignment& assignment, const Deadline& deadline, Time received) {
+int64_t days_late(const Assignment& assignment, const Deadline& deadline, store::Time received) {
   return deadline.due ? assignment.calendar().days_late(*deadline.due, received - deadline.slack) : 0;
 }
 
@@ -113,7 +114,8 @@ VisibleSubmission find_submission(Course& course, const Caller& caller, const st
         break;
       group = group_of(course.database(), assignment, viewer);
     }
-    const bool released = caller.acts_as_staff() || is_released(assignment.rules, group.deadline, time_now());
+    const bool released =
+        caller.acts_as_staff() || is_released(assignment.rules, group.deadline, store::time_now());
     return {std::move(receipt), std::move(assignment),
             group.deadline,     caller.acts_as_staff(),
             released,           caller.kind == TokenKind::submit ? caller.token_id : 0};
@@ -122,19 +124,19 @@ VisibleSubmission find_submission(Course& course, const Caller& caller, const st
                 "You have no submission with that id. Use the id that your upload was given.");
 }
 
-Progress view_report(Database& database, const VisibleSubmission& visible) {
+Progress view_report(store::Database& database, const VisibleSubmission& visible) {
   const Receipt& receipt = visible.receipt;
   Progress progress{{.lab = visible.assignment.lab_name, .status = Status::queued}};
   Report& report = progress.report;
   if (receipt.status == Status::queued) {
     bool running = true;  // if the job has gone, it finished a moment ago
-    for (const Row& row : database.read("place_in_queue", {receipt.id, time_now()})) {
+    for (const store::Row& row : database.read("place_in_queue", {receipt.id, store::time_now()})) {
       running = row.flag("running");
       progress.ahead = row.integer("ahead");
     }
     if (running) report.status = Status::running;
   } else {
-    const Row result = database.read("report", {receipt.id, receipt.round}).at(0);
+    const store::Row result = database.read("report", {receipt.id, receipt.round}).at(0);
     report = as_seen(visible, result);
     progress.graded_at = result.time("graded_at");
     if (report.withheld) report.notes.push_back(release_note(visible, *report.withheld));
@@ -149,19 +151,20 @@ Progress view_report(Database& database, const VisibleSubmission& visible) {
   return progress;
 }
 
-void compare_with_previous(Database& database, const VisibleSubmission& visible, Report& report) {
+void compare_with_previous(store::Database& database, const VisibleSubmission& visible, Report& report) {
   if (report.status != Status::graded) return;
   const Receipt& receipt = visible.receipt;
-  for (const Row& row : database.read(
+  for (const store::Row& row : database.read(
            "previous_report", {visible.assignment.id, receipt.user_id, receipt.id, visible.only_token})) {
     Report previous = as_seen(visible, row);
     previous.id = row.text("public_id");
     // Otherwise the difference might be the lab's.
-    if (previous.lab_version == report.lab_version) report.previous = changes_between(previous, report);
+    if (previous.lab_version == report.lab_version)
+      report.previous = formats::changes_between(previous, report);
   }
 }
 
-void record_explanation(Connection& connection, const Job& job, const Receipt& receipt,
+void record_explanation(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                         const Report& explained) {
   Report report = report_from_json(connection.run("report", {receipt.id, job.round}).at(0).text("report"));
   report.explaining.reset();
@@ -173,17 +176,17 @@ void record_explanation(Connection& connection, const Job& job, const Receipt& r
   connection.announce(receipt.public_id);
 }
 
-void record_result(Connection& connection, const Job& job, const Receipt& receipt, const Report& report,
-                   const Assignment& graded_for) {
+void record_result(store::Connection& connection, const store::Job& job, const Receipt& receipt,
+                   const Report& report, const Assignment& graded_for) {
   lock_grades(connection, graded_for.course_id);
-  connection.run(
-      "add_result",
-      {receipt.id, job.round, time_now(), name_of(report.status), to_points(report.score),
-       to_points(redact(report, false).score), to_points(report.max_score), join(mistakes_of(report), " "),
-       is_flagged(report), to_json(report), graded_for.basis(), graded_for.format_rules()});
+  connection.run("add_result",
+                 {receipt.id, job.round, store::time_now(), name_of(report.status), to_points(report.score),
+                  to_points(redact(report, false).score), to_points(report.max_score),
+                  join(batch::mistakes_of(report), " "), batch::is_flagged(report), to_json(report),
+                  graded_for.basis(), graded_for.format_rules()});
   if (job.round > 0 && report.status != Status::internal_error)
     connection.run("adopt_result", {receipt.id, job.round});
   if (job.round == 0) connection.announce(receipt.public_id);
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

@@ -6,7 +6,7 @@
 #include "server/course/people/tokens.hpp"
 #include "server/store/jobs.hpp"
 
-namespace heapgrade {
+namespace heapgrade::course {
 
 // A submission, with the outline of the result that stands.
 struct Receipt {
@@ -15,7 +15,7 @@ struct Receipt {
   std::string assignment;
   int64_t user_id = 0;
   std::string user;
-  Time received_at;
+  store::Time received_at;
   std::string files;  // their digest
   std::string commit;
   int64_t token_id = 0;
@@ -27,7 +27,7 @@ struct Receipt {
   Points max_score = 0;
   std::vector<std::string> mistakes;
   bool flagged = false;
-  Time graded_at;
+  store::Time graded_at;
   std::string excluded;  // why it does not count
   int64_t course_id = 0;
   int64_t assignment_id = 0;
@@ -40,11 +40,11 @@ struct Receipt {
   }
 };
 
-std::vector<Receipt> to_receipts(const std::vector<Row>& rows);
+std::vector<Receipt> to_receipts(const std::vector<store::Row>& rows);
 // The newest first.
-std::vector<Receipt> receipts_of(Database& database, const Assignment& assignment, const Group& group);
+std::vector<Receipt> receipts_of(store::Database& database, const Assignment& assignment, const Group& group);
 
-int64_t days_late(const Assignment& assignment, const Deadline& deadline, Time received);
+int64_t days_late(const Assignment& assignment, const Deadline& deadline, store::Time received);
 // What staff upload for a student has the LMS's lateness, not ours.
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt);
 
@@ -63,19 +63,19 @@ VisibleSubmission find_submission(Course& course, const Caller& caller, const st
 struct Progress {
   Report report;
   int64_t ahead = 0;  // jobs that wait before it, while it is queued
-  Time graded_at;
+  store::Time graded_at;
 };
-Progress view_report(Database& database, const VisibleSubmission& visible);
+Progress view_report(store::Database& database, const VisibleSubmission& visible);
 
 // Adds how the report differs from that of its sender's previous submission, if one was graded.
-void compare_with_previous(Database& database, const VisibleSubmission& visible, Report& report);
+void compare_with_previous(store::Database& database, const VisibleSubmission& visible, Report& report);
 
 // Belongs in the transaction that finishes the job. A failure of ours never replaces an earlier result.
-void record_result(Connection& connection, const Job& job, const Receipt& receipt, const Report& report,
-                   const Assignment& graded_for);
+void record_result(store::Connection& connection, const store::Job& job, const Receipt& receipt,
+                   const Report& report, const Assignment& graded_for);
 // Completes a result that was recorded as `explaining`. Nothing of it changes but its minimal traces and
 // suspects.
-void record_explanation(Connection& connection, const Job& job, const Receipt& receipt,
+void record_explanation(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                         const Report& explained);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::course

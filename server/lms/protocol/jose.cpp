@@ -9,7 +9,7 @@
 #include "grader/base/late_library.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 using namespace std::chrono_literals;
@@ -189,4 +189,4 @@ KeyFinder keys_at(const std::string& url) {
   };
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

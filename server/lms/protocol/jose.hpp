@@ -6,7 +6,7 @@
 #include <optional>
 #include "server/lms/protocol/remote.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 // A new RSA key, as a JWK with its private parts.
 std::string new_private_key(const std::string& kid);
@@ -31,4 +31,4 @@ std::vector<RemoteJson> keys_among(const RemoteJson& set, const std::string& kid
 // From a cache, which is filled again when it is old or lacks the id, but not more than every few seconds.
 KeyFinder keys_at(const std::string& url);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

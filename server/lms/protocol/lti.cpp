@@ -5,7 +5,7 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 const std::string kSpec = "https://purl.imsglobal.org/spec/";
@@ -171,4 +171,4 @@ Platform register_with(const std::string& configuration_url, const std::string& 
   return platform;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

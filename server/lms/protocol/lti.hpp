@@ -6,7 +6,7 @@
 #include "server/lms/protocol/remote.hpp"
 #include "server/sheets/people.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 // Only a role in the course itself counts. In order of authority.
 enum class LmsRole : uint8_t { none, learner, assistant, instructor };
@@ -14,7 +14,7 @@ LmsRole lms_role_among(const std::vector<std::string>& roles);
 
 struct LmsMember {
   std::string subject;
-  Person person;
+  sheets::Person person;
   LmsRole role = LmsRole::none;
   bool active = true;
 };
@@ -68,4 +68,4 @@ RemoteJson answer_to_pick(const Platform& platform, const Launch& launch, const 
 Platform register_with(const std::string& configuration_url, const std::string& token,
                        const ToolAddresses& tool);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -5,7 +5,7 @@
 #include "grader/base/text.hpp"
 #include "server/lms/protocol/jose.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 std::string basic_credentials(const Platform& provider) {
@@ -86,4 +86,4 @@ CampusIdentity redeem_code(const Platform& provider, const CodeFlow& flow, const
   return {text_at(claims, "sub"), value_to_match(provider, claims)};
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -4,7 +4,7 @@
 #include "server/lms/protocol/platform.hpp"
 #include "server/lms/protocol/remote.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 // Fills in the addresses of the provider whose issuer it has. Throws InputError.
 void discover(Platform& provider);
@@ -25,4 +25,4 @@ struct CampusIdentity {
 // Throws InputError.
 CampusIdentity redeem_code(const Platform& provider, const CodeFlow& flow, const std::string& code);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

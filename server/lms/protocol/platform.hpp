@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 struct Platform {
   std::string id;
@@ -32,4 +32,4 @@ struct Platform {
   bool operator==(const Platform&) const = default;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

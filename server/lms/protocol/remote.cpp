@@ -7,7 +7,7 @@
 #include "grader/base/late_library.hpp"
 #include "grader/base/text.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 constexpr const char* kLibcurl = "libcurl.so.4";
@@ -219,4 +219,4 @@ std::vector<std::string> texts_at(const RemoteJson& object, const std::string& k
   return texts;
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

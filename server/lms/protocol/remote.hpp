@@ -7,7 +7,7 @@
 #include <stop_token>
 #include "grader/base/error.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 using RemoteJson = nlohmann::json;
 using RemoteFields = std::map<std::string, std::string>;
@@ -53,4 +53,4 @@ const RemoteJson& member_at(const RemoteJson& object, const std::string& key);
 std::string text_at(const RemoteJson& object, const std::string& key);
 std::vector<std::string> texts_at(const RemoteJson& object, const std::string& key);
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -8,7 +8,7 @@
 #include "grader/base/text.hpp"
 #include "server/lms/protocol/jose.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 namespace {
 
 constexpr size_t kMaxPages = 1000;
@@ -143,4 +143,4 @@ void LmsServices::send_score(const std::string& column_url, const LmsScore& scor
                      body.dump()});
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -3,7 +3,7 @@
 
 #include "server/lms/protocol/lti.hpp"
 
-namespace heapgrade {
+namespace heapgrade::lms {
 
 struct LmsScore {
   std::string subject;
@@ -43,4 +43,4 @@ class LmsServices {
   std::map<std::string, AccessToken> tokens_;  // by scope
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::lms

@@ -21,7 +21,7 @@ LabCard card_of(const Lab& lab) {
 }
 
 // What each control holds for these rules.
-Settings control_values(const Rules& rules, const Calendar& calendar) {
+Settings control_values(const course::Rules& rules, const course::Calendar& calendar) {
   Settings values = rules.text;
   for (const auto& [name, time] :
        {std::pair("open", rules.open), std::pair("due", rules.due), std::pair("close", rules.close),
@@ -35,14 +35,14 @@ Settings control_values(const Rules& rules, const Calendar& calendar) {
   values["archived"] = rules.archived ? "yes" : "";
   for (size_t i = 0; i < rules.manual.size(); ++i) {
     values[fmt::format("item-{}", i)] = rules.manual[i].name;
-    values[fmt::format("points-{}", i)] = points_text(rules.manual[i].max_points);
+    values[fmt::format("points-{}", i)] = course::points_text(rules.manual[i].max_points);
   }
   return values;
 }
 
 // The other way: the changed controls, as an operation's fields. `all` has the unchanged ones too.
-api::Fields fields_from(const Settings& changed, Settings all) {
-  api::Fields fields;
+operations::Fields fields_from(const Settings& changed, Settings all) {
+  operations::Fields fields;
   bool rubric_changed = false;
   for (const auto& [name, value] : changed) {
     const bool is_item = name.starts_with("item-") || name.starts_with("points-");
@@ -67,23 +67,24 @@ api::Fields fields_from(const Settings& changed, Settings all) {
 }
 
 // Returns the settings that the form would leave, and puts its controls into the operation's own terms.
-Settings translate(api::Input& input, Settings settings) {
+Settings translate(operations::Input& input, Settings settings) {
   Settings all;
-  for (const auto& [name, value] : input.fields) all[name] = api::checked_text(name, value);
+  for (const auto& [name, value] : input.fields) all[name] = operations::checked_text(name, value);
   input.fields.merge(fields_from(take_changed(input), std::move(all)));
-  for (const SettingHelp& setting : assignment_settings()) {
+  for (const course::SettingHelp& setting : course::assignment_settings()) {
     if (const auto given = input.fields.find(setting.name); given != input.fields.end())
       settings[setting.name] = given->second;
   }
   return settings;
 }
 
-void check_all(const PageRequest& visit, const api::Input& input, const Settings& settings) {
-  const Calendar calendar = visit.course.rules().calendar;
-  Settings errors = errors_in(settings, [&](const Settings& text) { read_rules(text, calendar); });
+void check_all(const PageRequest& visit, const operations::Input& input, const Settings& settings) {
+  const course::Calendar calendar = visit.course.rules().calendar;
+  Settings errors =
+      course::errors_in(settings, [&](const Settings& text) { course::read_rules(text, calendar); });
   if (const auto name = input.fields.find("name"); name != input.fields.end()) {
-    errors.merge(errors_in({}, [&](const Settings& /*none*/) {
-      check_name_for_urls(name->second, "An assignment's");
+    errors.merge(course::errors_in({}, [&](const Settings& /*none*/) {
+      course::check_name_for_urls(name->second, "An assignment's");
       if (visit.course.find_assignment(name->second))
         throw InputError("Another assignment has that name.", {"name"});
     }));
@@ -91,29 +92,30 @@ void check_all(const PageRequest& visit, const api::Input& input, const Settings
   if (!errors.empty()) throw FormErrors(std::move(errors));
 }
 
-FormResult add_one(const PageRequest& visit, api::Input input) {
+FormResult add_one(const PageRequest& visit, operations::Input input) {
   const Settings settings = translate(input, {});
   if (!input.fields.contains("name")) input.fields.emplace("name", "");
   check_all(visit, input, settings);
-  Outcome outcome = outcome_of(api::invoke(visit.course, visit.caller, api::add_assignment, input));
+  Outcome outcome =
+      outcome_of(operations::invoke(visit.course, visit.caller, operations::add_assignment, input));
   outcome.then = "/staff/assignments/" + std::string(trim(take_field(input, "name")));
   if (outcome.warnings.empty()) return redirect(visit.root + outcome.then);
   return outcome;
 }
 
-FormResult change_one(const PageRequest& visit, api::Input input) {
+FormResult change_one(const PageRequest& visit, operations::Input input) {
   const Settings settings =
-      translate(input, visit.ask(api::get_assignment, {visit.variable("assignment")}).settings);
+      translate(input, visit.ask(operations::get_assignment, {visit.variable("assignment")}).settings);
   check_all(visit, input, settings);
-  return outcome_of(api::invoke(visit.course, visit.caller, api::set_assignment, input));
+  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_assignment, input));
 }
 
 // The page's script asks for it again as the form is filled in, with the form as its query.
-std::string policy_for(const PageRequest& visit, const Settings& stored, const CourseRules& course) {
+std::string policy_for(const PageRequest& visit, const Settings& stored, const course::CourseRules& course) {
   const Settings& form = visit.entered.empty() ? visit.query : visit.entered;
-  api::Input input{.fields = {form.begin(), form.end()}};
+  operations::Input input{.fields = {form.begin(), form.end()}};
   try {
-    return policy_in_words(read_rules(translate(input, stored), course.calendar), course);
+    return course::policy_in_words(course::read_rules(translate(input, stored), course.calendar), course);
   } catch (const InputError& error) {
     return std::string("These rules do not fit together yet: ") + error.what();
   }
@@ -202,9 +204,11 @@ std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
 }
 
 AssignmentFormPage assignment_form(const PageRequest& visit,
-                                   const std::optional<api::AssignmentView>& assignment, const Lab* lab) {
-  const CourseRules course = visit.course.rules();
-  const Rules rules = read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
+                                   const std::optional<operations::AssignmentView>& assignment,
+                                   const Lab* lab) {
+  const course::CourseRules course = visit.course.rules();
+  const course::Rules rules =
+      course::read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
   Settings values = control_values(rules, course.calendar);
   if (assignment) values["name"] = assignment->name;
   const auto fill = [&](std::vector<Control> controls) {
@@ -241,7 +245,7 @@ AssignmentFormPage assignment_form(const PageRequest& visit,
 }  // namespace
 
 AssignmentFormPage new_assignment_page(const PageRequest& visit) {
-  api::authorise(api::operation_of(api::add_assignment), visit.caller);
+  operations::authorise(operations::operation_of(operations::add_assignment), visit.caller);
   const std::vector<std::string> names = built_in_labs();
   const std::string chosen = visit.parameter("lab");
   if (chosen == kOwnLab) return assignment_form(visit, std::nullopt, nullptr);
@@ -255,19 +259,20 @@ AssignmentFormPage new_assignment_page(const PageRequest& visit) {
 }
 
 AssignmentFormPage settings_page(const PageRequest& visit) {
-  api::authorise(api::operation_of(api::set_assignment), visit.caller);
-  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
+  operations::authorise(operations::operation_of(operations::set_assignment), visit.caller);
+  const operations::AssignmentView about =
+      visit.ask(operations::get_assignment, {visit.variable("assignment")});
   return assignment_form(
       visit, about,
-      &visit.course.loaded_lab(visit.course.find_assignment(about.name).value_or(Assignment{}))->lab);
+      &visit.course.loaded_lab(visit.course.find_assignment(about.name).value_or(course::Assignment{}))->lab);
 }
 
 Action add_assignment_action() {
-  return {&api::operation_of(api::add_assignment), add_one};
+  return {&operations::operation_of(operations::add_assignment), add_one};
 }
 
 Action set_assignment_action() {
-  return {&api::operation_of(api::set_assignment), change_one, true};
+  return {&operations::operation_of(operations::set_assignment), change_one, true};
 }
 
 }  // namespace heapgrade::web

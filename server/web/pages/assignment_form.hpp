@@ -22,9 +22,9 @@ HEAPGRADE_DESCRIBE(ItemRow, name, points);
 struct AssignmentFormPage {
   static constexpr const char* kTemplate = "assignment-form";
   Head head;
-  std::optional<api::AssignmentView> assignment;  // none if it is new
-  std::vector<LabCard> labs;                      // until one has been chosen
-  std::optional<LabCard> lab;                     // none for a lab of one's own
+  std::optional<operations::AssignmentView> assignment;  // none if it is new
+  std::vector<LabCard> labs;                             // until one has been chosen
+  std::optional<LabCard> lab;                            // none for a lab of one's own
   std::string zone;
   std::string policy;
   std::vector<Control> names;

@@ -5,7 +5,7 @@
 namespace heapgrade::web {
 namespace {
 
-std::vector<HistogramBar> histogram(const api::SummaryView& summary) {
+std::vector<HistogramBar> histogram(const operations::SummaryView& summary) {
   const size_t most = std::max<size_t>(1, std::ranges::max(summary.tenths));
   std::vector<HistogramBar> bars;
   for (const size_t count : summary.tenths) {
@@ -55,18 +55,18 @@ std::vector<ColumnHead> column_heads(const PageRequest& visit) {
 
 DashboardPage dashboard_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
-  const api::GetOverview asked{name,
-                               {visit.parameter("search"), visit.parameter("section")},
-                               visit.parameter("show"),
-                               visit.parameter("mistake"),
-                               visit.parameter("sort"),
-                               visit.this_page()};
-  DashboardPage page{.overview = visit.ask(api::get_overview, asked),
+  const operations::GetOverview asked{name,
+                                      {visit.parameter("search"), visit.parameter("section")},
+                                      visit.parameter("show"),
+                                      visit.parameter("mistake"),
+                                      visit.parameter("sort"),
+                                      visit.this_page()};
+  DashboardPage page{.overview = visit.ask(operations::get_overview, asked),
                      .search = asked.who.search,
                      .sections = {{"", "All sections"}},
                      .columns = column_heads(visit),
-                     .queue = visit.ask(api::get_queue)};
-  page.assignment = visit.ask(api::get_assignment, {name});
+                     .queue = visit.ask(operations::get_queue)};
+  page.assignment = visit.ask(operations::get_assignment, {name});
   page.head.title = "Grades: " + page.assignment.title;
   page.bars = histogram(page.overview.summary);
   page.more = query_for_next(visit, page.overview.students.next);
@@ -74,33 +74,33 @@ DashboardPage dashboard_page(const PageRequest& visit) {
   page.sections = options_with(std::move(page.sections), asked.who.section);
   for (const char* parameter : {"show", "mistake", "sort"})
     page.kept.push_back({parameter, visit.parameter(parameter)});
-  for (const api::StateCount& state : page.overview.states) {
+  for (const operations::StateCount& state : page.overview.states) {
     if (state.students > 0 || state.name == asked.show)
       page.states.push_back(filter_for(visit, "show", state.name, state.students));
   }
-  for (const api::MistakeView& mistake : page.overview.summary.mistakes)
+  for (const operations::MistakeView& mistake : page.overview.summary.mistakes)
     page.mistakes.push_back(
         filter_for(visit, "mistake", mistake.name, static_cast<int64_t>(mistake.students)));
   return page;
 }
 
 GroupsPage groups_page(const PageRequest& visit) {
-  const api::AssignmentListing all{visit.variable("assignment"), api::Paging::all()};
-  GroupsPage page{.extensions = visit.ask(api::list_extensions, all).items,
-                  .teams = visit.ask(api::list_teams, all).items};
-  page.assignment = visit.ask(api::get_assignment, {all.assignment});
+  const operations::AssignmentListing all{visit.variable("assignment"), operations::Paging::all()};
+  GroupsPage page{.extensions = visit.ask(operations::list_extensions, all).items,
+                  .teams = visit.ask(operations::list_teams, all).items};
+  page.assignment = visit.ask(operations::get_assignment, {all.assignment});
   page.head.title = "Extensions and teams: " + page.assignment.title;
   return page;
 }
 
 TransferPage transfer_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
-  TransferPage page{.cautions = visit.ask(api::get_summary, {name}).warnings};
-  page.assignment = visit.ask(api::get_assignment, {name});
+  TransferPage page{.cautions = visit.ask(operations::get_summary, {name}).warnings};
+  page.assignment = visit.ask(operations::get_assignment, {name});
   page.head.title = "Files and regrades: " + page.assignment.title;
-  if (const auto regrades = visit.ask(api::list_regrades, {name, api::Paging::all()}).items;
+  if (const auto regrades = visit.ask(operations::list_regrades, {name, operations::Paging::all()}).items;
       !regrades.empty())
-    page.regrade = visit.ask(api::get_regrade, {name, std::to_string(regrades.back().id)});
+    page.regrade = visit.ask(operations::get_regrade, {name, std::to_string(regrades.back().id)});
   return page;
 }
 

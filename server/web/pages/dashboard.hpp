@@ -40,8 +40,8 @@ HEAPGRADE_DESCRIBE(ColumnHead, label, query, order, is_number);
 struct DashboardPage {
   static constexpr const char* kTemplate = "dashboard";
   Head head;
-  api::AssignmentView assignment;
-  api::Overview overview;
+  operations::AssignmentView assignment;
+  operations::Overview overview;
   std::string search;
   std::vector<Option> sections;
   std::vector<HiddenField> kept;  // what a search leaves as it is
@@ -50,7 +50,7 @@ struct DashboardPage {
   std::vector<ColumnHead> columns;
   std::string more;
   std::vector<HistogramBar> bars;
-  api::QueueView queue;
+  operations::QueueView queue;
 };
 HEAPGRADE_DESCRIBE(DashboardPage, head, assignment, overview, search, sections, kept, states, mistakes,
                    columns, more, bars, queue);
@@ -59,9 +59,9 @@ DashboardPage dashboard_page(const PageRequest& visit);
 struct GroupsPage {
   static constexpr const char* kTemplate = "groups";
   Head head;
-  api::AssignmentView assignment;
-  std::vector<api::ExtensionView> extensions;
-  std::vector<api::TeamView> teams;
+  operations::AssignmentView assignment;
+  std::vector<operations::ExtensionView> extensions;
+  std::vector<operations::TeamView> teams;
 };
 HEAPGRADE_DESCRIBE(GroupsPage, head, assignment, extensions, teams);
 GroupsPage groups_page(const PageRequest& visit);
@@ -69,9 +69,9 @@ GroupsPage groups_page(const PageRequest& visit);
 struct TransferPage {
   static constexpr const char* kTemplate = "transfer";
   Head head;
-  api::AssignmentView assignment;
+  operations::AssignmentView assignment;
   std::vector<std::string> cautions;
-  std::optional<api::RegradeView> regrade;  // the latest
+  std::optional<operations::RegradeView> regrade;  // the latest
 };
 HEAPGRADE_DESCRIBE(TransferPage, head, assignment, cautions, regrade);
 TransferPage transfer_page(const PageRequest& visit);

@@ -12,9 +12,9 @@ namespace heapgrade::web {
 struct LmsPage {
   static constexpr const char* kTemplate = "lms";
   Head head{"LMS"};
-  std::vector<api::LmsCourseView> connections;
-  api::ToolView tool;
-  std::vector<api::PlatformView> platforms;  // for an administrator
+  std::vector<operations::LmsCourseView> connections;
+  operations::ToolView tool;
+  std::vector<operations::PlatformView> platforms;  // for an administrator
 };
 HEAPGRADE_DESCRIBE(LmsPage, head, connections, tool, platforms);
 LmsPage lms_page(const PageRequest& visit);
@@ -22,9 +22,9 @@ LmsPage lms_page(const PageRequest& visit);
 struct PassbackPage {
   static constexpr const char* kTemplate = "passback";
   Head head;
-  api::AssignmentView assignment;
-  std::vector<api::StateCount> states;
-  std::vector<api::PassbackView> students;
+  operations::AssignmentView assignment;
+  std::vector<operations::StateCount> states;
+  std::vector<operations::PassbackView> students;
   std::string more;
 };
 HEAPGRADE_DESCRIBE(PassbackPage, head, assignment, states, students, more);

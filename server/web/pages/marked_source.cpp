@@ -20,7 +20,7 @@ Lines shown_lines(const std::string& text) {
 }
 
 // A lab with one source file takes it under any name.
-std::string counterpart(const api::SourceView& source, const FileSet& other, bool is_only) {
+std::string counterpart(const operations::SourceView& source, const FileSet& other, bool is_only) {
   const auto base = [](const std::string& path) { return lowercase(path.substr(path.rfind('/') + 1)); };
   for (const auto& [name, content] : other) {
     if (base(name) == base(source.name) || (is_only && other.size() == 1)) return content;
@@ -43,11 +43,11 @@ std::vector<SourceLine> against(const Lines& older, const Lines& lines) {
 
 }  // namespace
 
-std::vector<SourceFile> marked_source(const std::vector<api::SourceView>& sources,
-                                      const std::vector<api::CommentView>& comments,
+std::vector<SourceFile> marked_source(const std::vector<operations::SourceView>& sources,
+                                      const std::vector<operations::CommentView>& comments,
                                       const std::optional<FileSet>& other) {
   std::vector<SourceFile> files;
-  for (const api::SourceView& source : sources) {
+  for (const operations::SourceView& source : sources) {
     const Lines lines = shown_lines(source.text);
     SourceFile file{
         source.name,
@@ -55,9 +55,10 @@ std::vector<SourceFile> marked_source(const std::vector<api::SourceView>& source
         lines.size() > kMaxLinesToMark};
     for (SourceLine& line : file.lines) {
       if (line.number != 0) line.id = fmt::format("line-{}-{}", files.size(), line.number);
-      std::ranges::copy_if(comments, std::back_inserter(line.comments), [&](const api::CommentView& each) {
-        return each.file == source.name && std::cmp_equal(each.line, line.number);
-      });
+      std::ranges::copy_if(comments, std::back_inserter(line.comments),
+                           [&](const operations::CommentView& each) {
+                             return each.file == source.name && std::cmp_equal(each.line, line.number);
+                           });
     }
     files.push_back(std::move(file));
   }

@@ -10,7 +10,7 @@ struct SourceLine {
   uint64_t number = 0;  // 0 for a line that only the other version has
   std::string code;
   bool is_added = false;
-  std::vector<api::CommentView> comments;
+  std::vector<operations::CommentView> comments;
 };
 HEAPGRADE_DESCRIBE(SourceLine, id, number, code, is_added, comments);
 
@@ -21,8 +21,8 @@ struct SourceFile {
 };
 HEAPGRADE_DESCRIBE(SourceFile, file, lines, is_cut);
 
-std::vector<SourceFile> marked_source(const std::vector<api::SourceView>& sources,
-                                      const std::vector<api::CommentView>& comments,
+std::vector<SourceFile> marked_source(const std::vector<operations::SourceView>& sources,
+                                      const std::vector<operations::CommentView>& comments,
                                       const std::optional<FileSet>& other);
 
 }  // namespace heapgrade::web

@@ -11,22 +11,23 @@ namespace {
 constexpr size_t kCriterionKeys = 9;
 constexpr const char* kStarter = "starter";
 
-std::vector<ItemPanel> item_panels(const PageRequest& visit, const api::AssignmentView& assignment,
-                                   const api::GradeView& grade, const api::MarkingView& place) {
+std::vector<ItemPanel> item_panels(const PageRequest& visit, const operations::AssignmentView& assignment,
+                                   const operations::GradeView& grade, const operations::MarkingView& place) {
   std::vector<ItemPanel> panels;
   panels.reserve(assignment.rubric.size() + 1);
-  for (const api::RubricItemView& item : assignment.rubric)
+  for (const operations::RubricItemView& item : assignment.rubric)
     panels.push_back({panels.size(), item.item, item.max_points});
-  panels.push_back({panels.size(), std::string(kAdjustment)});
-  const auto criteria = visit.ask(api::list_criteria, {assignment.name, api::Paging::all()}).items;
+  panels.push_back({panels.size(), std::string(course::kAdjustment)});
+  const auto criteria =
+      visit.ask(operations::list_criteria, {assignment.name, operations::Paging::all()}).items;
   for (ItemPanel& panel : panels) {
-    const auto mark = std::ranges::find(grade.marks, panel.item, &api::MarkView::item);
+    const auto mark = std::ranges::find(grade.marks, panel.item, &operations::MarkView::item);
     const bool is_marked = mark != grade.marks.end();
-    panel.points =
-        visit.entered_or("points:" + panel.item, is_marked ? points_text(to_points(mark->points)) : "");
+    panel.points = visit.entered_or("points:" + panel.item,
+                                    is_marked ? course::points_text(course::to_points(mark->points)) : "");
     panel.comment = visit.entered_or("comment:" + panel.item, is_marked ? mark->comment : "");
     for (size_t i = 0; i < criteria.size(); ++i) {
-      const api::CriterionView& each = criteria[i];
+      const operations::CriterionView& each = criteria[i];
       if (each.item == panel.item)
         panel.criteria.push_back({each, i < kCriterionKeys ? std::to_string(i + 1) : "",
                                   fmt::format("{:+g}", each.points),
@@ -56,11 +57,11 @@ TestResults test_results(const Report& report) {
 }
 
 std::vector<Option> comparisons(const PageRequest& visit, const std::string& user,
-                                const api::SubmissionView& counted) {
+                                const operations::SubmissionView& counted) {
   std::vector<Option> options{{"", "Nothing"}, {kStarter, "The starter"}};
-  for (const api::SubmissionView& each :
+  for (const operations::SubmissionView& each :
        visit
-           .ask(api::list_submissions,
+           .ask(operations::list_submissions,
                 {.assignment = counted.assignment, .user = user, .page = {.limit = 30}})
            .items) {
     if (each.id != counted.id) options.push_back({each.id, "Sent " + each.received_at.in_words});
@@ -72,32 +73,32 @@ std::optional<FileSet> version_to_compare(const PageRequest& visit, const std::s
   const std::string which = visit.parameter("compare");
   if (which.empty()) return std::nullopt;
   if (which == kStarter)
-    return visit.course.loaded_lab(visit.course.find_assignment(assignment).value_or(Assignment{}))
+    return visit.course.loaded_lab(visit.course.find_assignment(assignment).value_or(course::Assignment{}))
         ->lab.folder(kStarter);
   FileSet files;
-  for (api::SourceView& source : visit.ask(api::get_sources, {which}).sources)
+  for (operations::SourceView& source : visit.ask(operations::get_sources, {which}).sources)
     files[source.name] = std::move(source.text);
   return files;
 }
 
 class MarkingForm {
  public:
-  MarkingForm(const PageRequest& visit, api::Input input)
+  MarkingForm(const PageRequest& visit, operations::Input input)
       : visit_(visit),
         input_(std::move(input)),
         assignment_(visit.variable("assignment")),
         number_(parse_integer(take("number"))),
-        user_(visit.ask(api::open_marking, {assignment_, number_.value_or(0)}).user) {}
+        user_(visit.ask(operations::open_marking, {assignment_, number_.value_or(0)}).user) {}
 
   FormResult save() {
-    visit_.course.database().write([&](Connection& /*all or nothing*/) {
+    visit_.course.database().write([&](store::Connection& /*all or nothing*/) {
       save_marks();
       save_criteria();
       save_comment();
     });
     const std::string go = take("go");
     if (go.empty()) return Outcome{.message = "Saved."};
-    const api::MarkingView place = visit_.ask(api::open_marking, {assignment_, number_});
+    const operations::MarkingView place = visit_.ask(operations::open_marking, {assignment_, number_});
     const auto to = go == "previous" ? place.previous : go == "next" ? place.next : place.next_unmarked;
     if (!to)
       return Outcome{.message = go == "unmarked" ? "Saved. Nobody else is waiting to be marked."
@@ -109,35 +110,38 @@ class MarkingForm {
   }
 
  private:
-  std::string take(const std::string& name) { return api::checked_text(name, take_field(input_, name)); }
+  std::string take(const std::string& name) {
+    return operations::checked_text(name, take_field(input_, name));
+  }
 
   void save_marks() {
-    api::EnterMarks request{.assignment = assignment_, .user = user_};
+    operations::EnterMarks request{.assignment = assignment_, .user = user_};
     Settings comments = take_fields(input_, "comment:");
     for (const auto& [item, points] : take_fields(input_, "points:"))
       request.typed.push_back({item, points, comments[item]});
     if (!request.typed.empty())
-      api::enter_marks(api::Call(visit_.course, visit_.caller, api::operation_of(api::enter_marks), input_),
-                       request);
+      operations::enter_marks(operations::Call(visit_.course, visit_.caller,
+                                               operations::operation_of(operations::enter_marks), input_),
+                              request);
   }
 
   void save_criteria() {
     if (const std::string id = take("give"); !id.empty())
-      visit_.ask(api::apply_criterion, {assignment_, user_, id, false});
+      visit_.ask(operations::apply_criterion, {assignment_, user_, id, false});
     if (const std::string id = take("take"); !id.empty())
-      visit_.ask(api::apply_criterion, {assignment_, user_, id, true});
+      visit_.ask(operations::apply_criterion, {assignment_, user_, id, true});
   }
 
   void save_comment() {
     const std::string submission = take("submission");
-    const api::AddComment comment{submission, take("file"), parse_integer(take("line")), take("text")};
-    if (!comment.text.empty()) visit_.ask(api::comment_on_line, comment);
+    const operations::AddComment comment{submission, take("file"), parse_integer(take("line")), take("text")};
+    if (!comment.text.empty()) visit_.ask(operations::comment_on_line, comment);
     if (const std::string id = take("delete"); !id.empty())
-      visit_.ask(api::remove_line_comment, {submission, id});
+      visit_.ask(operations::remove_line_comment, {submission, id});
   }
 
   const PageRequest& visit_;
-  api::Input input_;
+  operations::Input input_;
   std::string assignment_;
   std::optional<int64_t> number_;
   std::string user_;
@@ -148,15 +152,16 @@ class MarkingForm {
 MarkingPage marking_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
   const bool hides = !visit.parameter("hide").empty();
-  MarkingPage page{.place = visit.ask(api::open_marking, {name, parse_integer(visit.parameter("number")),
-                                                          visit.parameter("user")}),
-                   .hides_names = hides};
-  page.assignment = visit.ask(api::get_assignment, {name});
+  MarkingPage page{
+      .place = visit.ask(operations::open_marking,
+                         {name, parse_integer(visit.parameter("number")), visit.parameter("user")}),
+      .hides_names = hides};
+  page.assignment = visit.ask(operations::get_assignment, {name});
   page.head = {.title = "Marking: " + page.assignment.title, .marks = page.place.number.has_value()};
   if (!page.place.number) return page;
 
   const std::string number = std::to_string(*page.place.number);
-  const api::GradeView grade = visit.ask(api::get_grade, {name, page.place.user});
+  const operations::GradeView grade = visit.ask(operations::get_grade, {name, page.place.user});
   page.grade = grade;
   page.who = hides                     ? "Student " + number
              : !grade.team.empty()     ? "Team " + grade.team
@@ -168,10 +173,10 @@ MarkingPage marking_page(const PageRequest& visit) {
   if (!grade.counted) return page;
 
   const std::string& id = grade.counted->id;
-  page.tests = test_results(visit.ask(api::get_submission, {id}).as_it_stands());
+  page.tests = test_results(visit.ask(operations::get_submission, {id}).as_it_stands());
   page.comparisons = comparisons(visit, grade.user, *grade.counted);
-  page.files = marked_source(visit.ask(api::get_sources, {id}).sources,
-                             visit.ask(api::list_comments, {id, api::Paging::all()}).items,
+  page.files = marked_source(visit.ask(operations::get_sources, {id}).sources,
+                             visit.ask(operations::list_comments, {id, operations::Paging::all()}).items,
                              version_to_compare(visit, name));
   for (const SourceFile& file : page.files)
     page.file_names.push_back({file.file, file.file, file.file == visit.entered_or("file", "")});
@@ -179,19 +184,21 @@ MarkingPage marking_page(const PageRequest& visit) {
 }
 
 Action marking_action() {
-  return {&api::operation_of(api::enter_marks), [](const PageRequest& visit, api::Input input) {
+  return {&operations::operation_of(operations::enter_marks),
+          [](const PageRequest& visit, operations::Input input) {
             return MarkingForm(visit, std::move(input)).save();
           }};
 }
 
 CriteriaPage criteria_page(const PageRequest& visit) {
   const std::string name = visit.variable("assignment");
-  CriteriaPage page{.criteria = visit.ask(api::list_criteria, {name, api::Paging::all()}).items};
-  page.assignment = visit.ask(api::get_assignment, {name});
+  CriteriaPage page{.criteria =
+                        visit.ask(operations::list_criteria, {name, operations::Paging::all()}).items};
+  page.assignment = visit.ask(operations::get_assignment, {name});
   page.head.title = "Rubric: " + page.assignment.title;
-  for (const api::RubricItemView& item : page.assignment.rubric)
+  for (const operations::RubricItemView& item : page.assignment.rubric)
     page.items.push_back({item.item, fmt::format("{}, out of {:g}", item.item, item.max_points)});
-  page.items.push_back({std::string(kAdjustment), std::string(kAdjustment)});
+  page.items.push_back({std::string(course::kAdjustment), std::string(course::kAdjustment)});
   page.items = options_with(std::move(page.items), visit.entered_or("item", ""));
   return page;
 }

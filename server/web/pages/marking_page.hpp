@@ -8,7 +8,7 @@
 namespace heapgrade::web {
 
 struct CriterionButton {
-  api::CriterionView criterion;
+  operations::CriterionView criterion;
   std::string key;
   std::string signed_points;
   bool is_given = false;
@@ -35,13 +35,13 @@ HEAPGRADE_DESCRIBE(TestResults, tally, all_passed, failures);
 struct MarkingPage {
   static constexpr const char* kTemplate = "marking";
   Head head;
-  api::AssignmentView assignment;
-  api::MarkingView place;
+  operations::AssignmentView assignment;
+  operations::MarkingView place;
   bool hides_names = false;
   std::string who;
   Name login;
   std::string other_way;  // the query that hides names, or shows them
-  std::optional<api::GradeView> grade;
+  std::optional<operations::GradeView> grade;
   std::optional<TestResults> tests;
   std::vector<Option> comparisons;
   std::vector<SourceFile> files;
@@ -57,8 +57,8 @@ Action marking_action();
 struct CriteriaPage {
   static constexpr const char* kTemplate = "criteria";
   Head head;
-  api::AssignmentView assignment;
-  std::vector<api::CriterionView> criteria;
+  operations::AssignmentView assignment;
+  std::vector<operations::CriterionView> criteria;
   std::vector<Option> items;
 };
 HEAPGRADE_DESCRIBE(CriteriaPage, head, assignment, criteria, items);

@@ -26,7 +26,7 @@ std::string offline_page(const Report& report, const FileSet& sources,
     offline.script += web_files().at("static/" + name);
   offline.policy = fmt::format("default-src 'none'; script-src {}; style-src {}; img-src data:",
                                hash_source(offline.script), hash_source(offline.style));
-  const std::vector<std::string> names = viewable_traces(report);
+  const std::vector<std::string> names = explain::viewable_traces(report);
   // In JSON, "<" can only be within a string, where this spelling means the same but cannot end a script
   // element.
   for (size_t i = 0; i < names.size(); ++i)

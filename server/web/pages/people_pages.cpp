@@ -11,7 +11,7 @@ std::vector<Option> role_options() {
   return {{"student", "Student"}, {"ta", "TA"}, {"instructor", "Instructor"}};
 }
 
-std::vector<Control> person_controls(const PageRequest& visit, const api::UserView& user) {
+std::vector<Control> person_controls(const PageRequest& visit, const operations::UserView& user) {
   return {filled(visit, {"name", "Login"}, user.name),
           filled(visit, {"full_name", "Name"}, user.full_name),
           filled(visit, {.name = "role", .label = "Role", .options = role_options()},
@@ -29,13 +29,13 @@ std::vector<Control> person_controls(const PageRequest& visit, const api::UserVi
                  std::to_string(user.extra_grace_days))};
 }
 
-FormResult change_user(const PageRequest& visit, api::Input input) {
+FormResult change_user(const PageRequest& visit, operations::Input input) {
   const Settings changed = take_changed(input);
   input.fields.insert(changed.begin(), changed.end());
-  return outcome_of(api::invoke(visit.course, visit.caller, api::set_user, input));
+  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_user, input));
 }
 
-std::string title_of(const api::UserView& user) {
+std::string title_of(const operations::UserView& user) {
   return user.full_name.empty() ? std::string(user.name) : user.full_name;
 }
 
@@ -45,25 +45,25 @@ PeoplePage people_page(const PageRequest& visit) {
   PeoplePage page{.search = visit.parameter("search"),
                   .section = visit.parameter("section"),
                   .roles = options_with(role_options(), visit.entered_or("role", ""))};
-  api::Page<api::UserView> users =
-      visit.ask(api::list_users, {{page.search, page.section}, visit.this_page()});
+  operations::Page<operations::UserView> users =
+      visit.ask(operations::list_users, {{page.search, page.section}, visit.this_page()});
   page.users = std::move(users.items);
   page.more = query_for_next(visit, users.next);
   return page;
 }
 
 PersonPage person_page(const PageRequest& visit) {
-  const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
+  const operations::UserView user = visit.ask(operations::get_user, {visit.variable("user")});
   PersonPage page{.head = {title_of(user)},
                   .person = user,
-                  .is_student = user.role == Role::student,
+                  .is_student = user.role == course::Role::student,
                   .controls = person_controls(visit, user),
                   .changes = audit_lines(visit, {.user = user.name, .page = {.limit = kChangesShown}}).items};
-  if (visit.caller.user.role == Role::instructor)
-    page.tokens = visit.ask(api::list_tokens, {user.name, api::Paging::all()}).items;
+  if (visit.caller.user.role == course::Role::instructor)
+    page.tokens = visit.ask(operations::list_tokens, {user.name, operations::Paging::all()}).items;
   if (!page.is_student) return page;
-  const api::CourseBook book = visit.ask(api::get_book, {.user = user.name});
-  const api::BookRow& row = book.students.items.at(0);
+  const operations::CourseBook book = visit.ask(operations::get_book, {.user = user.name});
+  const operations::BookRow& row = book.students.items.at(0);
   for (size_t i = 0; i < book.assignments.size(); ++i)
     page.grades.push_back({book.assignments[i], row.grades.at(i)});
   page.grace_left = row.grace_left;
@@ -71,27 +71,28 @@ PersonPage person_page(const PageRequest& visit) {
 }
 
 Action set_user_action() {
-  return {&api::operation_of(api::set_user), change_user, true};
+  return {&operations::operation_of(operations::set_user), change_user, true};
 }
 
 StudentPage student_page(const PageRequest& visit) {
-  const api::UserView user = visit.ask(api::get_user, {visit.variable("user")});
-  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
+  const operations::UserView user = visit.ask(operations::get_user, {visit.variable("user")});
+  const operations::AssignmentView about =
+      visit.ask(operations::get_assignment, {visit.variable("assignment")});
   StudentPage page{
       .head = {title_of(user)},
       .assignment = about,
       .person = user,
-      .grade = visit.ask(api::get_grade, {about.name, user.name}),
-      .disputes = visit.ask(api::list_disputes, {.assignment = about.name, .user = user.name}).items,
+      .grade = visit.ask(operations::get_grade, {about.name, user.name}),
+      .disputes = visit.ask(operations::list_disputes, {.assignment = about.name, .user = user.name}).items,
       .changes = audit_lines(visit, {about.name, user.name, {.limit = kChangesShown}}).items};
-  for (const api::SubmissionView& each :
+  for (const operations::SubmissionView& each :
        visit
-           .ask(api::list_submissions,
-                {.assignment = about.name, .user = user.name, .page = api::Paging::all()})
+           .ask(operations::list_submissions,
+                {.assignment = about.name, .user = user.name, .page = operations::Paging::all()})
            .items)
     page.work.push_back({each, page.grade.counted && page.grade.counted->id == each.id});
-  for (const api::ExtensionView& each :
-       visit.ask(api::list_extensions, {about.name, api::Paging::all()}).items) {
+  for (const operations::ExtensionView& each :
+       visit.ask(operations::list_extensions, {about.name, operations::Paging::all()}).items) {
     if (each.user == user.name) page.extension = each;
   }
   return page;

@@ -12,7 +12,7 @@ namespace heapgrade::web {
 struct PeoplePage {
   static constexpr const char* kTemplate = "people";
   Head head{"People"};
-  std::vector<api::UserView> users;
+  std::vector<operations::UserView> users;
   std::string search;
   std::string section;
   std::string more;
@@ -22,28 +22,28 @@ HEAPGRADE_DESCRIBE(PeoplePage, head, users, search, section, more, roles);
 PeoplePage people_page(const PageRequest& visit);
 
 struct GradeLine {
-  api::BookColumn column;
-  api::BookCell cell;
+  operations::BookColumn column;
+  operations::BookCell cell;
 };
 HEAPGRADE_DESCRIBE(GradeLine, column, cell);
 
 struct PersonPage {
   static constexpr const char* kTemplate = "person";
   Head head;
-  api::UserView person;
+  operations::UserView person;
   bool is_student = false;
   std::vector<GradeLine> grades;
   int64_t grace_left = 0;
   std::vector<Control> controls;
-  std::vector<api::TokenView> tokens;
-  std::vector<api::Change> changes;
+  std::vector<operations::TokenView> tokens;
+  std::vector<operations::Change> changes;
 };
 HEAPGRADE_DESCRIBE(PersonPage, head, person, is_student, grades, grace_left, controls, tokens, changes);
 PersonPage person_page(const PageRequest& visit);
 Action set_user_action();
 
 struct WorkRow {
-  api::SubmissionView submission;
+  operations::SubmissionView submission;
   bool counts = false;
 };
 HEAPGRADE_DESCRIBE(WorkRow, submission, counts);
@@ -52,13 +52,13 @@ HEAPGRADE_DESCRIBE(WorkRow, submission, counts);
 struct StudentPage {
   static constexpr const char* kTemplate = "student";
   Head head;
-  api::AssignmentView assignment;
-  api::UserView person;
-  api::GradeView grade;
+  operations::AssignmentView assignment;
+  operations::UserView person;
+  operations::GradeView grade;
   std::vector<WorkRow> work;
-  std::optional<api::ExtensionView> extension;
-  std::vector<api::DisputeView> disputes;
-  std::vector<api::Change> changes;
+  std::optional<operations::ExtensionView> extension;
+  std::vector<operations::DisputeView> disputes;
+  std::vector<operations::Change> changes;
 };
 HEAPGRADE_DESCRIBE(StudentPage, head, assignment, person, grade, work, extension, disputes, changes);
 StudentPage student_page(const PageRequest& visit);

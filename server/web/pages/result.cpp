@@ -24,8 +24,8 @@ FailureModel failure_model(const std::string& trace, Verdict verdict, const Fail
                      .diagnosis = failure.diagnosis,
                      .diff = failure.diff};
   if (const auto& place = failure.location) {
-    model.place = describe(*place);
-    model.callers = describe_callers(failure.callers);
+    model.place = formats::describe(*place);
+    model.callers = formats::describe_callers(failure.callers);
     listing.annotate(place->file, place->line, "Your code stopped here.");
     model.excerpt = listing.excerpt(place->file, place->line);
   }
@@ -34,10 +34,10 @@ FailureModel failure_model(const std::string& trace, Verdict verdict, const Fail
 
 SuspectModel suspect_model(const Suspect& suspect, const std::string& remark, Listing& listing) {
   listing.annotate(suspect.file, suspect.line, remark);
-  return {.place = describe(suspect.location()),
+  return {.place = formats::describe(suspect.location()),
           .op = suspect.op,
           .operation = suspect.operation,
-          .callers = describe_callers(suspect.callers),
+          .callers = formats::describe_callers(suspect.callers),
           .reason = suspect.reason,
           .excerpt = listing.excerpt(suspect.file, suspect.line)};
 }
@@ -110,7 +110,7 @@ SpaceModel space_model(const std::string& trace, const Space& space) {
 // The viewer opens on the first of these: a minimal trace, or else one that failed, or else the one with most
 // to gain.
 std::vector<std::string> viewer_choices(const Report& report) {
-  std::vector<std::string> names = viewable_traces(report);
+  std::vector<std::string> names = explain::viewable_traces(report);
   const auto interest = [&](const std::string& name) {
     const auto trace = std::ranges::find(report.traces, name, &TraceResult::name);
     return trace == report.traces.end()
@@ -153,11 +153,11 @@ ResultModel result_model(const Report& report, const FileSet& sources) {
                     .explanation = report.message,
                     .compiler_output = report.compiler_output,
                     .notes = notes_on(report),
-                    .file_notes = describe_files(report),
+                    .file_notes = formats::describe_files(report),
                     .parts = report.parts,
                     .choices = viewer_choices(report),
                     .advice = report.advice};
-  std::ranges::copy(describe_standing(report), std::back_inserter(model.file_notes));
+  std::ranges::copy(formats::describe_standing(report), std::back_inserter(model.file_notes));
   for (const TraceResult& trace : report.traces) {
     model.traces.push_back(trace_model(trace));
     if (trace.space) model.spaces.push_back(space_model(trace.name, *trace.space));

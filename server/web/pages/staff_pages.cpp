@@ -6,13 +6,14 @@
 namespace heapgrade::web {
 namespace {
 
-FormResult change_course(const PageRequest& visit, api::Input input) {
+FormResult change_course(const PageRequest& visit, operations::Input input) {
   Settings changed = take_changed(input);
-  if (Settings errors = errors_in(changed, [](const Settings& text) { read_course_rules(text); });
+  if (Settings errors =
+          course::errors_in(changed, [](const Settings& text) { course::read_course_rules(text); });
       !errors.empty())
     throw FormErrors(std::move(errors));
   input.fields.insert(changed.begin(), changed.end());
-  return outcome_of(api::invoke(visit.course, visit.caller, api::set_course, input));
+  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_course, input));
 }
 
 }  // namespace
@@ -26,9 +27,9 @@ CoursePage course_page(const PageRequest& visit) {
                .label = "Time zone",
                .help = "Every time is shown in it",
                .options = {{"", "Not set, so UTC"}}};
-  for (const std::string& name : Calendar::zone_names()) zone.options.push_back({name, name});
+  for (const std::string& name : course::Calendar::zone_names()) zone.options.push_back({name, name});
   CoursePage page{
-      .queue = visit.ask(api::get_queue),
+      .queue = visit.ask(operations::get_queue),
       .controls = {{"title", "Title"},
                    zone,
                    {"grace_days", "Grace days", "Late days that each student may use free of penalty",
@@ -40,7 +41,7 @@ CoursePage course_page(const PageRequest& visit) {
            .options = {{"", "Refused as ambiguous"}, {"month-first", "March 5"}, {"day-first", "3 May"}}},
           {"max_waiting", "Most that one student may have queued", "By default 100", "number"},
           {"max_queue", "Most that all may have queued", "By default 20000", "number"}}};
-  Settings stored = visit.ask(api::get_course).settings;
+  Settings stored = visit.ask(operations::get_course).settings;
   for (std::vector<Control>* controls : {&page.controls, &page.rare}) {
     for (Control& control : *controls) control = filled(visit, control, stored[control.name]);
   }
@@ -48,44 +49,48 @@ CoursePage course_page(const PageRequest& visit) {
 }
 
 Action set_course_action() {
-  return {&api::operation_of(api::set_course), change_course, true};
+  return {&operations::operation_of(operations::set_course), change_course, true};
 }
 
-api::Page<api::Change> audit_lines(const PageRequest& visit, const api::ListAudit& request) {
-  api::Page<api::Change> lines = visit.ask(api::list_audit, request);
-  const Calendar calendar = visit.course.rules().calendar;
-  for (api::Change& line : lines.items) line.detail = with_times_in_words(line.detail, calendar);
+operations::Page<operations::Change> audit_lines(const PageRequest& visit,
+                                                 const operations::ListAudit& request) {
+  operations::Page<operations::Change> lines = visit.ask(operations::list_audit, request);
+  const course::Calendar calendar = visit.course.rules().calendar;
+  for (operations::Change& line : lines.items) line.detail = with_times_in_words(line.detail, calendar);
   return lines;
 }
 
 AuditPage audit_page(const PageRequest& visit) {
   AuditPage page{.user = visit.parameter("user"), .assignment = visit.parameter("assignment")};
-  api::Page<api::Change> lines = audit_lines(visit, {page.assignment, page.user, visit.this_page()});
+  operations::Page<operations::Change> lines =
+      audit_lines(visit, {page.assignment, page.user, visit.this_page()});
   page.changes = std::move(lines.items);
   page.more = query_for_next(visit, lines.next);
   return page;
 }
 
 ChangePage change_page(const PageRequest& visit) {
-  ChangePage page{.change = visit.ask(api::get_change, {visit.variable("change")})};
+  ChangePage page{.change = visit.ask(operations::get_change, {visit.variable("change")})};
   page.head.title = fmt::format("Change {}", page.change.number);
-  page.plan =
-      plan_model(std::exchange(page.change.plan, {}).value_or(PlanView{}), visit.course.rules().calendar);
+  page.plan = plan_model(std::exchange(page.change.plan, {}).value_or(course::PlanView{}),
+                         visit.course.rules().calendar);
   return page;
 }
 
 BookPage book_page(const PageRequest& visit) {
   BookPage page{.search = visit.parameter("search"), .section = visit.parameter("section")};
-  page.book = visit.ask(api::get_book, {.who = {page.search, page.section}, .page = visit.this_page()});
+  page.book =
+      visit.ask(operations::get_book, {.who = {page.search, page.section}, .page = visit.this_page()});
   page.more = query_for_next(visit, page.book.students.next);
   return page;
 }
 
 DisputesPage disputes_page(const PageRequest& visit) {
-  api::authorise(api::operation_of(api::answer_one_dispute), visit.caller);
-  const api::Page<api::DisputeView> all = visit.ask(api::list_disputes, {.page = visit.this_page()});
+  operations::authorise(operations::operation_of(operations::answer_one_dispute), visit.caller);
+  const operations::Page<operations::DisputeView> all =
+      visit.ask(operations::list_disputes, {.page = visit.this_page()});
   DisputesPage page{.more = query_for_next(visit, all.next)};
-  for (const api::DisputeView& each : all.items) {
+  for (const operations::DisputeView& each : all.items) {
     const bool was_refused = visit.entered_or("dispute", "") == each.id;
     page.disputes.push_back({each, was_refused ? visit.entered_or("answer", "") : "",
                              was_refused ? visit.entered_or("points", "") : ""});

@@ -13,7 +13,7 @@ namespace heapgrade::web {
 struct CoursePage {
   static constexpr const char* kTemplate = "course";
   Head head{"Course"};
-  api::QueueView queue;
+  operations::QueueView queue;
   std::vector<Control> controls;
   std::vector<Control> rare;
 };
@@ -24,7 +24,7 @@ Action set_course_action();
 struct AuditPage {
   static constexpr const char* kTemplate = "audit";
   Head head{"Audit log"};
-  std::vector<api::Change> changes;
+  std::vector<operations::Change> changes;
   std::string user;
   std::string assignment;
   std::string more;  // the query of the next page
@@ -32,12 +32,13 @@ struct AuditPage {
 HEAPGRADE_DESCRIBE(AuditPage, head, changes, user, assignment, more);
 AuditPage audit_page(const PageRequest& visit);
 // With their times in words.
-api::Page<api::Change> audit_lines(const PageRequest& visit, const api::ListAudit& request);
+operations::Page<operations::Change> audit_lines(const PageRequest& visit,
+                                                 const operations::ListAudit& request);
 
 struct ChangePage {
   static constexpr const char* kTemplate = "change";
   Head head;
-  api::ChangeView change;
+  operations::ChangeView change;
   PlanModel plan;
 };
 HEAPGRADE_DESCRIBE(ChangePage, head, change, plan);
@@ -46,7 +47,7 @@ ChangePage change_page(const PageRequest& visit);
 struct BookPage {
   static constexpr const char* kTemplate = "gradebook";
   Head head{"Gradebook"};
-  api::CourseBook book;
+  operations::CourseBook book;
   std::string search;
   std::string section;
   std::string more;
@@ -56,7 +57,7 @@ BookPage book_page(const PageRequest& visit);
 
 // With what was typed in its answer, if that has just been refused.
 struct DisputeRow {
-  api::DisputeView request;
+  operations::DisputeView request;
   std::string typed_answer;
   std::string typed_points;
 };

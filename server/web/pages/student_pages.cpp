@@ -9,12 +9,13 @@
 namespace heapgrade::web {
 namespace {
 
-std::optional<ScoreChart> score_chart(std::vector<api::SubmissionView> submissions) {
-  std::erase_if(submissions, [](const api::SubmissionView& each) { return each.max_score.value_or(0) <= 0; });
+std::optional<ScoreChart> score_chart(std::vector<operations::SubmissionView> submissions) {
+  std::erase_if(submissions,
+                [](const operations::SubmissionView& each) { return each.max_score.value_or(0) <= 0; });
   if (submissions.size() < 2) return std::nullopt;
   std::ranges::reverse(submissions);
   ScoreChart chart;
-  for (const api::SubmissionView& each : submissions) {
+  for (const operations::SubmissionView& each : submissions) {
     const double score = each.score.value_or(0);
     const ScoreDot dot{.score = score,
                        .x = 50 + 540 * chart.dots.size() / (submissions.size() - 1),
@@ -26,12 +27,12 @@ std::optional<ScoreChart> score_chart(std::vector<api::SubmissionView> submissio
 }
 
 std::vector<NextStep> next_steps(const PageRequest& visit, bool has_assignments) {
-  const std::vector<User> students = graded_students(visit.course);
-  const bool has_invited = std::ranges::any_of(students, [&](const User& user) {
-    return user.has_password || !live_tokens(visit.course.database(), user).empty();
+  const std::vector<course::User> students = course::graded_students(visit.course);
+  const bool has_invited = std::ranges::any_of(students, [&](const course::User& user) {
+    return user.has_password || !course::live_tokens(visit.course.database(), user).empty();
   });
   std::vector<NextStep> steps{{"Name the course, and set its time zone", "/staff",
-                               visit.ask(api::get_course).settings.contains("time_zone")},
+                               visit.ask(operations::get_course).settings.contains("time_zone")},
                               {"Import the roster", "/staff/people", !students.empty()},
                               {"Add an assignment", "/staff/new-assignment", has_assignments},
                               {"Invite the students", "/staff/people#invite", has_invited}};
@@ -41,17 +42,18 @@ std::vector<NextStep> next_steps(const PageRequest& visit, bool has_assignments)
 
 // After all that they have spent so far. Nothing if they never had any.
 std::optional<int64_t> grace_days_left(const PageRequest& visit) {
-  const User& user = visit.caller.user;
-  const CourseRules rules = visit.course.rules();
-  if (user.is_staff() || !has_grace_days(rules, {user})) return std::nullopt;
-  const std::vector<Assignment> assignments = visit.course.assignments();
+  const course::User& user = visit.caller.user;
+  const course::CourseRules rules = visit.course.rules();
+  if (user.is_staff() || !course::has_grace_days(rules, {user})) return std::nullopt;
+  const std::vector<course::Assignment> assignments = visit.course.assignments();
   return assignments.empty() ? std::max<int64_t>(0, rules.grace_days + user.extra_grace)
-                             : grade_of(visit.course, assignments.back(), user, false).grace_left;
+                             : course::grade_of(visit.course, assignments.back(), user, false).grace_left;
 }
 
-std::vector<Excerpt> commented_lines(const std::vector<api::CommentView>& comments, const FileSet& sources) {
+std::vector<Excerpt> commented_lines(const std::vector<operations::CommentView>& comments,
+                                     const FileSet& sources) {
   std::vector<Excerpt> excerpts;
-  for (const api::CommentView& comment : comments) {
+  for (const operations::CommentView& comment : comments) {
     Listing listing(sources);
     listing.annotate(comment.file, static_cast<uint64_t>(comment.line), comment.author + ": " + comment.text);
     if (auto excerpt = listing.excerpt(comment.file, static_cast<uint64_t>(comment.line)))
@@ -63,26 +65,28 @@ std::vector<Excerpt> commented_lines(const std::vector<api::CommentView>& commen
 }  // namespace
 
 HomePage home_page(const PageRequest& visit) {
-  HomePage page{.assignments = visit.ask(api::list_assignments, {api::Paging::all()}).items};
-  std::ranges::stable_sort(page.assignments, {}, [](const api::AssignmentView& each) {
-    return each.due ? each.due->time : Time::max();
+  HomePage page{.assignments = visit.ask(operations::list_assignments, {operations::Paging::all()}).items};
+  std::ranges::stable_sort(page.assignments, {}, [](const operations::AssignmentView& each) {
+    return each.due ? each.due->time : store::Time::max();
   });
   page.grace_days = grace_days_left(visit);
-  if (visit.caller.user.role == Role::instructor) page.steps = next_steps(visit, !page.assignments.empty());
+  if (visit.caller.user.role == course::Role::instructor)
+    page.steps = next_steps(visit, !page.assignments.empty());
   if (visit.caller.user.is_staff())
     page.open_disputes =
-        visit.ask(api::list_disputes, {.open = true, .page = api::Paging::all()}).items.size();
+        visit.ask(operations::list_disputes, {.open = true, .page = operations::Paging::all()}).items.size();
   return page;
 }
 
 AssignmentPage assignment_page(const PageRequest& visit) {
-  const api::AssignmentView about = visit.ask(api::get_assignment, {visit.variable("assignment")});
-  const Rules rules = read_rules(about.settings, Calendar());
+  const operations::AssignmentView about =
+      visit.ask(operations::get_assignment, {visit.variable("assignment")});
+  const course::Rules rules = course::read_rules(about.settings, course::Calendar());
   const auto history =
-      visit.ask(api::list_submissions,
+      visit.ask(operations::list_submissions,
                 {.assignment = about.name, .user = visit.caller.user.name, .page = visit.this_page()});
-  const bool is_accepting = about.state != api::AssignmentState::closed &&
-                            about.state != api::AssignmentState::archived &&
+  const bool is_accepting = about.state != operations::AssignmentState::closed &&
+                            about.state != operations::AssignmentState::archived &&
                             about.submissions_left.value_or(1) > 0;
   AssignmentPage page{.head = {about.title},
                       .assignment = about,
@@ -93,22 +97,24 @@ AssignmentPage assignment_page(const PageRequest& visit) {
                       .may_submit = is_accepting || visit.caller.user.is_staff(),
                       .has_teams = rules.team_size > 1,
                       .may_join = !about.team || about.team->members.size() == 1};
-  page.grade = visit.ask(api::get_grade, {about.name, visit.caller.user.name});
+  page.grade = visit.ask(operations::get_grade, {about.name, visit.caller.user.name});
   page.grace_days = grace_days_left(visit);
   page.disputes =
-      visit.ask(api::list_disputes, {.assignment = about.name, .user = visit.caller.user.name}).items;
-  for (const api::MarkView& mark : page.grade.marks)
+      visit.ask(operations::list_disputes, {.assignment = about.name, .user = visit.caller.user.name}).items;
+  for (const operations::MarkView& mark : page.grade.marks)
     page.disputable.push_back({mark.item, "The mark for " + mark.item});
   if (page.grade.counted) page.disputable.push_back({"score", "The automatic score"});
   page.disputable = options_with(std::move(page.disputable), visit.entered_or("item", ""));
-  if (rules.leaderboard) page.leaderboard = visit.ask(api::get_leaderboard, {about.name, {.limit = 25}});
+  if (rules.leaderboard)
+    page.leaderboard = visit.ask(operations::get_leaderboard, {about.name, {.limit = 25}});
   return page;
 }
 
 SubmissionPage submission_page(const PageRequest& visit) {
-  const api::ReportView report = visit.ask(api::get_submission, {visit.variable("id")}).as_it_stands();
-  const api::SubmissionView receipt = report.submission.value_or(api::SubmissionView{});
-  const api::AssignmentView about = visit.ask(api::get_assignment, {receipt.assignment});
+  const operations::ReportView report =
+      visit.ask(operations::get_submission, {visit.variable("id")}).as_it_stands();
+  const operations::SubmissionView receipt = report.submission.value_or(operations::SubmissionView{});
+  const operations::AssignmentView about = visit.ask(operations::get_assignment, {receipt.assignment});
   const bool pending = report.is_pending();
   SubmissionPage page{
       .head = {.title = "Result: " + about.title, .shows_heap = !pending, .refreshes = pending},
@@ -118,21 +124,22 @@ SubmissionPage submission_page(const PageRequest& visit) {
       .sender = receipt.user};
   if (pending) return page;
   FileSet sources;
-  for (api::SourceView& source : visit.ask(api::get_sources, {receipt.id}).sources)
+  for (operations::SourceView& source : visit.ask(operations::get_sources, {receipt.id}).sources)
     sources[source.name] = std::move(source.text);
   page.result = result_model(report, sources);
-  page.comments =
-      commented_lines(visit.ask(api::list_comments, {receipt.id, api::Paging::all()}).items, sources);
+  page.comments = commented_lines(
+      visit.ask(operations::list_comments, {receipt.id, operations::Paging::all()}).items, sources);
   return page;
 }
 
 AccountPage account_page(const PageRequest& visit) {
-  return {.profile = visit.ask(api::get_me),
-          .tokens = visit.ask(api::list_tokens, {visit.caller.user.name, api::Paging::all()}).items};
+  return {.profile = visit.ask(operations::get_me),
+          .tokens =
+              visit.ask(operations::list_tokens, {visit.caller.user.name, operations::Paging::all()}).items};
 }
 
 CoursesPage courses_page(const PageRequest& visit) {
-  return {.courses = visit.ask(api::list_courses, {api::Paging::all()}).items};
+  return {.courses = visit.ask(operations::list_courses, {operations::Paging::all()}).items};
 }
 
 }  // namespace heapgrade::web

@@ -22,7 +22,7 @@ HEAPGRADE_DESCRIBE(NextStep, what, path, is_done);
 struct HomePage {
   static constexpr const char* kTemplate = "home";
   Head head{"Assignments"};
-  std::vector<api::AssignmentView> assignments;
+  std::vector<operations::AssignmentView> assignments;
   std::vector<NextStep> steps;        // for an instructor, until all are done
   std::optional<int64_t> grace_days;  // that a student has left
   size_t open_disputes = 0;
@@ -47,18 +47,18 @@ HEAPGRADE_DESCRIBE(ScoreChart, dots, line);
 struct AssignmentPage {
   static constexpr const char* kTemplate = "assignment";
   Head head;
-  api::AssignmentView assignment;
-  api::Page<api::SubmissionView> history;
+  operations::AssignmentView assignment;
+  operations::Page<operations::SubmissionView> history;
   std::optional<ScoreChart> chart;
   std::string specification_html;
   std::string nonce;
   bool may_submit = false;
   bool has_teams = false;
   bool may_join = false;
-  std::optional<api::Page<api::PlaceView>> leaderboard;
-  api::GradeView grade;
+  std::optional<operations::Page<operations::PlaceView>> leaderboard;
+  operations::GradeView grade;
   std::optional<int64_t> grace_days;
-  std::vector<api::DisputeView> disputes;
+  std::vector<operations::DisputeView> disputes;
   std::vector<Option> disputable;
 };
 HEAPGRADE_DESCRIBE(AssignmentPage, head, assignment, history, chart, specification_html, nonce, may_submit,
@@ -70,7 +70,7 @@ struct SubmissionPage {
   static constexpr const char* kTemplate = "submission";
   Head head;
   std::string assignment_title;
-  std::optional<api::SubmissionView> receipt;
+  std::optional<operations::SubmissionView> receipt;
   bool pending = false;
   std::optional<ResultModel> result;
   std::vector<Excerpt> comments;  // from staff, each on its line
@@ -82,8 +82,8 @@ SubmissionPage submission_page(const PageRequest& visit);
 struct AccountPage {
   static constexpr const char* kTemplate = "account";
   Head head{"Account"};
-  api::UserView profile;
-  std::vector<api::TokenView> tokens;
+  operations::UserView profile;
+  std::vector<operations::TokenView> tokens;
 };
 HEAPGRADE_DESCRIBE(AccountPage, head, profile, tokens);
 AccountPage account_page(const PageRequest& visit);
@@ -91,7 +91,7 @@ AccountPage account_page(const PageRequest& visit);
 struct CoursesPage {
   static constexpr const char* kTemplate = "courses";
   Head head{"Courses"};
-  std::vector<api::CourseListing> courses;
+  std::vector<operations::CourseListing> courses;
 };
 HEAPGRADE_DESCRIBE(CoursesPage, head, courses);
 CoursesPage courses_page(const PageRequest& visit);

@@ -8,31 +8,34 @@
 namespace heapgrade::web {
 namespace {
 
-FormResult submit_files(const PageRequest& visit, api::Input input) {
+FormResult submit_files(const PageRequest& visit, operations::Input input) {
   // A second click counts once, but other files sent from the same page are a new submission.
   Digest key;
   key.add(take_field(input, "idempotency_key"));
-  for (const api::Attachment& file : input.files) key.add(file.name).add(file.content);
+  for (const operations::Attachment& file : input.files) key.add(file.name).add(file.content);
   input.fields.insert({{"wait", "0"}, {"idempotency_key", key.hex()}});
-  return redirect(visit.root + "/submissions/" +
-                  api::invoke(visit.course, visit.caller, api::add_submission, input).as_it_stands().id);
+  return redirect(
+      visit.root + "/submissions/" +
+      operations::invoke(visit.course, visit.caller, operations::add_submission, input).as_it_stands().id);
 }
 
-FormResult invite(const PageRequest& visit, const api::Input& input) {
-  return api::respond(api::invoke(visit.course, visit.caller, api::invite_users, input));
+FormResult invite(const PageRequest& visit, const operations::Input& input) {
+  return api::respond(operations::invoke(visit.course, visit.caller, operations::invite_users, input));
 }
 
-FormResult set_password(const PageRequest& visit, api::Input input) {
+FormResult set_password(const PageRequest& visit, operations::Input input) {
   const std::string again = take_field(input, "again");
   if (const auto given = input.fields.find("password"); given != input.fields.end() && given->second != again)
     throw InputError("The two passwords differ. Type them again.", {"password"});
-  return outcome_of(api::invoke(visit.course, visit.caller, api::set_own_password, input));
+  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_own_password, input));
 }
 
-FormResult fill_gradebook(const PageRequest& visit, api::Input input) {
+FormResult fill_gradebook(const PageRequest& visit, operations::Input input) {
   const bool regardless = !take_field(input, "regardless").empty();
-  const api::GradebookView filled = api::invoke(visit.course, visit.caller, api::fill_lms_gradebook, input);
-  if (filled.warnings.empty() || regardless) return api::respond(api::csv_file("gradebook.csv", filled.csv));
+  const operations::GradebookView filled =
+      operations::invoke(visit.course, visit.caller, operations::fill_lms_gradebook, input);
+  if (filled.warnings.empty() || regardless)
+    return api::respond(operations::csv_file("gradebook.csv", filled.csv));
   throw InputError(join(filled.warnings, "\n") +
                    "\nNothing was downloaded. To go ahead, tick “Download despite warnings”.");
 }
@@ -43,34 +46,34 @@ http::Response redirect(const std::string& path) {
   return {303, "text/plain; charset=utf-8", "", {{"Location", path}}};
 }
 
-std::string take_field(api::Input& input, const std::string& name) {
+std::string take_field(operations::Input& input, const std::string& name) {
   const auto field = input.fields.extract(name);
   return field.empty() ? "" : field.mapped();
 }
 
-Settings take_fields(api::Input& input, const std::string& start) {
+Settings take_fields(operations::Input& input, const std::string& start) {
   Settings taken;
   for (auto each = input.fields.lower_bound(start);
        each != input.fields.end() && each->first.starts_with(start); each = input.fields.erase(each))
-    taken[api::checked_text("A field's name", each->first.substr(start.size()))] =
-        api::checked_text(each->first, each->second);
+    taken[operations::checked_text("A field's name", each->first.substr(start.size()))] =
+        operations::checked_text(each->first, each->second);
   return taken;
 }
 
 Action submit_action() {
-  return {&api::operation_of(api::add_submission), submit_files};
+  return {&operations::operation_of(operations::add_submission), submit_files};
 }
 
 Action invite_action() {
-  return {&api::operation_of(api::invite_users), invite};
+  return {&operations::operation_of(operations::invite_users), invite};
 }
 
 Action password_action() {
-  return {&api::operation_of(api::set_own_password), set_password};
+  return {&operations::operation_of(operations::set_own_password), set_password};
 }
 
 Action gradebook_action() {
-  return {&api::operation_of(api::fill_lms_gradebook), fill_gradebook};
+  return {&operations::operation_of(operations::fill_lms_gradebook), fill_gradebook};
 }
 
 }  // namespace heapgrade::web

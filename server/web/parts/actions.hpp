@@ -12,8 +12,8 @@ namespace heapgrade::web {
 using FormResult = std::variant<http::Response, Outcome>;
 
 struct Action {
-  const api::Operation* operation = nullptr;
-  std::function<FormResult(const PageRequest&, api::Input)> act;
+  const operations::Operation* operation = nullptr;
+  std::function<FormResult(const PageRequest&, operations::Input)> act;
   bool previews = false;  // whether its plan is shown first
   bool only_if_grades_move = false;
 };
@@ -29,26 +29,26 @@ class FormErrors : public InputError {
 // `path` is the whole of it, with any prefix.
 http::Response redirect(const std::string& path);
 // Removes a field, and returns its value.
-std::string take_field(api::Input& input, const std::string& name);
+std::string take_field(operations::Input& input, const std::string& name);
 // Removes the fields whose names begin so, and returns them by the rest of their names.
-Settings take_fields(api::Input& input, const std::string& start);
+Settings take_fields(operations::Input& input, const std::string& start);
 
 template <class Result>
 Outcome outcome_of(const Result& result) {
-  Outcome outcome{.message = api::message_of(result).value_or("Saved."),
-                  .warnings = api::warnings_of(result),
-                  .plan = api::plan_of(result)};
+  Outcome outcome{.message = operations::message_of(result).value_or("Saved."),
+                  .warnings = operations::warnings_of(result),
+                  .plan = operations::plan_of(result)};
   if constexpr (requires { result.token; }) outcome.token = result.token;
   return outcome;
 }
 
 // The usual kind, which shows any plan and then says what it did.
 template <class Request, class Result>
-Action plain_action(api::Handler<Request, Result> handler) {
-  const auto act = [handler](const PageRequest& visit, const api::Input& input) {
-    return outcome_of(api::invoke(visit.course, visit.caller, handler, input));
+Action plain_action(operations::Handler<Request, Result> handler) {
+  const auto act = [handler](const PageRequest& visit, const operations::Input& input) {
+    return outcome_of(operations::invoke(visit.course, visit.caller, handler, input));
   };
-  return {&api::operation_of(handler), act, api::operation_of(handler).plans};
+  return {&operations::operation_of(handler), act, operations::operation_of(handler).plans};
 }
 
 // For a small change that is made many times over.

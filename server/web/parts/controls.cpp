@@ -18,11 +18,11 @@ Control filled(const PageRequest& visit, Control control, const std::string& sto
   return control;
 }
 
-Settings take_changed(api::Input& input) {
+Settings take_changed(operations::Input& input) {
   Settings changed;
   for (const auto& [name, was] : take_fields(input, "was:")) {
     // A box that is not ticked is not sent.
-    if (std::string value = api::checked_text(name, take_field(input, name)); value != was)
+    if (std::string value = operations::checked_text(name, take_field(input, name)); value != was)
       changed[name] = std::move(value);
   }
   return changed;

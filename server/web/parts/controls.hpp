@@ -29,7 +29,7 @@ HEAPGRADE_DESCRIBE(Control, name, label, help, type, options, is_tick, value, wa
 Control filled(const PageRequest& visit, Control control, const std::string& stored);
 // Takes the controls out of a form that was sent, and returns those that were changed. So a page that was
 // opened long ago sets nothing that its reader did not touch.
-Settings take_changed(api::Input& input);
+Settings take_changed(operations::Input& input);
 // With the one of this value selected.
 std::vector<Option> options_with(std::vector<Option> options, const std::string& selected);
 

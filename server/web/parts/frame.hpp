@@ -17,8 +17,8 @@ HEAPGRADE_DESCRIBE(Head, title, shows_heap, refreshes, marks);
 // A plan, with its times in words, and no more of it than a page can hold.
 struct PlanModel {
   std::optional<int64_t> change;
-  std::vector<EditView> edits;
-  std::vector<GradeMove> moves;
+  std::vector<course::EditView> edits;
+  std::vector<course::GradeMove> moves;
   std::vector<std::string> conflicts;
   size_t edit_count = 0;
   size_t move_count = 0;
@@ -31,7 +31,7 @@ struct Outcome {
   std::string message;
   std::optional<std::string> token;
   std::vector<std::string> warnings;
-  std::optional<PlanView> plan;
+  std::optional<course::PlanView> plan;
   std::string then;  // the path of a page to go on to, if this one has done its job
 };
 
@@ -63,7 +63,7 @@ struct Frame {
   std::string course_title;
   std::string root;      // what the paths of this course's pages begin with
   std::string own_root;  // the same, for staff who are looking as a student
-  std::optional<api::UserView> me;
+  std::optional<operations::UserView> me;
   bool is_staff = false;
   bool is_instructor = false;
   bool is_viewing = false;  // as a student

@@ -6,8 +6,8 @@ namespace heapgrade::web {
 
 // One request for a page, by someone who is signed in.
 struct PageRequest {
-  Course& course;
-  const Caller& caller;
+  course::Course& course;
+  const course::Caller& caller;
   Settings variables;  // of the page's path
   std::string origin;
   std::string prefix;
@@ -20,15 +20,16 @@ struct PageRequest {
   std::string variable(const std::string& name) const;
   std::string entered_or(const std::string& name, const std::string& otherwise) const;
   std::string parameter(const std::string& name) const;
-  api::Paging this_page() const { return {.after = parameter("after")}; }
+  operations::Paging this_page() const { return {.after = parameter("after")}; }
   // This page's query with some of it changed, from its "?". An empty value is left out.
   std::string query_with(Settings changes) const;
 
   // What an operation answers this caller.
   template <class Request, class Result>
-  Result ask(api::Handler<Request, Result> handler, const Request& request = {}) const {
-    return handler(
-        api::Call(course, caller, api::operation_of(handler), {.origin = origin, .prefix = prefix}), request);
+  Result ask(operations::Handler<Request, Result> handler, const Request& request = {}) const {
+    return handler(operations::Call(course, caller, operations::operation_of(handler),
+                                    {.origin = origin, .prefix = prefix}),
+                   request);
   }
 };
 

@@ -15,7 +15,7 @@ std::string key_of(const std::string& action, const std::string& ticket) {
 
 }  // namespace
 
-std::string with_times_in_words(const std::string& text, const Calendar& calendar) {
+std::string with_times_in_words(const std::string& text, const course::Calendar& calendar) {
   static const std::regex iso(R"(20[0-3]\d-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d)");
   static const std::regex arrow(" -> ");
   std::string words;
@@ -31,7 +31,7 @@ std::string with_times_in_words(const std::string& text, const Calendar& calenda
   return std::regex_replace(words.append(done, text.end()), arrow, " → ");
 }
 
-PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most_rows) {
+PlanModel plan_model(const course::PlanView& plan, const course::Calendar& calendar, size_t most_rows) {
   PlanModel model{plan.change,
                   plan.edits,
                   plan.moves,
@@ -41,39 +41,39 @@ PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most
                   std::max(plan.edits.size(), plan.moves.size()) > most_rows};
   model.edits.resize(std::min(model.edit_count, most_rows));
   model.moves.resize(std::min(model.move_count, most_rows));
-  for (EditView& edit : model.edits) edit.detail = with_times_in_words(edit.detail, calendar);
+  for (course::EditView& edit : model.edits) edit.detail = with_times_in_words(edit.detail, calendar);
   for (std::string& conflict : model.conflicts) conflict = with_times_in_words(conflict, calendar);
   return model;
 }
 
 std::string hold_files(const PageRequest& visit, const std::string& action,
-                       const std::vector<api::Attachment>& files) {
+                       const std::vector<operations::Attachment>& files) {
   if (files.empty()) return {};
   std::string ticket = random_hex(12);
   visit.course.database().write(
-      [&](Connection& connection) {
-        connection.run("forget_held_files", {time_now() - kHoldTime, 0, ticket});
+      [&](store::Connection& connection) {
+        connection.run("forget_held_files", {store::time_now() - kHoldTime, 0, ticket});
         int64_t position = 0;
         for (const auto& [field, name, content] : files)
           connection.run("hold_file", {visit.caller.user.id,
                                        key_of(action, ticket),
                                        position++,
-                                       time_now(),
+                                       store::time_now(),
                                        printable_line(field),
                                        printable_line(name, 1024),
                                        {content, true}});
       },
-      Transaction::unsynced);
+      store::Transaction::unsynced);
   return ticket;
 }
 
 void add_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket,
-                    api::Input& input) {
+                    operations::Input& input) {
   if (ticket.empty()) return;
-  const std::vector<api::Attachment> chosen = input.files;
-  for (Row& row :
+  const std::vector<operations::Attachment> chosen = input.files;
+  for (store::Row& row :
        visit.course.database().read("held_files", {visit.caller.user.id, key_of(action, ticket)})) {
-    if (std::ranges::count(chosen, row.text("field"), &api::Attachment::field) == 0)
+    if (std::ranges::count(chosen, row.text("field"), &operations::Attachment::field) == 0)
       input.files.push_back({row.text("field"), row.text("name"), std::move(row.bytes("content"))});
   }
 }
@@ -81,11 +81,11 @@ void add_held_files(const PageRequest& visit, const std::string& action, const s
 void forget_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket) {
   if (ticket.empty()) return;
   visit.course.database().write(
-      [&](Connection& connection) {
+      [&](store::Connection& connection) {
         connection.run("forget_held_files",
-                       {time_now() - kHoldTime, visit.caller.user.id, key_of(action, ticket)});
+                       {store::time_now() - kHoldTime, visit.caller.user.id, key_of(action, ticket)});
       },
-      Transaction::unsynced);
+      store::Transaction::unsynced);
 }
 
 }  // namespace heapgrade::web

@@ -21,17 +21,17 @@ struct PreviewPage {
 };
 HEAPGRADE_DESCRIBE(PreviewPage, head, plan, warnings, fields);
 
-PlanModel plan_model(const PlanView& plan, const Calendar& calendar, size_t most_rows = 1000);
+PlanModel plan_model(const course::PlanView& plan, const course::Calendar& calendar, size_t most_rows = 1000);
 // The audit log writes times for programs.
-std::string with_times_in_words(const std::string& text, const Calendar& calendar);
+std::string with_times_in_words(const std::string& text, const course::Calendar& calendar);
 
 // A page cannot choose a file again for its reader, so the server keeps them for an hour. Returns their
 // ticket.
 std::string hold_files(const PageRequest& visit, const std::string& action,
-                       const std::vector<api::Attachment>& files);
+                       const std::vector<operations::Attachment>& files);
 // Adds those that were held for this action, except where others have been chosen since.
 void add_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket,
-                    api::Input& input);
+                    operations::Input& input);
 void forget_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket);
 
 }  // namespace heapgrade::web

@@ -3,13 +3,10 @@
 #include "grader/base/files.hpp"
 #include "grader/base/value.hpp"
 
-namespace heapgrade {
+namespace heapgrade::web {
 // Everything under web/files.
 const FileSet& web_files();
 const FileSet& prism_files();
-}  // namespace heapgrade
-
-namespace heapgrade::web {
 
 // Prism, from its package, for C and C++.
 std::string highlighter_script();

@@ -12,15 +12,15 @@ struct Handshake {
   std::string cookie;  // for Set-Cookie
 };
 // `content` is kept for whoever finishes it.
-Handshake begin_handshake(Database& database, const http::Request& request, const std::string& purpose,
-                          RemoteJson content, bool returns_by_post);
+Handshake begin_handshake(store::Database& database, const http::Request& request, const std::string& purpose,
+                          lms::RemoteJson content, bool returns_by_post);
 // Throws a Refusal. Only one that starts no session may do without the cookie, which a frame may not be
 // given.
-RemoteJson finish_handshake(Database& database, const http::Request& request, const std::string& purpose,
-                            const std::string& state);
+lms::RemoteJson finish_handshake(store::Database& database, const http::Request& request,
+                                 const std::string& purpose, const std::string& state);
 constexpr const char* kNeedsNoCookie = "needs_no_cookie";
 
 // Where the server's own paths begin, as others reach it.
-std::string server_url(Course& first, const http::Request& request);
+std::string server_url(course::Course& first, const http::Request& request);
 
 }  // namespace heapgrade::web

@@ -7,6 +7,6 @@
 namespace heapgrade::web {
 
 // Throws InputError.
-Passage handle_lti_route(Installation& installation, const http::Request& request);
+Passage handle_lti_route(course::Installation& installation, const http::Request& request);
 
 }  // namespace heapgrade::web

@@ -7,7 +7,8 @@
 namespace heapgrade::web {
 
 // `next` is a path within the course. These throw InputError.
-http::Response begin_campus_sign_in(Course& course, const http::Request& request, const std::string& next);
-http::Response finish_campus_sign_in(Installation& installation, const http::Request& request);
+http::Response begin_campus_sign_in(course::Course& course, const http::Request& request,
+                                    const std::string& next);
+http::Response finish_campus_sign_in(course::Installation& installation, const http::Request& request);
 
 }  // namespace heapgrade::web

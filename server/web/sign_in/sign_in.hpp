@@ -16,7 +16,7 @@ struct ProxyOptions {
 };
 
 struct Visitor {
-  Caller caller;
+  course::Caller caller;
   std::string secret;   // the session's
   bool is_new = false;  // whether the browser has yet to be given it
 };
@@ -27,7 +27,7 @@ std::string form_token(const std::string& secret);
 void require_form_token(const std::string& given, const std::string& secret);
 
 // An empty value clears it.
-http::Response with_cookie(Course& course, const std::string& name, const std::string& value,
+http::Response with_cookie(course::Course& course, const std::string& name, const std::string& value,
                            const http::Request& request, http::Response response);
 
 // Who comes in, and how they are known again.
@@ -37,18 +37,18 @@ class Door {
   explicit Door(ProxyOptions proxy);
 
   // By a trusted proxy's header, or else by the session cookie.
-  std::optional<Visitor> recognise(Course& course, const http::Request& request);
+  std::optional<Visitor> recognise(course::Course& course, const http::Request& request);
 
   // These return the browser's new secret. They throw a Refusal if it is wrong, or too many have been.
-  std::string sign_in(Course& course, const std::string& token, const http::Request& request);
+  std::string sign_in(course::Course& course, const std::string& token, const http::Request& request);
   // It may be for other courses than this one.
-  std::string sign_in(Course& course, const std::string& login, const std::string& password,
+  std::string sign_in(course::Course& course, const std::string& login, const std::string& password,
                       const http::Request& request);
 
  private:
   struct Failures {
     int count = 0;
-    Time forgotten_at;
+    store::Time forgotten_at;
   };
 
   bool is_from_proxy(const http::Request& request) const;

@@ -52,7 +52,8 @@ static struct hg_log* begin(void) {
 static void* finish(struct hg_log* log, enum hg_recorded_kind kind, uintptr_t old, void* block, size_t size) {
   if (log == NULL) return block;
   if (log->count < log->capacity)
-    ((struct hg_recorded_call*)(log + 1))[log->count] = (struct hg_recorded_call){kind, old, (uintptr_t)block, size};
+    ((struct hg_recorded_call*)(log + 1))[log->count] =
+        (struct hg_recorded_call){kind, old, (uintptr_t)block, size};
   log->count++;
   pthread_mutex_unlock(&turn);
   return block;
