@@ -116,8 +116,6 @@ class Grading {
   }
 
  private:
-  bool is_scored_against_reference() const { return std::ranges::any_of(lab_.parts, &Part::relative); }
-
   void need_traces() {
     if (!baselines_.empty()) return;
     read_traces_();
@@ -129,8 +127,8 @@ class Grading {
     need_traces();
     report_.toolchain = compiler_.toolchain();
     compiler_.adapter();
-    if (lab_.dump || lab_.calls || is_scored_against_reference()) reference_ = compiler_.reference();
-    for (size_t i = 0; i < traces_.size() && is_scored_against_reference() && !is_built(); ++i)
+    if (lab_.traits.needs_reference) reference_ = compiler_.reference();
+    for (size_t i = 0; i < traces_.size() && lab_.traits.is_scored_against_reference && !is_built(); ++i)
       baseline_for(i);
     runner_pool_.prepare(traces_, resources_.threads, is_built);
   }
@@ -279,7 +277,7 @@ class Grading {
 
   // Where the reference cannot serve a trace, there is no mark to fall short of.
   void add_reference_measures() {
-    if (!is_scored_against_reference()) return;
+    if (!lab_.traits.is_scored_against_reference) return;
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
       TraceResult& result = report_.traces[i];
       if (!result.heap_bytes || baseline_for(i).heap_bytes == 0) return;
@@ -303,7 +301,7 @@ class Grading {
     const bool is_of_rule = result.verdict == Verdict::misaligned ||
                             result.verdict == Verdict::heap_inconsistent || !trace.settings.empty() ||
                             std::ranges::any_of(trace.ops, &Op::is_bad_free);
-    return lab_.calls && is_of_rule && std::ranges::none_of(lab_.parts, measures_it);
+    return lab_.traits.tests_rules_apart && is_of_rule && std::ranges::none_of(lab_.parts, measures_it);
   }
 
   // Code that does damage is advised only on its build, though it may run out of memory or time.
@@ -321,7 +319,7 @@ class Grading {
     }
     for_each_index(does_damage ? 0 : indices.size(), resources_.threads, [&](size_t n) {
       explain::Performance& each = performances[n];
-      if (is_scored_against_reference()) each.baseline = baseline_for(indices[n]);
+      if (lab_.traits.is_scored_against_reference) each.baseline = baseline_for(indices[n]);
       if (is_damage(each.result)) return;
       each.usage = explain::usage_of(*each.trace, each.outcome->placements);
       if (each.result.utilization && !each.outcome->placements.empty())

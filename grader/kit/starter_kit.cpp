@@ -148,7 +148,7 @@ FileSet adapter_files(const Lab& lab) {
 
 // The driver, added to `files`.
 FileSet harness(const Lab& lab, const Makefile& makefile, FileSet files) {
-  const bool edits_assembly = lab.calls && files.contains("adapter.c");
+  const bool edits_assembly = lab.traits.edits_assembly && files.contains("adapter.c");
   files.merge(kit_folder("harness/", {}));
   if (!edits_assembly) files.erase("adopt.awk");
   files["lab.c"] = facts_for_driver(lab, makefile);

@@ -92,7 +92,8 @@ std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<Object
   std::set<std::string> names;
   for (const ObjectFile& object : std::span(objects).first(own)) {
     for (const std::string& symbol : object.undefined) {
-      if (!is_charged(symbol) && !(lab.calls && is_incidental(symbol)) && !any_defines(objects, symbol))
+      if (!is_charged(symbol) && !(lab.traits.allows_incidental_calls && is_incidental(symbol)) &&
+          !any_defines(objects, symbol))
         names.insert(symbol);
     }
   }

@@ -78,23 +78,23 @@ std::string CompileJob::translate(const std::string& name, const std::vector<std
 }
 
 ObjectFile CompileJob::compile(const std::string& name, const std::vector<std::string>& flags) {
-  return adopt(name, translate(name, flags));
+  return edit_and_assemble(name, translate(name, flags));
 }
 
 ObjectFile CompileJob::compile_adapter() {
   std::vector<std::string> flags{"-O2", "-D_GNU_SOURCE"};
   // The malloc that it calls may be the student's, of which a compiler must assume nothing.
-  if (lab_.calls) flags.emplace_back("-fno-builtin");
+  if (lab_.traits.may_replace_malloc) flags.emplace_back("-fno-builtin");
   return assemble("adapter.c", translate("adapter.c", flags));
 }
 
-ObjectFile CompileJob::adopt(const std::string& name, const std::string& source) {
-  if (!lab_.calls) return assemble(name, source);
+ObjectFile CompileJob::edit_and_assemble(const std::string& name, const std::string& source) {
+  if (!lab_.traits.edits_assembly) return assemble(name, source);
   std::string assembly = with_constructors_deferred(sandbox_.take(source));
   const HeapArray array =
       lab_.heap.source == HeapSource::array ? pad_heap_array(assembly, lab_.heap.limit) : HeapArray{};
-  sandbox_.put("." + name + ".adopted.s", assembly);
-  ObjectFile object = assemble(name, "." + name + ".adopted.s");
+  sandbox_.put("." + name + ".edited.s", assembly);
+  ObjectFile object = assemble(name, "." + name + ".edited.s");
   object.array = array;
   return object;
 }
@@ -112,7 +112,7 @@ ObjectFile CompileJob::compile_metered(const std::string& name, const std::vecto
   } catch (const Unmeterable& reason) {
     unmeterable = reason.what();
   }
-  ObjectFile object = adopt(name, source);
+  ObjectFile object = edit_and_assemble(name, source);
   object.unmeterable = unmeterable;
   return object;
 }

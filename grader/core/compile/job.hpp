@@ -32,7 +32,7 @@ class CompileJob {
   void run(const std::string& step, std::vector<std::string> command, const std::string& on_failure);
 
   // Assembles a student's code, with the edits that its lab needs.
-  ObjectFile adopt(const std::string& name, const std::string& source);
+  ObjectFile edit_and_assemble(const std::string& name, const std::string& source);
   ObjectFile assemble(const std::string& name, const std::string& source);
 
   const Lab& lab_;

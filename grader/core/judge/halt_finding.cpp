@@ -157,7 +157,7 @@ Finding stopped(const Halt& halt, const Lab& lab) {
     case HG_STOP_ASSERTION:
       return {Verdict::crash, "An assertion failed: " + text_of(stop)};
     case HG_STOP_SYSCALL:
-      if (lab.calls && syscall_name(lab.build.bits, stop.number) == "futex") {
+      if (lab.traits.may_use_locks && syscall_name(lab.build.bits, stop.number) == "futex") {
         return {Verdict::forbidden_call,
                 "Your code would wait for ever, for a lock that it already holds. Does a function that has "
                 "locked it call another that locks it, or return without unlocking?"};

@@ -28,7 +28,8 @@ Replay::Replay(const PluginUnderTest& subject, const Trace& trace, const Setting
       ledger_(subject.lab.heap, runner_.memory(), trace.slot_count),
       last_op_of_slot_(trace.slot_count),
       freed_at_(subject.lab.heap.bad_free == BadFreeRule::untested ? 0 : trace.slot_count) {
-  if (const auto wanted = settings.find("alignment"); wanted != settings.end() && subject.lab.calls)
+  if (const auto wanted = settings.find("alignment");
+      wanted != settings.end() && subject.lab.traits.enforces_trace_alignment)
     ledger_.require_alignment(
         std::bit_floor(static_cast<uint64_t>(parse_integer(wanted->second).value_or(0))));
 }

@@ -160,6 +160,25 @@ struct Exercise {
   bool same_heap = false;  // whether it must leave the heap that the reference's answer leaves
 };
 
+// Answers to the questions that the grader asks about a lab's kind. `load_lab` decides them once, so that no
+// other code has to guess what a table in lab.toml implies.
+struct LabTraits {
+  // These two change scores.
+  bool enforces_trace_alignment = false;  // a trace's `alignment` setting tightens the lab's own
+  bool allows_incidental_calls =
+      false;  // locking and the like cost no speed points, though they have no charge
+
+  bool is_scored_against_reference = false;
+  bool needs_reference = false;     // the reference is built for every submission
+  bool edits_assembly = false;      // as compile/assembly_edits.hpp describes
+  bool may_replace_malloc = false;  // the student's functions may have the C library's names
+  bool may_use_locks = false;       // so waiting in the kernel means that the code has deadlocked
+  bool has_tight_heap = false;      // running out of memory may be the trace's fault, or a missed free block
+  bool tests_rules_apart = false;   // some traces test only one rule, such as alignment
+  bool pays_only_for_passing = false;    // so advice is about the traces that fail
+  bool is_known_by_its_headers = false;  // source that includes one of them was written for this lab
+};
+
 struct Lab {
   std::string name;
   std::string title;
@@ -168,6 +187,7 @@ struct Lab {
   std::string version;  // a digest of the files
 
   FormatRules format_rules;
+  LabTraits traits;
   TraceSyntax syntax = TraceSyntax::rep;
   SubmissionRules submission;
   BuildRules build;

@@ -238,6 +238,23 @@ void check_heap_rules(const Section& top, const Lab& lab) {
     top.refuse("format", "must be 2 for a lab with a [calls] table");
 }
 
+LabTraits traits_of(const Lab& lab) {
+  const bool has_calls = lab.calls.has_value();
+  const bool is_relative = std::ranges::any_of(lab.parts, &Part::relative);
+  return {.enforces_trace_alignment = has_calls,
+          .allows_incidental_calls = has_calls,
+          .is_scored_against_reference = is_relative,
+          .needs_reference = lab.dump || has_calls || is_relative,
+          .edits_assembly = has_calls,
+          .may_replace_malloc = has_calls,
+          .may_use_locks = has_calls,
+          .has_tight_heap = has_calls,
+          .tests_rules_apart = has_calls,
+          .pays_only_for_passing =
+              has_calls && !lab.measures(Measure::utilization) && !lab.measures(Measure::speed),
+          .is_known_by_its_headers = has_calls};
+}
+
 }  // namespace
 
 Lab load_lab(FileSet files) {
@@ -285,6 +302,7 @@ Lab load_lab(FileSet files) {
   check_heap_rules(top, lab);
   if (!lab.files.contains("adapter.c"))
     throw InputError(fmt::format("The lab {} has no adapter.c.", lab.name));
+  lab.traits = traits_of(lab);
   return lab;
 }
 

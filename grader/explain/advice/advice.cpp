@@ -279,7 +279,7 @@ class Rescoring {
 
 std::vector<Advice> advise(const Lab& lab, const std::vector<Performance>& performances,
                            const std::vector<std::string>& loops) {
-  const bool only_passes = lab.calls && !lab.measures(Measure::utilization) && !lab.measures(Measure::speed);
+  const bool only_passes = lab.traits.pays_only_for_passing;
   Cures by_kind;
   for (size_t i = 0; i < performances.size(); ++i) {
     if (performances[i].trace->peak_bytes == 0 || performances[i].outcome->placements.empty() ||

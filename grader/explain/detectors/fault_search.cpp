@@ -161,7 +161,8 @@ std::optional<WrongStep> FaultSearch::wrong_step_of_failure(size_t index,
   if (auto wrong_step = stray_load(access_log, last)) return wrong_step;
   if (judged != nullptr && access_log.ops[last].returned && judged->op == last)
     return wrong_step_in_dump(*judged, lab_.dump.value_or(DumpRules{}), access_log);
-  if (auto wrong_step = lab_.calls ? room_passed_over(access_log) : std::nullopt) return wrong_step;
+  if (auto wrong_step = lab_.traits.has_tight_heap ? room_passed_over(access_log) : std::nullopt)
+    return wrong_step;
   // Code that returns a failure has usually decided to.
   const bool gave_up = access_log.finding && access_log.ops[last].returned &&
                        (access_log.finding->verdict == Verdict::out_of_memory ||

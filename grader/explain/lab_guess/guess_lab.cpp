@@ -29,7 +29,7 @@ LabSigns signs_of(const Lab& lab) {
   LabSigns signs{lab.name, lab.submission, lab.heap.source};
   for (const auto& [path, content] : lab.folder("include")) {
     signs.offered.merge(outline_of(content).mentioned);
-    if (lab.calls) signs.headers.insert(path);
+    if (lab.traits.is_known_by_its_headers) signs.headers.insert(path);
   }
   return signs;
 }

@@ -181,7 +181,7 @@ class Minimiser {
 
   // In a small heap, dropping a free soon gives a trace that no allocator could serve.
   bool asks_the_impossible(const Trace& trace, const Finding& finding) const {
-    return submission_.lab.calls && finding.verdict == Verdict::out_of_memory &&
+    return submission_.lab.traits.has_tight_heap && finding.verdict == Verdict::out_of_memory &&
            judge_validity({submission_.lab, reference_, submission_.stop}, up_to(trace, finding.op)).finding;
   }
 
