@@ -61,7 +61,7 @@ TraceResult to_result(const Trace& trace, const Outcome& outcome, const CallStac
 
 bool is_damage(const TraceResult& result) {
   return result.failed() && result.verdict != Verdict::out_of_memory &&
-         result.failure.value_or(Failure{}).diagnosis != kSlowTrace;
+         !result.failure.value_or(Failure{}).has(Diagnosis::slow_trace);
 }
 
 class Grading {

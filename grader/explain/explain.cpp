@@ -51,9 +51,7 @@ void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::
   sample_traces.insert(sample_traces.begin(), {&minimal.trace, minimal.finding.op, &minimal.finding});
   CodeMap code(watched, graded.own_files, graded.subject.stop);
   const Lab& lab = graded.subject.lab;
-  const bool is_of_counter = lab.dump && std::ranges::count(lab.dump->counters, minimal.finding.diagnosis,
-                                                            &CounterRule::diagnosis) != 0;
-  if (is_of_counter || minimal.finding.diagnosis == "wrong_available") {
+  if (!minimal.finding.counter_diagnosis.empty() || minimal.finding.diagnosis == Diagnosis::wrong_available) {
     report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
     if (!report.suspects.empty() || !minimal.finding.disagreement) return;
   }

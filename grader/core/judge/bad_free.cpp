@@ -19,7 +19,7 @@ std::optional<Finding> judge_refusal(BadFreeRule wanted, const Op& op, uint64_t 
   const auto accepted = [&](const char* what_it_did) {
     return Finding{.verdict = Verdict::heap_inconsistent,
                    .message = fmt::format("Your free was given {}, and {}.", fault_of(op), what_it_did),
-                   .diagnosis = kBadFreeAccepted};
+                   .diagnosis = Diagnosis::bad_free_accepted};
   };
   if ((answer & HG_WROTE_THERE) != 0)
     return accepted("wrote there. Check that a pointer lies in the heap before you use it");

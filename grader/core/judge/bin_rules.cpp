@@ -19,10 +19,10 @@ constexpr int64_t kEndSlack = 48;
 using BrokenRule = std::optional<Finding>;
 
 template <class... Values>
-Finding broken_rule(const char* name, fmt::format_string<Values...> message, Values&&... values) {
+Finding broken_rule(Diagnosis diagnosis, fmt::format_string<Values...> message, Values&&... values) {
   return {.verdict = Verdict::heap_inconsistent,
           .message = fmt::format(message, std::forward<Values>(values)...),
-          .diagnosis = name};
+          .diagnosis = diagnosis};
 }
 
 int64_t rounded(int64_t size) {
@@ -84,7 +84,7 @@ class Inspector {
 
   BrokenRule step(const Op* op, const Step& step) {
     if (step.dump.has_cycle())
-      return broken_rule("cycle", "A free list has a cycle, so printing it never ends.");
+      return broken_rule(Diagnosis::cycle, "A free list has a cycle, so printing it never ends.");
     heap_end_ = step.dump.end;
     const Chunks before = std::exchange(free_, free_chunks(step.dump));
     BrokenRule found;
@@ -149,21 +149,21 @@ class Inspector {
     };
     if (stocked(size) &&
         (!served || (source != nullptr && (source->kind != Chunk::Kind::binned || source->size != size)))) {
-      return broken_rule(kWrongFit, "The {}-byte bin had a block, but the request was not served from it.",
-                         size);
+      return broken_rule(Diagnosis::wrong_fit,
+                         "The {}-byte bin had a block, but the request was not served from it.", size);
     }
     // Whichever larger bin an allocator refills from, one of these two would have done.
     if (!stocked(size) && stocked(2 * size) && stocked(2 * size + kGranule) &&
         (!served || (source != nullptr && source->kind == Chunk::Kind::large))) {
       return broken_rule(
-          "did_not_split",
+          Diagnosis::did_not_split,
           "The {}-byte bin was empty, and should have been refilled by splitting a block from a larger bin.",
           size);
     }
     const auto ample = std::ranges::find_if(
         before, [&](const Chunk& chunk) { return chunk.size >= 2 * largest_bin_ + 2 * kGranule; });
     if (served || ample == before.end()) return std::nullopt;
-    return broken_rule(kWrongFit,
+    return broken_rule(Diagnosis::wrong_fit,
                        "The request failed, but the large list had {} bytes at {} to refill the bin from.",
                        ample->size, ample->start);
   }
@@ -179,7 +179,7 @@ class Inspector {
         pieces != 1)
       return std::nullopt;
     return broken_rule(
-        "did_not_split",
+        Diagnosis::did_not_split,
         "The {0}-byte bin was empty, and your code cut one block from a block of {1}. It should allocate "
         "{2} bytes, return one half and free the other, so that the bin has a block for next time.",
         size, source.size, 2 * size);
@@ -195,8 +195,8 @@ class Inspector {
     const Chunk* first = fit_from(0);
     if (first == nullptr) return std::nullopt;
     if (!served)
-      return broken_rule(kWrongFit, "The request failed, but the large list had {} bytes at {}.", first->size,
-                         first->start);
+      return broken_rule(Diagnosis::wrong_fit, "The request failed, but the large list had {} bytes at {}.",
+                         first->size, first->start);
     if (source == nullptr || source->start == first->start) return std::nullopt;
     for (size_t i = 0; reading_.next_fit && i < large.size(); ++i) {
       if (!may_be_rover(large, i) || fit_from(i)->start != source->start) continue;
@@ -204,7 +204,7 @@ class Inspector {
       return std::nullopt;
     }
     return broken_rule(
-        kWrongFit,
+        Diagnosis::wrong_fit,
         "Your code used the block at {} (size {}), but the first on the large list that fits is at "
         "{} (size {}).",
         source->start, source->size, first->start, first->size);
@@ -246,8 +246,9 @@ class Inspector {
     const Chunk& block = entry.mapped();
     const Chunk* now = holding(free_, start);
     if (now == nullptr)
-      return broken_rule("lost_space", "The freed block at {} (size {}) is on no list, so its space is lost.",
-                         start, block.size);
+      return broken_rule(Diagnosis::lost_space,
+                         "The freed block at {} (size {}) is on no list, so its space is lost.", start,
+                         block.size);
     if (now->kind == Chunk::Kind::large) rovers_.push_back(*now);  // K&R's allocator resumes at the last free
     if (now->start != start) return std::nullopt;                  // it was merged
 
@@ -257,13 +258,13 @@ class Inspector {
             free_, [&](const Chunk& other) { return other.start > start && other.start < now->end; }) ||
         (next_live != live_.end() && next_live->first < now->end);
     if (now->kind == Chunk::Kind::binned && (now->size < block.size || overreaches)) {
-      return broken_rule("wrong_list",
+      return broken_rule(Diagnosis::wrong_list,
                          "The freed block at {} has size {}, but is on the wrong list: the {}-byte bin.",
                          start, block.size, now->size);
     }
     if (now->kind == Chunk::Kind::large && now->size == block.size && block.size <= largest_bin_) {
       return broken_rule(
-          "wrong_list",
+          Diagnosis::wrong_list,
           "The freed block at {} has size {}, so it belongs in that bin, not on the large list.", start,
           block.size);
     }
@@ -275,19 +276,21 @@ class Inspector {
     for (const auto& [start, chunk] : live_) all.push_back(chunk);
     std::ranges::stable_sort(all, {}, &Chunk::start);
     if (all.empty() || all.front().start >= dump.start + kEndSlack)
-      return broken_rule("lost_space", "The start of the heap is in no block, so its space is lost.");
+      return broken_rule(Diagnosis::lost_space,
+                         "The start of the heap is in no block, so its space is lost.");
     for (size_t i = 0; i < all.size(); ++i) {
       const Chunk& chunk = all[i];
       const bool is_last = i + 1 == all.size();
       if (chunk.size <= 0)
         return broken_rule(
-            "needless_split",
+            Diagnosis::needless_split,
             "The large list has a block of size {} at {}. A remainder under {} bytes goes with the "
             "allocated block.",
             chunk.size, chunk.start, kGranule);
       if (chunk.start < dump.start || chunk.end > dump.end) {
-        return broken_rule("wrong_size", "The block at {} (size {}) does not lie inside the {}-byte heap.",
-                           chunk.start, chunk.size, dump.end);
+        return broken_rule(Diagnosis::wrong_size,
+                           "The block at {} (size {}) does not lie inside the {}-byte heap.", chunk.start,
+                           chunk.size, dump.end);
       }
       const int64_t next = is_last ? dump.end : all[i + 1].start;
       if (next < chunk.end) return overlapping(chunk, all[i + 1]);
@@ -296,12 +299,12 @@ class Inspector {
         continue;
       if (returned == chunk.start + reading_.header) {
         return broken_rule(
-            "lost_space",
+            Diagnosis::lost_space,
             "The new block at {} needs {} bytes, but the {} after it are on no list. Split the "
             "block, and put the rest back.",
             chunk.start, chunk.size, next - chunk.end);
       }
-      return broken_rule("lost_space",
+      return broken_rule(Diagnosis::lost_space,
                          "The {} bytes at {} are on no list and in no block, so that space is lost.",
                          next - chunk.end, chunk.end);
     }
@@ -311,17 +314,18 @@ class Inspector {
   static Finding overlapping(const Chunk& first, const Chunk& second) {
     if (first.start == second.start) {
       const bool in_use = first.kind == Chunk::Kind::live || second.kind == Chunk::Kind::live;
-      return broken_rule("stale_list_entry", "The block at {} is {}.", first.start,
+      return broken_rule(Diagnosis::stale_list_entry, "The block at {} is {}.", first.start,
                          in_use ? "in use, but still on a free list" : "on two free lists");
     }
     if (first.kind == Chunk::Kind::live) {
       return broken_rule(
-          "wrong_size",
+          Diagnosis::wrong_size,
           "The block at {} needs {} bytes once rounded to {}, but the next block starts {} bytes on.",
           first.start, first.size, kGranule, second.start - first.start);
     }
-    return broken_rule("wrong_size", "The free block at {} has size {}, so it overlaps the block at {}.",
-                       first.start, first.size, second.start);
+    return broken_rule(Diagnosis::wrong_size,
+                       "The free block at {} has size {}, so it overlaps the block at {}.", first.start,
+                       first.size, second.start);
   }
 
   BrokenRule check_available(const Dump& dump) const {
@@ -331,7 +335,7 @@ class Inspector {
                                      std::pair{"AVAILABLE", "the AVAILABLE line says"}}) {
       const auto claimed = dump.counters.find(name);
       if (claimed != dump.counters.end() && claimed->second == total) continue;
-      return broken_rule("wrong_available", "The free lists hold {} bytes, but {} {}.", total, what,
+      return broken_rule(Diagnosis::wrong_available, "The free lists hold {} bytes, but {} {}.", total, what,
                          claimed == dump.counters.end() ? "nothing" : std::to_string(claimed->second));
     }
     return std::nullopt;

@@ -4,8 +4,6 @@
 
 namespace heapgrade {
 
-constexpr const char* kWrongFit = "wrong_fit";  // the rule for choosing a block
-
 // Checks each step of a binned heap against the rules, starting from the submission's own previous dump.
 //
 // The dump holds the free blocks, as printed. A list named "48-byte bin" is the bin for that size, and

@@ -181,7 +181,8 @@ std::optional<Finding> compare_counters(const std::vector<CounterRule>& rules,
     return Finding{.verdict = Verdict::dump_mismatch,
                    .message = printable(found < wanted ? rule.too_low : rule.too_high),
                    .diff = {{rule.name, draw(wanted), draw(found)}},
-                   .diagnosis = printable_line(rule.diagnosis)};
+                   .diagnosis = diagnosis_named(rule.diagnosis),
+                   .counter_diagnosis = printable_line(rule.diagnosis)};
   }
   return std::nullopt;
 }

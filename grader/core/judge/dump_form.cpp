@@ -267,7 +267,7 @@ Finding wrong_form(const std::string& rule, size_t op) {
               "be judged. " +
               rule,
           .op = op,
-          .diagnosis = kWrongDumpForm};
+          .diagnosis = Diagnosis::wrong_dump_form};
 }
 
 bool can_fail_a_trace(const std::string& counter, const Lab& lab) {

@@ -12,7 +12,8 @@
 namespace heapgrade {
 
 // `model` is the reference's recording of the same trace. Steps before `first_own_step` are the reference's
-// too. A dump in the wrong form ends `recording`, with a finding whose diagnosis is kWrongDumpForm.
+// too. A dump in the wrong form ends `recording`, with a finding whose diagnosis is
+// Diagnosis::wrong_dump_form.
 void put_in_reference_form(Recording& recording, size_t first_own_step, const Recording& model,
                            const Lab& lab);
 

@@ -27,7 +27,7 @@ std::string told_of_prologue(const Trace& trace) {
 std::string told_of_bad_free(const Finding& finding, const Trace& trace) {
   const auto played = std::span(trace.ops).first(finding.op) | std::views::reverse;
   const auto bad = std::ranges::find_if(played, &Op::is_bad_free);
-  if (bad == played.end() || finding.diagnosis == kBadFreeAccepted) return {};
+  if (bad == played.end() || finding.diagnosis == Diagnosis::bad_free_accepted) return {};
   if (bad == played.begin()) return " This free is wrong on purpose. It must be refused, and change nothing.";
   return fmt::format(" Operation {}, {}, was wrong on purpose, and had to change nothing.",
                      played.end() - bad, describe(*bad));
@@ -52,7 +52,8 @@ Failure to_failure(const Finding& finding, const Trace& trace, const CallStack& 
   Failure failure{.op = finding.op,
                   .operation = describe_operation(trace, finding.op),
                   .message = finding.message + told_of_prologue(trace) + told_of_bad_free(finding, trace),
-                  .diagnosis = finding.diagnosis,
+                  .diagnosis = finding.counter_diagnosis.empty() ? std::string(name_of(finding.diagnosis))
+                                                                 : finding.counter_diagnosis,
                   .diff = finding.diff};
   if (!stack.empty()) {
     failure.location = stack.front();

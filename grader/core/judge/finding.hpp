@@ -12,10 +12,6 @@ namespace heapgrade {
 
 struct Disagreement;
 
-// Diagnoses.
-constexpr const char* kBadFreeAccepted = "bad_free_accepted";
-constexpr const char* kWrongDumpForm = "wrong_dump_form";
-
 // Why a trace did not pass.
 struct Finding {
   Verdict verdict = Verdict::crash;
@@ -23,7 +19,8 @@ struct Finding {
   size_t op = 0;  // from 1; 0 is loading and initialisation
   std::vector<uint64_t> frames;
   std::vector<DiffRow> diff;
-  std::string diagnosis;          // the name of the mistake, where one fits
+  Diagnosis diagnosis = Diagnosis::none;
+  std::string counter_diagnosis;  // the name that lab.toml gives, if one of its counters is wrong
   bool is_own_complaint = false;  // the code itself objected: by its answer, an assertion, abort or exit
   uint64_t in_hole = 0;           // an address that was written though it is not mapped
   std::optional<SourceLocation> stated_place;  // the file and line that a panic's own message gives
@@ -31,7 +28,7 @@ struct Finding {
   std::shared_ptr<const Disagreement> disagreement;  // if its dump differs from the reference's
 
   // Whether the fault is in how a plugin describes its heap, and not in the heap.
-  bool is_of_dump_function() const { return diagnosis == kWrongDumpForm; }
+  bool is_of_dump_function() const { return diagnosis == Diagnosis::wrong_dump_form; }
 };
 
 // `stack` is that of its frames, which takes a look at the plugin's debug information.

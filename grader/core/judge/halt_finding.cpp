@@ -77,24 +77,25 @@ Finding misused_libc(const hg_stop& stop) {
   const auto byte = static_cast<int64_t>(stop.address);
   const std::string block =
       fmt::format("a block of {} from malloc", counted(static_cast<uint32_t>(stop.number), "byte"));
-  const auto misuse = [](const char* diagnosis, std::string message) {
+  const auto misuse = [](Diagnosis diagnosis, std::string message) {
     return Finding{.verdict = Verdict::crash, .message = std::move(message), .diagnosis = diagnosis};
   };
   if (stop.kind == HG_STOP_USE_AFTER_FREE) {
     return misuse(
-        "use_after_free",
+        Diagnosis::use_after_free,
         fmt::format("Your code used byte {} of {} after freeing it. Take what you need from a block "
                     "before you free it, and leave no pointer to it behind.",
                     byte, block));
   }
   if (stop.kind == HG_STOP_OVERRUN) {
-    return misuse("overrun",
+    return misuse(Diagnosis::overrun,
                   fmt::format("Your code used byte {} of {}, which is past its end. Check the size that "
                               "you asked for: is it that of the struct, or of a pointer to it?",
                               byte, block));
   }
-  if (byte == 0) return misuse("double_free", fmt::format("Your code freed {} a second time.", block));
-  return misuse("bad_free",
+  if (byte == 0)
+    return misuse(Diagnosis::double_free, fmt::format("Your code freed {} a second time.", block));
+  return misuse(Diagnosis::bad_free,
                 fmt::format("Your code freed a pointer to byte {} of {}, not to its start.", byte, block));
 }
 
@@ -193,7 +194,7 @@ Finding stopped(const Halt& halt, const Lab& lab) {
   }
 }
 
-Finding timeout(const char* diagnosis, std::string message) {
+Finding timeout(Diagnosis diagnosis, std::string message) {
   return {.verdict = Verdict::timeout, .message = std::move(message), .diagnosis = diagnosis};
 }
 
@@ -207,12 +208,12 @@ std::string in_words(uint64_t work) {
 Finding unfinished_operation(const Halt& halt, const std::string& limit) {
   if (halt.stop.kind == HG_STOP_ENDLESS) {
     return timeout(
-        "endless_loop",
+        Diagnosis::endless_loop,
         "Your code is in an endless loop: it keeps coming back to exactly the same state. Look for a "
         "cycle in a list, or a block of size 0.");
   }
   return timeout(
-      "slow_operation",
+      Diagnosis::slow_operation,
       fmt::format("This one operation was stopped after {}. It was not seen to repeat itself, so it "
                   "may only be very slow. Look for a debugging check left switched on, or a loop whose "
                   "bound is wrong.",
@@ -221,7 +222,7 @@ Finding unfinished_operation(const Halt& halt, const std::string& limit) {
 
 Finding slow_trace(const std::string& limit) {
   return timeout(
-      kSlowTrace,
+      Diagnosis::slow_trace,
       fmt::format("Your code is too slow: its operations were finishing, but together they used up the "
                   "trace's {}. Remove debugging output and heap checks, or search fewer blocks.",
                   limit));
@@ -268,7 +269,7 @@ Finding explain(const Halt& halt, const Lab& lab) {
 
 Finding halt_finding(const Halt& halt, const PluginUnderTest& subject) {
   Finding finding = explain(halt, subject.lab);
-  if (finding.verdict == Verdict::timeout && finding.diagnosis != kSlowTrace &&
+  if (finding.verdict == Verdict::timeout && finding.diagnosis != Diagnosis::slow_trace &&
       subject.lab.heap.source == HeapSource::system)
     finding.message += " Or does it go on asking for memory, even once there is none left?";
   finding.is_own_complaint = is_own_complaint(halt);

@@ -131,7 +131,7 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
 
   // Choosing wrongly is not next fit, even where it happens to look like it.
   if (std::ranges::any_of(best, [](const Outcome& outcome) {
-        return outcome.finding && outcome.finding->diagnosis == kWrongFit;
+        return outcome.finding && outcome.finding->diagnosis == Diagnosis::wrong_fit;
       })) {
     for (Outcome& outcome : best) outcome.features.erase(Feature::next_fit);
   }

@@ -54,7 +54,7 @@ std::optional<Finding> Ledger::apply(const hg_change& change) {
       .message = fmt::format("Your code gave back {} at {}, though block {} is still in use there.",
                              byte_count(pages.size), place(pages.address),
                              describe(*live_block_within(pages.address, pages.address + pages.size))),
-      .diagnosis = "unmapped_live_block"};
+      .diagnosis = Diagnosis::unmapped_live_block};
 }
 
 std::optional<Finding> Ledger::enter(const Op& op, const hg_reply& reply, bool null_allowed,

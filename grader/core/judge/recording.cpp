@@ -94,7 +94,8 @@ class Recorder {
   std::optional<Finding> check(size_t op, const Dump& dump) {
     // The next search of that list might never end.
     if (dump.has_cycle())
-      return Finding{Verdict::heap_inconsistent, "A free list goes round in a cycle.", op, {}, {}, "cycle"};
+      return Finding{
+          Verdict::heap_inconsistent, "A free list goes round in a cycle.", op, {}, {}, Diagnosis::cycle};
     if (entries_ > kMaxEntries)
       return Finding{Verdict::skipped,
                      "the dumps up to here hold two million blocks in all, which is the limit", op};

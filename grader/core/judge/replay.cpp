@@ -228,7 +228,7 @@ Finding Replay::explain(const Halt& halt) {
           {.verdict = Verdict::heap_inconsistent,
            .message = fmt::format(
                "Your free returned an error, though block #{} was in use and the pointer was its own.", id),
-           .diagnosis = "good_free_refused"});
+           .diagnosis = Diagnosis::good_free_refused});
     case HG_STOP_LOST_DATA:
       return found({Verdict::realloc_lost_data,
                     fmt::format("Byte {} of block #{} changed. A realloc must keep the block's contents, up "

@@ -20,7 +20,7 @@ bool stands_apart(const Report& report, const TraceResult& trace) {
       failure.operation == "reading the answer" ||
       std::ranges::any_of(report.files, [&](const std::string& file) { return file.ends_with(trace.name); });
   const bool is_told = std::ranges::count(report.minimal_traces, trace.verdict, &MinimalTrace::verdict) != 0;
-  return is_answer || trace.verdict == Verdict::skipped || failure.diagnosis == kSlowTrace ||
+  return is_answer || trace.verdict == Verdict::skipped || failure.has(Diagnosis::slow_trace) ||
          (trace.verdict == Verdict::out_of_memory && !is_told);
 }
 

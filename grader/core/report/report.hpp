@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "grader/core/report/diagnosis.hpp"
+
 namespace heapgrade {
 
 // docs/students/reports.md describes every field. Text that came from a submission is already `printable`.
@@ -68,8 +70,6 @@ inline std::string_view name_of(Status status) {
   return kStatusNames.at(static_cast<size_t>(status));
 }
 
-constexpr const char* kSlowTrace = "slow_trace";  // a diagnosis
-
 struct SourceLocation {
   std::string file;  // empty, with line 0, for a plugin without debug information
   uint64_t line = 0;
@@ -90,10 +90,12 @@ struct Failure {
   uint64_t op = 0;  // from 1; 0 is loading and initialisation
   std::string operation;
   std::string message;
-  std::string diagnosis;
+  std::string diagnosis;  // the name of a Diagnosis, or one that the lab defines
   std::optional<SourceLocation> location;
   CallStack callers;  // of that location
   std::vector<DiffRow> diff;
+
+  bool has(Diagnosis wanted) const { return diagnosis == name_of(wanted); }
 };
 
 // Where the heap's bytes were when most payload was live. They add up to the heap's final size.

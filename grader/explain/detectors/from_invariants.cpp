@@ -144,32 +144,32 @@ std::vector<Dump::Block> differing_blocks(const Dump& expected, const Dump& actu
 }
 
 struct Suspicion {
-  std::string_view diagnosis;
+  Diagnosis diagnosis = Diagnosis::none;
   std::map<FunctionRole, double> roles;
   double entry = 0.15;
   double tags = 0.7;  // the weight of whoever last wrote the tags of the first block that differs
 };
 
-Suspicion suspicion_for(std::string_view diagnosis) {
+Suspicion suspicion_for(Diagnosis diagnosis) {
   static const std::vector<Suspicion> all{
-      {"missed_left_merge", {{merging, 1.2}}, 0.3, 0.3},
-      {"missed_right_merge", {{merging, 1.2}}, 0.3, 0.3},
-      {"wrong_fit", {{searching, 1.2}, {binning, 0.2}}, 0.2, 0},
-      {"wrong_address", {}, 1, 0},
-      {"wrong_growth", {{growing, 0.7}}, 0.4, 0},
-      {"needless_move", {}, 1, 0},
-      {"did_not_split", {{splitting, 0.8}}, 0.15, 0.5},
-      {"needless_split", {{splitting, 0.8}}, 0.15, 0.5},
-      {"wrong_size", {{sizing, 0.9}, {splitting, 0.2}}, 0.25, 0.4},
-      {"lost_space", {{splitting, 0.3}, {merging, 0.2}}, 0.05},
-      {"broken_back_link", {{listing, 0.8}, {unlisting, 0.7}}},
-      {"list_out_of_order", {{listing, 0.8}, {merging, 0.2}}},
-      {"cycle", {{listing, 0.6}, {merging, 0.4}}},
-      {"stale_list_entry", {{merging, 0.6}, {splitting, 0.5}, {unlisting, 0.5}}},
-      {"wrong_list", {{binning, 1}, {listing, 0.5}}, 0.4},
-      {"header_footer_disagree", {}, 0.15, 1},
-      {"stale_preceding_used", {}, 0.3, 1},
-      {"wrong_state", {}, 0.3, 1},
+      {Diagnosis::missed_left_merge, {{merging, 1.2}}, 0.3, 0.3},
+      {Diagnosis::missed_right_merge, {{merging, 1.2}}, 0.3, 0.3},
+      {Diagnosis::wrong_fit, {{searching, 1.2}, {binning, 0.2}}, 0.2, 0},
+      {Diagnosis::wrong_address, {}, 1, 0},
+      {Diagnosis::wrong_growth, {{growing, 0.7}}, 0.4, 0},
+      {Diagnosis::needless_move, {}, 1, 0},
+      {Diagnosis::did_not_split, {{splitting, 0.8}}, 0.15, 0.5},
+      {Diagnosis::needless_split, {{splitting, 0.8}}, 0.15, 0.5},
+      {Diagnosis::wrong_size, {{sizing, 0.9}, {splitting, 0.2}}, 0.25, 0.4},
+      {Diagnosis::lost_space, {{splitting, 0.3}, {merging, 0.2}}, 0.05},
+      {Diagnosis::broken_back_link, {{listing, 0.8}, {unlisting, 0.7}}},
+      {Diagnosis::list_out_of_order, {{listing, 0.8}, {merging, 0.2}}},
+      {Diagnosis::cycle, {{listing, 0.6}, {merging, 0.4}}},
+      {Diagnosis::stale_list_entry, {{merging, 0.6}, {splitting, 0.5}, {unlisting, 0.5}}},
+      {Diagnosis::wrong_list, {{binning, 1}, {listing, 0.5}}, 0.4},
+      {Diagnosis::header_footer_disagree, {}, 0.15, 1},
+      {Diagnosis::stale_preceding_used, {}, 0.3, 1},
+      {Diagnosis::wrong_state, {}, 0.3, 1},
   };
   const auto found = std::ranges::find(all, diagnosis, &Suspicion::diagnosis);
   return found == all.end() ? Suspicion{.entry = 0.5} : *found;

@@ -32,12 +32,13 @@ constexpr uint64_t kBriefOperationWork = 5'000'000;
 bool same_kind(const Finding& one, const Finding& other) {
   // Under the brief limit, nothing finds out whether a loop is endless.
   return one.verdict == other.verdict &&
-         (one.verdict == Verdict::timeout || one.diagnosis == other.diagnosis);
+         (one.verdict == Verdict::timeout ||
+          (one.diagnosis == other.diagnosis && one.counter_diagnosis == other.counter_diagnosis));
 }
 
 // Wasting a whole heap, or a whole trace's time, takes many operations, however they are chosen.
 bool can_be_short(const Finding& finding) {
-  return finding.verdict != Verdict::skipped && finding.diagnosis != kSlowTrace &&
+  return finding.verdict != Verdict::skipped && finding.diagnosis != Diagnosis::slow_trace &&
          (finding.verdict != Verdict::out_of_memory || finding.op <= kLongest);
 }
 
@@ -154,6 +155,7 @@ class Minimiser {
     if (submission_.brief_operation_time) {
       minimal.finding.message = original.message;
       minimal.finding.diagnosis = original.diagnosis;
+      minimal.finding.counter_diagnosis = original.counter_diagnosis;
     }
     return true;
   }
