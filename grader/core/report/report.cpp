@@ -16,8 +16,9 @@ bool Report::passed() const {
 
 bool stands_apart(const Report& report, const TraceResult& trace) {
   const Failure failure = trace.failure.value_or(Failure{});
+  // Only an answer that could not be read has a failure but no operations.
   const bool is_answer =
-      failure.operation == "reading the answer" ||
+      (trace.failure && !trace.ops) ||
       std::ranges::any_of(report.files, [&](const std::string& file) { return file.ends_with(trace.name); });
   const bool is_told = std::ranges::count(report.minimal_traces, trace.verdict, &MinimalTrace::verdict) != 0;
   return is_answer || trace.verdict == Verdict::skipped || failure.has(Diagnosis::slow_trace) ||

@@ -158,28 +158,35 @@ class SuspectWording {
   CodeMap& code_;
 };
 
-// "mm.c: In function 'place':", then "mm.c:12:5: warning: 'size' is used uninitialized [-Wuninitialized]"
-std::vector<Suspect> warned_of(std::string_view warnings, const std::string& trace) {
-  std::vector<Suspect> suspects;
+struct CompilerWarning {
+  Suspect suspect;
+  bool is_certain = false;  // the behaviour is undefined on every path, not only on some
+};
+
+// gcc writes "mm.c: In function 'place':", then "mm.c:12:5: warning: 'size' is used uninitialized
+// [-Wuninitialized]"
+std::vector<CompilerWarning> warned_of(std::string_view warnings, const std::string& trace) {
+  std::vector<CompilerWarning> found;
   std::string function;
   while (!warnings.empty()) {
     std::string_view line = take_until(warnings, '\n');
-    const bool matters = line.ends_with("uninitialized]") || line.ends_with("[-Wreturn-type]") ||
-                         line.ends_with("[-Wreturn-local-addr]");
+    const bool is_certain = line.ends_with("[-Wuninitialized]") || line.ends_with("[-Wreturn-local-addr]");
+    const bool matters = is_certain || line.ends_with("uninitialized]") || line.ends_with("[-Wreturn-type]");
     const std::string file(take_until(line, ':'));
     if (line.starts_with(" In function '")) function = line.substr(14, line.rfind('\'') - 14);
     const auto number = parse_integer(take_until(line, ':'));
     if (!matters || !number || !parse_integer(take_until(line, ':')) ||
         trim(take_until(line, ':')) != "warning")
       continue;
-    suspects.push_back(
-        {.file = file,
-         .line = static_cast<uint64_t>(*number),
-         .function = function,
-         .trace = trace,
-         .reason = fmt::format("The compiler warns: {}.", printable_line(trim(take_until(line, '['))))});
+    const Suspect suspect{
+        .file = file,
+        .line = static_cast<uint64_t>(*number),
+        .function = function,
+        .trace = trace,
+        .reason = fmt::format("The compiler warns: {}.", printable_line(trim(take_until(line, '['))))};
+    found.push_back({suspect, is_certain});
   }
-  return suspects;
+  return found;
 }
 
 }  // namespace
@@ -217,11 +224,9 @@ std::vector<Suspect> named_by_lab(const Finding& finding, const Trace& trace, co
 }
 
 void add_warning(std::string_view warnings, bool varies, std::vector<Suspect>& suspects) {
-  for (const Suspect& warned : warned_of(warnings, "")) {
+  for (const auto& [warned, is_certain] : warned_of(warnings, "")) {
     const auto suspect = std::ranges::find(suspects, warned.function, &Suspect::function);
-    const bool is_sure = warned.reason.ends_with(" is used uninitialized.") ||
-                         warned.reason.ends_with(" address of local variable.");
-    if (suspect == suspects.end() || !(varies || is_sure)) continue;
+    if (suspect == suspects.end() || !(varies || is_certain)) continue;
     suspect->line = warned.line;
     suspect->reason =
         warned.reason + " That is undefined behaviour, in a function that had a part in the failure.";
@@ -244,7 +249,7 @@ std::vector<Suspect> undefined_suspects(const FaultSearch& search, CodeMap& code
     for (Suspect& suspect : suspects) suspect.reason = wrong_step->sentence;
   }
   const size_t last = access_log.ops.size() - 1;
-  for (Suspect& suspect : warned_of(warnings, access_log.trace.name)) {
+  for (auto& [suspect, is_certain] : warned_of(warnings, access_log.trace.name)) {
     if (suspects.size() == kMostSuspects) break;
     suspect.op = last;
     suspect.operation = describe_operation(access_log.trace, last);

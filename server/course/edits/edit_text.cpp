@@ -10,7 +10,8 @@ namespace {
 
 // "due: 2026-03-06 -> 2026-03-08"
 std::string from_to(const std::string& what, const std::string& before, const std::string& after) {
-  return what + ": " + (before.empty() ? "none" : before) + " -> " + (after.empty() ? "none" : after);
+  return fmt::format("{}: {}{}{}", what, before.empty() ? "none" : before, kEditArrow,
+                     after.empty() ? "none" : after);
 }
 
 // For a value that is a number and a remark.

@@ -6,6 +6,9 @@
 
 namespace heapgrade::course {
 
+// In the text of an edit, this stands between the old value and the new.
+constexpr std::string_view kEditArrow = " -> ";
+
 // "style: none -> 7.5 (Clear)"
 std::string describe_edit(Course& course, const Fact& fact, const std::string& before,
                           const std::string& after);

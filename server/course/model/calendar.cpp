@@ -2,6 +2,7 @@
 
 #include <date/tz.h>
 #include <fmt/core.h>
+#include <algorithm>
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
@@ -108,6 +109,19 @@ store::Time Calendar::read(std::string_view text, seconds for_day, seconds for_m
                                  iso(zone_->to_sys(local, date::choose::latest))));
   }
   return zone_->to_sys(local);
+}
+
+std::optional<store::Time> Calendar::iso_time_at_start(std::string_view text) const {
+  constexpr std::string_view kShape = "0000-00-00T00:00:00+00:00";
+  const auto fits = [](char wanted, unsigned char found) {
+    return wanted == found || (wanted == '0' && std::isdigit(found) != 0) || (wanted == '+' && found == '-');
+  };
+  if (!std::ranges::equal(kShape, text.substr(0, kIsoLength), fits)) return std::nullopt;
+  try {
+    return parse(std::string(text.substr(0, kIsoLength)));
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
 }
 
 std::string Calendar::iso(store::Time time) const {

@@ -32,6 +32,9 @@ class Calendar {
   store::Time parse_deadline(std::string_view text) const;
   // "2026-03-06T23:59:00-05:00"
   std::string iso(store::Time time) const;
+  static constexpr size_t kIsoLength = 25;
+  // Returns the time that `text` starts with, if that is written as `iso` writes it, in any zone.
+  std::optional<store::Time> iso_time_at_start(std::string_view text) const;
   // "Fri 6 Mar 2026, 23:59 EST"
   std::string in_words(store::Time time) const;
 

@@ -1,8 +1,8 @@
 #include "server/web/parts/preview.hpp"
 
-#include <regex>
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
+#include "server/course/edits/edit_text.hpp"
 
 namespace heapgrade::web {
 namespace {
@@ -16,19 +16,20 @@ std::string key_of(const std::string& action, const std::string& ticket) {
 }  // namespace
 
 std::string with_times_in_words(const std::string& text, const course::Calendar& calendar) {
-  static const std::regex iso(R"(20[0-3]\d-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d)");
-  static const std::regex arrow(" -> ");
   std::string words;
-  auto done = text.begin();
-  for (std::sregex_iterator each(text.begin(), text.end(), iso), end; each != end; ++each) {
-    try {
-      const std::string time = calendar.deadline_in_words(calendar.parse(each->str()));
-      words.append(done, (*each)[0].first).append(time);
-      done = (*each)[0].second;
-    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it was part of someone's comment
+  for (std::string_view rest = text; !rest.empty();) {
+    if (const auto time = calendar.iso_time_at_start(rest)) {
+      words += calendar.deadline_in_words(*time);
+      rest.remove_prefix(course::Calendar::kIsoLength);
+    } else if (rest.starts_with(course::kEditArrow)) {
+      words += " → ";
+      rest.remove_prefix(course::kEditArrow.size());
+    } else {
+      words += rest.front();
+      rest.remove_prefix(1);
     }
   }
-  return std::regex_replace(words.append(done, text.end()), arrow, " → ");
+  return words;
 }
 
 PlanModel plan_model(const course::PlanView& plan, const course::Calendar& calendar, size_t most_rows) {

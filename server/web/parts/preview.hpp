@@ -22,7 +22,8 @@ struct PreviewPage {
 HEAPGRADE_DESCRIBE(PreviewPage, head, plan, warnings, fields);
 
 PlanModel plan_model(const course::PlanView& plan, const course::Calendar& calendar, size_t most_rows = 1000);
-// The audit log writes times for programs.
+// The audit log and the API give times in ISO 8601, inside stored text. This rewrites them for people to
+// read.
 std::string with_times_in_words(const std::string& text, const course::Calendar& calendar);
 
 // A page cannot choose a file again for its reader, so the server keeps them for an hour. Returns their
