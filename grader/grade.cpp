@@ -1,365 +1,87 @@
 #include "grader/grade.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <future>
-
 #include "grader/base/error.hpp"
-#include "grader/base/parallel.hpp"
-#include "grader/base/text.hpp"
-#include "grader/core/compile/compile.hpp"
-#include "grader/core/compile/locate.hpp"
-#include "grader/core/compile/prebuilt.hpp"
-#include "grader/core/judge/baseline.hpp"
-#include "grader/core/judge/checker.hpp"
-#include "grader/core/judge/exercise.hpp"
-#include "grader/core/judge/halt_finding.hpp"
-#include "grader/core/judge/validity.hpp"
 #include "grader/core/lab/load.hpp"
-#include "grader/core/lab/score.hpp"
-#include "grader/explain/advice/advice.hpp"
-#include "grader/explain/explain.hpp"
 #include "grader/explain/lab_guess/guess_lab.hpp"
-#include "grader/explain/mistakes/diagnose.hpp"
 #include "grader/explain/mistakes/minimal.hpp"
 
 namespace heapgrade {
 namespace {
 
-// Loads a plugin once with no trace in sight, so that what it says of itself is safe to pass on.
-void check_abi(const PluginUnderTest& subject) {
-  Runner runner(subject, {}, {}, RunKind::plain);
-  const auto halt = runner.load();
-  if (!halt && subject.lab.dump && !runner.has_dump())
-    throw InputError(
-        "This lab compares heap dumps, but the plugin has no dump function. Set `dump` in its table. The "
-        "lab's "
-        "specification says what to report, and a plugin starter has one that works.");
-  if (!halt) return;
-  // Any other misbehaviour gets its verdict on each trace.
-  if (const Finding finding = halt_finding(*halt, subject); finding.verdict == Verdict::init_failed)
-    throw InputError(finding.message);
+enum class OnShortage : uint8_t { go_on, give_up };
+
+// Runs one step of explaining. If the step throws, the report says so, and is otherwise left as it was.
+void attempt(Report& report, const std::function<void()>& step, OnShortage on_shortage = OnShortage::go_on) {
+  try {
+    step();
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const std::exception& error) {
+    if (on_shortage == OnShortage::give_up && is_shortage(error)) throw;
+    const std::string note =
+        "The grader could not make part of its explanation. That does not affect the score.";
+    if (report.notes.empty() || report.notes.back() != note) report.notes.push_back(note);
+  }
 }
 
-TraceResult to_result(const Trace& trace, const Outcome& outcome, const CallStack& stack) {
-  TraceResult result{.name = trace.name, .hidden = trace.hidden, .ops = trace.ops.size()};
-  result.utilization = outcome.utilization;
-  result.heap_bytes = outcome.heap_bytes;
-  result.work = outcome.work;
-  result.cpu_ms = outcome.cpu_ms;
-  result.flags = outcome.flags;
-  result.output = outcome.output;
-  result.notes = trace.warnings;
-  result.notes.insert(result.notes.end(), outcome.notes.begin(), outcome.notes.end());
-  if (outcome.finding) {
-    result.verdict = outcome.finding->verdict;
-    result.failure = to_failure(*outcome.finding, trace, stack);
+void add_mistakes(const ScoredSubmission& scored, const explain::NamedMistakes& mistakes, Report& report) {
+  for (const auto& [trace, finding] : mistakes) {
+    std::optional<Failure>& failure = report.traces.at(trace).failure;
+    if (!failure) continue;
+    const Failure named = to_failure(finding, scored.traces.at(trace));
+    failure->message = named.message;
+    failure->diagnosis = named.diagnosis;
+    failure->diff = named.diff;
   }
-  return result;
 }
 
-bool is_damage(const TraceResult& result) {
-  return result.failed() && result.verdict != Verdict::out_of_memory &&
-         !result.failure.value_or(Failure{}).has(Diagnosis::slow_trace);
+void add_review(explain::Review review, Report& report) {
+  report.advice = std::move(review.advice);
+  for (const auto& [trace, space] : review.spaces) report.traces.at(trace).space = space;
 }
 
-class Grading {
- public:
-  // `traces` may be empty until `read_traces` has been called.
-  Grading(
-      const Lab& lab, const std::vector<Trace>& traces, const Resources& resources,
-      std::function<void()> read_traces = [] {})
-      : lab_(lab),
-        traces_(traces),
-        read_traces_(std::move(read_traces)),
-        resources_(resources),
-        compiler_(lab, resources.cache, resources.stop) {
-    report_.lab = lab.name;
-    report_.lab_version = lab.version;
-    report_.max_score = lab.max_score();
-  }
-
-  Report run(const FileSet& upload, const SubmissionRules& rules, const ScoreListener& on_scored = {}) && {
-    Submission submission;
-    std::optional<Plugin> plugin;
-    try {
-      submission = open_submission(rules, upload);
-      plugin = make_plugin(submission);
-    } catch (const InputError& error) {
-      need_traces();  // a fault in them is not the submission's
-      report_.status = Status::rejected;
-      report_.message = error.what();
-    }
-    if (!plugin) report_.message += explain::suggest_lab(lab_, upload);
-    if (!plugin) return std::move(report_);
-
-    const PluginUnderTest subject{lab_, *plugin, resources_.stop};
-    Judge judge({.lab = lab_, .plugin = *plugin, .stop = resources_.stop, .runner_pool = &runner_pool_},
-                reference_);
-    std::vector<Outcome> outcomes = judge.judge_all(traces_, resources_.threads);
-    runner_pool_.dismiss();
-    try_checker(subject, submission, outcomes);
-    name_mistakes(judge, outcomes);
-    add_results(*plugin, outcomes);
-    add_reference_measures();
-    add_exercises(submission.answers);
-    score_report(lab_, scorings_, report_);
-    if (resources_.explains) add_advice(outcomes, submission.plugin.has_value());
-    if (resources_.explains && explain::is_worth_cutting_down(traces_, outcomes)) {
-      if (on_scored) on_scored(report_);
-      explain::explain_failures({subject, reference_, judge.variant(), traces_, outcomes, compiler_,
-                                 submission.sources, build_, own_files_},
-                                resources_, report_);
-    }
-    return std::move(report_);
-  }
-
- private:
-  void need_traces() {
-    if (!baselines_.empty()) return;
-    read_traces_();
-    baselines_.resize(traces_.size());
-  }
-
-  // What can be done while the submission compiles. Once it `is_built`, the rest is left until it is needed.
-  void prepare(const std::function<bool()>& is_built) {
-    need_traces();
-    report_.toolchain = compiler_.toolchain();
-    compiler_.adapter();
-    if (lab_.traits.needs_reference) reference_ = compiler_.reference();
-    for (size_t i = 0; i < traces_.size() && lab_.traits.is_scored_against_reference && !is_built(); ++i)
-      baseline_for(i);
-    runner_pool_.prepare(traces_, resources_.threads, is_built);
-  }
-
-  std::optional<Plugin> make_plugin(const Submission& submission) {
-    const bool has_spare_core = resources_.threads > 1;
-    auto building = std::async(has_spare_core ? std::launch::async : std::launch::deferred, [&] {
-      return submission.sources ? compiler_.build(*submission.sources, resources_.threads)
-                                : accept_prebuilt(lab_, submission.plugin.value_or(""), resources_.stop);
-    });
-    prepare([&] { return building.wait_for(std::chrono::seconds(0)) != std::future_status::timeout; });
-    Build& build = build_ = building.get();
-    note_files(submission, build);
-    if (!build.second_compiler.empty()) report_.toolchain = build.second_compiler;
-    report_.compiler_output = build.output;
-    report_.message = build.problem;
-    if (!build.advice.empty()) report_.notes.push_back(build.advice);
-    if (build.plugin) report_.repeatable = build.plugin->speed != SpeedMeasure::time;
-    if (build.plugin && !build.unmeterable.empty()) {
-      report_.flags.push_back(
-          fmt::format("This code's work cannot be counted, because it uses {}. It earns no points for speed "
-                      "until that is taken out.",
-                      build.unmeterable));
-    }
-    if (!build.plugin) report_.status = Status::compile_error;
-    if (build.plugin && build.plugin->has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
-    return std::move(build.plugin);
-  }
-
-  // Some courses' skeletons switch the checker on with a macro, so one that seems idle is tried with that
-  // too.
-  void try_checker(const PluginUnderTest& subject, const Submission& submission,
-                   std::vector<Outcome>& outcomes) const {
-    std::vector<size_t> tried;
-    for (size_t i = 0; i < traces_.size(); ++i) {
-      const bool is_wanted = std::ranges::any_of(lab_.parts, [&](const Part& part) {
-        return part.measure == Measure::checker && lab_.feeds(part, traces_[i].name);
-      });
-      if (is_wanted && !outcomes[i].finding) tried.push_back(i);
-    }
-    const auto try_all = [&](const PluginUnderTest& each) {
-      std::vector<CheckerResult> results(tried.size());
-      for_each_index(tried.size(), resources_.threads,
-                     [&](size_t n) { results[n] = judge_checker(each, traces_[tried[n]]); });
-      return results;
-    };
-    std::vector<CheckerResult> results = try_all(subject);
-    const bool is_idle =
-        std::ranges::any_of(results, [](const CheckerResult& result) { return result.features.size() == 1; });
-    if (const auto debug = is_idle ? build_with_checker_macro(submission) : std::nullopt) {
-      const auto better = [](const CheckerResult& one, const CheckerResult& other) {
-        return other.features.size() > one.features.size() ? other : one;
-      };
-      std::ranges::transform(results, try_all({lab_, *debug, resources_.stop}), results.begin(), better);
-    }
-    for (size_t n = 0; n < tried.size(); ++n) {
-      outcomes[tried[n]].features.merge(results[n].features);
-      if (!results[n].note.empty()) outcomes[tried[n]].notes.push_back(results[n].note);
-    }
-  }
-
-  std::optional<Plugin> build_with_checker_macro(const Submission& submission) const {
-    const std::string& macro = lab_.build.checker_macro;
-    const auto tests_it = [&](const auto& file) { return file.second.find(macro) != std::string::npos; };
-    if (macro.empty() || !submission.sources || std::ranges::none_of(submission.sources->files, tests_it))
-      return std::nullopt;
-    Lab debugging = lab_;
-    debugging.build.flags.push_back("-D" + macro);
-    return Compiler(debugging, resources_.cache, resources_.stop)
-        .build(*submission.sources, resources_.threads)
-        .plugin;
-  }
-
-  void name_mistakes(const Judge& judge, std::vector<Outcome>& outcomes) const {
-    for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
-      auto& finding = outcomes[i].finding;
-      if (!finding) return;
-      explain::diagnose(*finding, lab_, traces_[i]);
-      explain::name_pinned_choice(*finding, judge, traces_[i]);
-    });
-  }
-
-  void note_files(const Submission& submission, const Build& build) {
-    if (submission.sources) {
-      for (const auto& [name, path] : submission.sources->paths) {
-        if (std::ranges::count(build.unused_helpers, name) != 0) continue;
-        own_files_.insert(std::filesystem::path(name).filename());
-        if (std::ranges::count(report_.files, path) == 0) report_.files.push_back(path);
-      }
-    }
-    report_.files.insert(report_.files.end(), submission.other_paths.begin(), submission.other_paths.end());
-    report_.passed_over = submission.passed_over;
-  }
-
-  void add_results(const Plugin& plugin, const std::vector<Outcome>& outcomes) {
-    // Hidden traces are looked up apart, or they could crowd a public one's location out of the answer.
-    std::array<std::vector<CallStack>, 2> stacks;
-    for (const bool hidden : {false, true}) {
-      std::vector<Backtrace> backtraces(traces_.size());
-      for (size_t i = 0; i < traces_.size(); ++i) {
-        if (const auto& finding = outcomes[i].finding; finding && traces_[i].hidden == hidden)
-          backtraces[i] = finding->frames;
-      }
-      stacks.at(hidden ? 1 : 0) = locate(plugin, backtraces, own_files_, resources_.stop);
-    }
-    for (size_t i = 0; i < traces_.size(); ++i) {
-      const Trace& trace = traces_[i];
-      report_.traces.push_back(to_result(trace, outcomes[i], stacks.at(trace.hidden ? 1 : 0)[i]));
-      scorings_.push_back({trace.weight, trace.scores_utilization && trace.peak_bytes > 0, trace.scores_speed,
-                           outcomes[i].features, reuse_on(trace, outcomes[i].heap_bytes),
-                           !plugin.has_own_entry});
-    }
-    for (const Part& part : lab_.parts) {
-      if (part.judged_by_adapter && plugin.has_own_entry)
-        report_.notes.push_back(fmt::format(
-            "The part \"{}\" can be judged only in source, so it is left out, and the others count for more.",
-            printable_line(part.name)));
-    }
-  }
-
-  // Whether an answer was sent that counts towards the same part.
-  bool is_partly_answered(const Exercise& exercise, const FileSet& answers) const {
-    return std::ranges::any_of(lab_.parts, [&](const Part& part) {
-      return lab_.only_makes_up(part) && lab_.feeds(part, exercise.file) &&
-             std::ranges::any_of(answers, [&](const auto& answer) { return lab_.feeds(part, answer.first); });
-    });
-  }
-
-  void add_exercises(const FileSet& answers) {
-    for (const Exercise& exercise : lab_.exercises) {
-      const auto answer =
-          answers.contains(exercise.file) ? std::optional(answers.at(exercise.file)) : std::nullopt;
-      if (!answer && !lab_.submission.answers_required && !is_partly_answered(exercise, answers)) continue;
-      report_.traces.push_back(judge_exercise({lab_, reference_, resources_.stop}, exercise, answer));
-      scorings_.push_back({.scores_utilization = false, .scores_speed = false});
-    }
-  }
-
-  const Baseline& baseline_for(size_t i) {
-    std::optional<Baseline>& baseline = baselines_[i];
-    if (!baseline)
-      baseline = reference_baseline({lab_, reference_, resources_.stop}, traces_[i], resources_.cache,
-                                    compiler_.cache_key("mark"));
-    return *baseline;
-  }
-
-  // Where the reference cannot serve a trace, there is no mark to fall short of.
-  void add_reference_measures() {
-    if (!lab_.traits.is_scored_against_reference) return;
-    for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
-      TraceResult& result = report_.traces[i];
-      if (!result.heap_bytes || baseline_for(i).heap_bytes == 0) return;
-      if (result.utilization)
-        result.reference_utilization =
-            static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(baseline_for(i).heap_bytes);
-      if (result.work) result.reference_work = baseline_for(i).work;
-      if (!result.cpu_ms) return;
-      // Times compare only within one run, and with the same checking on both sides.
-      Plugin timed = reference_;
-      timed.speed = SpeedMeasure::time;
-      result.reference_cpu_ms = judge_validity({lab_, timed, resources_.stop}, traces_[i]).cpu_ms;
-    });
-  }
-
-  // Such as alignment, or a bad free. Code that fails it can still be sound enough for advice.
-  bool tests_a_rule_apart(const Trace& trace, const TraceResult& result) const {
-    const auto measures_it = [&](const Part& part) {
-      return part.measure != Measure::pass && lab_.feeds(part, trace.name);
-    };
-    const bool is_of_rule = result.verdict == Verdict::misaligned ||
-                            result.verdict == Verdict::heap_inconsistent || !trace.settings.empty() ||
-                            std::ranges::any_of(trace.ops, &Op::is_bad_free);
-    return lab_.traits.tests_rules_apart && is_of_rule && std::ranges::none_of(lab_.parts, measures_it);
-  }
-
-  // Code that does damage is advised only on its build, though it may run out of memory or time.
-  void add_advice(const std::vector<Outcome>& outcomes, bool is_prebuilt) {
-    if (lab_.dump) return;
-    std::vector<explain::Performance> performances;
-    std::vector<size_t> indices;
-    bool does_damage = false;
-    for (size_t i = 0; i < traces_.size(); ++i) {
-      const TraceResult& result = report_.traces[i];
-      if (result.hidden) continue;
-      does_damage = does_damage || (is_damage(result) && !tests_a_rule_apart(traces_[i], result));
-      performances.push_back({&traces_[i], &outcomes[i], result, scorings_[i]});
-      indices.push_back(i);
-    }
-    for_each_index(does_damage ? 0 : indices.size(), resources_.threads, [&](size_t n) {
-      explain::Performance& each = performances[n];
-      if (lab_.traits.is_scored_against_reference) each.baseline = baseline_for(indices[n]);
-      if (is_damage(each.result)) return;
-      each.usage = explain::usage_of(*each.trace, each.outcome->placements);
-      if (each.result.utilization && !each.outcome->placements.empty())
-        report_.traces[indices[n]].space = each.usage.space;
-    });
-    if (!does_damage) report_.advice = explain::advise(lab_, performances, build_.loops);
-    if (is_prebuilt) explain::advise_on_flags(lab_, performances, report_.advice);
-  }
-
-  const Lab& lab_;
-  const std::vector<Trace>& traces_;
-  std::function<void()> read_traces_;
-  const Resources& resources_;
-  RunnerPool runner_pool_{lab_};
-  Compiler compiler_;
-  Build build_;
-  Plugin reference_;
-  std::vector<std::optional<Baseline>> baselines_;
-  std::set<std::string> own_files_;
-  Report report_;
-  std::vector<TraceScoring> scorings_;  // parallel to report_.traces
-};
+void add_causes(explain::Causes causes, Report& report) {
+  report.minimal_traces = std::move(causes.minimal_traces);
+  report.suspects = std::move(causes.suspects);
+}
 
 }  // namespace
 
+Report explain_score(const ScoredSubmission& scored, const FileSet& upload, const Resources& resources,
+                     const ScoreListener& on_scored, const Explainers& explainers) {
+  Report report = scored.report;
+  if (report.status != Status::graded) {
+    attempt(report, [&] { report.message += explain::suggest_lab(scored.lab, upload); });
+    return report;
+  }
+  explain::NamedMistakes mistakes;
+  attempt(report,
+          [&] { add_mistakes(scored, mistakes = explainers.name_mistakes(scored, resources), report); });
+  if (!resources.explains) return report;
+  attempt(report, [&] { add_review(explainers.review_performance(scored, resources), report); });
+  if (!explain::is_worth_cutting_down(scored.traces, scored.outcomes)) return report;
+  if (on_scored) on_scored(report);
+  attempt(
+      report, [&] { add_causes(explainers.find_causes(scored, mistakes, resources), report); },
+      on_scored ? OnShortage::give_up : OnShortage::go_on);
+  return report;
+}
+
 Report grade(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
              const Resources& resources, const ScoreListener& on_scored) {
-  return Grading(lab, traces, resources).run(upload, lab.submission, on_scored);
+  return explain_score(score_submission(lab, traces, upload, resources), upload, resources, on_scored);
 }
 
 Report grade_while_reading(const Lab& lab, const std::function<std::vector<Trace>()>& read_traces,
                            std::vector<Trace>& traces, const FileSet& upload, const Resources& resources) {
-  return Grading(lab, traces, resources, [&] { traces = read_traces(); }).run(upload, lab.submission);
+  return explain_score(score_submission(lab, traces, upload, resources, [&] { traces = read_traces(); }),
+                       upload, resources);
 }
 
 Report grade_reference(const Lab& lab, const std::vector<Trace>& traces, const Resources& resources) {
-  if (const std::optional<Lab> own = as_for_reference(lab)) return grade_reference(*own, traces, resources);
-  SubmissionRules rules = lab.submission;
-  rules.accepts_source = true;
-  return Grading(lab, traces, resources).run(lab.folder("reference"), rules);
+  Lab own = as_for_reference(lab).value_or(lab);
+  own.submission.accepts_source = true;
+  return grade(own, traces, own.folder("reference"), resources);
 }
 
 }  // namespace heapgrade

@@ -11,7 +11,11 @@ target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}
 add_executable(heapgrade-tests)
 add_folders(heapgrade-tests grader labs server cli e2e compat)
 target_link_libraries(heapgrade-tests PRIVATE test_support fuzz_targets GTest::gtest_main)
-add_dependencies(heapgrade-tests heapgrade)
+add_dependencies(heapgrade-tests heapgrade score-alone)
+
+# Every object of the core is linked, so that a call from any of them to an explainer is an error.
+add_executable(score-alone grader/alone/main.cpp)
+target_link_libraries(score-alone PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,grader_core>)
 
 # The tests in compat are never edited, so that they go on checking what they checked at each release. The headers
 # that they name are provided here, under the paths of that time.

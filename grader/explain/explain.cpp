@@ -6,25 +6,35 @@
 #include <future>
 
 #include "grader/base/error.hpp"
+#include "grader/base/parallel.hpp"
 #include "grader/core/compile/prebuilt.hpp"
 #include "grader/core/trace/format.hpp"
+#include "grader/explain/mistakes/diagnose.hpp"
 #include "grader/explain/mistakes/minimal.hpp"
 #include "grader/explain/suspects/suspects.hpp"
 
 namespace heapgrade::explain {
 namespace {
 
-void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Report& report) {
+// What the search for causes works from.
+struct Graded {
+  const PluginUnderTest& subject;
+  const ScoredSubmission& scored;
+  const std::vector<Outcome>& outcomes;  // the judge's, with their mistakes named
+  const std::optional<Sources>& sources = scored.submission.sources;  // none for a prebuilt plugin
+};
+
+void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Causes& causes) {
   const TraceSyntax syntax = graded.subject.lab.syntax;
   std::vector<Backtrace> backtraces;
   backtraces.reserve(minimals.size());
   for (const Minimal& minimal : minimals) backtraces.push_back(minimal.finding.frames);
   const std::vector<CallStack> stacks =
-      locate(graded.subject.plugin, backtraces, graded.own_files, graded.subject.stop);
+      locate(graded.subject.plugin, backtraces, graded.scored.own_files, graded.subject.stop);
   for (size_t i = 0; i < minimals.size(); ++i) {
     Minimal& minimal = minimals[i];
     minimal.trace.name = fmt::format("minimal-{}.{}", i + 1, trace_extension(syntax));
-    report.minimal_traces.push_back({.name = minimal.trace.name,
+    causes.minimal_traces.push_back({.name = minimal.trace.name,
                                      .source = minimal.source,
                                      .verdict = minimal.finding.verdict,
                                      .ops = minimal.trace.ops.size(),
@@ -41,61 +51,93 @@ bool fails_alike(const AccessLog& access_log, const Finding& finding) {
 }
 
 void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::string>& warnings,
-                  const Minimal& minimal, unsigned threads, Report& report) {
-  std::vector<SampleTrace> sample_traces = comparisons(graded.subject.lab, graded.traces, report);
+                  const Minimal& minimal, unsigned threads, Causes& causes) {
+  std::vector<SampleTrace> sample_traces =
+      comparisons(graded.subject.lab, graded.scored.traces, graded.scored.report);
   for (SampleTrace& sample_trace : sample_traces) {
     const auto& finding =
-        graded.outcomes[static_cast<size_t>(sample_trace.trace - graded.traces.data())].finding;
+        graded.outcomes[static_cast<size_t>(sample_trace.trace - graded.scored.traces.data())].finding;
     if (finding && finding->op == sample_trace.last_op) sample_trace.finding = &*finding;
   }
   sample_traces.insert(sample_traces.begin(), {&minimal.trace, minimal.finding.op, &minimal.finding});
-  CodeMap code(watched, graded.own_files, graded.subject.stop);
+  CodeMap code(watched, graded.scored.own_files, graded.subject.stop);
   const Lab& lab = graded.subject.lab;
   if (!minimal.finding.counter_diagnosis.empty() || minimal.finding.diagnosis == Diagnosis::wrong_available) {
-    report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
-    if (!report.suspects.empty() || !minimal.finding.disagreement) return;
+    causes.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
+    if (!causes.suspects.empty() || !minimal.finding.disagreement) return;
   }
   const FaultSearch search(
       lab, sample_traces,
       log_sample_traces({lab, watched, graded.subject.stop}, sample_traces, code, threads), code);
   if (search.access_logs().front().ended_paused && minimal.finding.verdict == Verdict::heap_inconsistent) {
-    report.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
+    causes.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
   } else if (search.recurs() &&
              (graded.sources || fails_alike(search.access_logs().front(), minimal.finding))) {
-    report.suspects = name_suspects(search, code);
+    causes.suspects = name_suspects(search, code);
     const auto& seen = search.access_logs().front().finding;
     if (!lab.dump && seen)
-      add_warning(warnings.get(), seen->verdict != minimal.finding.verdict, report.suspects);
+      add_warning(warnings.get(), seen->verdict != minimal.finding.verdict, causes.suspects);
   } else if (graded.sources && minimal.finding.verdict != Verdict::timeout) {
-    report.suspects = undefined_suspects(search, code, warnings.get());
-    if (report.suspects.empty())
-      report.minimal_traces.front().failure.message +=
+    causes.suspects = undefined_suspects(search, code, warnings.get());
+    if (causes.suspects.empty())
+      causes.minimal_traces.front().failure.message +=
           " It passes when your code is built without optimisation, which points to undefined behaviour.";
   }
 }
 
 }  // namespace
 
-void explain_failures(const Graded& graded, const Resources& resources, Report& report) {
+NamedMistakes name_mistakes(const ScoredSubmission& scored, const Resources& resources) {
+  NamedMistakes mistakes;
+  std::vector<size_t> traces;
+  for (size_t i = 0; i < scored.outcomes.size(); ++i) {
+    const std::optional<Finding>& finding = scored.outcomes[i].finding;
+    if (!finding || !finding->disagreement) continue;
+    mistakes[i] = *finding;
+    traces.push_back(i);
+  }
+  if (traces.empty() || !scored.build.plugin) return {};
+  const Judge judge({scored.lab, *scored.build.plugin, resources.stop}, scored.reference, scored.variant);
+  for_each_index(traces.size(), resources.threads, [&](size_t n) {
+    diagnose(mistakes.at(traces[n]), scored.lab, scored.traces[traces[n]]);
+    name_pinned_choice(mistakes.at(traces[n]), judge, scored.traces[traces[n]]);
+  });
+  return mistakes;
+}
+
+Causes find_causes(const ScoredSubmission& scored, const NamedMistakes& mistakes,
+                   const Resources& resources) {
+  if (!scored.build.plugin) return {};
+  const PluginUnderTest subject{scored.lab, *scored.build.plugin, resources.stop};
+  std::vector<Outcome> outcomes = scored.outcomes;
+  for (const auto& [trace, finding] : mistakes) outcomes.at(trace).finding = finding;
+  const Graded graded{subject, scored, outcomes};
+
+  // The logging build and the compiler's warnings are made while the trace is being cut down.
+  const Compiler compiler(scored.lab, resources.cache, resources.stop);
+  auto watched = std::async(resources.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
+    return graded.sources ? compiler.build_watched(*graded.sources, scored.build)
+                          : logging_copy(scored.lab, subject.plugin, resources.stop);
+  });
+  auto warnings = std::async(
+      resources.threads > 1 && !scored.lab.dump ? std::launch::async : std::launch::deferred,
+      [&] { return graded.sources ? compiler.warnings_about(*graded.sources, scored.build) : ""; });
+  std::vector<Minimal> minimals = find_minimal_traces(subject, scored.reference, scored.variant,
+                                                      scored.traces, outcomes, resources.threads);
+
+  Causes causes;
+  add_minimal_traces(graded, minimals, causes);
+  if (minimals.empty() || minimals.front().finding.is_of_dump_function()) return causes;
   try {
-    auto watched = std::async(resources.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
-      return graded.sources ? graded.compiler.build_watched(*graded.sources, graded.build)
-                            : logging_copy(graded.subject.lab, graded.subject.plugin, graded.subject.stop);
-    });
-    auto warnings = std::async(
-        resources.threads > 1 && !graded.subject.lab.dump ? std::launch::async : std::launch::deferred,
-        [&] { return graded.sources ? graded.compiler.warnings_about(*graded.sources, graded.build) : ""; });
-    std::vector<Minimal> minimals = find_minimal_traces(graded.subject, graded.reference, graded.variant,
-                                                        graded.traces, graded.outcomes, resources.threads);
-    add_minimal_traces(graded, minimals, report);
-    if (minimals.empty() || minimals.front().finding.is_of_dump_function()) return;
     if (const std::optional<Plugin> plugin = watched.get())
-      add_suspects(graded, *plugin, warnings, minimals.front(), resources.threads, report);
+      add_suspects(graded, *plugin, warnings, minimals.front(), resources.threads, causes);
   } catch (const Cancelled&) {
     throw;
   } catch (const std::exception& error) {
+    // The log is the student's to forge, so it may make no sense. The minimal traces are still worth having.
     if (is_shortage(error)) throw;
   }
+  return causes;
 }
 
 }  // namespace heapgrade::explain

@@ -1,28 +1,25 @@
-// Everything that is said of a failure beyond the judge's finding. It reads the judge's outcomes and changes
-// none, runs the student's code only in the sandbox, and plays no hidden trace. Its budget is counted in runs
-// and events, never in time, so a busy machine says the same.
+// Says why a submission failed. Nothing under grader/explain can change a score.
+//
+// `name_mistakes` reads two dumps that disagree, and names the mistake. `find_causes` cuts a failing trace
+// down, plays it on a build that logs every load, store and call, learns the allocator's layout from that
+// log, finds the first wrong step, and ranks the functions that had a part in it.
+//
+// The student's code runs only in the sandbox, and no hidden trace is played. The budget is counted in runs
+// and events, never in time, so a busy machine gives the same answer.
 #pragma once
 
-#include "grader/base/resources.hpp"
-#include "grader/core/compile/compile.hpp"
-#include "grader/core/judge/judge.hpp"
+#include "grader/core/score_submission.hpp"
 
 namespace heapgrade::explain {
 
-struct Graded {
-  const PluginUnderTest& subject;
-  const Plugin& reference;
-  size_t variant = 0;
-  std::span<const Trace> traces;
-  const std::vector<Outcome>& outcomes;
-  const Compiler& compiler;
-  const std::optional<Sources>& sources;  // none for a prebuilt plugin
-  const Build& build;
-  const std::set<std::string>& own_files;
-};
+// The judge's findings, reworded, by the index of their trace.
+using NamedMistakes = std::map<size_t, Finding>;
+NamedMistakes name_mistakes(const ScoredSubmission& scored, const Resources& resources);
 
-// Adds minimal traces and suspects. If that fails, the report stands without them; but a machine that is
-// short of something throws, as does Cancelled, so that the work can be done again.
-void explain_failures(const Graded& graded, const Resources& resources, Report& report);
+struct Causes {
+  std::vector<MinimalTrace> minimal_traces;
+  std::vector<Suspect> suspects;
+};
+Causes find_causes(const ScoredSubmission& scored, const NamedMistakes& mistakes, const Resources& resources);
 
 }  // namespace heapgrade::explain

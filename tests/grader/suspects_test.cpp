@@ -170,8 +170,9 @@ TEST_P(Styles, MostPlantedBugsHaveTheirFunctionAmongTheSuspects) {
   const std::vector<PlantedBug> bugs = planted_bugs(lab);
   std::vector<std::string> missed;
   for (size_t i = 0; i < bugs.size(); i += 2) {
-    if (place_among_suspects(explained(lab, bugs[i].upload), bugs[i].function) == 0)
-      missed.push_back(bugs[i].name);
+    const Report report = explained(lab, bugs[i].upload);
+    EXPECT_EQ(score_by_core_alone(lab, bugs[i].upload), report.score) << bugs[i].name;
+    if (place_among_suspects(report, bugs[i].function) == 0) missed.push_back(bugs[i].name);
   }
   EXPECT_GE(bugs.size(), 20);
   EXPECT_THAT(missed, testing::SizeIs(testing::Le(4)));

@@ -18,6 +18,7 @@ TEST_P(Planted, EveryBugIsCaughtNamedAndShownByAShortTraceThatFailsAlone) {
     SCOPED_TRACE(bug.name);
     const Report report = grade_on(lab, bug.upload, public_traces(lab), true);
     ASSERT_EQ(report.status, Status::graded) << report.compiler_output;
+    EXPECT_EQ(score_by_core_alone(lab, bug.upload), report.score);
     EXPECT_LT(report.score, 100);
     EXPECT_GE(report.score, starter);
     ruinous += report.score < 10 ? 1 : 0;

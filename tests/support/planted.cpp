@@ -5,6 +5,7 @@
 #include "grader/core/submission/submission.hpp"
 #include "grader/core/submission/upload.hpp"
 #include "tests/support/grading.hpp"
+#include "tests/support/process.hpp"
 
 namespace heapgrade::test {
 
@@ -20,6 +21,14 @@ std::string function_edited(const std::string& before, const std::string& after)
 }
 
 }  // namespace
+
+double score_by_core_alone(const Lab& lab, const FileSet& upload) {
+  const Scratch folder;
+  for (const auto& [name, content] : upload) folder.write(name, content);
+  const Finished scored = run({BUILD_DIR "/score-alone", lab.name, folder.path()});
+  if (scored.status != 0) throw std::runtime_error(scored.err);
+  return std::stod(scored.out);
+}
 
 FileSet solution(const std::string& lab, const std::string& name) {
   const std::string folder = source_path("tests/labs/" + lab);

@@ -17,6 +17,9 @@ struct PlantedBug {
 // Those of tests/labs/LAB/bugs.toml.
 std::vector<PlantedBug> planted_bugs(const Lab& lab);
 
+// Runs the program score-alone, which links no explainer, on a built-in lab's public traces.
+double score_by_core_alone(const Lab& lab, const FileSet& upload);
+
 // A solution under tests/labs/LAB: a folder, or one file with the headers beside it.
 FileSet solution(const std::string& lab, const std::string& name);
 
