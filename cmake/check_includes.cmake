@@ -6,6 +6,7 @@ set(order
     grader/core/report grader/core/sandbox grader/core/trace grader/core/lab grader/core/submission grader/core/meter
     grader/core/compile grader/core/run grader/core/judge grader/core
     grader/untrusted/guest/runner grader/untrusted/guest/recorder grader/untrusted/guest grader/untrusted/translate
+    grader/untrusted/unpack
     grader/formats
     grader/explain/lab_guess grader/explain/mistakes grader/explain/access_log grader/explain/advice
     grader/explain/layout grader/explain/detectors grader/explain/suspects grader/explain/viewer grader/explain

@@ -1,6 +1,6 @@
 # `cmake --install` and the Debian package. The program finds its parts relative to itself, so any prefix works.
 install(TARGETS heapgrade DESTINATION bin)
-install(TARGETS heapgrade-confine heapgrade-translate heapgrade-runner-32 heapgrade-runner-64 heapgrade-recorder heapgrade-guard
+install(TARGETS heapgrade-confine heapgrade-translate heapgrade-unpack heapgrade-runner-32 heapgrade-runner-64 heapgrade-recorder heapgrade-guard
         DESTINATION libexec/heapgrade)
 install(FILES ${CMAKE_BINARY_DIR}/helpers/charged-libc-32.o ${CMAKE_BINARY_DIR}/helpers/charged-libc-64.o
         DESTINATION libexec/heapgrade)

@@ -21,6 +21,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t kMaxProgramBytes = size_t{512} << 20;
+// The program and its 64-bit helpers share these.
+const std::string kLibraryFolder = "program/helpers" / exported_libraries_name(64) / "";
 
 // Another distribution has other versions of our libraries, so they all come along, the loader too.
 FileSet this_program() {
@@ -36,7 +38,7 @@ FileSet this_program() {
       },
       &libraries);
   for (const auto& [path, is_loader] : libraries) {
-    files[is_loader ? "program/ld.so" : "program/lib/" + path.filename().string()] =
+    files[is_loader ? "program/ld.so" : kLibraryFolder + path.filename().string()] =
         read_file(path, kMaxProgramBytes);
     if (path.filename() != "libc.so.6") continue;
     for (const std::string name : {"gconv-modules", "gconv-modules.d/gconv-modules-extra.conf", "UTF-16.so",
@@ -62,7 +64,7 @@ FileSet helpers_libraries(const FileSet& program, int bits) {
   const fs::path beside_loader = is_ours ? "" : fs::canonical("/lib/ld-linux.so.2").parent_path();
   for (const std::string name : {"libc.so.6", "libm.so.6", "libstdc++.so.6", "libgcc_s.so.1"})
     files[folder / name] =
-        is_ours ? program.at("program/lib/" + name) : read_file(beside_loader / name, kMaxProgramBytes);
+        is_ours ? program.at(kLibraryFolder + name) : read_file(beside_loader / name, kMaxProgramBytes);
   if (!is_ours) return files;
   for (const fs::path library : {HELPER_LIBRARIES})
     files[folder / library.filename()] = read_file(library, kMaxProgramBytes);

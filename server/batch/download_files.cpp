@@ -6,7 +6,6 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/core/submission/archive.hpp"
-#include "grader/core/submission/archive_reader.hpp"
 #include "grader/core/submission/links.hpp"
 #include "grader/core/submission/submission.hpp"
 #include "grader/core/submission/upload.hpp"
@@ -30,19 +29,25 @@ class Gatherer {
   explicit Gatherer(std::string name) : name_(std::move(name)) {}
 
   void add_archive(std::string_view content) {
-    ArchiveReader reader(name_, content, kMaxDownloadUnpackedBytes, kAdvice);
-    while (const auto entry = reader.next()) {
-      count(entry->size);
-      const std::string path = entry->path;
-      if (!entry->hazard.empty()) {
-        leave_out(path, "the archive " + entry->hazard);
-      } else if (entry->is_folder || is_clutter(entry->path)) {
-        const fs::path folder = entry->is_folder ? entry->path : entry->path.parent_path();
+    using Kind = ArchiveEntry::Kind;
+    ArchiveListing listing = list_archive(
+        name_, content, {kMaxDownloadFiles, kMaxDownloadUnpackedBytes, kMaxDownloadBytes}, kAdvice);
+    if (listing.end != ArchiveListing::End::complete) refuse_as_too_much();
+    for (ArchiveEntry& entry : listing.entries) {
+      const std::string path = entry.path;
+      if (entry.kind == Kind::unsafe) {
+        leave_out(path, "the archive " + entry.text);
+      } else if (entry.kind == Kind::folder || is_clutter(entry.path)) {
+        const fs::path folder = entry.kind == Kind::folder ? entry.path : entry.path.parent_path();
         if (!is_clutter(folder) && !folder.empty()) folders_.insert(folder / "");
-      } else if (entry->link) {
-        add_link(path, *entry->link);
+      } else if (entry.kind == Kind::link) {
+        add_link(path, entry.text);
       } else {
-        add(path, entry->size, [&](size_t limit) { return reader.read(limit); });
+        add(path, entry.size, [&](size_t limit) -> std::optional<std::string> {
+          if (entry.kind == Kind::unreadable) throw InputError(entry.text);
+          if (entry.kind == Kind::too_large || entry.text.size() > limit) return std::nullopt;
+          return std::move(entry.text);
+        });
       }
     }
   }
@@ -52,7 +57,7 @@ class Gatherer {
       const std::string path = printable_line(entry.path().lexically_relative(name_).string(), 1024);
       std::error_code ignored;
       if (is_clutter(entry.path().filename())) continue;
-      count(0);
+      if (++entries_ > kMaxDownloadFiles || held_ > kMaxDownloadUnpackedBytes) refuse_as_too_much();
       if (entry.is_symlink(ignored)) {
         add_link(path, fs::read_symlink(entry.path(), ignored));
       } else if (entry.is_other(ignored)) {
@@ -69,9 +74,9 @@ class Gatherer {
 
   DownloadFiles take() {
     std::set<std::string_view> paths;
-    for (const auto& [path, content] : pile_.files) paths.insert(path);
-    for (const Unplaced& each : pile_.unplaced) paths.insert(each.path);
-    std::vector<std::string>& empty = pile_.empty_folders;
+    for (const auto& [path, content] : gathered_.files) paths.insert(path);
+    for (const Unplaced& each : gathered_.unplaced) paths.insert(each.path);
+    std::vector<std::string>& empty = gathered_.empty_folders;
     for (const std::string& folder : folders_) {
       const auto next = paths.lower_bound(folder);
       if ((next == paths.end() || !next->starts_with(folder)) &&
@@ -79,8 +84,8 @@ class Gatherer {
         empty.push_back(folder);
     }
     const fs::path whole = fs::path(name_).lexically_normal();
-    pile_.name = printable_line((whole.has_filename() ? whole : whole.parent_path()).filename().string());
-    return std::move(pile_);
+    gathered_.name = printable_line((whole.has_filename() ? whole : whole.parent_path()).filename().string());
+    return std::move(gathered_);
   }
 
  private:
@@ -93,13 +98,9 @@ class Gatherer {
     }
   }
 
-  // Passing over compressed data costs as much as reading it, so what is left out counts too.
-  void count(uint64_t bytes) {
-    claimed_ += std::min<uint64_t>(bytes, kMaxDownloadUnpackedBytes + 1);
-    if (++entries_ > kMaxDownloadFiles || std::max(claimed_, held_) > kMaxDownloadUnpackedBytes) {
-      throw InputError(fmt::format("{} holds more than {} files or {}. Grade it in parts.", name_,
-                                   kMaxDownloadFiles, byte_count(kMaxDownloadUnpackedBytes)));
-    }
+  [[noreturn]] void refuse_as_too_much() const {
+    throw InputError(fmt::format("{} holds more than {} files or {}. Grade it in parts.", name_,
+                                 kMaxDownloadFiles, byte_count(kMaxDownloadUnpackedBytes)));
   }
 
   void add(const std::string& path, uint64_t size,
@@ -112,7 +113,7 @@ class Gatherer {
       auto content = read(limit);
       held_ += content ? content->size() : limit;
       if (!content) return leave_out(path, too_large(limit));
-      if (!pile_.files.emplace(path, std::move(*content)).second)
+      if (!gathered_.files.emplace(path, std::move(*content)).second)
         leave_out(path, "another file has the same name");
     } catch (const InputError& error) {
       leave_out(path, error.what());
@@ -122,18 +123,17 @@ class Gatherer {
   // Inside a student's folder it is resolved later, among that student's files alone.
   void add_link(const std::string& path, const std::string& target) {
     if (!fs::path(path).has_parent_path()) return leave_out(path, "it is a link");
-    pile_.files.emplace(path, link_content(target));
+    gathered_.files.emplace(path, link_content(target));
   }
 
   void leave_out(const std::string& path, const std::string& reason) {
-    pile_.unplaced.push_back({path, reason});
+    gathered_.unplaced.push_back({path, reason});
   }
 
   std::string name_;
-  DownloadFiles pile_;
+  DownloadFiles gathered_;
   std::set<std::string> folders_;
   size_t entries_ = 0;
-  uint64_t claimed_ = 0;
   uint64_t held_ = 0;
 };
 

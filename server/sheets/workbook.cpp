@@ -8,7 +8,6 @@
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "grader/core/submission/archive.hpp"
-#include "grader/core/submission/archive_reader.hpp"
 #include "server/sheets/cell_formats.hpp"
 #include "server/sheets/sheet.hpp"
 
@@ -111,18 +110,22 @@ class Workbook {
   }
 
   void unpack(std::string_view bytes) {
-    ArchiveReader reader(name_, bytes, kMaxWorkbookUnpackedBytes, kWorkbookAdvice);
-    size_t room = kMaxWorkbookUnpackedBytes;
-    for (size_t count = 1; const auto entry = reader.next(); ++count) {
-      if (count > kMaxArchiveEntries)
-        reader.refuse(fmt::format("has more than {} entries", kMaxArchiveEntries));
-      if (!entry->hazard.empty()) reader.refuse(entry->hazard);
-      if (entry->path.extension() != ".xml" && entry->path.extension() != ".rels") continue;
-      auto content = reader.read(room);
-      if (!content) reader.refuse_size();
-      room -= content->size();
-      parts_[lowercase(entry->path.string())] = std::move(*content);
+    const auto refuse_archive = [&](const std::string& why) {
+      throw InputError(fmt::format("The archive {} {}. {}", name_, why, kWorkbookAdvice));
+    };
+    ArchiveListing listing =
+        list_archive(name_, bytes, {kMaxArchiveEntries, kMaxWorkbookUnpackedBytes, kMaxWorkbookUnpackedBytes},
+                     kWorkbookAdvice);
+    for (ArchiveEntry& entry : listing.entries) {
+      if (entry.kind == ArchiveEntry::Kind::unsafe) refuse_archive(entry.text);
+      if (entry.path.extension() != ".xml" && entry.path.extension() != ".rels") continue;
+      if (entry.kind == ArchiveEntry::Kind::unreadable) throw InputError(entry.text);
+      parts_[lowercase(entry.path.string())] = std::move(entry.text);
     }
+    if (listing.end == ArchiveListing::End::too_many_entries)
+      refuse_archive(fmt::format("has more than {} entries", kMaxArchiveEntries));
+    if (listing.end == ArchiveListing::End::too_many_bytes)
+      refuse_archive("unpacks to more than " + byte_count(kMaxWorkbookUnpackedBytes));
   }
 
   // Each part is given up as it is read, so no workbook can have one parsed over and over.

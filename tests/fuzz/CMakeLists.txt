@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp adapters/*.c)
 add_library(fuzz_targets OBJECT ${sources})
-target_link_libraries(fuzz_targets PUBLIC grader_explain grader_translate server_operations server_http)
+target_link_libraries(fuzz_targets PUBLIC grader_explain grader_translate grader_unpack server_operations server_http)
 set_target_properties(fuzz_targets PROPERTIES UNITY_BUILD OFF)
 # An adapter's `fail` does not return. Here it throws.
 target_compile_options(fuzz_targets PRIVATE -fexceptions)

@@ -25,6 +25,7 @@ const std::map<std::string, Target>& targets() {
                                                  {"dump_text", dump_text},
                                                  {"heap_walkers", heap_walkers},
                                                  {"archives", archives},
+                                                 {"unpacker_replies", unpacker_replies},
                                                  {"federation", federation},
                                                  {"typed_values", typed_values},
                                                  {"course_sheets", course_sheets}};

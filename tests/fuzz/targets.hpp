@@ -25,6 +25,7 @@ void sheets(std::string_view input);
 void workbooks(std::string_view input);
 // archives.cpp
 void archives(std::string_view input);
+void unpacker_replies(std::string_view input);
 // federation.cpp
 void federation(std::string_view input);
 // course.cpp

@@ -14,7 +14,6 @@
 namespace heapgrade {
 namespace {
 
-constexpr uint64_t kMaxMappedBytes = uint64_t{64} << 20;
 constexpr uint64_t kPageBytes = 4096;
 // Code that runs while a plugin is relocated could keep these writable, so only this many are left uncounted.
 constexpr uint64_t kMostRelocatedConstants = uint64_t{128} << 10;

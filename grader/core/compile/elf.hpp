@@ -48,8 +48,10 @@ struct ObjectFile {
 };
 
 constexpr std::string_view kPluginEntry = "heapgrade_plugin_entry";
+constexpr uint64_t kMaxMappedBytes = uint64_t{64} << 20;
 
-// Both read hostile bytes, and throw InputError with what to send instead.
+// Both use libelf, and throw InputError with what to send instead. Outside the sandbox they are given only
+// what the system's assembler and linker have written. An uploaded binary goes through `accept_prebuilt`.
 Plugin inspect_plugin(std::string image);
 ObjectFile inspect_object(std::string image);
 

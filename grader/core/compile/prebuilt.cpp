@@ -8,9 +8,17 @@
 #include "grader/base/text.hpp"
 #include "grader/core/compile/locate.hpp"
 #include "grader/core/sandbox/tool_sandbox.hpp"
+#include "grader/core/sandbox/unpacker.hpp"
 
 namespace heapgrade {
 namespace {
+
+// The translator's output is as little to be trusted as its input.
+Plugin inspect_in_sandbox(std::string image) {
+  Plugin plugin = plugin_in_reply(ask_unpacker({kInspectPluginTask, image}, 64 << 10));
+  plugin.image = std::move(image);
+  return plugin;
+}
 
 constexpr int kCannotBeTranslated = 1;
 
@@ -29,7 +37,7 @@ Translated run_translator(const std::string& purpose, const Lab& lab, const Plug
   if (result.exit_code == kCannotBeTranslated) return {.output = output};
   if (!result.succeeded)
     throw std::runtime_error("heapgrade-translate failed (" + output + "); run `heapgrade doctor`");
-  Plugin translated = inspect_plugin(sandbox.take("translated.so"));
+  Plugin translated = inspect_in_sandbox(sandbox.take("translated.so"));
   translated.translation = translated.last_segment;
   translated.has_own_entry = true;
   return {std::move(translated), output};
@@ -70,8 +78,20 @@ std::string explain_static_data(const Lab& lab, const Plugin& plugin, const std:
 
 }  // namespace
 
+Plugin plugin_in_reply(const ByteFields& reply) {
+  check_reply(reply.size() == 7);
+  const auto flag = [&](size_t field) { return number_in_reply(reply[field], 1) == 1; };
+  return {.bits = flag(0) ? 32 : 64,
+          .needs_math = flag(1),
+          .needs_cxx = flag(2),
+          .needs_old_libc_parts = flag(3),
+          .runs_its_stack = flag(4),
+          .writable_bytes = number_in_reply(reply[5], kMaxMappedBytes),
+          .last_segment = number_in_reply(reply[6], kMaxMappedBytes)};
+}
+
 Build accept_prebuilt(const Lab& lab, std::string image, const std::stop_token& stop) {
-  Plugin plugin = inspect_plugin(std::move(image));
+  Plugin plugin = inspect_in_sandbox(std::move(image));
   plugin.has_own_entry = true;
   if (plugin.bits != lab.build.bits) {
     throw InputError(fmt::format(

@@ -3,6 +3,7 @@
 
 #include <stop_token>
 
+#include "grader/base/fields.hpp"
 #include "grader/core/compile/compile.hpp"
 
 namespace heapgrade {
@@ -13,5 +14,8 @@ Build accept_prebuilt(const Lab& lab, std::string image, const std::stop_token& 
 
 // A form of a prebuilt plugin that logs its steps. Returns nothing if the plugin cannot be translated.
 std::optional<Plugin> logging_copy(const Lab& lab, const Plugin& prebuilt, const std::stop_token& stop);
+
+// Checks what heapgrade-unpack says of a plugin, and returns that without the plugin's image.
+Plugin plugin_in_reply(const ByteFields& reply);
 
 }  // namespace heapgrade

@@ -104,7 +104,7 @@ pid_t spawn_confined(const Confinement& confinement, Descriptor error_pipe) {
                                   "opening " + confinement.program.string());
   }
   std::vector<int> sources(CONFINE_FD_COUNT, -1);
-  sources[STDIN_FILENO] = nothing.get();
+  sources[STDIN_FILENO] = confinement.input.value_or(nothing.get());
   std::ranges::copy(confinement.descriptors, sources.begin() + 1);
   sources[CONFINE_PLAN_FD] = plan.get();
   sources[CONFINE_ERROR_FD] = error_pipe.get();

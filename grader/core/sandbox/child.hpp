@@ -30,7 +30,8 @@ struct Confinement {
   std::vector<std::string> environment;
   std::filesystem::path folder = "/";
   std::optional<uid_t> user = unprivileged_user();
-  // These become the child's descriptors 1, 2, ...; 0 is /dev/null. It inherits no other.
+  std::optional<int> input;  // the child's descriptor 0, which is otherwise /dev/null
+  // These become the child's descriptors 1, 2, and so on. It inherits no other.
   std::vector<int> descriptors;
   std::vector<confine_limit> limits;
   Descriptor landlock;

@@ -24,7 +24,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kFolderPrefix = "heapgrade-workshop-";
-constexpr size_t kFileLimit = size_t{32} << 20;
 constexpr std::chrono::milliseconds kTick{50};
 // The processor limit is what ends a tool. The clock is a backstop, loose enough that load does not trip it.
 constexpr int kWallClockFactor = 12;
@@ -120,7 +119,7 @@ void ToolSandbox::put(const std::string& name, std::string_view content) const {
 std::string ToolSandbox::take(const std::string& name) const {
   const int flags = O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
   return Descriptor::checked(openat(lock_.get(), name.c_str(), flags), "reading " + name)
-      .read_up_to(kFileLimit);
+      .read_up_to(ToolLimits().file_bytes);
 }
 
 ToolResult ToolSandbox::run(std::vector<std::string> command, const ToolLimits& limits) const {
@@ -130,30 +129,32 @@ ToolResult ToolSandbox::run(std::vector<std::string> command, const ToolLimits& 
   return run_program(*tool, false, std::move(command), limits);
 }
 
-ToolResult ToolSandbox::run_helper(std::vector<std::string> command, const ToolLimits& limits) const {
+ToolResult ToolSandbox::run_helper(std::vector<std::string> command, const ToolLimits& limits,
+                                   const ToolStreams& streams) const {
   const fs::path helper = helpers_folder() / command.front();
   const auto libraries = exported_libraries(64);
-  if (!libraries) return run_program(helper, true, std::move(command), limits);
+  if (!libraries) return run_program(helper, true, std::move(command), limits, streams);
   for (const auto& library : fs::directory_iterator(*libraries))
     put(".lib/" + library.path().filename().string(), read_own_file(library.path()));
   put(command.front() = "./.helper", read_own_file(helper));
   command.insert(command.begin(), {"ld.so", "--library-path", ".lib"});
-  return run_program(*libraries / "ld.so", true, std::move(command), limits);
+  return run_program(*libraries / "ld.so", true, std::move(command), limits, streams);
 }
 
 // A helper may lie where the tool's user cannot look, so it is started through a descriptor.
 ToolResult ToolSandbox::run_program(const fs::path& program, bool is_helper, std::vector<std::string> command,
-                                    const ToolLimits& limits) const {
+                                    const ToolLimits& limits, const ToolStreams& streams) const {
   if (!is_helper) command.front() = program;
   Pipe output = make_pipe();
   Confinement confinement;
   confinement.environment = {"PATH=/usr/bin:/bin", "TMPDIR=.", "LC_ALL=C", "SOURCE_DATE_EPOCH=0"};
   confinement.folder = folder_;
   confinement.user = user_;
-  confinement.descriptors = {output.writer.get(), output.writer.get()};
+  confinement.input = streams.input;
+  confinement.descriptors = {streams.output.value_or(output.writer.get()), output.writer.get()};
   confinement.limits = {{RLIMIT_CPU, static_cast<uint64_t>(limits.cpu.count())},
                         {RLIMIT_AS, limits.memory_bytes},
-                        {RLIMIT_FSIZE, kFileLimit},
+                        {RLIMIT_FSIZE, limits.file_bytes},
                         {RLIMIT_NOFILE, 256},
                         {RLIMIT_CORE, 0}};
   Descriptor filter_file;

@@ -15,7 +15,15 @@ namespace heapgrade {
 struct ToolLimits {
   std::chrono::seconds cpu{10};
   uint64_t memory_bytes = uint64_t{1} << 30;
-  size_t output_bytes = size_t{32} << 10;  // any more is dropped
+  size_t output_bytes = size_t{32} << 10;    // any more is dropped
+  uint64_t file_bytes = uint64_t{32} << 20;  // of each file that it writes
+};
+
+// Descriptors for a tool's standard input and output. By default it reads nothing, and its output is
+// collected.
+struct ToolStreams {
+  std::optional<int> input;
+  std::optional<int> output;
 };
 
 struct ToolResult {
@@ -44,7 +52,8 @@ class ToolSandbox {
   // command[0] is looked up with find_tool, unless it is an absolute path.
   ToolResult run(std::vector<std::string> command, const ToolLimits& limits = {}) const;
   // The same for one of heapgrade's own helper programs, which may be run once in a workshop.
-  ToolResult run_helper(std::vector<std::string> command, const ToolLimits& limits) const;
+  ToolResult run_helper(std::vector<std::string> command, const ToolLimits& limits,
+                        const ToolStreams& streams = {}) const;
 
   // Removes the folders of processes that were killed before they could do so.
   static void sweep_abandoned();
@@ -55,7 +64,8 @@ class ToolSandbox {
 
  private:
   ToolResult run_program(const std::filesystem::path& program, bool is_helper,
-                         std::vector<std::string> command, const ToolLimits& limits) const;
+                         std::vector<std::string> command, const ToolLimits& limits,
+                         const ToolStreams& streams = {}) const;
 
   std::filesystem::path folder_;
   Descriptor lock_;

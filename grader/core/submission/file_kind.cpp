@@ -26,6 +26,32 @@ bool has_archive_name(const std::filesystem::path& path) {
   return has_extension(path, {".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz"});
 }
 
+Compression compression_of(std::string_view content) {
+  using namespace std::string_view_literals;
+  if (content.starts_with("\x1F\x8B")) return Compression::gzip;
+  if (content.starts_with("BZh") && content.size() > 10 && content.substr(4, 6) == "1AY&SY")
+    return Compression::bzip2;
+  return content.starts_with("\3757zXZ\0"sv) ? Compression::xz : Compression::none;
+}
+
+bool is_archive(std::string_view content) {
+  using namespace std::string_view_literals;
+  const bool tar = content.size() >= 512 &&
+                   (content.substr(257, 6) == "ustar\0"sv || content.substr(257, 8) == "ustar  \0"sv);
+  return tar || content.starts_with("PK\3\4") || content.starts_with("PK\5\6") ||
+         compression_of(content) != Compression::none;
+}
+
+bool is_clutter(const std::filesystem::path& path) {
+  return std::any_of(path.begin(), path.end(), [](const std::filesystem::path& part) {
+    return part == "__MACOSX" || part.string().starts_with('.');
+  });
+}
+
+bool is_office_document(const std::filesystem::path& path) {
+  return has_extension(path, {".docx", ".xlsx", ".pptx", ".odt", ".pages", ".jar"});
+}
+
 bool is_elf(std::string_view content) {
   return content.starts_with("\177ELF");
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -15,6 +16,15 @@ bool has_archive_name(const std::filesystem::path& path);
 // The first line of each C file of the driver in a starter kit. It marks the file, not its folder, so that it
 // holds wherever a student has moved them.
 constexpr std::string_view kKitSourceMark = "/* Part of the kit's driver. The grader ignores this file. */";
+
+enum class Compression : uint8_t { none, gzip, bzip2, xz };
+Compression compression_of(std::string_view content);
+// Such a file is a zip too, but is somebody's report.
+bool is_office_document(const std::filesystem::path& path);
+bool is_archive(std::string_view content);
+
+// What tools leave behind and nobody means to send: __MACOSX, and anything whose name starts with a dot.
+bool is_clutter(const std::filesystem::path& path);
 
 bool is_elf(std::string_view content);
 

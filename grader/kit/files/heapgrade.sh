@@ -7,4 +7,4 @@ chmod -R 755 "$here/program/ld.so" "$here/program/helpers"
 HEAPGRADE_SYSTEM_GLIBC=$(getconf GNU_LIBC_VERSION | cut -d ' ' -f 2)
 export HEAPGRADE_SYSTEM_GLIBC
 export GCONV_PATH="$here/program/gconv" XDG_CACHE_HOME="$here/cache"
-exec "$here/program/ld.so" --library-path "$here/program/lib" "$here/program/heapgrade" "$@"
+exec "$here/program/ld.so" --library-path "$here/program/helpers/lib" "$here/program/heapgrade" "$@"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <spdlog/spdlog.h>
 #include <set>
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
@@ -291,6 +292,18 @@ class BatchIntake {
   BatchReceipt receipt_;
 };
 
+// Tells the sender at once if there is nothing to grade. If the check itself fails, as when the unpacker
+// dies, the upload is still stored, and a worker tries again.
+void refuse_if_ungradable(const SubmissionRules& rules, const FileSet& files) {
+  try {
+    open_submission(rules, files);
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception& error) {
+    spdlog::warn("an upload is stored without a check: {}", error.what());
+  }
+}
+
 }  // namespace
 
 void check_room_in_queue(store::Connection& connection, const CourseRules& rules, const User& user) {
@@ -311,8 +324,7 @@ std::optional<int64_t> submissions_left(const Rules& rules, const std::vector<Re
 
 std::string submit(Course& course, const Caller& caller, const Assignment& assignment, const Upload& upload) {
   check_labels(upload);
-
-  open_submission(course.loaded_lab(assignment)->lab.submission, upload.files);
+  refuse_if_ungradable(course.loaded_lab(assignment)->lab.submission, upload.files);
   const Group group = group_of(course.database(), assignment, caller.user.id);
   std::string id;
   course.database().write([&](store::Connection& connection) {

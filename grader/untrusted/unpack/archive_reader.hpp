@@ -1,3 +1,4 @@
+// Reads one archive with libarchive.
 #pragma once
 
 #include <memory>
@@ -8,10 +9,7 @@
 
 struct archive;
 
-namespace heapgrade {
-
-// By gzip, bzip2 or xz.
-bool is_compressed(std::string_view content);
+namespace heapgrade::unpack {
 
 // The entries of a zip or tar in memory, one after another. Nothing touches the disk. Throws InputError,
 // naming the archive and ending with `advice`, if it is damaged or its compressed stream runs far past
@@ -47,4 +45,4 @@ class ArchiveReader {
   std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
 
-}  // namespace heapgrade
+}  // namespace heapgrade::unpack

@@ -1,4 +1,4 @@
-#include "grader/core/submission/archive_reader.hpp"
+#include "grader/untrusted/unpack/archive_reader.hpp"
 
 #include <fmt/core.h>
 #define ZLIB_CONST
@@ -9,14 +9,13 @@
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "grader/core/submission/archive.hpp"
 #include "grader/core/submission/libarchive.hpp"
 
-namespace heapgrade {
+namespace heapgrade::unpack {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr size_t kMaxPathBytes = 1024;
 
 // A zip made on Windows may hold names in a code page, with nothing to say which.
 std::string stored_path(archive_entry* entry) {
@@ -31,23 +30,18 @@ std::string hazard_of(archive_entry* entry, const std::string& path) {
   const bool has_drive = path.size() > 2 && path.substr(1, 2) == ":/";
   if (parts.is_absolute() || has_drive || std::count(parts.begin(), parts.end(), "..") != 0)
     return fmt::format("holds the path {}, which leads outside it", printable_line(path));
-  if (path.size() > kMaxPathBytes) return fmt::format("holds a path of over {} bytes", kMaxPathBytes);
+  if (path.size() > kMaxArchivePathBytes)
+    return fmt::format("holds a path of over {} bytes", kMaxArchivePathBytes);
   return archive_entry_is_encrypted(entry) != 0 ? "is protected by a password" : "";
 }
 
 int filter_of(std::string_view content) {
-  using namespace std::string_view_literals;
-  if (content.starts_with("\x1F\x8B")) return ARCHIVE_FILTER_GZIP;
-  if (content.starts_with("BZh") && content.size() > 10 && content.substr(4, 6) == "1AY&SY")
-    return ARCHIVE_FILTER_BZIP2;
-  return content.starts_with("\3757zXZ\0"sv) ? ARCHIVE_FILTER_XZ : ARCHIVE_FILTER_NONE;
+  constexpr std::array kFilters{ARCHIVE_FILTER_NONE, ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2,
+                                ARCHIVE_FILTER_XZ};
+  return kFilters.at(static_cast<size_t>(compression_of(content)));
 }
 
 }  // namespace
-
-bool is_compressed(std::string_view content) {
-  return filter_of(content) != ARCHIVE_FILTER_NONE;
-}
 
 ArchiveReader::ArchiveReader(std::string name, std::string_view content, size_t most_unpacked,
                              std::string advice)
@@ -76,7 +70,7 @@ std::optional<ArchiveReader::Entry> ArchiveReader::next() {
   if (archive_format(archive_.get()) == ARCHIVE_FORMAT_RAW) return Entry{fs::path(name_).stem()};
 
   const std::string path = stored_path(header);
-  Entry entry{fs::path(printable_line(path, kMaxPathBytes)).lexically_normal(),
+  Entry entry{fs::path(printable_line(path, kMaxArchivePathBytes)).lexically_normal(),
               static_cast<uint64_t>(archive_entry_size(header))};
   entry.hazard = hazard_of(header, path);
   // Naming a file twice to tar stores the second as a link to itself, which is as good as nothing.
@@ -144,4 +138,4 @@ void ArchiveReader::check(int status) const {
       fmt::format("cannot be read ({})", printable_line(trim(reason == nullptr ? "it is damaged" : reason))));
 }
 
-}  // namespace heapgrade
+}  // namespace heapgrade::unpack
