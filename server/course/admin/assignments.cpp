@@ -9,6 +9,7 @@
 #include "grader/base/text.hpp"
 #include "grader/grade.hpp"
 #include "server/course/grades/criteria.hpp"
+#include "server/course/model/assignment_settings.hpp"
 #include "server/course/model/refusal.hpp"
 #include "server/course/people/groups.hpp"
 
@@ -39,9 +40,8 @@ std::vector<std::string> warnings_in(const Report& reference) {
 
 std::map<std::string, store::Time> times_of(const Rules& rules) {
   std::map<std::string, store::Time> times;
-  for (const auto& [name, time] : {std::pair("open", rules.open), std::pair("due", rules.due),
-                                   std::pair("close", rules.close), std::pair("release", rules.release_at)}) {
-    if (time) times[name] = *time;
+  for (const AssignmentSetting& row : assignment_setting_rows()) {
+    if (const auto time = row.time == nullptr ? std::nullopt : rules.*row.time) times[row.name] = *time;
   }
   return times;
 }

@@ -10,16 +10,20 @@ namespace {
 
 constexpr size_t kMostUsersToName = 50;
 
+bool is_harmless_setting(const Fact& fact) {
+  return std::ranges::any_of(fact.assignment == 0 ? course_settings() : assignment_settings(),
+                             [&](const SettingHelp& setting) {
+                               return setting.name == fact.item && setting.moves_grades == MovesGrades::no;
+                             });
+}
+
 // These are the commonest of the edits that can move no grade. Any other is checked.
 bool is_harmless(const Fact& fact) {
-  static const std::set<std::string> settings{
-      "title",           "url",         "release",     "feedback",  "leaderboard",
-      "max_submissions", "max_per_day", "max_waiting", "max_queue", "date_order"};
   static const std::set<std::string> fields{"full_name", "email", "student_id", "lms_id", "section"};
   // A criterion moves a grade only through the marks that are edited with it.
   static const std::set<FactKind> kinds{FactKind::criterion, FactKind::applied, FactKind::comment,
                                         FactKind::dispute, FactKind::answer};
-  return kinds.contains(fact.kind) || (fact.kind == FactKind::setting && settings.contains(fact.item)) ||
+  return kinds.contains(fact.kind) || (fact.kind == FactKind::setting && is_harmless_setting(fact)) ||
          (fact.kind == FactKind::user && fields.contains(fact.item));
 }
 

@@ -24,9 +24,14 @@ std::string points_text(Points points);
 // A whole number, as people write them.
 std::optional<int64_t> parse_count(const std::string& text);
 
+// Whether a change to a setting can change anyone's grade, so that grades must be compared before and after
+// it.
+enum class MovesGrades : uint8_t { no, yes };
+
 struct SettingHelp {
   const char* name;
   const char* help;
+  MovesGrades moves_grades = MovesGrades::yes;
 };
 
 struct CourseRules {
@@ -68,6 +73,7 @@ struct Rules {
 };
 
 std::span<const SettingHelp> course_settings();
+// These come from the table in assignment_settings.cpp, which `read_rules` follows too.
 std::span<const SettingHelp> assignment_settings();
 
 // A value that is empty or "none" means the default. The result's `text` leaves those out, and has the rest

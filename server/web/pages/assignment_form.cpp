@@ -3,9 +3,13 @@
 #include <fmt/core.h>
 #include "grader/base/text.hpp"
 #include "grader/core/lab/open.hpp"
+#include "server/course/model/assignment_settings.hpp"
 
 namespace heapgrade::web {
 namespace {
+
+using FormSection = course::SettingControl::Section;
+using ControlKind = course::SettingControl::Kind;
 
 constexpr const char* kOwnLab = "own";
 constexpr const char* kTime = "datetime-local";
@@ -20,19 +24,27 @@ LabCard card_of(const Lab& lab) {
       fmt::format("Students send {}. {}, out of {:g}.", join(lab.submission.sources), how, lab.max_score())};
 }
 
+// A choice that may also be a time has this value then, and a second control for the time.
+constexpr const char* kAtATime = "at";
+
+std::string time_control_of(const course::AssignmentSetting& row) {
+  return row.control.kind == ControlKind::time ? row.name : fmt::format("{}_at", row.name);
+}
+
 // What each control holds for these rules.
 Settings control_values(const course::Rules& rules, const course::Calendar& calendar) {
   Settings values = rules.text;
-  for (const auto& [name, time] :
-       {std::pair("open", rules.open), std::pair("due", rules.due), std::pair("close", rules.close),
-        std::pair("release_at", rules.release_at)}) {
-    if (time) values[name] = calendar.iso(*time).substr(0, 16);
+  for (const course::AssignmentSetting& row : course::assignment_setting_rows()) {
+    const course::SettingControl& control = row.control;
+    std::string& value = values[row.name];
+    if (control.kind == ControlKind::choice || control.kind == ControlKind::tick) value = lowercase(value);
+    if (control.kind == ControlKind::choice && value == control.choices.front().first) value.clear();
+    if (control.kind == ControlKind::tick && value != "yes") value.clear();
+    if (const auto time = row.time == nullptr ? std::nullopt : rules.*row.time) {
+      value = kAtATime;
+      values[time_control_of(row)] = calendar.iso(*time).substr(0, 16);
+    }
   }
-  values["release"] = rules.release_at ? "at" : rules.release == "immediately" ? "" : rules.release;
-  values["counts"] = rules.latest_counts ? "latest" : "";
-  values["feedback"] = rules.feedback == Feedback::full ? "" : values["feedback"];
-  values["leaderboard"] = rules.leaderboard ? "yes" : "";
-  values["archived"] = rules.archived ? "yes" : "";
   for (size_t i = 0; i < rules.manual.size(); ++i) {
     values[fmt::format("item-{}", i)] = rules.manual[i].name;
     values[fmt::format("points-{}", i)] = course::points_text(rules.manual[i].max_points);
@@ -52,7 +64,7 @@ operations::Fields fields_from(const Settings& changed, Settings all) {
   }
   if (changed.contains("release") || changed.contains("release_at")) {
     const bool is_timed =
-        all["release"] == "at" || (!changed.contains("release") && !all["release_at"].empty());
+        all["release"] == kAtATime || (!changed.contains("release") && !all["release_at"].empty());
     fields.emplace("release", !is_timed                   ? all["release"]
                               : all["release_at"].empty() ? "a time"
                                                           : all["release_at"]);
@@ -121,48 +133,35 @@ std::string policy_for(const PageRequest& visit, const Settings& stored, const c
   }
 }
 
-std::vector<Control> time_controls() {
-  return {{"open", "Opens", "Students see nothing of it before then", kTime},
-          {"due", "Due", "That minute is still on time", kTime},
-          {"late_penalty", "Late penalty, % a day", "A part of a day counts as one"},
-          {"late_days", "Days late that are accepted", "0 accepts none; empty, any number", "number"}};
+std::vector<Control> controls_in(FormSection section) {
+  std::vector<Control> controls;
+  for (const course::AssignmentSetting& row : course::assignment_setting_rows()) {
+    const course::SettingControl& shown = row.control;
+    if (shown.section != section) continue;
+    Control control{row.name, shown.label, shown.hint};
+    if (shown.kind == ControlKind::number) control.type = "number";
+    if (shown.kind == ControlKind::time) control.type = kTime;
+    control.is_tick = shown.kind == ControlKind::tick;
+    // The default is sent as no value at all.
+    for (const auto& [value, label] : shown.choices)
+      control.options.push_back({control.options.empty() ? "" : value, label});
+    controls.push_back(std::move(control));
+    if (row.time != nullptr && shown.kind != ControlKind::time)
+      controls.push_back({time_control_of(row), "That set time", "", kTime});
+  }
+  return controls;
 }
 
-std::vector<Control> scoring_controls() {
-  return {{.name = "counts",
-           .label = "The submission that counts",
-           .options = {{"", "The best"}, {"latest", "The latest"}}},
-          {.name = "release",
-           .label = "Release",
-           .help = "When students see hidden results and marks",
-           .options = {{"", "At once"},
-                       {"due", "Once it is due"},
-                       {"close", "Once no more is accepted"},
-                       {"at", "At a set time"},
-                       {"never", "Not until I change this"}}},
-          {"release_at", "That set time", "", kTime},
-          {"team_size", "Most students in a team", "Empty for working alone", "number"}};
+std::vector<Control> name_controls() {
+  std::vector<Control> controls = controls_in(FormSection::names);
+  controls.push_back({"name", "Short name", "For addresses and commands, such as lab5"});
+  return controls;
 }
 
 std::vector<Control> rare_controls(bool is_new) {
-  std::vector<Control> controls{
-      {"close", "Last time for handing in", "If that is not a whole number of days late", kTime},
-      {"slack_minutes", "Minutes of slack", "Work this soon after a deadline is in time", "number"},
-      {"grace_limit", "Most grace days on it", "", "number"},
-      {"max_submissions", "Most submissions", "Those that do not compile are free", "number"},
-      {"max_per_day", "Most in any 24 hours", "", "number"},
-      {"auto_points", "Points for the automatic score", "Empty for the lab's own total"},
-      {.name = "feedback",
-       .label = "What a failure tells students",
-       .options = {{"", "The full explanation"},
-                   {"operation", "The failing operation"},
-                   {"verdict", "Only the verdict"}}},
-      {.name = "leaderboard", .label = "Have a leaderboard", .is_tick = true}};
+  std::vector<Control> controls = controls_in(FormSection::rare);
   if (is_new) return controls;
-  controls.push_back({.name = "archived",
-                      .label = "Archive it",
-                      .help = "It closes and leaves students' lists. Its grades stay",
-                      .is_tick = true});
+  for (Control& control : controls_in(FormSection::rare_once_added)) controls.push_back(std::move(control));
   controls.push_back({.name = "lab", .label = "Its lab", .options = {{"", "Keep this version"}}});
   for (const std::string& name : built_in_labs())
     controls.back().options.push_back({name, "Today's " + name});
@@ -219,10 +218,9 @@ AssignmentFormPage assignment_form(const PageRequest& visit,
                           .assignment = assignment,
                           .zone = course.calendar.zone_name(),
                           .policy = policy_for(visit, rules.text, course),
-                          .names = fill({{"title", "Title", "What students see it called"},
-                                         {"name", "Short name", "For addresses and commands, such as lab5"}}),
-                          .times = fill(time_controls()),
-                          .scoring = fill(scoring_controls()),
+                          .names = fill(name_controls()),
+                          .times = fill(controls_in(FormSection::times)),
+                          .scoring = fill(controls_in(FormSection::scoring)),
                           .rare = fill(rare_controls(!assignment))};
   for (size_t i = 0; i < rules.manual.size() + kSpareItemRows + (assignment ? 0 : 1); ++i) {
     const std::vector<Control> row = fill({{fmt::format("item-{}", i), fmt::format("Item {}", i + 1)},
