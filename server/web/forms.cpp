@@ -28,7 +28,7 @@ class Sending {
 
   Posted send() {
     operations::authorise(*action_.operation, visit_.caller);
-    add_held_files(visit_, id_, ticket_, input_);
+    visit_.add_held_files(id_, ticket_, input_);
     const bool is_trial = action_.previews && !input_.fields.contains("plan");
     if (is_trial) return preview();
     try {
@@ -65,7 +65,7 @@ class Sending {
   }
 
  private:
-  course::Calendar calendar() const { return visit_.course.rules().calendar; }
+  course::Calendar calendar() const { return visit_.course_rules().calendar; }
 
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
@@ -85,8 +85,8 @@ class Sending {
   }
 
   void hold() {
-    forget_held_files(visit_, id_, ticket_);
-    frame_.held = hold_files(visit_, id_, input_.files);
+    visit_.forget_held_files(id_, ticket_);
+    frame_.held = visit_.hold_files(id_, input_.files);
   }
 
   // It is made as if to overwrite, so that any conflicts can be shown with it.
@@ -114,7 +114,7 @@ class Sending {
   }
 
   Posted finish(FormResult acted) {
-    forget_held_files(visit_, id_, ticket_);
+    visit_.forget_held_files(id_, ticket_);
     if (auto* response = std::get_if<http::Response>(&acted)) return {.response = std::move(*response)};
     const auto& [message, token, warnings, plan, then] = std::get<Outcome>(acted);
     OutcomeModel model{.message = message, .token = token, .then = then};
@@ -124,7 +124,7 @@ class Sending {
       model.plan =
           plan_model({.change = plan->change, .moves = plan->moves}, calendar(), kMovesShownAfterwards);
     frame_.outcome = std::move(model);
-    frame_.seen = course::last_change(visit_.course);
+    frame_.seen = visit_.last_change();
     return {};
   }
 

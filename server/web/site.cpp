@@ -104,11 +104,7 @@ http::Response asset(const std::string& name) {
 
 PageRequest visit_for(course::Course& course, const course::Caller& caller, const http::Request& request,
                       const operations::Input& input, const http::Fields& variables) {
-  PageRequest visit{.course = course,
-                    .caller = caller,
-                    .origin = input.origin,
-                    .prefix = request.prefix,
-                    .root = request.root};
+  PageRequest visit{{course, caller, input.origin, request.prefix}, request.root};
   for (const auto& [name, value] : variables) visit.variables[name] = operations::checked_text(name, value);
   for (const auto& [name, value] : request.query)
     visit.query[printable_line(name)] = operations::checked_text(name, value);
@@ -126,7 +122,7 @@ http::Response serve_page(course::Course& course, const Visitor& visitor, const 
   const auto [page, variables] = find_page(request);
   operations::Input input = form_of(request);
   PageRequest visit = visit_for(course, visitor.caller, request, input, variables);
-  Frame frame{.seen = visitor.caller.user.is_staff() ? course::last_change(course) : 0};
+  Frame frame{.seen = visit.last_change()};
   Posted posted;
   if (request.method == "POST") {
     require_form_token(take_field(input, "csrf"), visitor.secret);

@@ -91,14 +91,13 @@ Settings translate(operations::Input& input, Settings settings) {
 }
 
 void check_all(const PageRequest& visit, const operations::Input& input, const Settings& settings) {
-  const course::Calendar calendar = visit.course.rules().calendar;
+  const course::Calendar calendar = visit.course_rules().calendar;
   Settings errors =
       course::errors_in(settings, [&](const Settings& text) { course::read_rules(text, calendar); });
   if (const auto name = input.fields.find("name"); name != input.fields.end()) {
     errors.merge(course::errors_in({}, [&](const Settings& /*none*/) {
       course::check_name_for_urls(name->second, "An assignment's");
-      if (visit.course.find_assignment(name->second))
-        throw InputError("Another assignment has that name.", {"name"});
+      if (visit.has_assignment(name->second)) throw InputError("Another assignment has that name.", {"name"});
     }));
   }
   if (!errors.empty()) throw FormErrors(std::move(errors));
@@ -108,8 +107,7 @@ FormResult add_one(const PageRequest& visit, operations::Input input) {
   const Settings settings = translate(input, {});
   if (!input.fields.contains("name")) input.fields.emplace("name", "");
   check_all(visit, input, settings);
-  Outcome outcome =
-      outcome_of(operations::invoke(visit.course, visit.caller, operations::add_assignment, input));
+  Outcome outcome = outcome_of(visit.invoke(operations::add_assignment, input));
   outcome.then = "/staff/assignments/" + std::string(trim(take_field(input, "name")));
   if (outcome.warnings.empty()) return redirect(visit.root + outcome.then);
   return outcome;
@@ -119,7 +117,7 @@ FormResult change_one(const PageRequest& visit, operations::Input input) {
   const Settings settings =
       translate(input, visit.ask(operations::get_assignment, {visit.variable("assignment")}).settings);
   check_all(visit, input, settings);
-  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_assignment, input));
+  return outcome_of(visit.invoke(operations::set_assignment, input));
 }
 
 // The page's script asks for it again as the form is filled in, with the form as its query.
@@ -205,7 +203,7 @@ std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
 AssignmentFormPage assignment_form(const PageRequest& visit,
                                    const std::optional<operations::AssignmentView>& assignment,
                                    const Lab* lab) {
-  const course::CourseRules course = visit.course.rules();
+  const course::CourseRules course = visit.course_rules();
   const course::Rules rules =
       course::read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
   Settings values = control_values(rules, course.calendar);
@@ -260,9 +258,7 @@ AssignmentFormPage settings_page(const PageRequest& visit) {
   operations::authorise(operations::operation_of(operations::set_assignment), visit.caller);
   const operations::AssignmentView about =
       visit.ask(operations::get_assignment, {visit.variable("assignment")});
-  return assignment_form(
-      visit, about,
-      &visit.course.loaded_lab(visit.course.find_assignment(about.name).value_or(course::Assignment{}))->lab);
+  return assignment_form(visit, about, &visit.lab_of(about.name)->lab);
 }
 
 Action add_assignment_action() {

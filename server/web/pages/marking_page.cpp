@@ -72,9 +72,7 @@ std::vector<Option> comparisons(const PageRequest& visit, const std::string& use
 std::optional<FileSet> version_to_compare(const PageRequest& visit, const std::string& assignment) {
   const std::string which = visit.parameter("compare");
   if (which.empty()) return std::nullopt;
-  if (which == kStarter)
-    return visit.course.loaded_lab(visit.course.find_assignment(assignment).value_or(course::Assignment{}))
-        ->lab.folder(kStarter);
+  if (which == kStarter) return visit.lab_of(assignment)->lab.folder(kStarter);
   FileSet files;
   for (operations::SourceView& source : visit.ask(operations::get_sources, {which}).sources)
     files[source.name] = std::move(source.text);
@@ -91,7 +89,7 @@ class MarkingForm {
         user_(visit.ask(operations::open_marking, {assignment_, number_.value_or(0)}).user) {}
 
   FormResult save() {
-    visit_.course.database().write([&](store::Connection& /*all or nothing*/) {
+    visit_.all_or_nothing([&] {
       save_marks();
       save_criteria();
       save_comment();
@@ -119,10 +117,7 @@ class MarkingForm {
     Settings comments = take_fields(input_, "comment:");
     for (const auto& [item, points] : take_fields(input_, "points:"))
       request.typed.push_back({item, points, comments[item]});
-    if (!request.typed.empty())
-      operations::enter_marks(operations::Call(visit_.course, visit_.caller,
-                                               operations::operation_of(operations::enter_marks), input_),
-                              request);
+    if (!request.typed.empty()) visit_.ask(operations::enter_marks, request, input_);
   }
 
   void save_criteria() {

@@ -32,7 +32,7 @@ std::vector<Control> person_controls(const PageRequest& visit, const operations:
 FormResult change_user(const PageRequest& visit, operations::Input input) {
   const Settings changed = take_changed(input);
   input.fields.insert(changed.begin(), changed.end());
-  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_user, input));
+  return outcome_of(visit.invoke(operations::set_user, input));
 }
 
 std::string title_of(const operations::UserView& user) {

@@ -13,7 +13,7 @@ FormResult change_course(const PageRequest& visit, operations::Input input) {
       !errors.empty())
     throw FormErrors(std::move(errors));
   input.fields.insert(changed.begin(), changed.end());
-  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_course, input));
+  return outcome_of(visit.invoke(operations::set_course, input));
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ Action set_course_action() {
 operations::Page<operations::Change> audit_lines(const PageRequest& visit,
                                                  const operations::ListAudit& request) {
   operations::Page<operations::Change> lines = visit.ask(operations::list_audit, request);
-  const course::Calendar calendar = visit.course.rules().calendar;
+  const course::Calendar calendar = visit.course_rules().calendar;
   for (operations::Change& line : lines.items) line.detail = with_times_in_words(line.detail, calendar);
   return lines;
 }
@@ -73,7 +73,7 @@ ChangePage change_page(const PageRequest& visit) {
   ChangePage page{.change = visit.ask(operations::get_change, {visit.variable("change")})};
   page.head.title = fmt::format("Change {}", page.change.number);
   page.plan = plan_model(std::exchange(page.change.plan, {}).value_or(course::PlanView{}),
-                         visit.course.rules().calendar);
+                         visit.course_rules().calendar);
   return page;
 }
 

@@ -27,27 +27,14 @@ std::optional<ScoreChart> score_chart(std::vector<operations::SubmissionView> su
 }
 
 std::vector<NextStep> next_steps(const PageRequest& visit, bool has_assignments) {
-  const std::vector<course::User> students = course::graded_students(visit.course);
-  const bool has_invited = std::ranges::any_of(students, [&](const course::User& user) {
-    return user.has_password || !course::live_tokens(visit.course.database(), user).empty();
-  });
+  const auto [has_students, has_invited] = visit.roster_progress();
   std::vector<NextStep> steps{{"Name the course, and set its time zone", "/staff",
                                visit.ask(operations::get_course).settings.contains("time_zone")},
-                              {"Import the roster", "/staff/people", !students.empty()},
+                              {"Import the roster", "/staff/people", has_students},
                               {"Add an assignment", "/staff/new-assignment", has_assignments},
                               {"Invite the students", "/staff/people#invite", has_invited}};
   if (std::ranges::all_of(steps, &NextStep::is_done)) steps.clear();
   return steps;
-}
-
-// After all that they have spent so far. Nothing if they never had any.
-std::optional<int64_t> grace_days_left(const PageRequest& visit) {
-  const course::User& user = visit.caller.user;
-  const course::CourseRules rules = visit.course.rules();
-  if (user.is_staff() || !course::has_grace_days(rules, {user})) return std::nullopt;
-  const std::vector<course::Assignment> assignments = visit.course.assignments();
-  return assignments.empty() ? std::max<int64_t>(0, rules.grace_days + user.extra_grace)
-                             : course::grade_of(visit.course, assignments.back(), user, false).grace_left;
 }
 
 std::vector<Excerpt> commented_lines(const std::vector<operations::CommentView>& comments,
@@ -69,7 +56,7 @@ HomePage home_page(const PageRequest& visit) {
   std::ranges::stable_sort(page.assignments, {}, [](const operations::AssignmentView& each) {
     return each.due ? each.due->time : store::Time::max();
   });
-  page.grace_days = grace_days_left(visit);
+  page.grace_days = visit.grace_days_left();
   if (visit.caller.user.role == course::Role::instructor)
     page.steps = next_steps(visit, !page.assignments.empty());
   if (visit.caller.user.is_staff())
@@ -98,7 +85,7 @@ AssignmentPage assignment_page(const PageRequest& visit) {
                       .has_teams = rules.team_size > 1,
                       .may_join = !about.team || about.team->members.size() == 1};
   page.grade = visit.ask(operations::get_grade, {about.name, visit.caller.user.name});
-  page.grace_days = grace_days_left(visit);
+  page.grace_days = visit.grace_days_left();
   page.disputes =
       visit.ask(operations::list_disputes, {.assignment = about.name, .user = visit.caller.user.name}).items;
   for (const operations::MarkView& mark : page.grade.marks)

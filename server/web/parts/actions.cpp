@@ -14,26 +14,24 @@ FormResult submit_files(const PageRequest& visit, operations::Input input) {
   key.add(take_field(input, "idempotency_key"));
   for (const operations::Attachment& file : input.files) key.add(file.name).add(file.content);
   input.fields.insert({{"wait", "0"}, {"idempotency_key", key.hex()}});
-  return redirect(
-      visit.root + "/submissions/" +
-      operations::invoke(visit.course, visit.caller, operations::add_submission, input).as_it_stands().id);
+  return redirect(visit.root + "/submissions/" +
+                  visit.invoke(operations::add_submission, input).as_it_stands().id);
 }
 
 FormResult invite(const PageRequest& visit, const operations::Input& input) {
-  return api::respond(operations::invoke(visit.course, visit.caller, operations::invite_users, input));
+  return api::respond(visit.invoke(operations::invite_users, input));
 }
 
 FormResult set_password(const PageRequest& visit, operations::Input input) {
   const std::string again = take_field(input, "again");
   if (const auto given = input.fields.find("password"); given != input.fields.end() && given->second != again)
     throw InputError("The two passwords differ. Type them again.", {"password"});
-  return outcome_of(operations::invoke(visit.course, visit.caller, operations::set_own_password, input));
+  return outcome_of(visit.invoke(operations::set_own_password, input));
 }
 
 FormResult fill_gradebook(const PageRequest& visit, operations::Input input) {
   const bool regardless = !take_field(input, "regardless").empty();
-  const operations::GradebookView filled =
-      operations::invoke(visit.course, visit.caller, operations::fill_lms_gradebook, input);
+  const operations::GradebookView filled = visit.invoke(operations::fill_lms_gradebook, input);
   if (filled.warnings.empty() || regardless)
     return api::respond(operations::csv_file("gradebook.csv", filled.csv));
   throw InputError(join(filled.warnings, "\n") +

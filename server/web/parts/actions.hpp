@@ -46,7 +46,7 @@ Outcome outcome_of(const Result& result) {
 template <class Request, class Result>
 Action plain_action(operations::Handler<Request, Result> handler) {
   const auto act = [handler](const PageRequest& visit, const operations::Input& input) {
-    return outcome_of(operations::invoke(visit.course, visit.caller, handler, input));
+    return outcome_of(visit.invoke(handler, input));
   };
   return {&operations::operation_of(handler), act, operations::operation_of(handler).plans};
 }

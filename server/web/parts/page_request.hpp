@@ -1,17 +1,13 @@
 #pragma once
 
-#include "server/operations/operation.hpp"
+#include "server/operations/client.hpp"
 
 namespace heapgrade::web {
 
 // One request for a page, by someone who is signed in.
-struct PageRequest {
-  course::Course& course;
-  const course::Caller& caller;
+struct PageRequest : operations::Client {
+  std::string root;    // what the paths of this course's pages begin with
   Settings variables;  // of the page's path
-  std::string origin;
-  std::string prefix;
-  std::string root;  // what the paths of this course's pages begin with
   Settings query;
   Settings entered;  // what was in a form that has just been refused
   Settings errors;   // and what was wrong with it, by field
@@ -23,14 +19,6 @@ struct PageRequest {
   operations::Paging this_page() const { return {.after = parameter("after")}; }
   // This page's query with some of it changed, from its "?". An empty value is left out.
   std::string query_with(Settings changes) const;
-
-  // What an operation answers this caller.
-  template <class Request, class Result>
-  Result ask(operations::Handler<Request, Result> handler, const Request& request = {}) const {
-    return handler(operations::Call(course, caller, operations::operation_of(handler),
-                                    {.origin = origin, .prefix = prefix}),
-                   request);
-  }
 };
 
 }  // namespace heapgrade::web

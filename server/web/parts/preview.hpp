@@ -1,4 +1,4 @@
-// Showing a plan before it is carried out, and keeping the form that made it meanwhile.
+// Showing a plan before it is carried out.
 #pragma once
 
 #include "server/web/parts/frame.hpp"
@@ -25,14 +25,5 @@ PlanModel plan_model(const course::PlanView& plan, const course::Calendar& calen
 // The audit log and the API give times in ISO 8601, inside stored text. This rewrites them for people to
 // read.
 std::string with_times_in_words(const std::string& text, const course::Calendar& calendar);
-
-// A page cannot choose a file again for its reader, so the server keeps them for an hour. Returns their
-// ticket.
-std::string hold_files(const PageRequest& visit, const std::string& action,
-                       const std::vector<operations::Attachment>& files);
-// Adds those that were held for this action, except where others have been chosen since.
-void add_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket,
-                    operations::Input& input);
-void forget_held_files(const PageRequest& visit, const std::string& action, const std::string& ticket);
 
 }  // namespace heapgrade::web
