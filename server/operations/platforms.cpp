@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include "grader/base/text.hpp"
+#include "server/lms/launch.hpp"
 #include "server/lms/lms_courses.hpp"
 #include "server/lms/protocol/oidc.hpp"
 
@@ -38,8 +39,9 @@ SecretView invite_platform(const Call& call, const Nothing& /*request*/) {
   const std::string url = server_url(call) + "/lti/register";
   lms::origin_to_call(url, "url");
   course::audit(call.course, {call.actor(), "platform", "", "", "made an address for registering an LMS"});
-  return {"Paste this into the LMS, where it asks for a tool's registration URL. It works once, for a day.",
-          url + "?secret=" + lms::issue_ticket(call.database(), kRegistering, true, std::chrono::days(1))};
+  return {
+      "Paste this into the LMS, where it asks for a tool's registration URL. It works once, for a day.",
+      url + "?secret=" + lms::issue_ticket(call.database(), lms::kRegistering, true, std::chrono::days(1))};
 }
 
 void AddPlatform::declare(Form& form) {

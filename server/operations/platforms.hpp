@@ -61,8 +61,6 @@ struct RotateKeys {
   void declare(Form& form);
 };
 
-constexpr const char* kRegistering = "register";
-
 ToolView get_tool(const Call& call, const Nothing& request);
 Page<PlatformView> list_platforms(const Call& call, const Listing& request);
 SecretView invite_platform(const Call& call, const Nothing& request);

@@ -150,12 +150,12 @@ http::Response serve_page(course::Course& course, const Visitor& visitor, const 
   }
 }
 
-bool is_for_a_gate(const http::Request& request) {
+bool is_lti_or_oidc(const http::Request& request) {
   return !request.path.empty() && (request.path[0] == "lti" || request.path[0] == "oidc");
 }
 
 // These pages have no session to abuse, so any LMS may frame them. A pick is posted to the LMS.
-http::Response pass_gate(course::Course& course, const http::Request& request) {
+http::Response handle_lti_or_oidc(course::Course& course, const http::Request& request) {
   if (path_of(request) == "/oidc/start")
     return begin_campus_sign_in(course, request, next_path(request.parameter("next")));
   if (path_of(request) == "/oidc/callback") return finish_campus_sign_in(course.installation(), request);
@@ -236,7 +236,7 @@ std::variant<http::Response, http::BodyLimit> Site::screen(course::Course& cours
   std::optional<Visitor> visitor;
   try {
     size_t most = 0;
-    if (path_of(request) != "/sign-in" && !is_for_a_gate(request)) {
+    if (path_of(request) != "/sign-in" && !is_lti_or_oidc(request)) {
       visitor = door_.recognise(course, request);
       if (!visitor)
         throw course::Refusal(
@@ -262,7 +262,7 @@ http::Reply Site::handle(course::Course& course, const http::Request& request) {
   try {
     if (request.path.size() == 2 && request.path[0] == "static") return asset(request.path[1]);
     if (path_of(request) == "/sign-in") return sign_in(course, request);
-    if (is_for_a_gate(request)) return pass_gate(course, request);
+    if (is_lti_or_oidc(request)) return handle_lti_or_oidc(course, request);
     visitor = door_.recognise(course, request);
     if (!visitor) {
       const bool names_nothing = request.path.empty() && course.path().empty();

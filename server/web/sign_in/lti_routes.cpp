@@ -4,9 +4,7 @@
 #include "grader/base/digest.hpp"
 #include "grader/base/text.hpp"
 #include "server/api/router.hpp"
-#include "server/lms/identities.hpp"
-#include "server/lms/protocol/jose.hpp"
-#include "server/operations/platforms.hpp"
+#include "server/lms/launch.hpp"
 #include "server/web/parts/actions.hpp"
 #include "server/web/sign_in/handshake.hpp"
 #include "server/web/sign_in/sign_in.hpp"
@@ -15,8 +13,6 @@ namespace heapgrade::web {
 namespace {
 
 constexpr const char* kLti = "lti";
-constexpr const char* kAwaitingCode = "launch";
-constexpr std::chrono::minutes kTimeToFindCode{30};
 
 class LtiRoutes {
  public:
@@ -47,24 +43,9 @@ class LtiRoutes {
     return found == input_.fields.end() ? "" : found->second;
   }
 
-  lms::Platform platform_asked() const {
-    std::vector<lms::Platform> found = lms::all_platforms(database_);
-    std::erase_if(found, [&](const lms::Platform& each) {
-      return !each.is_lms || each.issuer != field("iss") ||
-             (!field("client_id").empty() && each.client_id != field("client_id"));
-    });
-    if (found.size() != 1)
-      throw course::Refusal(
-          course::Refusal::forbidden,
-          fmt::format("The issuer \"{}\" is not registered here with the client id \"{}\". An "
-                      "administrator of heapgrade can register it.",
-                      printable_line(field("iss")), printable_line(field("client_id"))));
-    return found[0];
-  }
-
   // A frame may get no cookies. Picking must stay in it, and needs none; anything else moves to a new window.
   Passage login() {
-    const lms::Platform platform = platform_asked();
+    const lms::Platform platform = lms::platform_for_login(database_, field("iss"), field("client_id"));
     const bool picks = field("target_link_uri") == tool_.pick;
     if (!picks && request_.header("sec-fetch-dest").ends_with("frame")) {
       lms::RemoteFields again;
@@ -99,37 +80,14 @@ class LtiRoutes {
       throw course::Refusal(course::Refusal::forbidden,
                             "The LMS did not sign you in: " +
                                 printable_line(field("error") + " " + field("error_description")));
-    lms::Platform platform = lms::platform_called(database_, lms::text_at(begun, "platform"));
-    const lms::RemoteJson claims = lms::verified_claims(
-        field("id_token"), {platform.issuer, platform.client_id, lms::text_at(begun, "nonce"), {"RS256"}},
-        lms::keys_at(platform.jwks_url));
-    const lms::Launch launch = lms::read_launch(claims);
-    if (lms::member_at(begun, kNeedsNoCookie) == true && !launch.picks)
-      throw course::Refusal(
-          course::Refusal::forbidden,
-          "The LMS began by asking to pick an assignment, and then sent another kind of launch.");
-    check_deployment(platform, launch);
-    if (const auto link = lms::find_lms_course(database_, platform, launch))
-      return arrive(platform, *link, launch);
-    if (launch.member.role < lms::LmsRole::instructor)
-      throw course::Refusal(
-          course::Refusal::forbidden,
-          "This course is not connected to heapgrade yet. Its instructor must open the link first.");
-    return ask_for_code(lms::issue_ticket(database_, kAwaitingCode,
-                                          {{"platform", platform.id}, {"claims", claims}}, kTimeToFindCode),
-                        "");
-  }
-
-  void check_deployment(lms::Platform& platform, const lms::Launch& launch) {
-    if (platform.deployments.empty() && !launch.deployment.empty()) {
-      platform.deployments = {launch.deployment};
-      lms::save_platform(database_, platform);
-    }
-    if (std::ranges::count(platform.deployments, launch.deployment) == 0)
-      throw course::Refusal(course::Refusal::forbidden,
-                            fmt::format("The deployment \"{}\" is not one of those registered "
-                                        "for {}. An administrator of heapgrade can add it.",
-                                        printable_line(launch.deployment), platform.name));
+    const lms::VerifiedLaunch verified =
+        lms::verify_launch(database_,
+                           {lms::text_at(begun, "platform"), lms::text_at(begun, "nonce"),
+                            lms::member_at(begun, kNeedsNoCookie) == true},
+                           field("id_token"));
+    if (const auto link = lms::find_lms_course(database_, verified.platform, verified.launch))
+      return arrive(verified, *link);
+    return ask_for_code(lms::keep_for_connecting(database_, verified), "");
   }
 
   static StandalonePage ask_for_code(const std::string& ticket, const std::string& problem) {
@@ -143,34 +101,23 @@ class LtiRoutes {
 
   // Nothing ties this step to a browser, so it starts no session.
   Passage connect() {
-    const lms::RemoteJson waiting = lms::read_ticket(database_, kAwaitingCode, field("ticket"));
-    if (waiting.is_null())
-      throw course::Refusal(course::Refusal::forbidden,
-                            "That took too long. Open the link in the LMS again.");
-    const lms::Platform platform = lms::platform_called(database_, lms::text_at(waiting, "platform"));
-    const lms::Launch launch = lms::read_launch(lms::member_at(waiting, "claims"));
+    const lms::VerifiedLaunch kept = lms::kept_launch(database_, field("ticket"));
     lms::LmsCourse link;
     try {
-      link = lms::connect_lms_course(installation_, platform, launch, field("code"));
+      link = lms::connect_kept_launch(installation_, kept, field("ticket"), field("code"));
     } catch (const course::Refusal& refusal) {
       return ask_for_code(field("ticket"), refusal.what());
     }
-    lms::use_ticket(database_, kAwaitingCode, field("ticket"));
-    if (launch.picks) return arrive(platform, link, launch);
+    if (kept.launch.picks) return arrive(kept, link);
     return StandalonePage{.head = {"The course is connected"},
                           .explanation = "Open the link in the LMS again."};
   }
 
-  Passage arrive(const lms::Platform& platform, const lms::LmsCourse& link, const lms::Launch& launch) {
-    course::Course& course = installation_.course(link.course_id);
-    const course::User user = lms::admit_from_launch(course, link, launch.member);
-    lms::learn_from_launch(course, link, launch);
-    const bool as_staff = user.is_staff() && launch.member.role >= lms::LmsRole::assistant;
-    if (launch.picks && !as_staff)
-      throw course::Refusal(course::Refusal::forbidden, "Only course staff may pick an assignment.");
-    if (launch.picks) return picker(course, platform, launch);
+  Passage arrive(const lms::VerifiedLaunch& verified, const lms::LmsCourse& link) {
+    const auto [course, user, as_staff] = lms::admit_launch(installation_, link, verified.launch);
+    if (verified.launch.picks) return picker(course, verified);
 
-    const auto assignment = lms::linked_assignment(course, launch.assignment);
+    const auto assignment = lms::linked_assignment(course, verified.launch.assignment);
     const std::string page =
         !assignment ? "/" : (as_staff ? "/staff/assignments/" : "/assignments/") + assignment->name;
     const std::string secret =
@@ -179,49 +126,28 @@ class LtiRoutes {
                        redirect(request_.prefix + course.path() + page));
   }
 
-  // Each answer is signed beforehand, so that the choice goes straight back to the LMS.
-  StandalonePage picker(course::Course& course, const lms::Platform& platform,
-                        const lms::Launch& launch) const {
-    StandalonePage page{.head = {"Pick an assignment"}, .return_url = launch.return_url};
-    const std::string key = lms::signing_key(database_);
-    for (const course::Assignment& each : course.assignments()) {
-      if (each.rules.archived) continue;
-      const lms::PickedItem item{each.seed_name, each.rules.title.empty() ? each.name : each.rules.title,
-                                 course::to_number(each.max_points())};
-      const std::string due =
-          each.rules.due ? ", due " + each.calendar().deadline_in_words(*each.rules.due) : "";
-      page.picks.push_back({item.title,
-                            fmt::format("{} points{}", course::points_text(each.max_points()), due),
-                            lms::signed_token(lms::answer_to_pick(platform, launch, tool_, item), key)});
+  StandalonePage picker(course::Course& course, const lms::VerifiedLaunch& verified) const {
+    StandalonePage page{.head = {"Pick an assignment"}, .return_url = verified.launch.return_url};
+    for (const auto& [assignment, title, token] : lms::signed_picks(course, verified, tool_)) {
+      const std::optional<store::Time> due = assignment.rules.due;
+      const std::string when = due ? ", due " + assignment.calendar().deadline_in_words(*due) : "";
+      page.picks.push_back(
+          {title, fmt::format("{} points{}", course::points_text(assignment.max_points()), when), token});
     }
     if (page.picks.empty())
       page.explanation = course.rules().title + " has no assignments yet. Add one in heapgrade first.";
     return page;
   }
 
-  // The secret is what lets a request make us call an address, and trust what is there.
   Passage register_platform() {
-    const std::string secret = field("secret");
-    if (lms::read_ticket(database_, operations::kRegistering, secret).is_null())
-      throw course::Refusal(
-          course::Refusal::forbidden,
-          "That registration address has been used, or is more than a day old. An administrator of "
-          "heapgrade can make another.");
+    lms::check_registration_secret(database_, field("secret"));
     if (field("openid_configuration").empty())
       return StandalonePage{
           .head = {"Register heapgrade"},
           .explanation =
               "Paste this page's address into the LMS, where it asks for a tool's registration URL."};
-    const lms::Platform platform =
-        lms::register_with(field("openid_configuration"), field("registration_token"), tool_);
-    database_.write([&](store::Connection& /*both or neither*/) {
-      if (lms::use_ticket(database_, operations::kRegistering, secret).is_null())
-        throw course::Refusal(course::Refusal::forbidden, "That registration address has just been used.");
-      lms::save_platform(database_, platform);
-      course::audit(
-          installation_.first(),
-          {"(LMS)", "platform", "", "", fmt::format("registered {}, {}", platform.name, platform.issuer)});
-    });
+    lms::register_platform(
+        installation_, {field("secret"), field("openid_configuration"), field("registration_token")}, tool_);
     return StandalonePage{.head = {"heapgrade is registered"},
                           .explanation = "Now activate it in the LMS.",
                           .is_registered = true};
