@@ -1,10 +1,12 @@
 /*
- * Part of adapter.h: a heap that is the student's own array.
+ * This header provides a heap that is the student's own array.
  *
  * The judge can see only the host's heap. So that is copied into the array before each call and back after
  * it, with a margin on each side in which a stray write shows, and pointers are moved from one to the other.
  */
 #pragma once
+
+#include "declarations.h"
 
 enum { HG_MARGIN_COPIED = 1024 };
 

@@ -1,5 +1,7 @@
-/* Part of system.h: the break. As under Linux, lowering it gives back only whole pages. */
+/* This header provides the break. As under Linux, lowering it gives back only whole pages. */
 #pragma once
+
+#include "regions.h"
 
 static size_t hg_break;
 static size_t hg_break_mapped; /* how far it has memory */

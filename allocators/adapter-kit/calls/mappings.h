@@ -1,6 +1,9 @@
-/* Part of system.h: mappings. Each takes the lowest pages that will do, so they may or may not be adjacent.
+/* This header provides mappings. Each takes the lowest pages that will do, so they may or may not be
+ * adjacent.
  */
 #pragma once
+
+#include "regions.h"
 
 static uint64_t hg_mapped_bits[HG_MOST_PAGES / 64];
 static size_t hg_mapped_bytes;

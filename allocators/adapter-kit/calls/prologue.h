@@ -1,5 +1,7 @@
-/* Part of adapter.h: the requests that must get NULL, for a trace with the setting before=too-much. */
+/* This header provides the requests that must get NULL, for a trace with the setting before=too-much. */
 #pragma once
+
+#include "wrappers.h"
 
 /* A small heap is also filled a little at a time, and emptied again. */
 static void hg_fill_heap(size_t capacity) {

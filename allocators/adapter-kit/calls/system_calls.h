@@ -1,5 +1,5 @@
 /*
- * Part of system.h: what the student's code gets when it calls sbrk, mmap and their kin. None of these
+ * This header provides what the student's code gets when it calls sbrk, mmap and their kin. None of these
  * reaches the kernel. Most are weak, so that a function of the student's may have the same name.
  */
 #pragma once
@@ -8,6 +8,9 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+#include "break.h"
+#include "mappings.h"
 
 #define HG_SYSTEM_CALL __attribute__((weak))
 
