@@ -104,7 +104,7 @@ compile_yours() {
 }
 
 build_harness() {
-  for name in main trace play bad_free blocks heap dump print traps libc lab; do
+  for name in main trace play bad_free blocks heap dump print traps outcome libc lab; do
     $cc $width -g -O2 -std=gnu11 -D_GNU_SOURCE $macros $lab_macros -I harness/include ${CFLAGS:-} -c "harness/$name.c" \
       -o "$out/harness/$name.o"
   done

@@ -9,7 +9,8 @@
  *   heap.c     the heap, and the memory around it that you may not write
  *   dump.c     in a dump lab, checks the heap's structure
  *   print.c    prints the heap
- *   traps.c    ends a trace, on a fault, a crash or an endless loop
+ *   traps.c    catches a crash or an endless loop
+ *   outcome.c  ends a trace that has failed
  *   libc.c     the C library's malloc, as your code sees it in the grader
  *   lab.c      this lab's numbers and settings
  *
@@ -19,6 +20,7 @@
 #define KIT_DRIVER_H
 
 #include <inttypes.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -118,8 +120,6 @@ struct kit_outcome {
   bool by_signal;
 };
 
-extern const struct kit_trace* kit_playing;
-extern struct kit_outcome* kit_result;
 extern const struct heapgrade_plugin* kit_allocator;
 
 bool kit_is_dumped(const struct kit_trace* trace);
@@ -211,7 +211,6 @@ void kit_check_refusal(uint64_t size);
 
 /* print.c */
 
-extern FILE* kit_out;          /* stdout, which an adapter may take over */
 extern const void* kit_latest; /* the block that was last handed over, either way */
 
 void kit_print_operation(const struct kit_trace* trace, size_t op);
@@ -222,13 +221,21 @@ void kit_print_whole_heap(void);
 
 /* traps.c */
 
+void kit_set_traps(bool is_patient);
+
+/* outcome.c */
+
+extern const struct kit_trace* kit_playing;
+extern struct kit_outcome* kit_result;
+extern FILE* kit_out; /* stdout, which an adapter may take over */
+extern volatile sig_atomic_t kit_is_in_call, kit_ticks_in_call;
+
 /* Called when a trace has failed, just before the process ends; or NULL. */
 extern void (*kit_on_failure)(void);
 
 /* The descriptor that was standard output, while that is being listened to. */
 extern int kit_output_to_restore;
 
-void kit_set_traps(bool is_patient);
 /* Around each call of your code, which is timed. */
 void kit_enter(void);
 void kit_leave(void);

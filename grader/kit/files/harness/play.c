@@ -4,8 +4,6 @@
 
 #include "driver.h"
 
-const struct kit_trace* kit_playing;
-struct kit_outcome* kit_result;
 const struct heapgrade_plugin* kit_allocator;
 
 /* A payload is filled after the dump, or a block that is too small would hide its own cause. */

@@ -5,7 +5,6 @@
 
 enum { BLOCKS_SHOWN = 16, WORDS_AT_START = 6, WORDS_AT_END = 2 };
 
-FILE* kit_out;
 const void* kit_latest;
 
 void kit_print_operation(const struct kit_trace* trace, size_t op) {

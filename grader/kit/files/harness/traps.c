@@ -1,6 +1,5 @@
-/* Ends a trace that has gone wrong: by a check, a crash or an endless loop. */
+/* Catches a crash or an endless loop, and fails the trace for it. */
 #include <signal.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -11,48 +10,7 @@
 
 enum { TICK_MS = 100, PAGE = 4096 };
 
-void (*kit_on_failure)(void);
-int kit_output_to_restore = STDOUT_FILENO;
-
-static volatile sig_atomic_t is_in_call, ticks_in_call;
 static uintptr_t stack_top;
-
-/* The empty assembly keeps a compiler from dropping them, or making one function of the two. */
-__attribute__((noinline)) void kit_stop_before(void) {
-  __asm__ volatile("" ::"r"(1));
-}
-
-__attribute__((noinline)) void kit_stop_after(void) {
-  __asm__ volatile("" ::"r"(2));
-}
-
-void kit_fail(const char* verdict, const char* format, ...) {
-  is_in_call = 0;
-  dup2(kit_output_to_restore, STDOUT_FILENO);
-  va_list values;
-  va_start(values, format);
-  vsnprintf(kit_result->message, sizeof kit_result->message, format, values);
-  va_end(values);
-  snprintf(kit_result->verdict, sizeof kit_result->verdict, "%s", verdict);
-  if (kit_on_failure != NULL) kit_on_failure();
-  fflush(kit_out);
-  kit_stop_after();
-  _exit(1);
-}
-
-void kit_give_up(const char* step) {
-  perror(step);
-  _exit(2);
-}
-
-void kit_enter(void) {
-  ticks_in_call = 0;
-  is_in_call = 1;
-}
-
-void kit_leave(void) {
-  is_in_call = 0;
-}
 
 static uint64_t bytes_touched(void) {
   struct rusage usage = {0};
@@ -67,12 +25,12 @@ static uint64_t bytes_touched(void) {
 /* A call gets twice the grader's time, since this machine may be slower, and more for touching memory. */
 static void on_tick(int signal) {
   (void)signal;
-  if (!is_in_call) return;
+  if (!kit_is_in_call) return;
   const uint64_t touched = bytes_touched();
   if (touched / 2 > kit_lab.resident_bytes + (64 << 20))
     kit_fail("out_of_memory", "Your code touched far more than this lab's %" PRIu64 " MiB of memory.",
              kit_lab.resident_bytes >> 20);
-  const uint64_t spent_ms = (uint64_t)ticks_in_call++ * TICK_MS;
+  const uint64_t spent_ms = (uint64_t)kit_ticks_in_call++ * TICK_MS;
   if (spent_ms >= 2 * kit_lab.operation_ms + 2 * (touched >> 20))
     kit_fail("timeout",
              "This one operation was stopped after %" PRIu64
