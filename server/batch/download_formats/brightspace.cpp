@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include <array>
-#include <regex>
 
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
 #include "server/batch/download_formats/readers.hpp"
+#include "server/sheets/regex.hpp"
 
 namespace heapgrade::batch::download_formats {
 namespace {
@@ -24,21 +24,22 @@ Words between_dashes(const std::string& name) {
 
 // "2026-12-20 23:59". It is empty if the date is in another language, and nothing if the text is no date.
 std::optional<std::string> read_brightspace_time(const std::string& text) {
-  static const std::regex time(R"((.*)\b(20\d\d),? (\d\d?)[:_h ]?(\d\d)\W*(?:([ap])\.?m\.?)?)");
-  static const std::regex date(R"((?:([a-z]{3})[a-z]*\.? (\d\d?)|(\d\d?) ([a-z]{3})[a-z]*\.?),? )");
+  static const sheets::Regex time(R"((.*)\b(20\d\d),? (\d\d?)[:_h ]?(\d\d)\W*(?:([ap])\.?m\.?)?)");
+  static const sheets::Regex date(R"((?:([a-z]{3})[a-z]*\.? (\d\d?)|(\d\d?) ([a-z]{3})[a-z]*\.?),? )");
   constexpr std::array<std::string_view, 12> kMonths{"jan", "feb", "mar", "apr", "may", "jun",
                                                      "jul", "aug", "sep", "oct", "nov", "dec"};
   const std::string lower = lowercase(text);
-  std::smatch clock;
-  if (lower.size() > 60 || !std::regex_match(lower, clock, time)) return std::nullopt;
-  std::smatch day;
-  if (!std::regex_match(clock[1].first, clock[1].second, day, date)) return "";
-  const auto month = std::ranges::find(kMonths, day.str(1) + day.str(4)) - kMonths.begin() + 1;
+  const auto time_match = lower.size() > 60 ? std::nullopt : time.match_whole(lower);
+  if (!time_match) return std::nullopt;
+  const Words& clock = time_match->groups;
+  const auto date_match = date.match_whole(clock[1]);
+  if (!date_match) return "";
+  const Words& day = date_match->groups;
+  const auto month = std::ranges::find(kMonths, day[1] + day[4]) - kMonths.begin() + 1;
   if (month > std::ssize(kMonths)) return "";
-  int64_t hour = parse_integer(clock.str(3)).value_or(0);
-  if (clock[5].matched) hour = (hour % 12) + (clock.str(5) == "p" ? 12 : 0);
-  return fmt::format("{}-{:02}-{:0>2} {:02}:{}", clock.str(2), month, day.str(2) + day.str(3), hour,
-                     clock.str(4));
+  int64_t hour = parse_integer(clock[3]).value_or(0);
+  if (!clock[5].empty()) hour = (hour % 12) + (clock[5] == "p" ? 12 : 0);
+  return fmt::format("{}-{:02}-{:0>2} {:02}:{}", clock[2], month, day[2] + day[3], hour, clock[4]);
 }
 
 std::optional<FilePlacement> read_brightspace_name(const std::string& name) {

@@ -1,11 +1,11 @@
 // lastfirst[_LATE]_USERID_ATTACHMENTID_file, or [LATE_]anon_ID_ATTACHMENTID_file. A group's files have its
 // name, and the id of one member.
 #include <algorithm>
-#include <regex>
 
 #include "grader/base/text.hpp"
 #include "grader/core/submission/submission.hpp"
 #include "server/batch/download_formats/readers.hpp"
+#include "server/sheets/regex.hpp"
 
 namespace heapgrade::batch::download_formats {
 namespace {
@@ -13,10 +13,10 @@ namespace {
 // Canvas renames a file that is sent again: mm.c becomes mm-1.c, up to mm-7.c, and then mm-UUID.c.
 std::string without_resend_mark(const std::string& name, const SubmissionRules& rules) {
   constexpr size_t kUuidMarkBytes = 37;
-  static const std::regex uuid("-[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
+  static const sheets::Regex uuid("-[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
   for (const size_t found : {name.find('.'), name.rfind('.')}) {
     const size_t dot = std::min(found, name.size());
-    if (dot > kUuidMarkBytes && std::regex_match(name.substr(dot - kUuidMarkBytes, kUuidMarkBytes), uuid))
+    if (dot > kUuidMarkBytes && uuid.match_whole(name.substr(dot - kUuidMarkBytes, kUuidMarkBytes)))
       return name.substr(0, dot - kUuidMarkBytes) + name.substr(dot);
     const size_t dash = name.rfind('-', dot);
     if (dash == std::string::npos || !is_number(name.substr(dash + 1, dot - dash - 1))) continue;

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <regex>
 
 #include <span>
 #include "grader/base/error.hpp"
 #include "grader/base/text.hpp"
+#include "server/sheets/regex.hpp"
 
 namespace heapgrade::course {
 namespace {
@@ -33,10 +33,10 @@ int number_in(const std::string& digits) {
 }
 
 std::vector<std::string> words_and_numbers(const std::string& text) {
-  static const std::regex part(R"((\d+)(?:st|nd|rd|th)?|([a-z]+)|([^ ,./-]))");
+  static const sheets::Regex part(R"((\d+)(?:st|nd|rd|th)?|([a-z]+)|([^ ,./-]))");
   std::vector<std::string> parts;
-  for (std::sregex_iterator each(text.begin(), text.end(), part), end; each != end; ++each) {
-    const std::string found = each->str(1) + each->str(2) + each->str(3);
+  for (const sheets::RegexMatch& each : part.find_all(text)) {
+    const std::string found = each.groups[1] + each.groups[2] + each.groups[3];
     if (found != "at" && found != "on" && found != "of" && found != "the") parts.push_back(found);
   }
   return parts;
@@ -44,28 +44,29 @@ std::vector<std::string> words_and_numbers(const std::string& text) {
 
 // Takes the time of day, with any zone after it, out of `text`. Returns false if it is no time.
 bool take_clock(std::string& text, TypedTime& time) {
-  static const std::regex clock(
+  static const sheets::Regex clock(
       R"((^|[ ,t])(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?(?: ?([ap])\.?m\b\.?)?| ?([ap])\.?m\b\.?))"
       R"((?: ?(?:utc|gmt)?([+-])(\d\d):?(\d\d)?$| ?([a-z]{1,5})$)?)");
-  std::smatch match;
-  if (!std::regex_search(text, match, clock)) return true;
+  const auto found = clock.find_first(text);
+  if (!found) return true;
+  const std::vector<std::string>& match = found->groups;
   int hour = number_in(match[2]);
   const int minute = number_in(match[3]);
   const int second = number_in(match[4]);
-  if (const std::string half = match.str(5) + match.str(6); !half.empty()) {
+  if (const std::string half = match[5] + match[6]; !half.empty()) {
     if (hour < 1 || hour > 12) return false;
     hour = hour % 12 + (half == "p" ? 12 : 0);
   }
   if (hour > 23 || minute > 59 || second > 59 || number_in(match[8]) > 14 || number_in(match[9]) > 59)
     return false;
   time.clock = chrono::hours(hour) + chrono::minutes(minute) + chrono::seconds(second);
-  time.precision = match[4].matched ? TypedTime::Precision::second : TypedTime::Precision::minute;
-  if (match[7].matched)
+  time.precision = !match[4].empty() ? TypedTime::Precision::second : TypedTime::Precision::minute;
+  if (!match[7].empty())
     time.offset =
         chrono::minutes(number_in(match[8]) * 60 + number_in(match[9])) * (match[7] == "-" ? -1 : 1);
   time.zone = match[10];
   if (time.zone == "z" || time.zone == "utc" || time.zone == "gmt") time.offset = chrono::minutes(0);
-  text = match.prefix().str() + " " + match.suffix().str();
+  text = found->before + " " + found->after;
   return true;
 }
 
@@ -118,9 +119,9 @@ chrono::year_month_day read_date(const std::vector<std::string>& parts, DateOrde
 }  // namespace
 
 std::optional<TypedTime> read_typed_time(const std::string& text, DateOrder order) {
-  static const std::regex noon(R"(\b(12 )?noon\b)");
-  static const std::regex wide_space("\u00A0|\u202F");
-  std::string rest = std::regex_replace(std::regex_replace(lowercase(text), wide_space, " "), noon, "12:00");
+  static const sheets::Regex noon(R"(\b(12 )?noon\b)");
+  static const sheets::Regex wide_space("\u00A0|\u202F");
+  std::string rest = noon.replace_all(wide_space.replace_all(lowercase(text), " "), "12:00");
   if (rest.find("midnight") != std::string::npos)
     throw InputError("Midnight could be the start of that day or its end. Write 00:00 or 23:59.");
   TypedTime time;
