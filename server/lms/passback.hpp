@@ -4,21 +4,10 @@
 
 #include "server/course/grades/grades.hpp"
 #include "server/lms/lms_courses.hpp"
+#include "server/lms/passback_state.hpp"
 #include "server/lms/protocol/services.hpp"
 
 namespace heapgrade::lms {
-
-enum class PassbackState : uint8_t {
-  sent,
-  waiting,
-  failed,
-  withdrawn,  // the LMS has a grade that is no longer one here
-  not_in_lms,
-  not_released,
-  regrading,
-  no_grade
-};
-std::string_view name_of(PassbackState state);
 
 struct Passback {
   course::User user;

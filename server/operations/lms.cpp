@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include "grader/base/text.hpp"
 #include "server/lms/identities.hpp"
+#include "server/lms/passback.hpp"
 
 namespace heapgrade::operations {
 namespace {

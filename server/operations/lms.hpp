@@ -1,7 +1,7 @@
 // A course's connections to an LMS, and the grades that go back to it.
 #pragma once
 
-#include "server/lms/passback.hpp"
+#include "server/lms/passback_state.hpp"
 #include "server/operations/platforms.hpp"
 
 namespace heapgrade::operations {
