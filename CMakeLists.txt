@@ -14,7 +14,8 @@ endif()
 find_program(CCACHE ccache)
 if(CCACHE)
   set(CMAKE_C_COMPILER_LAUNCHER ${CCACHE})
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # ccache needs these settings in order to keep what was built with a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CCACHE})
 endif()
 
 # A warning is an error with the compilers that are tested. With any other it must not stop a user's build.
@@ -55,6 +56,7 @@ pkg_check_modules(GRADER_LIBS REQUIRED IMPORTED_TARGET libelf libseccomp libsodi
 
 include(cmake/add_folders.cmake)
 include(cmake/embed_folder.cmake)
+include(cmake/precompiled_headers.cmake)
 
 add_custom_target(check_includes COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
                                          -P ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake)

@@ -40,3 +40,4 @@ embed_folder(server_web ${CMAKE_CURRENT_BINARY_DIR}/prism web prism_files)
 
 add_library(server STATIC request_router.cpp service.cpp)
 target_link_libraries(server PUBLIC server_web server_queue)
+use_precompiled_headers(O2 server)

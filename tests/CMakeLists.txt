@@ -3,13 +3,17 @@ include(GoogleTest)
 add_subdirectory(fuzz)
 add_compile_options(-O0)
 
-add_folder_library(test_support support server GTest::gmock)
+add_library(test_support STATIC)
+add_folders(test_support support)
+target_link_libraries(test_support PUBLIC server GTest::gmock)
+use_precompiled_headers(O0 test_support)
 string(REPLACE , + sanitizers "${HEAPGRADE_SANITIZE}")
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${CMAKE_BINARY_DIR}"
                            SANITIZED=$<BOOL:${sanitizers}>)
 
 add_executable(heapgrade-tests)
 add_folders(heapgrade-tests grader labs server cli e2e compat)
+use_precompiled_headers(O0 heapgrade-tests)
 target_link_libraries(heapgrade-tests PRIVATE test_support fuzz_targets GTest::gtest_main)
 add_dependencies(heapgrade-tests heapgrade score-alone)
 
@@ -36,4 +40,5 @@ gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 TEST_
 foreach(name compare scaling diagnosis suspects batch rush soak grades)
   add_executable(bench-${name} bench/${name}.cpp)
   target_link_libraries(bench-${name} PRIVATE test_support)
+  use_precompiled_headers(O0 bench-${name})
 endforeach()
