@@ -18,7 +18,7 @@ bool is_word_character(char c) {
   return std::isalnum(byte) != 0 || c == '_' || byte >= 0x80;
 }
 
-// The length of the space, comment or line splice that `text` starts with; 0 if it starts with a token.
+// Returns the length of the space, comment or line splice that starts `text`, or 0 if a token starts it.
 size_t gap_length(std::string_view text) {
   if (text.starts_with("/*")) return std::min(text.find("*/", 2), text.size() - 2) + 2;
   if (text.starts_with("//")) return std::min(text.find('\n'), text.size());
@@ -26,7 +26,7 @@ size_t gap_length(std::string_view text) {
   return std::isspace(static_cast<unsigned char>(text.front())) != 0 ? 1 : 0;
 }
 
-// A literal that is never closed ends with its line.
+// Returns the length of the literal that starts `text`. An unclosed literal ends with its line.
 size_t literal_length(std::string_view text) {
   size_t at = 1;
   while (at < text.size() && text[at] != text.front() && text[at] != '\n') at += text[at] == '\\' ? 2 : 1;

@@ -1,4 +1,4 @@
-// Just enough of C's lexical grammar to look at a file without compiling it. Any text at all has tokens.
+// Splits C source into tokens, so that a file can be examined without compiling it. Any text is accepted.
 #pragma once
 
 #include <cstdint>
@@ -15,7 +15,7 @@ struct CToken {
   bool in_directive = false;
 };
 
-// Comments are left out, and the preprocessor is not run.
+// Returns the tokens of `source`, without its comments. The preprocessor is not run.
 std::vector<CToken> c_tokens(std::string_view source);
 
 }  // namespace heapgrade

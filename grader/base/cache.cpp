@@ -14,7 +14,7 @@ namespace fs = std::filesystem;
 constexpr size_t kMemoryLimit = size_t{32} << 20;
 constexpr size_t kSealLength = 64;
 
-// An entry on disk starts with a digest of its key and value.
+// Returns the digest of a key and its value. An entry on disk starts with it, so that damage is detected.
 std::string seal(const std::string& key, std::string_view value) {
   return Digest().add(key).add(value).hex();
 }

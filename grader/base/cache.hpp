@@ -1,3 +1,4 @@
+// Caches results that are costly to make, in memory and on disk.
 #pragma once
 
 #include <filesystem>
@@ -9,17 +10,17 @@
 
 namespace heapgrade {
 
-// Remembers what is costly to make, keyed by a digest of everything that went into it. Grading puts only
-// what comes of a lab's own files here. A folder that cannot be written, or a damaged entry, only costs time.
+// An entry's key is a digest of all of its inputs. Grading stores only results derived from a lab's own
+// files. An unwritable folder or a damaged entry is not an error: the result is simply made again.
 class Cache {
  public:
-  // With an empty path, entries are kept in memory alone.
+  // If `folder` is empty, entries are kept only in memory.
   explicit Cache(std::filesystem::path folder = {}) : folder_(std::move(folder)) {}
 
-  // $XDG_CACHE_HOME/heapgrade or ~/.cache/heapgrade; empty if there is no home.
+  // Returns $XDG_CACHE_HOME/heapgrade or ~/.cache/heapgrade, or an empty path if there is no home folder.
   static std::filesystem::path user_folder();
 
-  // What the build prepared for the built-in labs. Every cache looks there first.
+  // Returns the folder of entries that the build made for the built-in labs. It is searched before `folder`.
   static std::filesystem::path prepared_folder();
 
   std::string fetch(const std::string& key, const std::function<std::string()>& make);

@@ -16,7 +16,7 @@
 
 #include "grader/base/value.hpp"
 
-// `name` is what OpenAPI calls it.
+// Describes the members of `Type`. `name` is the type's name in the OpenAPI document.
 #define HEAPGRADE_DESCRIBE_DERIVED(name, Type, bases, ...)                  \
   BOOST_DESCRIBE_STRUCT(Type, bases, (__VA_ARGS__))                         \
   [[maybe_unused]] constexpr const char* record_name(const Type* /*any*/) { \
@@ -28,7 +28,7 @@
 
 namespace heapgrade {
 
-// Specialise this as a Members list to leave those out while they are empty, as if they were optional.
+// To omit some of a record's members while they are empty, specialise kOptionalMembers as a list of them.
 template <auto... pointers>
 struct Members {};
 template <class Record>
@@ -98,7 +98,7 @@ constexpr ValueKind kind_of() {
   return List<T> ? list : record;
 }
 
-// These do the work that is the same for every type, so that little is compiled for each.
+// These functions are not templates, so that little code is compiled for each described type.
 Value text_value(ValueKind kind, std::string_view text);
 Value value_of(const Moment& moment);
 Value value_of(const std::map<std::string, std::string>& map);
@@ -177,7 +177,7 @@ Shape shape_of() {
   return shape;
 }
 
-// "points", for &Mark::points.
+// Returns a member's name: "points" for &Mark::points.
 template <class Record, class Type>
 constexpr const char* member_name(Type Record::* pointer) {
   return describing::name_among(pointer, describing::MembersOf<Record>());

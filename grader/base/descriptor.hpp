@@ -1,3 +1,4 @@
+// RAII owners for file descriptors, pipes and shared memory.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +21,7 @@ class Descriptor {
   }
   ~Descriptor();
 
-  // Takes the result of a system call, and throws if it failed.
+  // Takes ownership of the descriptor that a system call returned. Throws if the call failed.
   static Descriptor checked(long result, const std::string& doing);
 
   int get() const { return fd_; }
@@ -40,10 +41,11 @@ struct Pipe {
 };
 Pipe make_pipe();
 
-// An anonymous file in memory that holds `content`, positioned at its start.
+// Creates an anonymous in-memory file that holds `content`, positioned at its start.
 Descriptor memory_file(const char* name, std::string_view content = {});
 
-// Zeroed memory that a child can map. Its size is sealed, so no child can make our reads fault.
+// Owns zeroed memory that a child process can map. The size is sealed, so a child cannot shrink the memory
+// and make our reads fault.
 class SharedMemory {
  public:
   SharedMemory(const char* name, uint64_t size);

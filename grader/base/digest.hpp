@@ -1,3 +1,4 @@
+// Hashes, base64 and random tokens, built on libsodium.
 #pragma once
 
 #include <sodium.h>
@@ -9,21 +10,21 @@
 
 namespace heapgrade {
 
-// A BLAKE2b hash of a sequence of fields. Each field's length goes in too, so that fields cannot run
-// together.
+// Computes a BLAKE2b hash of a sequence of fields. Each field's length is hashed too, so ("ab", "c") and
+// ("a", "bc") give different hashes.
 class Digest {
  public:
   Digest();
   Digest& add(std::string_view field);
   Digest& add(const FileSet& files);
-  // 64 hex digits.
+  // Returns the hash as 64 hex digits.
   std::string hex() const;
 
  private:
   crypto_generichash_state state_{};
 };
 
-// Its 32 bytes, for formats that ask for this hash.
+// Returns the 32 raw bytes of a SHA-256 hash, for external formats that require it.
 std::string sha256(std::string_view bytes);
 
 enum class Base64 : uint8_t {
@@ -32,7 +33,7 @@ enum class Base64 : uint8_t {
 };
 std::string to_base64(const std::string& bytes, Base64 kind);
 
-// `bytes` bytes from the system's random source, as hex digits.
+// Returns `bytes` bytes from the system's random source, as hex digits.
 std::string random_hex(size_t bytes);
 
 }  // namespace heapgrade

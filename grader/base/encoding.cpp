@@ -1,4 +1,4 @@
-// This also holds the parts of text.hpp that deal in character encodings.
+// Implements encoding.hpp, and the functions of text.hpp that deal with character encodings.
 #include "grader/base/encoding.hpp"
 
 #include <fmt/core.h>
@@ -35,7 +35,8 @@ std::optional<std::string> convert(std::string bytes, const char* from, const ch
   return text;
 }
 
-// UTF-16 without a byte-order mark shows itself by zeros in every other byte, and few in the rest.
+// Returns the name of the UTF-16 or UTF-32 encoding of `bytes`, or null if it is neither. UTF-16 without a
+// byte-order mark is recognised by zeros in every other byte, and few in the rest.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
   if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
@@ -55,14 +56,15 @@ std::optional<std::string> to_utf8(std::string bytes) {
   if (const char* encoding = wide_encoding(bytes)) return convert(std::move(bytes), encoding);
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
   if (is_utf8(bytes)) return bytes;
-  // GB18030 comes first because a second byte of 0x5C, left alone, would splice a comment onto the next line.
+  // GB18030 is tried first because a character's second byte can be 0x5C. Read as a backslash, that byte
+  // would splice a comment onto the next line.
   for (const char* encoding : {"GB18030", "WINDOWS-1252"}) {
     if (auto text = convert(bytes, encoding)) return text;
   }
   return convert(std::move(bytes), "ISO-8859-1");
 }
 
-// A file that went through two conversions ends its lines with CR CR LF; that is still one line end.
+// Converts all line ends to LF. CR CR LF, which comes from converting a file twice, counts as one line end.
 void unify_line_ends(std::string& text) {
   if (text.find('\r') == std::string::npos) return;
   size_t kept = 0;
@@ -79,7 +81,8 @@ bool steers_display(utf::code_point point) {
   return control || (point >= 0x2028 && point <= 0x202E) || (point >= 0x2066 && point <= 0x2069);
 }
 
-// In a Latin alphabet, letters beyond ASCII come one or two at a time, and symbols stay outside words.
+// Returns whether `bytes` is plausible as Windows-1252. In a Latin alphabet, non-ASCII letters come one or
+// two at a time, and symbols stay outside words.
 bool looks_latin(std::string_view bytes) {
   const auto is_letter = [](unsigned char c) {
     return (c >= 0xC0 && c != 0xD7 && c != 0xF7) ||
@@ -140,7 +143,7 @@ std::string fold_name(std::string_view name) {
     if (is_malformed(point)) continue;
     std::string letters(start, at);
     if (point >= 0x80) {
-      // Other alphabets have no plain spelling, and stay as they are.
+      // Letters of other alphabets have no ASCII spelling, and are kept unchanged.
       const std::string plain = convert(letters, "UTF-8", "ASCII//TRANSLIT").value_or("?");
       if (plain != "?") letters = plain;
     }

@@ -1,4 +1,4 @@
-// Character encodings, for text in which every letter matters, such as people's names.
+// Decodes and compares text in which every letter matters, such as people's names.
 #pragma once
 
 #include <clocale>
@@ -9,14 +9,15 @@ namespace heapgrade {
 
 bool is_utf8(std::string_view text);
 
-// As decode_text, but a legacy code page is taken for Windows-1252 only if the result looks like words in
-// Latin letters. Otherwise this throws InputError, asking for `encoding`. `name` is the file's.
+// Decodes like decode_text, but assumes Windows-1252 only if the result looks like words in Latin letters.
+// Otherwise it throws an InputError that asks for `encoding`. `name` is the file's name, for messages.
 std::string decode_exactly(const std::string& name, std::string bytes, const std::string& encoding);
 
-// The words of a name, in lower case and without accents or punctuation.
+// Returns the words of a name in lower case, without accents or punctuation.
 std::string fold_name(std::string_view name);
 
-// Puts this thread in a UTF-8 locale while it lives. libarchive and iconv lose characters in any other.
+// Puts the current thread in a UTF-8 locale for the object's lifetime. libarchive and iconv lose characters
+// in any other locale.
 class Utf8Locale {
  public:
   Utf8Locale();

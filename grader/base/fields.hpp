@@ -1,5 +1,5 @@
-// A list of byte strings in a file, each after its length. It is how requests and replies cross to a helper
-// program, because it has no nesting and no escapes for a hostile writer to exploit.
+// Reads and writes a list of length-prefixed byte strings in a file. Requests to helper programs, and their
+// replies, use this format because it has no nesting and no escapes for a hostile writer to exploit.
 #pragma once
 
 #include <optional>
@@ -13,8 +13,8 @@ using ByteFields = std::vector<std::string>;
 
 void write_field(const Descriptor& file, std::string_view field);
 
-// Reads a file in memory from its start, and frees it as it goes. Returns nothing if a field is cut short, or
-// if there are more than `most_fields`.
+// Reads an in-memory file from its start, and frees the file's pages as it goes. Returns nothing if a field
+// is truncated, or if there are more than `most_fields` fields.
 std::optional<ByteFields> read_fields(const Descriptor& file, size_t most_fields);
 
 }  // namespace heapgrade

@@ -1,3 +1,4 @@
+// Converts a Value to nlohmann's JSON type.
 #pragma once
 
 #include <nlohmann/json.hpp>
@@ -5,7 +6,7 @@
 
 namespace heapgrade {
 
-// For a document that is not all made from structs.
+// Returns `value` as a JSON object, for use in a document that is only partly made from structs.
 nlohmann::ordered_json json_of(const Value& value);
 
 }  // namespace heapgrade

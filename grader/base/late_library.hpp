@@ -1,10 +1,10 @@
-// A shared library that is loaded when it is first called. libarchive and libpq bring thirty others with
-// them, which would take longer to load than most commands take to run.
+// Loads a shared library when one of its functions is first called. libarchive and libpq depend on thirty
+// other libraries, which would take longer to load than most commands take to run.
 #pragma once
 
 namespace heapgrade {
 
-// These throw if the library is not installed. It stays loaded.
+// Both functions throw if the library is not installed. A loaded library is never unloaded.
 void* load_library(const char* soname);
 void* find_in_library(const char* soname, const char* function);
 

@@ -1,3 +1,4 @@
+// Runs independent jobs on several threads.
 #pragma once
 
 #include <cstddef>
@@ -5,7 +6,7 @@
 
 namespace heapgrade {
 
-// The processors that this process may use.
+// Returns the number of processors that this process may use.
 unsigned core_count();
 
 // Calls job(0) ... job(count - 1) on up to `threads` threads, the caller's among them. After an exception no

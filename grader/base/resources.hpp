@@ -1,3 +1,4 @@
+// What a caller gives to one grading run: a cache, a number of threads and a stop token.
 #pragma once
 
 #include <stop_token>

@@ -1,3 +1,4 @@
+// Decodes, escapes, splits and formats strings.
 #pragma once
 
 #include <cstdint>
@@ -8,15 +9,15 @@
 
 namespace heapgrade {
 
-// Turns a text file, however it was saved, into UTF-8 with LF line ends. Reads UTF-8, UTF-16 and UTF-32,
-// then GB18030, then Windows-1252. The last two are guesses, so use this only where characters beyond ASCII
-// carry no meaning. Returns nothing for binary data.
+// Converts a text file to UTF-8 with LF line ends. It tries UTF-8, UTF-16 and UTF-32, then GB18030, then
+// Windows-1252. The last two are guesses, so use this function only where non-ASCII characters carry no
+// meaning. Returns nothing for binary data.
 std::optional<std::string> decode_text(std::string bytes);
 
-// Valid UTF-8 that cannot steer a terminal or a CI log: control characters but newline and tab are spelled
-// out.
+// Returns valid UTF-8 that cannot control a terminal or a CI log. Control characters other than newline and
+// tab are escaped.
 std::string printable(std::string_view text);
-// The same on a single line, cut to about `limit` bytes.
+// Works like `printable`, but returns a single line, cut to about `limit` bytes.
 std::string printable_line(std::string_view text, size_t limit = 200);
 
 std::string lowercase(std::string_view text);
@@ -26,15 +27,15 @@ std::string_view take_until(std::string_view& text, char separator);
 std::vector<std::string> split_words(std::string_view text);
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
 
-// As exec takes them.
+// Returns pointers into `strings`, followed by a null pointer, as exec expects.
 std::vector<char*> null_terminated(std::vector<std::string>& strings);
 
-// The whole of `text` as a decimal number.
+// Parses all of `text` as a decimal integer. Returns nothing if it is not one.
 std::optional<int64_t> parse_integer(std::string_view text);
 
-// "20 MiB", "512 bytes".
+// Formats a size, such as "20 MiB" or "512 bytes".
 std::string byte_count(uint64_t bytes);
-// "1 block", "3 blocks".
+// Formats a count with its noun, such as "1 block" or "3 blocks".
 std::string counted(uint64_t count, std::string_view noun);
 
 }  // namespace heapgrade

@@ -11,7 +11,7 @@
 namespace heapgrade {
 namespace {
 
-// A line's first three words.
+// Holds a line of assembly and its first three words.
 struct AssemblyLine {
   std::string_view text;
   std::string_view first, second, third;
@@ -68,7 +68,7 @@ HeapArray find_array(const std::vector<AssemblyLine>& lines, uint64_t wanted) {
 std::string with_constructors_deferred(std::string_view assembly) {
   std::string edited;
   for (const AssemblyLine& line : assembly_lines(assembly)) {
-    // Priorities up to 100 are the sanitisers' and the compiler's own.
+    // Constructors with priorities up to 100 belong to the sanitisers and the compiler, and are left alone.
     const bool is_listing = line.first == ".section" && line.second.starts_with(".init_array");
     const bool is_own =
         is_listing &&

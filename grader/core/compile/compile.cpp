@@ -20,9 +20,9 @@
 namespace heapgrade {
 namespace {
 
-// Takes helpers as a linker takes a library's members, so that a stale copy or a test program does no harm.
-// One that defines only what the adapter does is the course's own, and one that repeats a function of the
-// lab's is another solution.
+// Adds a helper to `objects` only if it defines a missing symbol, as a linker treats a library's members, so
+// that a stale copy or a test program does no harm. A helper that defines only the adapter's symbols is the
+// course's own file, and one that repeats a required function is another solution. Neither is added.
 void add_needed(const Lab& lab, const ObjectFile& adapter, std::vector<ObjectFile>& objects,
                 std::vector<ObjectFile> helpers) {
   const auto is_missing = [&](const std::string& symbol) {
@@ -45,7 +45,8 @@ void add_needed(const Lab& lab, const ObjectFile& adapter, std::vector<ObjectFil
   }
 }
 
-// Those of the main file. Where there are too many, checkers and printers give way.
+// Returns the main file's functions that contain loops. If there are too many, functions named like checkers
+// and printers are dropped first.
 std::vector<FunctionSpan> functions_with_loops(const Sources& sources) {
   std::vector<FunctionSpan> functions = functions_in(sources.files.at(sources.units.front()));
   std::erase_if(functions, [](const FunctionSpan& function) { return !function.has_loop; });
@@ -77,7 +78,7 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
       problems[i] = failure.what();
     }
   });
-  // A helper that does not compile matters only if the link then misses it; its errors are in the output.
+  // A helper that fails to compile matters only if the link then needs it. Its errors are in the output.
   for (size_t i = 0; i < sources.units.size(); ++i) {
     if (!problems[i].empty()) throw BuildFailure(problems[i]);
   }
@@ -87,7 +88,7 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
   return objects;
 }
 
-// The library functions with no charge that the first `own` objects name.
+// Returns the library functions that the first `own` objects refer to and that have no work charge.
 std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<ObjectFile>& objects, size_t own) {
   std::set<std::string> names;
   for (const ObjectFile& object : std::span(objects).first(own)) {
@@ -100,12 +101,12 @@ std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<Object
   return {names.begin(), names.end()};
 }
 
-// --wrap gives __real_memset a meaning that no definition can override.
+// A name like __real_memset cannot be trapped, because --wrap gives it a meaning that overrides a definition.
 bool can_be_trapped(const std::string& symbol) {
   return is_plain_name(symbol) && !symbol.starts_with("__real_");
 }
 
-// What keeps work from being counted whatever the code goes on to do; empty if nothing does.
+// Returns the reason why work cannot be counted, whatever the code does at run time. Empty means no reason.
 std::string find_unmeterable(const Lab& lab, const std::vector<ObjectFile>& objects,
                              const std::vector<std::string>& uncharged) {
   for (const ObjectFile& object : objects) {
@@ -118,8 +119,9 @@ std::string find_unmeterable(const Lab& lab, const std::vector<ObjectFile>& obje
   return {};
 }
 
-// A function with no charge may be one that only a heap checker or a debugging aid calls. So it costs nothing
-// until it is called: the form that is scored is linked with traps in its place.
+// Links a plugin whose work is counted. A library function with no charge may be called only by a heap
+// checker or by debugging code, so merely naming one has no penalty. Instead, the copy that is scored is
+// linked with a trap in place of each such function.
 Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> objects, size_t own,
                     std::vector<std::string> options, Build& build) {
   const std::vector<std::string> uncharged = find_uncharged(lab, objects, own);
@@ -135,14 +137,15 @@ Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> obj
   Plugin counted = job.link(objects, options);
   counted.speed = SpeedMeasure::work;
   counted.has_meter = true;
-  counted.needs_cxx = plugin.needs_cxx;  // a trap needs the library to demangle its name
+  counted.needs_cxx = plugin.needs_cxx;  // demangling a trap's name needs the C++ library
   plugin.counted = std::make_shared<const Plugin>(std::move(counted));
   plugin.names_uncharged = true;
   build.uncharged = uncharged;
   return plugin;
 }
 
-// A lab may add a few lines to the end of the main source file, to learn what only the compiler knows.
+// Appends the lab's epilogue.h, if any, to the main file. A lab uses it to learn what only the compiler
+// knows.
 Sources with_epilogue(const Lab& lab, Sources sources) {
   std::string& main_file = sources.files.at(sources.units.front());
   if (const auto epilogue = lab.files.find("epilogue.h");
@@ -171,17 +174,17 @@ std::string Compiler::cache_key(std::string_view what) const {
   return Digest().add(lab_.version).add(identity_).add(what).hex();
 }
 
-// If neither compiler takes it, the messages shown are those of the one that got further.
+// If both of the lab's compilers fail, the messages shown are those of the compiler that got further.
 Build Compiler::build(const Sources& sources, unsigned threads) const {
   Build first = build_with(lab_.build.compiler, with_epilogue(lab_, sources), threads);
-  // The epilogue is ours, so what it cannot make sense of must not cost a student everything.
+  // The epilogue is our code, so if it does not compile with this source, the build is retried without it.
   if (!first.compiled && first.output.find("epilogue.h") != std::string::npos) {
     first = build_with(lab_.build.compiler, sources, threads);
     first.lacks_epilogue = true;
   }
   const std::string& other = lab_.build.second_compiler;
   if (first.compiled || other.empty() || other == lab_.build.compiler) return first;
-  // Where it is missing this throws, since a score must not depend on what a machine has installed.
+  // toolchain_of throws if the compiler is missing, since a score must not depend on what is installed.
   const std::string version = toolchain_of(other, cache_);
   Build second = build_with(other, with_epilogue(lab_, sources), threads);
   second.second_compiler = version;
@@ -200,7 +203,7 @@ Build Compiler::build_with(const std::string& compiler, const Sources& sources, 
     build.unused_helpers = sources.helpers;
     for (const ObjectFile& object : objects) std::erase(build.unused_helpers, object.source);
 
-    // Source that speaks the ABI itself is a plugin in all but name, and needs no adapter.
+    // Source that defines the plugin entry point implements the ABI itself, and needs no adapter.
     const bool has_own_entry =
         lab_.submission.accepts_plugin && any_defines(objects, std::string(kPluginEntry));
     if (!has_own_entry) check_definitions(lab_, sources, objects);
@@ -245,7 +248,7 @@ std::optional<Plugin> Compiler::build_watched(const Sources& sources, const Buil
     std::vector<ObjectFile> objects;
     for (const std::string& name : files_built(sources, graded)) objects.push_back(job.compile(name, flags));
     if (!any_defines(objects, std::string(kPluginEntry))) objects.push_back(adapter());
-    // The runner has what the sanitisers call.
+    // Symbols may stay undefined, because the runner provides the functions that the sanitisers call.
     std::vector<std::string> options{"-lm", "-Wl,-z,undefs,--wrap=memcpy,--wrap=memmove,--wrap=memset"};
     if (std::ranges::any_of(sources.units, is_cxx_source)) options.emplace_back("-lstdc++");
     Plugin plugin = job.link(objects, options);

@@ -1,3 +1,9 @@
+// Builds a submission's source, or a lab's reference, into a plugin that a runner can load.
+//
+// Compiler::build compiles each file in a CompileJob, adding the work meter if the lab scores speed. It then
+// applies check_definitions, check_array and check_statics, adds the lab's adapter, links, and passes the
+// result to inspect_plugin. An uploaded shared object goes through accept_prebuilt instead. Every tool runs
+// in a ToolSandbox. A fault in the source is returned in Build::problem, and is not thrown.
 #pragma once
 
 #include <optional>
@@ -15,17 +21,17 @@ class CompileJob;
 
 struct Build {
   std::optional<Plugin> plugin;
-  std::string problem;                 // why there is none
-  std::string output;                  // the compiler's, warnings included
-  std::string unmeterable;             // what it uses that keeps its work from being counted
-  std::string advice;                  // on how to build it better
-  uint64_t array_bytes = 0;            // of the one that is the heap
-  bool lacks_epilogue = false;         // because the lab's did not compile with it
-  bool compiled = false;               // whether each file did, whatever went wrong later
-  std::vector<std::string> uncharged;  // the library functions with no charge that source names
+  std::string problem;                 // why there is no plugin
+  std::string output;                  // the compiler's messages, including warnings
+  std::string unmeterable;             // what the code uses that keeps its work from being counted
+  std::string advice;                  // advice on how to build the code better
+  uint64_t array_bytes = 0;            // the size of the array that serves as the heap
+  bool lacks_epilogue = false;         // true if the lab's epilogue.h did not compile with this source
+  bool compiled = false;               // whether every file compiled, even if a later step failed
+  std::vector<std::string> uncharged;  // library functions that the source names and that have no charge
   std::vector<std::string> unused_helpers;
-  std::vector<std::string> loops;  // the functions whose work is counted apart
-  std::string second_compiler;     // its version, if it built this
+  std::vector<std::string> loops;  // the functions whose work is counted separately
+  std::string second_compiler;     // the second compiler's version, if it made this build
 };
 
 // Compiles source in the sandbox and links it with a lab's adapter. It runs the lab's compiler with the
@@ -36,17 +42,18 @@ class Compiler {
 
   Build build(const Sources& sources, unsigned threads) const;
 
-  // The same source as `graded` was built from, unoptimised, and logging what it does. None if that fails.
+  // Rebuilds the source of `graded` without optimisation, and with instrumentation that logs each step.
+  // Returns nothing if that build fails.
   std::optional<Plugin> build_watched(const Sources& sources, const Build& graded) const;
-  // What the compiler says of it when asked about behaviour that is undefined.
+  // Recompiles the source of `graded`, and returns the compiler's warnings about undefined behaviour.
   std::string warnings_about(const Sources& sources, const Build& graded) const;
 
-  // These come from the cache when they can, and throw if the lab itself does not compile.
+  // The next three functions use the cache when they can, and throw if the lab's own code does not compile.
   ObjectFile adapter() const;
   Plugin reference() const;
   std::string toolchain() const;
 
-  // A cache key for something that depends on this lab, this compiler and this heapgrade.
+  // Returns a cache key for a result that depends on this lab, this compiler and this build of heapgrade.
   std::string cache_key(std::string_view what) const;
 
  private:
@@ -59,10 +66,11 @@ class Compiler {
   std::string identity_;
 };
 
-// "gcc (Debian 12.2.0-14) 12.2.0". Throws if there is no such compiler here.
+// Returns a compiler's version, such as "gcc (Debian 12.2.0-14) 12.2.0". Throws if it is not installed.
 std::string toolchain_of(const std::string& compiler, Cache& cache);
 
-// What a plugin may keep writable beyond the lab's limit: the loader's tables and its language's variables.
+// A plugin may exceed the lab's limit on static data by this much, to allow for the loader's tables and the
+// variables of its language's runtime.
 constexpr uint64_t kLoaderBytes = 8192;
 std::string too_much_static_data(const Lab& lab, uint64_t used);
 

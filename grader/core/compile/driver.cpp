@@ -14,12 +14,12 @@
 namespace heapgrade {
 namespace {
 
-// The driver is asked about these, so that one answer serves every submission.
+// The driver is asked about these placeholder names, so that one cached answer serves every submission.
 constexpr const char* kAnySource = "any-source.c";
 constexpr const char* kAnyAssembly = "any-output.s";
 constexpr const char* kAnyObject = "any-object.o";
 
-// Before gcc 11, a stage is told of its output twice.
+// Replaces every `blank` in `command` with `words`. Before gcc 11, a command names its output twice.
 void substitute(Driver::Words& command, const std::string& blank, const Driver::Words& words) {
   if (std::ranges::count(command, blank) == 0)
     throw std::runtime_error("the compiler's plan lacks a file; run `heapgrade doctor`");
@@ -34,7 +34,8 @@ void substitute(Driver::Words& command, const std::string& blank, const Driver::
   command = std::move(filled);
 }
 
-// With -###, each command is a line that starts with a space, and its words are quoted where they need it.
+// Returns the last command in the output of -###. Each command is a line that starts with a space, with its
+// words quoted where necessary.
 std::string last_command_in(std::string_view plan) {
   std::string_view command;
   while (!plan.empty()) {
@@ -80,8 +81,9 @@ int64_t Driver::major_version() const {
   return parse_integer(version.substr(0, version.find_first_not_of("0123456789"))).value_or(0);
 }
 
-// gcc 14 and clang 15 made errors of what had been warnings, and gcc 15 moved to C23. The same file must get
-// the same verdict from each, and from the gcc 7 of Autolab's stock image, which lacks a few options.
+// Adjusts `flags` so that a file gets the same verdict from every compiler version. gcc 14 and clang 15
+// turned some warnings into errors, gcc 15 moved to C23, and the gcc 7 of Autolab's stock image lacks a few
+// options.
 Driver::Words Driver::evened_out(Words flags) const {
   const auto has = [&](const char* flag) { return std::ranges::count(flags, flag) != 0; };
   const bool is_c = !has("c++");
@@ -103,7 +105,7 @@ Driver::Words Driver::evened_out(Words flags) const {
   return flags;
 }
 
-// clang does this, and assembles, in its own process.
+// clang compiles and assembles within its own process, so it is run directly.
 Driver::Words Driver::to_assembly(Words flags, const std::string& source, const std::string& output) const {
   flags = evened_out(std::move(flags));
   flags.insert(flags.end(), {"-S", kAnySource, "-o", kAnyAssembly});
@@ -125,7 +127,7 @@ Driver::Words Driver::to_link(Words flags, const Words& objects, const Words& li
   flags.insert(flags.end(), libraries.begin(), libraries.end());
   Words command = stage(flags, kAnyObject);
   substitute(command, kAnyObject, objects);
-  command.front() = "ld";  // in place of gcc's collect2, which would only pass these on
+  command.front() = "ld";  // replaces gcc's collect2, which would only pass the arguments on
   return command;
 }
 

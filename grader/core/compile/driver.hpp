@@ -1,6 +1,7 @@
-// A compiler's driver only starts other programs, and tells of their fate in words that source could imitate.
-// So it is asked once what it would run, and that is run directly: a crash, a limit or a failure to start
-// then shows in an exit status. It saves a process or two as well.
+// Works out the commands that compile, assemble and link. A compiler driver such as gcc only starts other
+// programs, and reports their failures in text that source code could imitate. So the driver is asked once
+// what it would run, and those programs are run directly. A crash, an exceeded limit or a failure to start
+// then shows in an exit status. This also saves a process or two.
 #pragma once
 
 #include <string>
@@ -11,7 +12,7 @@
 
 namespace heapgrade {
 
-// Ends a build, for a reason that is the submission's.
+// Reports that a build failed through the submission's fault.
 struct BuildFailure : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
@@ -22,7 +23,7 @@ class Driver {
 
   Driver(std::string compiler, Cache& cache) : compiler_(std::move(compiler)), cache_(cache) {}
 
-  // Each gives a command. They throw BuildFailure if the driver refuses the flags.
+  // Each function returns a command line, and throws BuildFailure if the driver rejects the flags.
   Words to_assembly(Words flags, const std::string& source, const std::string& output) const;
   Words to_object(int bits, const std::string& assembly, const std::string& output) const;
   // The objects come between the flags and the libraries.
@@ -38,7 +39,7 @@ class Driver {
   Cache& cache_;
 };
 
-// Changes when the file does.
+// Returns a string that changes when the file does: its size and modification time.
 std::string file_identity(const std::filesystem::path& path);
 
 }  // namespace heapgrade

@@ -15,7 +15,8 @@ namespace heapgrade {
 namespace {
 
 constexpr uint64_t kPageBytes = 4096;
-// Code that runs while a plugin is relocated could keep these writable, so only this many are left uncounted.
+// At most this many bytes of relocated constants are exempt from the limit on static data, because code that
+// runs during relocation could keep them writable.
 constexpr uint64_t kMostRelocatedConstants = uint64_t{128} << 10;
 
 [[noreturn]] void refuse_as_damaged() {
@@ -43,7 +44,7 @@ ElfHandle open_elf(std::string& image, GElf_Ehdr& header) {
   return elf;
 }
 
-// The loader goes by segments, so these checks do too: section headers are free to lie.
+// Reads and checks the segments. The loader uses segments and ignores section headers, which could be false.
 std::vector<GElf_Phdr> read_segments(Elf* elf, size_t file_size) {
   size_t count = 0;
   expect_intact(elf_getphdrnum(elf, &count) == 0 && count > 0 && count <= 64);
@@ -54,7 +55,7 @@ std::vector<GElf_Phdr> read_segments(Elf* elf, size_t file_size) {
     expect_intact(gelf_getphdr(elf, static_cast<int>(i), &segment) != nullptr);
     expect_intact(segment.p_offset <= file_size && segment.p_filesz <= file_size - segment.p_offset);
     if (segment.p_type != PT_LOAD) continue;
-    // Out of order, a segment would be mapped over the loader itself.
+    // A segment that is out of order would be mapped over the loader itself.
     expect_intact(segment.p_vaddr >= mapped_end && segment.p_filesz <= segment.p_memsz);
     if (segment.p_vaddr > kMaxMappedBytes || segment.p_memsz > kMaxMappedBytes - segment.p_vaddr) {
       throw InputError(fmt::format(
@@ -111,8 +112,9 @@ void note_library(std::string_view name, Plugin& plugin) {
   }
 }
 
-// Constants that hold addresses, such as tables of functions, are mapped writable so that the loader can fill
-// them in. It then makes their whole pages read-only, so they are no place to keep anything.
+// Returns how many bytes stay writable after loading. Constants that hold addresses, such as function tables,
+// are mapped writable so that the loader can fill them in. The loader then makes their whole pages read-only,
+// so those pages are not counted.
 uint64_t count_writable_bytes(const std::vector<GElf_Phdr>& segments) {
   uint64_t protected_start = 0;
   uint64_t protected_end = 0;
@@ -132,7 +134,7 @@ uint64_t count_writable_bytes(const std::vector<GElf_Phdr>& segments) {
   return mapped - std::min(constant, kMostRelocatedConstants);
 }
 
-// Whether a section of an object file holds only what the loader or the C++ runtime fills in.
+// Returns whether an object file's section holds only data that the loader or the C++ runtime fills in.
 bool holds_no_variables(const GElf_Shdr& section, std::string_view name) {
   return section.sh_type == SHT_INIT_ARRAY || section.sh_type == SHT_FINI_ARRAY ||
          name.starts_with(".data.rel.ro") || (name.find(".DW.ref.") != name.npos && section.sh_size <= 8);

@@ -1,3 +1,4 @@
+// Describes plugins and object files, and reads those descriptions from ELF images.
 #pragma once
 
 #include <cstdint>
@@ -13,26 +14,26 @@ namespace heapgrade {
 
 enum class SpeedMeasure : uint8_t { none, work, time };
 
-// A shared object that is fit to hand to a runner.
+// Holds a shared object that has been checked and can be given to a runner.
 struct Plugin {
   std::string image;
   int bits = 64;
   SpeedMeasure speed = SpeedMeasure::none;
-  bool has_meter = false;   // its own instructions are counted, even if that is not all of its work
-  bool is_watched = false;  // it logs what it does, and is for explaining only
+  bool has_meter = false;   // its own instructions are counted, though library calls may not be
+  bool is_watched = false;  // it logs each step, and is used only to explain failures
   bool needs_math = false;
   bool needs_cxx = false;
   bool needs_old_libc_parts = false;  // libpthread, libdl or librt, which glibc 2.34 folded into libc
-  bool has_own_entry = false;         // it speaks the ABI itself, with no adapter of ours
-  bool runs_its_stack = true;         // as the loader assumes, unless a plugin says otherwise
-  uint64_t writable_bytes = 0;        // what stays writable once it is loaded
-  uint64_t last_segment = 0;          // its address
+  bool has_own_entry = false;         // it implements the ABI itself, without the lab's adapter
+  bool runs_its_stack = true;         // it needs an executable stack, which is the loader's default
+  uint64_t writable_bytes = 0;        // the bytes that stay writable after loading
+  uint64_t last_segment = 0;          // the address of its last loaded segment
   uint64_t translation = 0;           // the address of its hg_translation, if it has been translated
 
-  // Where this one's work cannot be counted, a form of it whose work can, and which traps at whatever would
-  // escape the count. That form is scored; this one runs again to explain a failure.
+  // If this plugin's work cannot be counted directly, `counted` is a copy that counts work and traps at
+  // anything that would escape the count. The copy is scored, and the original is run to explain a failure.
   std::shared_ptr<const Plugin> counted;
-  bool names_uncharged = false;  // whether it names a library function at which that form traps
+  bool names_uncharged = false;  // whether the plugin names a library function at which `counted` traps
 };
 
 struct ObjectFile {
@@ -40,18 +41,19 @@ struct ObjectFile {
   std::string source;  // the name of the file that it was compiled from
   std::set<std::string> defined;
   std::set<std::string> undefined;
-  std::set<std::string> weak;  // those of either kind that a link can do without
+  std::set<std::string> weak;  // defined or undefined symbols that a link can do without
   uint64_t static_bytes = 0;
-  bool has_iostream = false;  // whether those include a variable of that header's
-  HeapArray array;            // the one that is the heap, in a lab that has such a heap
-  std::string unmeterable;    // what it uses that kept the work meter out
+  bool has_iostream = false;  // whether static_bytes includes the variable that <iostream> adds
+  HeapArray array;            // the array that serves as the heap, in a lab that uses one
+  std::string unmeterable;    // what the code uses that prevented adding the work meter
 };
 
 constexpr std::string_view kPluginEntry = "heapgrade_plugin_entry";
 constexpr uint64_t kMaxMappedBytes = uint64_t{64} << 20;
 
-// Both use libelf, and throw InputError with what to send instead. Outside the sandbox they are given only
-// what the system's assembler and linker have written. An uploaded binary goes through `accept_prebuilt`.
+// Both functions use libelf, and throw an InputError that says what to send instead. Outside the sandbox they
+// are given only output of the system's assembler and linker. An uploaded binary goes through
+// accept_prebuilt.
 Plugin inspect_plugin(std::string image);
 ObjectFile inspect_object(std::string image);
 

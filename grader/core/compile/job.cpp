@@ -29,8 +29,8 @@ std::string advice(const std::string& output) {
   return {};
 }
 
-// Distributions differ in these defaults, and each changes the code and so its work. A lab's flags come
-// later.
+// Returns flags that fix the compiler defaults in which distributions differ, since each changes the code and
+// so its counted work. A lab's own flags come later, and override these.
 std::vector<std::string> pinned_defaults(int bits) {
   return {"-std=gnu17",
           "-U_FORTIFY_SOURCE",
@@ -70,7 +70,7 @@ std::string CompileJob::translate(const std::string& name, const std::vector<std
     });
     command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
   }
-  // A bare name reads better in messages, but must not pass for an option or a response file.
+  // A bare name reads better in messages, but must not be mistaken for an option or a response file.
   const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
   std::string product = "." + name + ".s";
   run(name, driver_.to_assembly(command, plain ? name : "./" + name, product), name + " did not compile.");
@@ -83,7 +83,7 @@ ObjectFile CompileJob::compile(const std::string& name, const std::vector<std::s
 
 ObjectFile CompileJob::compile_adapter() {
   std::vector<std::string> flags{"-O2", "-D_GNU_SOURCE"};
-  // The malloc that it calls may be the student's, of which a compiler must assume nothing.
+  // The malloc that the adapter calls may be the student's, so the compiler must assume nothing about it.
   if (lab_.traits.may_replace_malloc) flags.emplace_back("-fno-builtin");
   return assemble("adapter.c", translate("adapter.c", flags));
 }

@@ -1,3 +1,4 @@
+// Runs the compiler, assembler and linker on one set of files, inside a tool sandbox.
 #pragma once
 
 #include <mutex>
@@ -10,24 +11,25 @@
 
 namespace heapgrade {
 
-// One run of the toolchain over one set of files. Several of them can be compiled at once.
+// Holds the sandbox and the tools' output for one build. Several files can be compiled at once.
 class CompileJob {
  public:
   CompileJob(const Lab& lab, Driver driver, const FileSet& files, const std::stop_token& stop);
 
   ObjectFile compile(const std::string& name, const std::vector<std::string>& flags);
   ObjectFile compile_adapter();
-  // With the work meter in it. If that cannot be done it is compiled without, and `unmeterable` says why.
+  // Compiles a file with the work meter added. If the meter cannot be added, the file is compiled without it,
+  // and the result's `unmeterable` says why.
   ObjectFile compile_metered(const std::string& name, const std::vector<std::string>& flags,
                              std::span<const LineRange> apart);
-  // An object in which each of these functions is a trap.
+  // Returns an object file that defines each of `symbols` as a trap.
   ObjectFile make_traps(const std::vector<std::string>& symbols);
   Plugin link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options);
 
   std::string output() const;
 
  private:
-  // Returns the name of the assembly's file.
+  // Compiles a file to assembly, and returns the name of the assembly file.
   std::string translate(const std::string& name, const std::vector<std::string>& flags);
   void run(const std::string& step, std::vector<std::string> command, const std::string& on_failure);
 
@@ -40,7 +42,7 @@ class CompileJob {
   ToolSandbox sandbox_;
   int links_ = 0;
   std::mutex mutex_;
-  std::map<std::string, std::string> outputs_;  // by step, so that their order is the same every time
+  std::map<std::string, std::string> outputs_;  // keyed by step, so that the order is the same on every run
 };
 
 }  // namespace heapgrade

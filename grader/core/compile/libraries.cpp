@@ -8,7 +8,8 @@
 namespace heapgrade {
 namespace {
 
-// A symbol that names no version gets libc's oldest, so each of these must behave alike in all of them.
+// Returns whether `symbol` can be linked without naming libc. A symbol with no version gets libc's oldest
+// version, so each function listed here must behave the same in all versions.
 bool is_plain_libc(const std::string& symbol, int bits) {
   static const std::vector<std::string> always = split_words(
       "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __errno_location abs labs "

@@ -13,10 +13,10 @@
 namespace heapgrade {
 namespace {
 
-// An address has several places where functions were inlined, innermost first.
+// Maps an address to its source locations, innermost first. Inlining gives one address several.
 using Places = std::map<uint64_t, std::vector<SourceLocation>>;
 
-// Runs a tool on the plugin, which it finds as plugin.so. Returns what it prints, or nothing if it fails.
+// Runs a tool with the plugin available as plugin.so. Returns its output, or an empty string if it fails.
 std::string read_with(std::vector<std::string> command, const Plugin& plugin, const std::stop_token& stop) {
   const ToolSandbox sandbox(stop);
   sandbox.put("plugin.so", plugin.image);
@@ -76,7 +76,7 @@ std::vector<CallStack> locate(const Plugin& plugin, std::span<const Backtrace> b
     CallStack& stack = stacks[i];
     for (const uint64_t address : backtraces[i]) {
       for (const SourceLocation& place : places[address]) {
-        // A function shows once, however deep its recursion, and if the compiler has split it.
+        // A function is listed only once, even if it recurses or the compiler has split it.
         if (stack.empty() || stack.back().function != place.function) stack.push_back(place);
       }
     }

@@ -12,23 +12,23 @@
 
 namespace heapgrade {
 
-// Code addresses within a plugin's file, innermost first.
+// A Backtrace lists code addresses within a plugin's file, innermost first.
 using Backtrace = std::vector<uint64_t>;
 
-// For each backtrace, its places in the student's own code. That is the code of `own_files` (base names). A
-// prebuilt plugin has none of those, and its own code is whatever is not a library's.
+// Returns, for each backtrace, its source locations in the student's own code, which is the code of
+// `own_files` (base names). For a prebuilt plugin `own_files` is empty, and all but library code counts.
 std::vector<CallStack> locate(const Plugin& plugin, std::span<const Backtrace> backtraces,
                               const std::set<std::string>& own_files, const std::stop_token& stop);
 
 struct Symbol {
-  std::string name;  // shortened
+  std::string name;  // as short_name gives it
   uint64_t address = 0;
   uint64_t size = 0;
-  bool is_variable = false;  // and not a function or a constant
-  bool is_library = false;   // as far as its name tells
+  bool is_variable = false;  // false for a function or a constant
+  bool is_library = false;   // guessed from the name
 };
 
-// A plugin's functions, variables and constants, in address order. A stripped plugin has none.
+// Returns a plugin's functions, variables and constants, in address order. A stripped plugin has none.
 std::vector<Symbol> symbols_of(const Plugin& plugin, const std::stop_token& stop);
 
 }  // namespace heapgrade

@@ -22,7 +22,7 @@ void check_definitions(const Lab& lab, const Sources& sources, const std::vector
                                  join(sources.units), join(missing), lab.name));
 }
 
-// The linker takes the first array that it meets.
+// Only the first array is checked, because the linker uses the first one that it meets.
 uint64_t check_array(const Lab& lab, const std::vector<ObjectFile>& objects, Build& build) {
   constexpr uint64_t kRoomToAlign = 512;
   const auto owner =

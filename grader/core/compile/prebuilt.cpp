@@ -13,7 +13,8 @@
 namespace heapgrade {
 namespace {
 
-// The translator's output is as little to be trusted as its input.
+// Inspects a plugin in the sandbox. The translator's output is inspected too, being as untrusted as its
+// input.
 Plugin inspect_in_sandbox(std::string image) {
   Plugin plugin = plugin_in_reply(ask_unpacker({kInspectPluginTask, image}, 64 << 10));
   plugin.image = std::move(image);
@@ -55,7 +56,7 @@ void add_counted_copy(const Lab& lab, Build& build, Plugin& plugin, const std::s
   plugin.names_uncharged = output != "0";
 }
 
-// Names are the plugin's to choose, so they only word the message.
+// Explains an excess of static data. The plugin chooses its symbol names, so they affect only the wording.
 std::string explain_static_data(const Lab& lab, const Plugin& plugin, const std::stop_token& stop) {
   std::vector<Symbol> variables = symbols_of(plugin, stop);
   std::erase_if(variables, [](const Symbol& symbol) { return !symbol.is_variable; });

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kLambda = "lambda";
 
-// Rust writes a trait's method as "<Heap as Drop>::drop". This gives "Heap::drop".
+// Turns Rust's name for a trait method, "<Heap as Drop>::drop", into "Heap::drop".
 std::string without_trait(std::string_view name) {
   const size_t end = name.rfind(">::");
   if (!name.starts_with('<') || end == std::string_view::npos) return std::string(name);
@@ -18,7 +18,7 @@ std::string without_trait(std::string_view name) {
   return std::string(type).append(name.substr(end + 1));
 }
 
-// The length of the "operator()" or "operator<<" that `rest` starts with, or 0.
+// Returns the length of the operator name, such as "operator<<", that starts `rest`, or 0 if there is none.
 size_t operator_length(std::string_view rest) {
   constexpr std::string_view kWord = "operator";
   if (!rest.starts_with(kWord)) return 0;
@@ -48,7 +48,7 @@ std::string without_brackets(std::string_view name) {
   return plain;
 }
 
-// The names between the "::", outermost first.
+// Splits a name at each "::", and returns the parts, outermost first.
 std::vector<std::string> scopes_of(std::string_view demangled) {
   const std::string plain = without_brackets(without_trait(demangled));
   std::vector<std::string> scopes;

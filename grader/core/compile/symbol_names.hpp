@@ -12,8 +12,8 @@ namespace heapgrade {
 // "Heap::merge".
 std::string short_name(std::string_view demangled);
 
-// Whether a function in a prebuilt plugin is one that its author did not write. `path` is that of its source
-// file, or is empty if the plugin has no debugging information for it.
+// Returns whether a function in a prebuilt plugin came from a library, and not from the plugin's author.
+// `path` is its source file, or is empty if the plugin has no debugging information for it.
 bool is_library_code(std::string_view demangled, std::string_view path);
 
 }  // namespace heapgrade

@@ -1,3 +1,4 @@
+// Judges how an allocator responded to a deliberately invalid free.
 #pragma once
 
 #include <optional>
@@ -6,7 +7,7 @@
 
 namespace heapgrade {
 
-// Whether a bad free was refused as the lab asks. `answer` is the runner's reply.
+// Returns a finding unless the bad free was refused as `wanted` requires. `answer` is the runner's reply.
 std::optional<Finding> judge_refusal(BadFreeRule wanted, const Op& op, uint64_t answer, bool has_printed);
 
 }  // namespace heapgrade

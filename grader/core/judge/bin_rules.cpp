@@ -13,7 +13,7 @@ namespace heapgrade {
 namespace {
 
 constexpr int64_t kGranule = 16;
-// What a heap may keep for itself at either end.
+// An allocator may reserve up to this many bytes for itself at either end of the heap.
 constexpr int64_t kEndSlack = 48;
 
 using BrokenRule = std::optional<Finding>;
@@ -42,16 +42,17 @@ struct Reading {
         checks_available(variant["checked"] != "blocks" && variant["checked"] != "refill"),
         checks_halving(variant["checked"] == "refill" && variant["refill"] != "larger") {}
 
-  // The listed size of the block for a request.
+  // Returns the size that a dump would list for the block that serves `request`.
   int64_t size_for(int64_t request) const {
     return beyond_size != 0 ? rounded(request)
                             : rounded((rounds_first ? rounded(request) : request) + header);
   }
-  // With sizes in granules and half-granule headers, splitting cannot help leaving crumbs.
+  // Returns how large a gap between blocks must be to count as lost space. If sizes are whole granules and a
+  // header is half a granule, splitting unavoidably leaves small gaps.
   int64_t slack() const { return beyond_size % kGranule == 0 ? kGranule : 3 * kGranule; }
 
   int64_t header;
-  int64_t beyond_size;  // what a block takes beyond its listed size
+  int64_t beyond_size;  // the bytes that a block takes beyond its listed size
   bool rounds_first;
   int64_t printed_shift;
   int64_t available_shift;
@@ -63,7 +64,7 @@ struct Reading {
 struct Chunk {
   enum class Kind : uint8_t { live, binned, large };
   int64_t start = 0;
-  int64_t size = 0;  // as listed; for a live block, as it would be
+  int64_t size = 0;  // the listed size; for a live block, the size that it would be listed with
   int64_t end = 0;
   Kind kind = Kind::live;
 
@@ -98,7 +99,7 @@ class Inspector {
   }
 
  private:
-  // In list order.
+  // Returns the dump's free blocks, in list order.
   Chunks free_chunks(const Dump& dump) {
     Chunks chunks;
     for (const Dump::List& list : dump.lists) {
@@ -133,7 +134,8 @@ class Inspector {
     return found;
   }
 
-  // A request for nothing may be rounded up before or after its header is added.
+  // Returns the size of the block given for a zero-byte request, which may have been rounded up before or
+  // after its header was added.
   int64_t size_given(int64_t address) const {
     const int64_t start = address - reading_.header;
     const int64_t smallest_end = start + kGranule + reading_.beyond_size;
@@ -152,7 +154,7 @@ class Inspector {
       return broken_rule(Diagnosis::wrong_fit,
                          "The {}-byte bin had a block, but the request was not served from it.", size);
     }
-    // Whichever larger bin an allocator refills from, one of these two would have done.
+    // Whichever larger bin an allocator refills from, one of these two bins could have served the request.
     if (!stocked(size) && stocked(2 * size) && stocked(2 * size + kGranule) &&
         (!served || (source != nullptr && source->kind == Chunk::Kind::large))) {
       return broken_rule(
@@ -168,8 +170,8 @@ class Inspector {
                        ample->size, ample->start);
   }
 
-  // Halving never touches a bin that is not a power of two times the size, and going down a size at a time
-  // leaves several pieces.
+  // Checks that an empty bin was refilled by halving, or by going down one size at a time. Halving uses only
+  // bins that are a power of two times the size, and going down a size at a time leaves several pieces.
   BrokenRule check_halving(const Chunk& source, int64_t size) const {
     const bool is_doubled =
         source.size % size == 0 && std::has_single_bit(static_cast<uint64_t>(source.size / size));
@@ -210,8 +212,8 @@ class Inspector {
         source->start, source->size, first->start, first->size);
   }
 
-  // Next fit resumes at what is left of the last block used, or at the one after it. If neither is still on
-  // the list, it may resume anywhere.
+  // Records where a next-fit search may resume (its rover): at the remainder of the last block used, or at
+  // the block after it. If neither is still on the list, the search may resume anywhere.
   void move_rover(const Chunks& large, const Chunk& source) {
     const auto used = std::ranges::find(large, source.start, &Chunk::start);
     rovers_ = {source, used + 1 == large.end() ? large.front() : *(used + 1)};
@@ -222,7 +224,7 @@ class Inspector {
         rovers_, [&](const Chunk& rover) { return chunk.start < rover.end && rover.start < chunk.end; });
   }
 
-  // Merging takes a block off the list, and a rover that was there may move on to the next member.
+  // Merging takes a block off the list, so a rover that pointed to it may move on to the next member.
   void follow_merged_rover(Chunks before) {
     std::erase_if(before, [](const Chunk& chunk) { return chunk.kind != Chunk::Kind::large; });
     for (size_t i = 0; i < before.size(); ++i) {
@@ -234,7 +236,7 @@ class Inspector {
 
   bool may_be_rover(const Chunks& large, size_t index) const {
     const auto is_rover = [&](const Chunk& chunk) { return overlaps_rover(chunk); };
-    // A rover that is an address passes over the block that it has been merged into.
+    // A rover that is stored as an address skips the block that it has been merged into.
     const Chunk& previous = large[(index + large.size() - 1) % large.size()];
     const bool follows_merged = !rovers_.empty() && previous.holds(rovers_.front().end - 1);
     return is_rover(large[index]) || follows_merged || std::ranges::none_of(large, is_rover);
@@ -250,7 +252,7 @@ class Inspector {
                          "The freed block at {} (size {}) is on no list, so its space is lost.", start,
                          block.size);
     if (now->kind == Chunk::Kind::large) rovers_.push_back(*now);  // K&R's allocator resumes at the last free
-    if (now->start != start) return std::nullopt;                  // it was merged
+    if (now->start != start) return std::nullopt;                  // the block was merged
 
     const auto next_live = live_.upper_bound(start);
     const bool overreaches =

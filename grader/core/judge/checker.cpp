@@ -15,13 +15,14 @@ namespace {
 constexpr size_t kOpsBetweenChecks = 4;
 constexpr uint64_t kLongestTags = 64;
 constexpr uint64_t kShortestComplaint = 4;
-// A checker often loops for ever on a damaged heap, and there is no need to wait out the lab's limit.
+// A checker often loops for ever on a damaged heap, so it gets these limits in place of the lab's longer
+// ones.
 constexpr uint64_t kPatientWork = 30'000'000;
 constexpr std::chrono::milliseconds kPatientTime{100};
 
 using Bytes = std::span<unsigned char>;
 
-// The lowest byte of the last word before the payload that is not zero, which is where a header starts.
+// Returns the header's first byte, taken to be the lowest byte of the last non-zero word before the payload.
 unsigned char& start_of_header(Bytes tags) {
   constexpr size_t kWord = 4;
   size_t end = tags.size();
@@ -30,14 +31,16 @@ unsigned char& start_of_header(Bytes tags) {
   return tags[end - std::min(end, kWord)];
 }
 
-// None depends on the layout. They are gentle, since junk would crash most checkers before they could speak.
+// These functions damage a header without knowing its layout. The damage is mild, since random bytes would
+// crash most checkers before they could report anything.
 constexpr auto kDamages = std::to_array<void (*)(Bytes)>({
     [](Bytes tags) { start_of_header(tags) ^= 1; },
     [](Bytes tags) { std::ranges::fill(tags, 0); },
     [](Bytes tags) { start_of_header(tags) ^= 16; },
 });
 
-// The bytes between two payloads near the middle of the heap, as close together as only neighbours are.
+// Returns the bytes between two payloads near the middle of the heap, preferring a pair so close together
+// that the blocks must be neighbours.
 Bytes find_tags(const Replay& replay, const Lab& lab, uint32_t slot_count) {
   std::vector<Ledger::Block> live;
   for (uint32_t slot = 0; slot < slot_count; ++slot) {
@@ -64,7 +67,7 @@ class Trial {
         trace_(trace),
         replay_(subject, trace, subject.lab.settings_for(trace), RunKind::plain) {}
 
-  // The checker is asked every few operations, but not after the last.
+  // Plays up to `last_op`, calling the checker every few operations, but not after the last one.
   std::optional<Finding> play_to(size_t last_op) {
     auto finding = replay_.start();
     while (!finding && has_checker() && replay_.position() < last_op) {
@@ -89,11 +92,12 @@ class Trial {
   const PluginUnderTest& subject_;
   const Trace& trace_;
   Replay replay_;
-  std::map<size_t, uint64_t> printed_;  // by the checker, after each operation
+  std::map<size_t, uint64_t> printed_;  // the bytes that the checker printed after each operation
 };
 
-// Up to the damage, its calls are those of the trial on a sound heap, so it can go only by the heap itself.
-// Printing is a complaint if it is more than the checker printed there, as some always draw the heap.
+// Returns whether the checker notices `damage`. Until then it gets the same calls as in the trial on a sound
+// heap, so only the heap itself can reveal the damage. Some checkers always draw the heap, so printing counts
+// as a complaint only if there is more of it than on the sound heap.
 bool notices(void (*damage)(Bytes), PluginUnderTest subject, const Trace& trace, size_t op,
              uint64_t printed_when_sound) {
   subject.brief_operation_work = kPatientWork;
@@ -111,7 +115,8 @@ bool notices(void (*damage)(Bytes), PluginUnderTest subject, const Trace& trace,
 }  // namespace
 
 CheckerResult judge_checker(const PluginUnderTest& submission, const Trace& trace) {
-  // A counted form keeps the clock out of it, but will not do if the checker may call what that form traps.
+  // The counted copy makes limits independent of the clock, but cannot be used if the checker might call a
+  // function that the copy traps.
   const Plugin& plugin = submission.plugin;
   const PluginUnderTest subject{
       submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin, submission.stop};

@@ -1,3 +1,4 @@
+// Tests the heap checker that a student wrote.
 #pragma once
 
 #include "grader/core/judge/finding.hpp"
@@ -5,12 +6,12 @@
 namespace heapgrade {
 
 struct CheckerResult {
-  std::set<Feature> features;  // those that it earned
-  std::string note;            // why it did not earn the rest
+  std::set<Feature> features;  // the features that the checker earned
+  std::string note;            // why it did not earn the others
 };
 
-// Tries a submission's own heap checker, on a trace that the allocator has passed. It must be quiet all the
-// way through, and then complain when the grader damages a block's header.
+// Tries a submission's heap checker on a trace that the allocator has passed. The checker must stay quiet
+// throughout the trace, and must complain when the grader damages a block's header.
 CheckerResult judge_checker(const PluginUnderTest& subject, const Trace& trace);
 
 }  // namespace heapgrade

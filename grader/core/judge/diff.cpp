@@ -14,7 +14,7 @@ size_t first_difference(const std::vector<Item>& one, const std::vector<Item>& o
   return static_cast<size_t>(std::ranges::mismatch(one, other).in1 - one.begin());
 }
 
-// Up to `width` items, starting a little before `focus`.
+// Draws up to `width` items, starting a little before `focus`.
 template <class Item>
 std::string draw_around(const std::vector<Item>& items, size_t focus, size_t width, std::string_view gap,
                         const auto& draw_item) {
@@ -31,7 +31,8 @@ const char* state(bool used) {
   return used ? "used" : "free";
 }
 
-// Tags are drawn only where they say something that the header and the other heap do not.
+// Draws a block. Its footer is shown only if it contradicts the header, and its preceding-used bit only if it
+// differs in the `other` heap.
 std::string draw_block(const Dump::Block& block, const Dump& other) {
   std::string text = fmt::format("[{} {} {}", block.offset, state(block.used), block.size);
   if (block.footer && block.footer != Dump::Footer{block.size, block.used}) {
@@ -93,14 +94,14 @@ bool Comparison::agrees() const {
          (rules.exact ? one.cells == other.cells : !overwritten_cell());
 }
 
-// Where a walk of a list was cut short by a cycle, the blocks seen on it say nothing.
+// If a cycle cut short the walk of a list, the blocks seen on that walk prove nothing.
 bool Comparison::layouts_differ() const {
   if (actual.dump.has_cycle() && actual.dump.blocks.empty()) return false;
   return expected.address != actual.address || expected.dump.end != actual.dump.end ||
          !std::ranges::equal(expected.dump.blocks, actual.dump.blocks, &Dump::Block::same_place);
 }
 
-// A cycle or an overwritten cell has a verdict of its own, unless it follows from blocks that are wrong.
+// A cycle or an overwritten cell gets its own verdict, unless the blocks themselves are already wrong.
 Finding Comparison::finding() const {
   Finding found{.verdict = Verdict::dump_mismatch,
                 .message = "Your heap differs from the reference's at this point.",
@@ -121,8 +122,8 @@ Finding Comparison::finding() const {
   return found;
 }
 
-// Cells that a program has not written hold leftovers, which may differ. But once a block is in use, a
-// cell of it may change only as the reference's does.
+// Cells that a program has not written hold leftovers, which may differ between heaps. But once a block is in
+// use, its cells may change only as the reference's do.
 std::optional<size_t> Comparison::overwritten_cell() const {
   const auto& old_cells = before.dump.cells;
   const auto& cells = actual.dump.cells;

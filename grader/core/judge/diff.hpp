@@ -1,3 +1,4 @@
+// Compares a submission's heap dump with the reference's, and draws the differences.
 #pragma once
 
 #include "grader/core/judge/dump.hpp"
@@ -5,33 +6,34 @@
 
 namespace heapgrade {
 
-// One operation's result in the reference and in a submission, which agreed until then.
+// Compares one operation's result in the reference and in a submission, which agreed before the operation.
 struct Comparison {
   const DumpRules& rules;
-  const Step& before;  // the submission's
+  const Step& before;  // the submission's previous step
   const Step& expected;
   const Step& actual;
 
-  // The same address, blocks, tags, lists and counters. Stale cells count only in exact mode.
+  // Returns whether the address, blocks, tags, lists and counters match. Stale cells count only in exact
+  // mode.
   bool agrees() const;
-  // For steps that do not agree: the verdict, and the difference drawn.
+  // Returns the verdict and a drawing of the difference. Call it only if the steps do not agree.
   Finding finding() const;
-  // Whether the address, the heap's end or any block's place differs.
+  // Returns whether the returned address, the heap's end, or any block's offset, size or state differs.
   bool layouts_differ() const;
-  // The first cell of a block in use that the operation should have left alone.
+  // Returns the first cell of a used block that the operation changed but should have left alone.
   std::optional<size_t> overwritten_cell() const;
-  // Each aspect that differs, drawn around its first difference.
+  // Returns a row for each aspect that differs, drawn around its first difference.
   std::vector<DiffRow> draw() const;
 };
 
-// The same, kept with a finding so that the mistake can be named afterwards.
+// Holds a copy of a Comparison's steps. A finding keeps it, so that the mistake can be diagnosed later.
 struct Disagreement {
   Step before;
   Step expected;
   Step actual;
 };
 
-// The first of the lab's counters that differs, in the lab's own words.
+// Returns a finding, in the lab's own words, for the first of the lab's counters that differs.
 std::optional<Finding> compare_counters(const std::vector<CounterRule>& rules,
                                         const std::map<std::string, int64_t>& expected,
                                         const std::map<std::string, int64_t>& actual);

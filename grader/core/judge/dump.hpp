@@ -1,3 +1,4 @@
+// The heap dump that a plugin reports after an operation, and the function that parses it.
 #pragma once
 
 #include <map>
@@ -11,8 +12,8 @@
 
 namespace heapgrade {
 
-// A heap as a plugin describes it, in the lab's own units. Numbers are clamped far inside 64 bits, so sums
-// of a few of them cannot overflow.
+// Holds a heap as a plugin describes it, in the lab's own units. Numbers are clamped well within 64 bits, so
+// adding a few of them cannot overflow.
 struct Dump {
   struct Footer {
     int64_t size = 0;
@@ -39,7 +40,7 @@ struct Dump {
   struct List {
     std::string name;
     std::vector<Node> nodes;
-    std::optional<int64_t> loops_to;  // the member that its last link leads back to
+    std::optional<int64_t> loops_to;  // in a cycle, the member that the last link leads back to
     bool operator==(const List&) const = default;
   };
 
@@ -51,25 +52,26 @@ struct Dump {
   std::vector<int32_t> cells;
 
   const Block* block_at(int64_t offset) const;
-  // The block whose span holds `offset`, given what a block takes beyond its size.
+  // Returns the block that contains `offset`, or null. `overhead` is what a block takes beyond its size.
   const Block* block_over(int64_t offset, int64_t overhead) const;
   const List* list_holding(int64_t offset) const;
   bool has_cycle() const;
-  // Once a list has left the blocks it can lead anywhere, so only this kind of cycle is a mistake in itself.
+  // Returns whether `list` has a cycle made only of real blocks. A list that has strayed outside the blocks
+  // can lead anywhere, so only this kind of cycle is a mistake in itself.
   bool cycles_among_blocks(const List& list) const;
-  // What is wrong with it on its face, if anything: no correct allocator's heap has such a flaw.
+  // Describes an inconsistency that no correct allocator's heap can have, if the dump has one.
   std::optional<std::string> flaw() const;
   size_t entry_count() const;
 };
 
-// Any records at all make a dump; whether it makes sense is for the judge.
+// Builds a dump from any records at all. The judge decides whether the dump makes sense.
 Dump read_dump(std::span<const hg_record> records);
 
-// The heap after initialisation or after one operation.
+// Holds the heap after initialisation or after one operation.
 struct Step {
-  std::optional<int64_t> address;  // what the operation returned, unless NULL or nothing
+  std::optional<int64_t> address;  // the address returned; absent for NULL or no result
   Dump dump;
-  std::optional<int64_t> operand;  // the address that it freed or resized
+  std::optional<int64_t> operand;  // the address that the operation freed or resized
 };
 
 }  // namespace heapgrade

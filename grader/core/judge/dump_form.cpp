@@ -11,7 +11,7 @@ namespace heapgrade {
 namespace {
 
 using Counters = std::map<std::string, int64_t>;
-// The rule that a dump breaks, in words for its author, or nothing if it breaks none.
+// Describes the rule that a dump breaks, for the plugin's author. It is empty if the dump breaks no rule.
 using FormProblem = std::optional<std::string>;
 
 // Returns the first number in a list's name, or -1.
@@ -21,8 +21,7 @@ int64_t number_in(std::string_view name) {
   return parse_integer(name.substr(0, name.find_first_not_of(kDigits))).value_or(-1);
 }
 
-// Keeps the counters that the reference has, whatever their letter case. Returns the name of one that is
-// missing.
+// Keeps only the counters that `model` has, ignoring letter case. Returns the name of a missing one, if any.
 std::optional<std::string> match_counters(Counters& counters, const Counters& model) {
   Counters matched;
   std::optional<std::string> missing;
@@ -57,7 +56,7 @@ class DumpForm {
 
   FormProblem apply(Dump& dump, bool is_first) {
     const auto missing_counter = match_counters(dump.counters, first_.counters);
-    // In some traces there is to be no heap at all, and only a counter says so.
+    // Some traces expect no heap to be created, and then only the counters are compared.
     if (first_.blocks.empty() && first_.lists.empty()) dump = {.counters = dump.counters};
     const bool has_declined = dump.blocks.empty() && !std::ranges::includes(first_.counters, dump.counters);
     if (is_first && has_declined) has_no_heap_ = true;
@@ -99,7 +98,7 @@ class DumpForm {
     }
   }
 
-  // The heap that init makes is simple enough to show what a dump's numbers count.
+  // Checks the dump made after init, when the heap is simple enough to reveal wrong units or conventions.
   FormProblem check_first_blocks(const Dump& dump) const {
     if (first_.blocks.empty()) return std::nullopt;
     if (dump.blocks.empty()) return "It has no blocks. Report each one with out->block.";
@@ -132,7 +131,8 @@ class DumpForm {
     return std::nullopt;
   }
 
-  // A walk of the heap starts at the first block, however wrong the allocator is.
+  // However wrong an allocator is, a walk of its heap starts at the first block. So a dump that starts later
+  // and has only free blocks must be omitting the used ones.
   bool leaves_out_used_blocks(const Dump& dump) const {
     return !rules_.by_rules && !dump.blocks.empty() && !first_.blocks.empty() &&
            dump.blocks.front().offset > first_.blocks.front().offset &&
@@ -140,8 +140,8 @@ class DumpForm {
                                [&](const Dump::Block& block) { return !block.used || is_end_marker(block); });
   }
 
-  // Whatever a plugin's extent adds or leaves out at first, such as an end marker, it is taken to go on doing
-  // so.
+  // Aligns the heap's start and end with the reference's. Whatever a plugin's first dump includes or omits,
+  // such as an end marker, its later dumps are assumed to treat in the same way.
   void adjust_extent(Dump& dump) {
     if (dump.start == 0 && dump.end == 0) {
       dump.start = first_.start;
@@ -216,7 +216,7 @@ class DumpForm {
     return std::nullopt;
   }
 
-  // What a heap keeps for "no block" may be given as it is: -1, NULL, or an offset before the first block.
+  // Returns whether `link` is a usual way to store "no block": -1, NULL, or an offset before the first block.
   bool names_no_block(int64_t link) const {
     return link == -1 || link == -heap_address_ / rules_.unit_bytes || (link == 0 && first_.start > 0);
   }
@@ -238,7 +238,7 @@ class DumpForm {
 
   FormProblem adjust_cells(Dump& dump) const {
     if (first_.cells.empty()) dump.cells.clear();
-    // It has also given the unused cells before the first block.
+    // The plugin has also reported the unused cells before the first block, so they are dropped.
     if (std::ssize(dump.cells) == std::ssize(first_.cells) + first_.start)
       dump.cells.erase(dump.cells.begin(), dump.cells.begin() + first_.start);
     if (dump.cells.size() == first_.cells.size()) return std::nullopt;
@@ -252,8 +252,9 @@ class DumpForm {
 
   DumpRules rules_;
   int64_t heap_address_;
-  const Dump& first_;                              // the reference's heap after initialisation
-  std::array<std::optional<bool>, 2> has_footer_;  // for free and used blocks, if the reference has shown one
+  const Dump& first_;  // the reference's heap after initialisation
+  // Indexed by whether a block is used; empty until the reference shows such a block.
+  std::array<std::optional<bool>, 2> has_footer_;
   bool has_preceding_bit_ = false;
   bool has_back_links_ = false;
   std::optional<int64_t> extent_shift_;

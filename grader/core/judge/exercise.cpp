@@ -22,7 +22,7 @@ std::string describe(const Settings& settings) {
   return join(parts);
 }
 
-// The question fixes the settings, so an answer cannot.
+// Parses an answer, and discards its settings, because the exercise fixes those.
 Trace read_answer(const Lab& lab, const Exercise& exercise, const std::string& text) {
   Trace trace = parse_trace(exercise.file, text, lab.syntax);
   if (trace.ops.size() > kMaxAnswerOps)
@@ -66,7 +66,7 @@ std::optional<Finding> check_heap(const PluginUnderTest& reference, const Exerci
                  comparison.draw()};
 }
 
-// Another policy puts blocks elsewhere, so frees must follow the blocks, not their addresses.
+// Another placement policy puts blocks elsewhere, so the trace `by_id` frees blocks by id, not by address.
 std::optional<Finding> check_not_served(const PluginUnderTest& reference, const Exercise& exercise,
                                         const Trace& by_id) {
   for (const Settings& variant : permitted_variants(reference.lab, exercise.not_served_with)) {
@@ -78,7 +78,7 @@ std::optional<Finding> check_not_served(const PluginUnderTest& reference, const 
                  by_id.ops.size()};
 }
 
-// An answer is right if it is right in any permitted way.
+// An answer is correct if it is correct under any permitted variant.
 std::optional<Finding> check_answer(const PluginUnderTest& reference, const Exercise& exercise,
                                     const Trace& trace) {
   std::optional<Finding> first;

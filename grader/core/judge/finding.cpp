@@ -9,7 +9,8 @@
 namespace heapgrade {
 namespace {
 
-// What an adapter does for the setting `before` is not among the trace's operations, so it has to be told.
+// Returns a sentence on what the adapter did for the setting `before`, which the trace's operations do not
+// show.
 std::string told_of_prologue(const Trace& trace) {
   const auto before = trace.settings.find("before");
   if (before == trace.settings.end()) return {};
@@ -23,7 +24,7 @@ std::string told_of_prologue(const Trace& trace) {
   return {};
 }
 
-// Whatever went wrong, it must be clear that the trace meant its bad free.
+// Returns a sentence that tells the student that the trace's latest bad free was deliberate.
 std::string told_of_bad_free(const Finding& finding, const Trace& trace) {
   const auto played = std::span(trace.ops).first(finding.op) | std::views::reverse;
   const auto bad = std::ranges::find_if(played, &Op::is_bad_free);
@@ -59,7 +60,7 @@ Failure to_failure(const Finding& finding, const Trace& trace, const CallStack& 
     failure.location = stack.front();
     failure.callers.assign(stack.begin() + 1, stack.end());
   }
-  // A panic knows its line even in a plugin that has no debugging information.
+  // A panic's message gives its line, even in a plugin that has no debugging information.
   if (const SourceLocation known = failure.location.value_or(SourceLocation{});
       finding.stated_place && known.file.empty())
     failure.location = {finding.stated_place->file, finding.stated_place->line, known.function};

@@ -99,7 +99,7 @@ Finding misused_libc(const hg_stop& stop) {
                 fmt::format("Your code freed a pointer to byte {} of {}, not to its start.", byte, block));
 }
 
-// The dynamic loader has only words for what went wrong.
+// The dynamic loader reports errors only as text, so the remedy is chosen by the text's wording.
 std::string loaders_complaint(const hg_stop& stop) {
   const std::string words = text_of(stop);
   const auto says = [&](const char* part) { return words.find(part) != std::string::npos; };
@@ -273,7 +273,7 @@ Finding halt_finding(const Halt& halt, const PluginUnderTest& subject) {
       subject.lab.heap.source == HeapSource::system)
     finding.message += " Or does it go on asking for memory, even once there is none left?";
   finding.is_own_complaint = is_own_complaint(halt);
-  // Where a slow trace happened to be when it was stopped says nothing, and differs from run to run.
+  // The point at which a slow trace was stopped means nothing and varies between runs, so it is not reported.
   const bool is_slow_trace =
       halt.cause == Halt::Cause::overran || halt.cause == Halt::Cause::overworked_in_all;
   if (halt.stop.kind >= HG_STOP_NOT_LOADED && !is_slow_trace) {

@@ -1,3 +1,4 @@
+// Explains to a student why a runner ended: a crash, a timeout, a forbidden call and so on.
 #pragma once
 
 #include "grader/core/judge/finding.hpp"
@@ -5,7 +6,7 @@
 
 namespace heapgrade {
 
-// Words a halt that ended the process for a student. The finding's op is left for the caller.
+// Returns the finding for a halt that ended the runner's process. The caller must set the finding's `op`.
 Finding halt_finding(const Halt& halt, const PluginUnderTest& subject);
 
 }  // namespace heapgrade

@@ -1,3 +1,4 @@
+// Tracks the unmapped gaps in a heap whose allocator can map and unmap pages.
 #pragma once
 
 #include <cstdint>
@@ -5,15 +6,15 @@
 
 namespace heapgrade {
 
-// The stretches below a heap's end that are not mapped, by their offsets.
+// Holds the unmapped ranges below a heap's end, by offset.
 class Holes {
  public:
   struct Hole {
     uint64_t to = 0;
-    bool was_mapped = false;  // then it holds junk, and otherwise zeros
+    bool was_mapped = false;  // if true the hole holds junk; otherwise it holds zeros
   };
 
-  // Each of these takes [from, to), whatever was there.
+  // Each function takes the range [from, to), which may overlap existing holes.
   void add(uint64_t from, uint64_t to, bool was_mapped);
   void remove(uint64_t from, uint64_t to);
   bool intersects(uint64_t from, uint64_t to) const;

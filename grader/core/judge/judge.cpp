@@ -19,7 +19,7 @@
 namespace heapgrade {
 namespace {
 
-// Traces passed, then operations matched.
+// Ranks outcomes by the number of traces passed, and then by the operations matched in the failed traces.
 std::pair<size_t, size_t> agreement(const std::vector<Outcome>& outcomes) {
   std::pair<size_t, size_t> total;
   for (const Outcome& outcome : outcomes) {
@@ -29,7 +29,7 @@ std::pair<size_t, size_t> agreement(const std::vector<Outcome>& outcomes) {
   return total;
 }
 
-// So that the cores finish together.
+// Orders traces by estimated running time, longest first, so that all cores finish at about the same time.
 std::vector<size_t> longest_first(std::span<const Trace> traces) {
   std::vector<size_t> order(traces.size());
   std::iota(order.begin(), order.end(), 0);
@@ -41,7 +41,7 @@ std::vector<size_t> longest_first(std::span<const Trace> traces) {
   return order;
 }
 
-// A heap that is wrong on its face agrees with no way of doing things.
+// Returns whether the dump after `op` is inconsistent in itself, so that no variant could match it.
 bool is_hopeless(const Recording& recording, size_t op) {
   return op < recording.steps.size() && recording.steps[op].dump.flaw();
 }
@@ -93,7 +93,7 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
   const size_t tried = variant_;
   for (size_t variant = 0; variant < variants_.size(); ++variant) {
     if (variant == tried) continue;
-    // A way can do better only by getting further on a trace that disagrees now, so those go first.
+    // Another variant can do better only on a trace that disagrees now, so those traces are judged first.
     const auto disagrees = [&](size_t i) {
       if (best[i].finding && !rules_.by_rules && is_hopeless(recordings[i], best[i].finding->op))
         return false;
@@ -129,7 +129,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     }
   });
 
-  // Choosing wrongly is not next fit, even where it happens to look like it.
+  // An allocator that chose a wrong block earns no credit for next fit, even where it happened to resemble
+  // it.
   if (std::ranges::any_of(best, [](const Outcome& outcome) {
         return outcome.finding && outcome.finding->diagnosis == Diagnosis::wrong_fit;
       })) {
@@ -138,8 +139,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
   return best;
 }
 
-// The submission goes on from the reference's heap. Where its adapter cannot hand it one, it has to go on
-// from its own.
+// Returns whether the operations after a trace's set-up are correct. The submission resumes from the
+// reference's heap or, if its adapter cannot do that, is judged against its own heap.
 bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
   const auto set_up = play_set_up(reference_, trace, settings_of_variant(trace));
   if (!set_up || !actual.can_resume) {
@@ -147,7 +148,7 @@ bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) con
     if (!set_up) return false;
   }
   const Recording resumed = record_submission(trace, &*set_up);
-  // What settled the way may be the very thing that is wrong, so any will do.
+  // The variant may have been chosen because of the very mistake in the set-up, so any variant is accepted.
   return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
          std::ranges::any_of(variants_, [&](const Settings& variant) {
            Recording expected;
@@ -201,7 +202,8 @@ Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t v
   } else {
     outcome.finding = compare(trace, actual, settings, expected);
   }
-  // Where dumps part, the submission has played on, so only a minimal trace's output ends at the fault.
+  // The submission keeps playing after its dump first differs, so only in a minimal trace does its output end
+  // at the fault.
   outcome.output = outcome.finding || actual.finding ? actual.last_output : actual.output;
 
   const bool reference_is_stuck = expected.finding && expected.finding->verdict == Verdict::skipped;
@@ -212,10 +214,10 @@ Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t v
   }
   if (outcome.finding) return outcome;
   outcome.finding = actual.finding;
-  // The trace goes no further in this way of doing things, and the submission was right as far as it goes.
+  // Under this variant the reference cannot continue the trace either, and the submission was correct so far.
   if (reference_is_stuck && actual.finding && actual.finding->verdict == Verdict::skipped)
     outcome.finding.reset();
-  // Otherwise a submission has no say in what is skipped.
+  // In any other case a submission must not be able to get a trace skipped, so the skip becomes a failure.
   if (outcome.finding && outcome.finding->verdict == Verdict::skipped) {
     outcome.finding = {Verdict::heap_inconsistent,
                        "The trace cannot go on with your heap: " + outcome.finding->message + ".",

@@ -1,3 +1,10 @@
+// Decides whether a plugin passes each trace.
+//
+// Judge::judge_all sends a trace down one of two paths. judge_validity plays it through a Replay, whose
+// Ledger checks every block, and measures utilisation and work. In a lab that compares heap dumps, `record`
+// dumps the heap after each operation, and a Comparison with the reference, or check_bin_rules, judges each
+// dump. Both paths give an Outcome, which holds a Finding if the trace failed. The plugin can write to the
+// runner's memory, so the judge keeps its own record of the heap, and checks what the runner reports.
 #pragma once
 
 #include <span>
@@ -9,22 +16,21 @@ namespace heapgrade {
 
 // Judges one plugin on any of a lab's traces: for validity, and in a dump lab by its dumps.
 //
-// Where a lab leaves choices open, a submission is judged by the one permitted way that it matches best
-// over all traces. So it may choose freely, but must be consistent.
+// A variant is one combination of the choices that a lab leaves open. A submission is judged by the single
+// variant that it matches best over all traces, so it may choose freely but must be consistent.
 //
-// A trace that goes wrong while it is only building a heap is not lost for that: what follows its set-up is
-// judged alone.
+// A trace that goes wrong during its set-up can still pass: the operations after the set-up are judged alone.
 class Judge {
  public:
-  // `reference` is needed only in a dump lab. `way` is the one to try first.
+  // `reference` is needed only in a dump lab. `variant` is the index of the variant to try first.
   Judge(const PluginUnderTest& submission, const Plugin& reference, size_t variant = 0);
 
-  // Settles on a way. Throws InputError for a trace that makes no sense to the reference.
+  // Judges every trace, and chooses the variant. Throws InputError if the reference cannot play a trace.
   std::vector<Outcome> judge_all(std::span<const Trace> traces, unsigned threads);
-  // By the way settled on, alone.
+  // Judges one trace under the chosen variant only.
   Outcome judge_again(const Trace& trace) const;
 
-  // Where the submission parts from a reference that has these settings, if it does.
+  // Returns the first operation at which the submission differs from the reference under `settings`, if any.
   std::optional<size_t> first_difference(const Trace& trace, const Settings& settings) const;
 
   const Lab& lab() const { return submission_.lab; }
@@ -32,8 +38,8 @@ class Judge {
   size_t variant() const { return variant_; }
   bool leaves_choices() const { return variants_.size() > 1; }
   Recording play_reference(const Trace& trace) const;
-  // The submission's steps, and the reference's beside them up to `last_op`; or none, if the lab judges by
-  // rules.
+  // Returns the submission's recording, and the reference's up to `last_op`. The second is empty if the lab
+  // judges by rules.
   std::pair<Recording, Recording> record_both(const Trace& trace, size_t last_op) const;
 
  private:

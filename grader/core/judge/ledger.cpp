@@ -15,7 +15,8 @@ namespace heapgrade {
 Ledger::Ledger(const HeapRules& rules, const HeapMemory& memory, uint32_t slot_count)
     : rules_(rules), memory_(memory), blocks_(slot_count), alignment_(rules.alignment) {}
 
-// Claiming a smaller heap gains nothing: every block must lie inside it, and everything past it must be zero.
+// A plugin gains nothing by claiming a smaller heap: every block must lie inside it, and every byte past it
+// must be zero.
 void Ledger::note_heap_size(uint64_t claimed) {
   heap_size_ = std::clamp(claimed, heap_size_, rules_.limit);
   most_mapped_ = std::max(most_mapped_, heap_size_ - holes_.bytes());
@@ -29,7 +30,8 @@ std::optional<Finding> Ledger::enter_growth(uint64_t heap_size, std::span<const 
   return std::nullopt;
 }
 
-// Nor does claiming a hole. It is whole pages, no block may lie in it, and nothing else can be kept there.
+// A plugin gains nothing by claiming a hole: a hole is whole pages, no block may lie in it, and nothing else
+// can be stored there.
 std::optional<Finding> Ledger::apply(const hg_change& change) {
   const auto below = [](uint64_t offset) { return offset / HG_PAGE * HG_PAGE; };
   const auto above = [&](uint64_t offset) { return below(offset + HG_PAGE - 1); };
@@ -105,7 +107,8 @@ void Ledger::forget(uint32_t slot) {
   occupied_.remove(first, last);
 }
 
-// Blocks start on granules, so two share a granule only if they share a byte.
+// Returns a block's first and last granule (unit of alignment). Blocks start on granule boundaries, so two
+// blocks share a granule only if they share a byte.
 std::pair<uint64_t, uint64_t> Ledger::granules(const Block& block) const {
   const uint64_t offset = block.address - rules_.address;
   const int shift = std::countr_zero(rules_.alignment);
@@ -179,7 +182,8 @@ std::optional<Finding> Ledger::check_holes() const {
           std::ranges::find_if(bytes, [](unsigned char byte) { return byte != HG_UNMAPPED; });
       return damaged(rules_.address + from + static_cast<uint64_t>(changed - bytes.begin()) % bytes.size());
     }
-    // Reading a page makes it exist, and a hole can be vast.
+    // Reading a page allocates it, and a hole can be huge, so only the touched pages of a large hole are
+    // read.
     const HeapMemory::Stretch whole{HG_MARGIN + from, HG_MARGIN + hole.to};
     for (const auto& touched :
          hole.to - from < kWorthAsking ? std::vector{whole} : memory_.touched_from(whole.from, whole.to)) {
@@ -189,7 +193,7 @@ std::optional<Finding> Ledger::check_holes() const {
   return std::nullopt;
 }
 
-// These offsets count from the start of the margin.
+// Reports the first non-zero byte in [from, to). The offsets count from the start of the heap's margin.
 std::optional<Finding> Ledger::first_written(uint64_t from, uint64_t to) const {
   const size_t at = hg_first_nonzero(memory_.data(), from, to);
   return at == to ? std::nullopt : std::optional(damaged(rules_.address - HG_MARGIN + at));
@@ -209,7 +213,7 @@ Finding Ledger::damaged(uint64_t address) const {
             fmt::format("Your code wrote to {}, before the start of the heap.", place(address))};
   }
   if (address - rules_.address >= heap_size_) {
-    // The low bytes of the word that was written may be zeros, which do not show.
+    // The address is rounded down to its word, since low bytes that were written as zeros cannot be seen.
     address = std::max(address / 4 * 4, rules_.address + heap_size_);
     return {Verdict::out_of_heap, fmt::format("Your code wrote to {}, past the end of the {}-byte heap.",
                                               place(address), heap_size_)};

@@ -1,3 +1,4 @@
+// Checks each block that an allocator returns, and the heap's bytes, against the judge's own records.
 #pragma once
 
 #include <algorithm>
@@ -14,48 +15,49 @@
 
 namespace heapgrade {
 
-// The judge's own account of a heap. It is built from the addresses that a plugin returned and from the
-// heap's bytes, never from the plugin's opinion of either.
+// Holds the judge's own record of a heap. It is built from the addresses that a plugin returned and from the
+// heap's bytes, never from the plugin's description of them.
 class Ledger {
  public:
   struct Block {
-    uint64_t address = 0;  // 0: NULL
+    uint64_t address = 0;  // 0 means NULL
     uint64_t size = 0;
     uint32_t id = 0;
   };
 
   Ledger(const HeapRules& rules, const HeapMemory& memory, uint32_t slot_count);
 
-  // The seed of the bytes that a block's payload holds.
+  // Returns the seed of the byte pattern that fills a block's payload.
   static uint32_t pattern(uint32_t id, uint32_t slot) { return (id + 1) * 0x85EBCA6BU + slot * 0xC2B2AE35U; }
 
-  // Accounts for one operation. With `null_allowed`, a refusal to allocate is not a fault.
-  // `changes` are what it mapped and unmapped on the way.
+  // Checks and records one operation. With `null_allowed`, returning NULL is not a fault. `changes` lists
+  // what the operation mapped and unmapped.
   std::optional<Finding> enter(const Op& op, const hg_reply& reply, bool null_allowed,
                                std::span<const hg_change> changes = {});
-  // Accounts for a request that leaves the blocks as they are.
+  // Records the heap's growth during a request that changes no block.
   std::optional<Finding> enter_growth(uint64_t heap_size, std::span<const hg_change> changes);
-  // A trace may ask for more than its lab does.
+  // Raises the required alignment, since a trace may demand more than its lab does.
   void require_alignment(uint64_t alignment) { alignment_ = std::max(alignment_, alignment); }
 
-  // Reads every live payload, and every hole.
+  // Checks that no live payload and no hole has been overwritten.
   std::optional<Finding> check_payloads() const;
-  // Reads everything around the heap, except between its end and the offset `skip_to`.
+  // Checks that the memory around the heap is still zero, except between the heap's end and offset `skip_to`.
   std::optional<Finding> check_surroundings(uint64_t skip_to = 0) const;
 
-  // What to say about a byte that should not have changed.
+  // Returns the finding for a byte that should not have changed.
   Finding damaged(uint64_t address) const;
 
   const Block& block(uint32_t slot) const { return blocks_[slot]; }
   std::optional<uint32_t> slot_at(uint64_t address) const;
-  // The size that utilisation goes by.
+  // Returns the heap size from which utilisation is computed.
   uint64_t heap_used() const { return rules_.sized_by_payload ? highest_end_ : most_mapped_; }
-  // Whether offsets go so far beyond that size that they say little of how it is used.
+  // Returns whether blocks lie so far beyond heap_used() that their offsets say little about its use.
   bool is_scattered() const { return highest_end_ > heap_used() + heap_used() / 4; }
-  // The bytes that resizing has had to keep, and those of them that it has had to move.
+  // These functions return the bytes that reallocs had to preserve, and how many of those they moved.
   uint64_t bytes_kept() const { return bytes_kept_; }
   uint64_t bytes_moved() const { return bytes_moved_; }
-  // In bytes' worth of time: what check_payloads would cost now, and what all operations so far have cost.
+  // These functions estimate the cost of calling check_payloads now, and of all operations so far. The unit
+  // is the time taken to handle one byte.
   uint64_t cost_of_check() const {
     return live_bytes_ + holes_.junk_bytes() + kBlockCost * (blocks_.size() + holes_.by_start().size());
   }
@@ -71,7 +73,7 @@ class Ledger {
   std::optional<Finding> first_written(uint64_t from, uint64_t to) const;
   void forget(uint32_t slot);
   std::pair<uint64_t, uint64_t> granules(const Block& block) const;
-  // Slow: only for wording a finding.
+  // Searches all blocks, which is slow, so it is used only to word a finding.
   const Block* live_block_within(uint64_t from, uint64_t to) const;
   const unsigned char* bytes_at(uint64_t address) const {
     return memory_.data() + HG_MARGIN + (address - rules_.address);
@@ -82,10 +84,10 @@ class Ledger {
   const HeapRules& rules_;
   const HeapMemory& memory_;
   std::vector<Block> blocks_;
-  Occupancy occupied_;  // kept only where there are payloads
+  Occupancy occupied_;  // maintained only if the lab has payloads
   Holes holes_;
   uint64_t alignment_;
-  uint64_t heap_size_ = 0;  // with its holes
+  uint64_t heap_size_ = 0;  // including holes
   uint64_t most_mapped_ = 0;
   uint64_t highest_end_ = 0;
   uint64_t bytes_kept_ = 0;

@@ -16,7 +16,7 @@ uint64_t highest(uint64_t index, uint64_t word) {
 
 }  // namespace
 
-// The nearest mark at or before the range's end is either inside the range, or opens one that covers it.
+// The query hits a range if the nearest mark at or before its end lies inside it, or opens a range around it.
 bool Occupancy::intersects(uint64_t first, uint64_t last) const {
   const auto baseline = last_up_to(2 * last + 1, 0);
   return baseline && (*baseline >= 2 * first || *baseline % 2 == 0);

@@ -1,3 +1,4 @@
+// Detects overlapping blocks in nearly constant time.
 #pragma once
 
 #include <array>
@@ -9,11 +10,11 @@
 
 namespace heapgrade {
 
-// A set of disjoint ranges of granules, each given by its first and last. Every operation takes about the
-// same time however many ranges there are and however long they are, which a search tree's would not.
+// Holds disjoint ranges of granules (units of alignment), each given by its first and last granule. Unlike in
+// a search tree, every operation takes about the same time, whatever the number and length of the ranges.
 //
-// A range is two marks, 2 * first and 2 * last + 1. Marks are bits of a sparse 64-way tree, in which a bit
-// at one level says that a word of the level below is not zero.
+// A range is stored as two marks, 2 * first and 2 * last + 1. Marks are bits in a sparse 64-way tree, in
+// which a set bit at one level means that a word of the level below is not zero.
 class Occupancy {
  public:
   bool intersects(uint64_t first, uint64_t last) const;
@@ -30,9 +31,9 @@ class Occupancy {
   uint64_t& word(size_t level, uint64_t index);
   uint64_t peek(size_t level, uint64_t index) const;
 
-  // Words are kept in runs, so that those of a compact heap are compact too, and stay in the cache.
+  // Words are stored in runs, so that a compact heap's words are close together and stay in the cache.
   using Run = std::array<uint64_t, 64>;
-  // Those of the first 32 MiB or so are found by index, and the rest by hashing.
+  // The runs for about the first 32 MiB of heap are found by index, and the rest by hashing.
   static constexpr uint64_t kNearRuns = 2048;
   std::array<std::vector<std::unique_ptr<Run>>, kLevels> near_;
   std::array<boost::unordered_flat_map<uint64_t, std::unique_ptr<Run>>, kLevels> far_;

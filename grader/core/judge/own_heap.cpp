@@ -9,10 +9,10 @@ using Block = Dump::Block;
 
 struct Freed {
   std::vector<Block> blocks;
-  std::pair<bool, bool> merged;  // to the left, and to the right
+  std::pair<bool, bool> merged;  // whether the block merged to the left, and to the right
 };
 
-// What a right free makes of `before`.
+// Returns the blocks that a correct free of `address` would leave, or nothing if no used block is there.
 std::optional<Freed> after_free(const DumpRules& rules, const Dump& before, std::optional<int64_t> address) {
   Freed freed{before.blocks};
   auto block =

@@ -1,12 +1,13 @@
+// Judges frees against the submission's own heap, for a trace whose set-up went wrong.
 #pragma once
 
 #include "grader/core/judge/recording.hpp"
 
 namespace heapgrade {
 
-// Whether each operation after a trace's set-up, all of them frees, did the right thing to the submission's
-// own previous heap, whatever else is wrong with that. Each must have had the same neighbours to merge with
-// as it had in the reference.
+// Returns whether the operations after the set-up are all frees, and each changed the submission's previous
+// heap correctly, whatever else is wrong with that heap. Each free must merge on the same sides as it did in
+// the reference.
 bool frees_follow_own_heap(const DumpRules& rules, const Trace& trace, const Recording& expected,
                            const Recording& actual);
 

@@ -58,7 +58,7 @@ class Recorder {
     return !recording_.finding;
   }
 
-  // Operation `op` has just been played, with this result. Returns whether to go on.
+  // Records the step for operation `op`, which has just been played with `finding`. Returns whether to go on.
   bool add_step(size_t op, std::optional<Finding> finding) {
     const bool played = replay_.position() == op && replay_.runner().is_alive() &&
                         !(finding && finding->verdict == Verdict::init_failed);
@@ -92,7 +92,7 @@ class Recorder {
   }
 
   std::optional<Finding> check(size_t op, const Dump& dump) {
-    // The next search of that list might never end.
+    // A cycle ends the trace, because the next search of that list might never finish.
     if (dump.has_cycle())
       return Finding{
           Verdict::heap_inconsistent, "A free list goes round in a cycle.", op, {}, {}, Diagnosis::cycle};

@@ -83,7 +83,7 @@ std::optional<Finding> Replay::resume(const HeapImage& image) {
   return std::nullopt;
 }
 
-// A free of an address becomes a free of the block that is there, if one is.
+// Turns a free of an address into a free of the block there. Returns nothing if no block is there.
 std::optional<Op> Replay::by_id(const Op& op) const {
   if (op.kind != OpKind::free_at) return op;
   const auto unit = static_cast<uint64_t>(subject_.lab.dump.value_or(DumpRules{}).unit_bytes);
@@ -114,7 +114,7 @@ std::optional<Finding> Replay::play_window(size_t count) {
                                                     uint64_t{window_.front().size})});
   }
   window_.front() = *first;
-  // With many live blocks each of these is a cache miss, and this lets the misses overlap.
+  // With many live blocks each lookup is a cache miss, and prefetching lets the misses overlap.
   for (const Op& op : window_) {
     if (op.slot == kNoSlot) continue;
     __builtin_prefetch(&last_op_of_slot_[op.slot]);
@@ -124,13 +124,13 @@ std::optional<Finding> Replay::play_window(size_t count) {
   requests.reserve(count);
   for (size_t i = 0; i < count; ++i) requests.push_back(plan(i));
 
-  // A bad block often leads to an endless loop later in the window; there is no need to wait that out.
+  // Replies are checked while the window runs, since a bad block often leads to an endless loop later in it.
   std::optional<Finding> finding;
   const auto halt = runner_.execute(requests, [&] { return !(finding = enter_completed()); });
   if (!finding) finding = enter_completed();
   if (finding) return finding;
   if (halt) return explain(*halt);
-  // The runner said that it had finished, and has since taken that back.
+  // The runner reported the window as complete, and has since lowered its count of completed requests.
   if (position_ != window_start_ + count)
     return at(position_ + 1, halt_finding({Halt::Cause::garbled}, subject_));
   return at(position_, check_surroundings());
@@ -205,7 +205,7 @@ std::optional<Finding> Replay::enter_next() {
   return at(position_, std::move(finding));
 }
 
-// The runner's complaints are about the first operation that it did not complete.
+// Turns a halt into a finding. A halt concerns the first operation that the runner did not complete.
 Finding Replay::explain(const Halt& halt) {
   const bool within_window = position_ < window_start_ + window_.size();
   const size_t op = position_ + (within_window ? 1 : 0);

@@ -1,3 +1,4 @@
+// Plays a trace in a runner, a window (batch) of operations at a time, and checks replies in a Ledger.
 #pragma once
 
 #include <optional>
@@ -8,40 +9,40 @@
 
 namespace heapgrade {
 
-// A heap partway through a trace, for another plugin to go on from.
+// Holds a heap partway through a trace, so that another plugin can resume from it.
 struct HeapImage {
   std::string bytes;
   std::vector<uint64_t> addresses;  // what each operation so far returned
   int64_t first_free = -1;
 };
 
-// One run of one trace in a fresh runner, advanced at the caller's pace. After a finding, it may only be
-// asked for its output and, while it is alive, for a dump.
+// Runs one trace in a fresh runner, at the caller's pace. After a finding, the caller may ask only for the
+// output and, while the runner is alive, for a dump.
 class Replay {
  public:
   Replay(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
 
   // Loads and initialises the plugin.
   std::optional<Finding> start();
-  // After start, takes the first operations as played, with this result.
+  // Installs `image` as the heap, and treats its operations as already played. Call it after `start`.
   std::optional<Finding> resume(const HeapImage& image);
-  // Plays up to HG_WINDOW further operations, and enters them in the ledger. That takes one round trip,
-  // except that a bad free gets one of its own, so that what it prints can be told apart.
-  // A trace with free_at must be played singly.
+  // Plays up to HG_WINDOW more operations, and records them in the ledger. They take one round trip to the
+  // runner, except that each bad free is sent alone, so that its output can be identified. A trace that uses
+  // free_at must be played one operation at a time.
   std::optional<Finding> advance(size_t count);
-  // Reads every live payload, and may then ask the plugin's own checker.
+  // Checks every live payload and then, with `ask_checker`, calls the plugin's own heap checker.
   std::optional<Finding> check_heap(bool ask_checker);
-  // Reads everything around the heap. Only a quick pass has not done so after each window.
+  // Checks all memory around the heap. Only a quick pass needs this, as the others do it after each window.
   std::optional<Finding> check_far_surroundings() const;
-  // Makes one request of the plugin that is not an operation. Its answer is in runner().records().
+  // Sends the plugin one request that is not a trace operation. The answer is in runner().records().
   std::optional<Finding> ask(hg_request_kind kind) { return ask({.kind = static_cast<uint16_t>(kind)}); }
   std::optional<Finding> arrange(size_t list, std::span<const int64_t> offsets);
 
-  // Each operation that is entered from now on is added to `placements`.
+  // Appends the placement of each later operation to `placements`.
   void note_placements_in(std::vector<Placement>& placements) { placements_ = &placements; }
 
   size_t position() const { return position_; }
-  // What the last operation was given and returned; 0 for NULL or nothing.
+  // These functions return the last operation's pointer argument and result, or 0 for NULL or none.
   uint64_t last_operand() const { return last_operand_; }
   uint64_t last_address() const { return last_address_; }
   const Ledger& ledger() const { return ledger_; }
@@ -67,10 +68,10 @@ class Replay {
   size_t position_ = 0;  // operations entered in the ledger
   size_t window_start_ = 0;
   std::vector<Op> window_;
-  std::vector<uint32_t> last_op_of_slot_;  // from 1
-  std::vector<uint64_t> freed_at_;         // by slot, in a lab that has bad frees
+  std::vector<uint32_t> last_op_of_slot_;  // operation numbers, counted from 1
+  std::vector<uint64_t> freed_at_;         // the address that each slot last freed, in a lab with bad frees
   std::vector<hg_change> changes_;
-  size_t changes_read_ = 0;  // of this window's
+  size_t changes_read_ = 0;  // how many of this window's changes have been read
   uint64_t printed_before_ = 0;
   bool checks_aligned_ = true;
   uint64_t last_operand_ = 0;

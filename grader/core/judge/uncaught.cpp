@@ -10,12 +10,13 @@
 namespace heapgrade {
 namespace {
 
-// Returns what follows the last `mark` in `text`.
+// Returns the part of `text` that follows the last occurrence of the second argument.
 std::optional<std::string_view> after_last(std::string_view text, std::string_view baseline) {
   const size_t at = text.rfind(baseline);
   return at == std::string_view::npos ? std::nullopt : std::optional(text.substr(at + baseline.size()));
 }
 
+// Parses libstdc++'s report of an uncaught exception:
 // terminate called after throwing an instance of 'std::out_of_range'
 //   what():  array::at: __n (which is 9) >= _Nm (which is 8)
 std::optional<Finding> cxx_exception(std::string_view output) {
@@ -28,6 +29,7 @@ std::optional<Finding> cxx_exception(std::string_view output) {
                              what ? ": " + printable_line(trim(take_until(*what, '\n'))) : ".")};
 }
 
+// Parses Rust's report of a panic, which has two forms.
 // Since Rust 1.73:                            Before that:
 //   thread 'a' panicked at src/lib.rs:33:5:     thread 'a' panicked at 'the message', src/lib.rs:33:5
 //   the message

@@ -1,12 +1,12 @@
-// Reads the last words of a C++ or Rust runtime. Neither has a stable way to hand over an exception or a
-// panic, but each prints it before it calls abort.
+// Recognises an uncaught C++ exception or a Rust panic in a plugin's output. Neither runtime has a stable way
+// to hand one over, but each prints it before calling abort.
 #pragma once
 
 #include "grader/core/judge/finding.hpp"
 
 namespace heapgrade {
 
-// The crash that the end of a plugin's output tells of. Returns nothing if it tells of no exception or panic.
+// Returns a finding for the exception or panic reported in `last_output`, or nothing if there is none.
 std::optional<Finding> uncaught_exception(std::string_view last_output);
 
 }  // namespace heapgrade

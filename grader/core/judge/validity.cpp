@@ -12,16 +12,16 @@
 namespace heapgrade {
 namespace {
 
-// A plugin can read the window that it is in, so no window is more than a small part of its trace.
+// A plugin can read the requests in its current window, so each window is only a small part of the trace.
 constexpr size_t kFewestWindows = 32;
 // A check this cheap is made after every window.
 constexpr uint64_t kCheapCheck = uint64_t{64} << 10;
-// How many pieces each finer pass cuts a suspect stretch into.
+// Each finer pass cuts the suspect range of operations into this many pieces.
 constexpr size_t kPieces = 32;
-// A longer trace gives no advice.
+// Placements are not recorded for a trace longer than this, so such a trace gives no advice.
 constexpr size_t kMostPlacements = 500'000;
 
-// Operations up to `end` are played. From `fine_from` on, the whole heap is checked every `fine_stride`.
+// A pass plays operations up to `end`. From `fine_from` on, it checks the whole heap every `fine_stride`.
 struct Schedule {
   size_t end = 0;
   bool ask_checker = false;
@@ -37,12 +37,12 @@ struct Pass {
   Outcome outcome;
   size_t sound_through = 0;  // the last operation after which the whole heap was found sound
   bool has_checker = false;
-  bool may_have_missed = false;  // a quick pass: an earlier fault than its finding
+  bool may_have_missed = false;  // true if a quick pass may have missed a fault before its finding
 };
 
-// The runner checks a payload when it is freed or resized, but the runner is not to be trusted. So the judge
-// reads all payloads too: at the peak, which proves that the heap really held what utilisation credits it
-// with, at the end, and between them as often as keeps the total cost linear.
+// The runner checks a payload when it is freed or resized, but the runner cannot be trusted. So the judge
+// also reads all payloads: at the peak, to prove that the heap really held the bytes that utilisation counts;
+// at the end; and in between as often as it can while the total cost stays linear.
 std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& schedule,
                             size_t& sound_through) {
   if (auto finding = replay.start()) return finding;
@@ -68,8 +68,9 @@ std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& 
   return std::nullopt;
 }
 
-// The counters are in the plugin's process, so the judge holds them to what it knows for itself: moved
-// blocks were copied, and processor time went somewhere. The allowances are several times what is usual.
+// The work counters are in the plugin's process, so the judge checks them against two facts of its own: moved
+// blocks had to be copied, and processor time must be explained by work. The allowances are several times the
+// usual figures.
 void measure_speed(const PluginUnderTest& subject, const Replay& replay, Outcome& outcome) {
   const Ledger& ledger = replay.ledger();
   const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
@@ -87,7 +88,8 @@ void measure_speed(const PluginUnderTest& subject, const Replay& replay, Outcome
     outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
 }
 
-// Running out of time takes long to do again, so that stands if nothing that was put off is amiss.
+// Returns whether a failed quick pass must be repeated. Repeating a timeout is slow, so a timeout is accepted
+// if the checks that the quick pass postponed find nothing.
 bool may_have_missed(const Replay& replay, const Finding& finding) {
   const Ledger& ledger = replay.ledger();
   return finding.verdict != Verdict::timeout || ledger.check_surroundings() ||
@@ -122,13 +124,13 @@ bool timed_out(const Pass& pass) {
   return pass.outcome.finding && pass.outcome.finding->verdict == Verdict::timeout;
 }
 
-// Most traces pass, so the first pass is a quick one. It finds the same damage, but some of it later. It
-// reads what lies well past the heap only when the heap grows over it, at the peak and at the end; and the
-// middle of a large block when that is freed or checked, not each time it is resized. If it finds any, a
-// plain pass gives the verdict.
+// Most traces pass, so the first pass is a quick one, which finds the same damage but may find it later. It
+// reads memory far past the heap only when the heap grows over it, at the peak and at the end. It reads the
+// middle of a large block when the block is freed or checked, but not on each resize. If the quick pass finds
+// damage, a plain pass gives the verdict.
 Pass whole_pass(const PluginUnderTest& subject, const Trace& trace) {
   const Schedule whole{trace.ops.size()};
-  // Times compare only where both sides pay for their pages.
+  // A timed plugin gets no pooled heap, since times are comparable only if both sides pay for page faults.
   if (subject.runner_pool != nullptr && subject.plugin.speed != SpeedMeasure::time) {
     Pass quick = run_pass(subject, trace, whole, RunKind::quick);
     if (!quick.may_have_missed) return quick;
@@ -144,7 +146,7 @@ Pass narrow_down(const PluginUnderTest& subject, const Trace& trace, Pass pass, 
     Pass finer =
         run_pass(subject, trace,
                  {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
-    // A plugin that behaves differently each time could otherwise keep this going.
+    // Stopping here keeps a plugin that behaves differently on each run from making this loop endless.
     if (!finer.outcome.finding || timed_out(finer) || finer.sound_through < pass.sound_through) break;
     pass = std::move(finer);
   }
@@ -161,14 +163,14 @@ std::string why_not_counted(const Finding& trap) {
          ". It earns no points for speed until that is taken out.";
 }
 
-// A plugin's counted form traps at whatever would escape the count, and cannot say where it crashed. So when
-// that fails, the plugin itself gives the verdict.
+// Runs the pass that is scored. A plugin's counted copy traps at anything that would escape the count, and
+// cannot say where it crashed. So if the copy fails, the original plugin is run for the verdict.
 Pass score(const PluginUnderTest& subject, const Trace& trace) {
   if (!subject.plugin.counted) return narrow_down(subject, trace, whole_pass(subject, trace), false);
   Pass counted = whole_pass({subject.lab, *subject.plugin.counted, subject.stop, subject.brief_operation_time,
                              std::nullopt, subject.runner_pool},
                             trace);
-  // Addresses in the counted form mean nothing in the plugin itself.
+  // Code addresses in the counted copy mean nothing in the original plugin.
   std::optional<Finding>& trap = counted.outcome.finding;
   if (trap) trap->frames.clear();
   if (!trap || timed_out(counted)) return counted;
@@ -195,7 +197,7 @@ Outcome judge_validity(const PluginUnderTest& subject, const Trace& trace) {
                     subject.brief_operation_work)))
     return scored.outcome;
 
-  // The plugin's own checker gets a pass of its own. In the scored pass it would either be charged for, or
+  // The plugin's heap checker runs in a separate pass. In the scored pass it would either be charged for, or
   // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
   const size_t sound = failure ? failure->op - 1 : trace.ops.size();
   const Schedule asking{std::min(sound, subject.lab.limits.checked_ops), true};

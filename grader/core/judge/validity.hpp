@@ -1,3 +1,4 @@
+// Judges whether an allocator behaves correctly on a trace, whatever its heap layout.
 #pragma once
 
 #include "grader/core/judge/finding.hpp"
