@@ -15,7 +15,7 @@ bool is_for_api(const http::Request& request) {
          (request.path[0] == "api" || request.path[0] == "healthz" || request.path[0] == "metrics");
 }
 
-// If the path begins /WORD/NAME, takes both off and returns the name.
+// If the path begins with /WORD/NAME, removes both segments and returns NAME. Otherwise returns "".
 std::string take_named_part(std::vector<std::string>& path, std::string_view word) {
   if (path.size() < 2 || path[0] != word) return {};
   std::string name = path[1];

@@ -1,3 +1,4 @@
+// Finds the course that each HTTP request is for, and passes the request to the API or to the web site.
 #pragma once
 
 #include "server/course/model/installation.hpp"
@@ -6,15 +7,15 @@
 
 namespace heapgrade::server {
 
-// Sends each request to its course, and there to the API or the pages.
 class RequestRouter {
  public:
-  // Throws InputError for a prefix that is not a plain path.
+  // Throws InputError if the proxy's path prefix is not a plain path.
   RequestRouter(course::Installation& installation, const web::ProxyOptions& proxy);
   http::Handler handler();
 
  private:
-  // Takes the prefix and the course off its path. A proxy may have taken the prefix off already.
+  // Returns the request's course, and strips the prefix, /courses/NAME and /as/USER from the request's path.
+  // A proxy may have stripped the prefix already.
   course::Course& route(http::Request& request);
   std::variant<http::Response, http::BodyLimit> screen(http::Request request);
   http::Reply handle(http::Request request);

@@ -25,7 +25,7 @@ namespace {
 
 constexpr std::chrono::seconds kGrace{5};
 
-// Every thread started afterwards inherits the mask, so only sigwait sees these.
+// Blocks SIGINT and SIGTERM. Every thread started afterwards inherits the mask, so only sigwait sees them.
 sigset_t block_stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
@@ -35,7 +35,7 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
-// The usual soft limit of 1024 is fewer than a class's connections.
+// The usual soft limit of 1024 descriptors is too low for a whole class's connections.
 void raise_descriptor_limit() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return;
@@ -43,7 +43,8 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-// Before any thread starts. std::regex fills its cache without a lock, and TSan cannot see the time zones'.
+// Call this before any thread starts. std::regex fills its cache without a lock, and ThreadSanitizer cannot
+// see the lock that guards the time zone cache.
 void fill_library_caches() {
   const auto& characters = std::use_facet<std::ctype<char>>(std::locale());
   for (int code = 0; code <= UCHAR_MAX; ++code) characters.narrow(static_cast<char>(code), 0);
@@ -57,9 +58,9 @@ void run_service(const ServiceOptions& options) {
   const sigset_t stop_signals = block_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);  // a closed log pipe must not end the service
   raise_descriptor_limit();
-  // Otherwise each handler's thread keeps as much memory as the largest class that it has listed.
+  // Limit malloc's arenas, or each handler thread keeps as much memory as the largest class it has listed.
   mallopt(M_ARENA_MAX, static_cast<int>(core_count()));
-  load_library(kLibarchive);  // now, while there are sure to be descriptors to spare
+  load_library(kLibarchive);  // load it now, while descriptors are sure to be available
   spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
 
@@ -77,7 +78,7 @@ void run_service(const ServiceOptions& options) {
     if (topic != store::kJobsTopic && server) server->wake(topic);
   });
   workers.start(options.workers);
-  // An LMS fetches our keys when we call it, so only a process that serves them does.
+  // An LMS fetches our public keys when we call it, so only a process that serves HTTP runs the LMS sync.
   std::optional<lms::LmsSync> lms_sync;
   if (server) lms_sync.emplace(installation);
   if (server) {

@@ -1,3 +1,10 @@
+// The long-running process behind `heapgrade serve` and `heapgrade worker`.
+//
+// run_service opens the course::Installation (the courses in one database) and starts a queue::WorkerPool to
+// grade submissions. Given an address to listen on, it also starts lms::LmsSync, and an http::Server that
+// passes requests to the RequestRouter. Notifications from the database wake the workers when a job is
+// queued, and wake waiting requests when their result is ready. On a stop signal, the service stops accepting
+// connections and gives running jobs a few seconds to finish. Unfinished jobs stay in the queue.
 #pragma once
 
 #include <optional>
@@ -10,7 +17,7 @@ namespace heapgrade::server {
 
 struct ServiceOptions {
   store::Location location;
-  std::optional<std::string> listen;  // none: workers only
+  std::optional<std::string> listen;  // the address to listen on; without one, only the workers run
   unsigned workers = 0;
   web::ProxyOptions proxy;
 };

@@ -35,7 +35,7 @@ std::string traffic_metrics() {
                     traffic.count, traffic.seconds);
 }
 
-// Each lane's figure is its assignments' together.
+// Writes one gauge for each lane of the queue. `together` combines the figures of the lane's assignments.
 std::string queue_gauge(const operations::Metrics& metrics, int64_t operations::LaneView::* measure,
                         const std::function<int64_t(int64_t, int64_t)>& together) {
   const std::string name = std::string("heapgrade_queue_") + member_name(measure);

@@ -1,3 +1,4 @@
+// Counts HTTP responses, and writes the server's metrics for Prometheus.
 #pragma once
 
 #include <chrono>
@@ -7,10 +8,10 @@
 
 namespace heapgrade::api {
 
-// This process's HTTP responses since it started.
+// Adds one response to the counts that this process has kept since it started.
 void count_response(unsigned status, std::chrono::nanoseconds taken);
 
-// Those and the course's, in Prometheus's text format.
+// Returns the response counts and the course's metrics in Prometheus's text format.
 std::string for_prometheus(const operations::Metrics& metrics);
 
 }  // namespace heapgrade::api

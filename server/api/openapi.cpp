@@ -29,7 +29,7 @@ std::string without_parameters(const std::string& media_type) {
   return media_type.substr(0, media_type.find(';'));
 }
 
-// A record with a name goes among the `components`.
+// Returns the schema for a type. A named record is added to `components`, and a reference to it is returned.
 Json schema_of(const Shape& shape, Json& components) {
   switch (shape.kind) {
     case ValueKind::flag:

@@ -22,7 +22,7 @@ std::string remedy_for(const Fault& fault) {
   return fault.remedy == Remedy::give_field ? " The field is " + fault.field + "." : "";
 }
 
-// One overload for each kind of result.
+// Builds the HTTP response for an operation's result, with one overload for each type of result.
 struct Responder {
   unsigned status;
   unsigned unready_status;

@@ -1,4 +1,4 @@
-// Operations' results and errors, as HTTP has them.
+// Turns the results and errors of operations into HTTP responses.
 #pragma once
 
 #include "grader/base/error.hpp"
@@ -11,8 +11,8 @@ http::Reply respond(const operations::Operation& operation, const operations::In
                     const std::string& root, operations::Answer answer);
 http::Response respond(operations::File file);
 
-// What to tell a client of the exception that is being handled. Both rethrow one that means nothing to a
-// client.
+// What to tell a client about an exception. current_error and current_problem describe the exception that is
+// being handled, and rethrow it if it would mean nothing to a client.
 struct Error {
   unsigned status = 500;
   std::string detail;

@@ -16,7 +16,7 @@
 namespace heapgrade::api {
 namespace {
 
-constexpr size_t kFormAllowance = size_t{64} << 10;  // for fields, beside any files
+constexpr size_t kFormAllowance = size_t{64} << 10;  // room for fields, in addition to any files
 constexpr size_t kMaxFormBytes = size_t{256} << 10;
 constexpr std::string_view kUrlEncoded = "application/x-www-form-urlencoded";
 
@@ -51,7 +51,7 @@ operations::Input without_body(const http::Request& request) {
           request.prefix};
 }
 
-// Where a file is what an operation is for, it may be the whole body.
+// Reads an operation's input. If the operation mainly takes a file, that file may be the whole request body.
 operations::Input input_for(const operations::Operation& operation, const http::Request& request) {
   const auto main_file = std::ranges::find_if(operation.fields, &operations::Field::may_be_whole_body);
   const std::string type = media_type(request);
@@ -104,7 +104,8 @@ http::Response no_route(const Route& route, const http::Request& request) {
   return response;
 }
 
-// A browser's cookie is good only for reading, since another site can make a browser send it.
+// Authenticates the caller. A session cookie is accepted only for reading, because another site can make a
+// browser send it.
 course::Caller identify(course::Course& course, const operations::Operation& operation,
                         const http::Request& request) {
   if (operation.access == operations::Access::anyone) return {};

@@ -37,7 +37,7 @@ std::optional<course::User> known_user(course::Course& course, const LmsCourse& 
   return std::nullopt;
 }
 
-// What the LMS has said of someone in its course.
+// A person's status and role in an LMS course, as the LMS last reported them.
 struct Enrolment {
   bool active = false;
   LmsRole role = LmsRole::none;
@@ -72,8 +72,9 @@ class Linker {
   }
 
  private:
-  // People can often choose their own address in an LMS, so one counts only with their name. And nobody gains
-  // an account that can do more than their role there.
+  // Returns the existing user who is this member, if the match is certain. People can often choose their own
+  // email address in an LMS, so an address counts only if the name matches too. A member is never linked to
+  // an account that can do more than their role in the LMS allows.
   std::optional<course::User> match(const LmsMember& member) {
     const sheets::Person& person = member.person;
     auto found = directory_.find({.login = person.login});
@@ -96,7 +97,8 @@ class Linker {
     return std::nullopt;
   }
 
-  // Adding brings back an undone user of that name, which is a link like any other.
+  // Adding a user restores any earlier user of that name whose addition was undone. That links the member to
+  // the old account, so it needs the same care as any other match.
   bool would_revive_another(const std::string& name, const LmsMember& member) {
     return std::ranges::any_of(course::undone_users(plan_.course(), name), [&](const course::User& undone) {
       return (member.person.login.empty() && !course::has_name_of(undone, member.person)) ||
@@ -120,7 +122,7 @@ class Linker {
                                     .student_id = person.student_id});
   }
 
-  // Someone whom our own staff made inactive stays so.
+  // Fills in the user's missing details from the LMS. A user whom staff made inactive here stays inactive.
   course::User update(const course::User& before, const LmsMember& member, course::RosterChanges& changes) {
     course::User user = before;
     for (const auto& [field, value] : {std::pair(&course::User::full_name, member.person.full_name),
@@ -130,7 +132,7 @@ class Linker {
     }
     const std::optional<Enrolment> enrolment = enrolment_of(plan_.database(), link_, member.subject);
     if (enrolment && !enrolment->active) user.active = true;
-    // Nor is a role that they have lowered raised again, until it rises in the LMS.
+    // A role that staff lowered here is not raised again until the member's role rises in the LMS.
     if (!enrolment || enrolment->role < member.role) user.role = std::max(user.role, our_role(member.role));
     if (before.is_admin) user = before;
     course::update_user(plan_, before, user);
@@ -188,7 +190,8 @@ course::User admit_from_launch(course::Course& course, const LmsCourse& link, co
                           "The LMS does not say that you are a student or a teacher in this course itself.");
   std::optional<course::User> user = known_user(course, link, member.subject);
   const Enrolment enrolment = enrolment_of(course.database(), link, member.subject).value_or(Enrolment());
-  // Moodle launches a non-editing teacher as an instructor, so only its member list can make one.
+  // Moodle reports a non-editing teacher as an instructor in a launch. A launch therefore grants at most the
+  // assistant's role, and only the member list can make someone an instructor.
   LmsMember capped = member;
   capped.role = std::min(member.role, LmsRole::assistant);
   if (!user || !enrolment.active || enrolment.role < capped.role) {
@@ -247,7 +250,7 @@ RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const 
 
 std::vector<course::User> admit_from_campus(store::Database& database, const Platform& provider,
                                             const CampusIdentity& identity) {
-  std::map<int64_t, course::User> places;  // by course
+  std::map<int64_t, course::User> places;  // keyed by course id
   database.write([&](store::Connection& connection) {
     connection.lock("identities");
     for (const store::Row& row : connection.run("identities_of_subject", {provider.id, identity.subject})) {

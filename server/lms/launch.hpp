@@ -1,6 +1,11 @@
-// The rules of an LTI launch: which platform may speak, who may connect a course, and where a person arrives.
-// The routes in web/sign_in turn the answers into redirects, cookies and pages. A broken rule throws a
-// Refusal.
+// The rules of an LTI launch: which platforms are trusted, who may connect a course, and which course and
+// user a person arrives as. The routes in web/sign_in turn the results into redirects, cookies and pages.
+//
+// This folder holds the server's side of working with an LMS. platform_for_login finds the registration when
+// a login begins, verify_launch checks the signed token that follows, and admit_launch finds or adds the
+// user. If the LMS course is not connected yet, keep_for_connecting stores the launch until an instructor
+// enters a code for connect_kept_launch. From then on, LmsSync (lms_sync.hpp) reads the roster and sends
+// grades in the background. A launch that breaks a rule throws a Refusal.
 #pragma once
 
 #include "server/course/model/installation.hpp"
@@ -9,18 +14,19 @@
 
 namespace heapgrade::lms {
 
-// The purpose of the ticket in a registration address.
+// The purpose under which the ticket in a registration address is issued.
 constexpr const char* kRegistering = "register";
 
-// `client_id` may be empty if the issuer has only one registration.
+// Returns the registered LMS that a login request names. `client_id` may be empty if the issuer has only one
+// registration.
 Platform platform_for_login(store::Database& database, const std::string& issuer,
                             const std::string& client_id);
 
-// What was settled when the login began.
+// What was recorded when the login began. The launch that follows must agree with it.
 struct ExpectedLaunch {
   std::string platform_id;
   std::string nonce;
-  bool must_pick = false;  // it began with no cookie, so it may not start a session
+  bool must_pick = false;  // the login had no cookie, so it may only pick an assignment, not start a session
 };
 
 struct VerifiedLaunch {
@@ -29,12 +35,13 @@ struct VerifiedLaunch {
   Launch launch;
 };
 
-// Checks the token's signature, claims and deployment. A platform's first deployment is remembered.
+// Checks the token's signature, claims and deployment. If the platform has no registered deployment yet, the
+// launch's deployment is registered.
 VerifiedLaunch verify_launch(store::Database& database, const ExpectedLaunch& expected,
                              const std::string& id_token);
 
-// Keeps an instructor's launch from a course that is not connected yet, while they fetch a connection code.
-// Returns the ticket by which the other two functions find it.
+// Stores an instructor's launch from a course that is not connected yet, while they fetch a connection code.
+// Returns the ticket that kept_launch and connect_kept_launch take.
 std::string keep_for_connecting(store::Database& database, const VerifiedLaunch& verified);
 VerifiedLaunch kept_launch(store::Database& database, const std::string& ticket);
 LmsCourse connect_kept_launch(course::Installation& installation, const VerifiedLaunch& kept,
@@ -43,21 +50,22 @@ LmsCourse connect_kept_launch(course::Installation& installation, const Verified
 struct Arrival {
   course::Course& course;
   course::User user;
-  bool as_staff = false;  // both heapgrade and the LMS count them as staff
+  bool as_staff = false;  // whether both heapgrade and the LMS count the user as staff
 };
 Arrival admit_launch(course::Installation& installation, const LmsCourse& link, const Launch& launch);
 
 struct SignedPick {
   course::Assignment assignment;
   std::string title;
-  std::string token;  // the signed answer to the LMS, if this one is picked
+  std::string token;  // the signed answer to send to the LMS if this assignment is picked
 };
-// Each answer is signed beforehand, so that the choice can go straight back to the LMS.
+// Returns the assignments that staff can pick from. Each answer is signed in advance, so that the browser can
+// post the choice straight back to the LMS.
 std::vector<SignedPick> signed_picks(course::Course& course, const VerifiedLaunch& verified,
                                      const ToolAddresses& tool);
 
-// The secret of a registration address is what lets a request make us call another server, and trust what is
-// there.
+// Throws a Refusal unless the secret of a registration address is valid. Only that secret lets a request make
+// heapgrade call another server and trust its reply.
 void check_registration_secret(store::Database& database, const std::string& secret);
 
 struct Registration {

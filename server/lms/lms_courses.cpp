@@ -11,7 +11,7 @@ namespace {
 
 constexpr const char* kConnecting = "connect";
 constexpr std::chrono::days kCodeTime{1};
-// Time to finish making the activity, whose column is then looked for.
+// After a pick, staff get this long to finish making the activity before a sync looks for its column.
 constexpr std::chrono::minutes kAfterPicking{2};
 
 void add_column(store::Database& database, const LmsCourse& link, const std::string& url,
@@ -93,7 +93,8 @@ void disconnect_lms_course(store::Database& database, const LmsCourse& link) {
   });
 }
 
-// A link names it as it was first called. In a copy of the course, that may be its name instead.
+// A link holds the assignment's original name (`seed_name`). In a copied course, the link may match the
+// assignment's current name instead.
 std::optional<course::Assignment> linked_assignment(course::Course& course, const std::string& name) {
   for (course::Assignment& assignment : course.assignments()) {
     if (assignment.seed_name == name) return std::move(assignment);

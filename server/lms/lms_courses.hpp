@@ -1,4 +1,4 @@
-// Courses in an LMS that are connected to ours, and their gradebooks' columns.
+// Connections between courses in an LMS and courses in heapgrade, and the LMS's gradebook columns for them.
 #pragma once
 
 #include "server/course/model/installation.hpp"
@@ -20,22 +20,23 @@ struct LmsCourse {
   store::Time sync_at;
   std::string problem;
 };
-// A course of 0 gives those of all.
+// Returns the LMS courses connected to this course, or to any course if `course_id` is 0.
 std::vector<LmsCourse> lms_courses_of(store::Database& database, int64_t course_id);
 std::optional<LmsCourse> find_lms_course(store::Database& database, const Platform& platform,
                                          const Launch& launch);
 
-// Anyone who teaches in the LMS can launch, so a connection needs a code from one of our course's
-// instructors. Whoever enters it is taken to be that instructor. Throws a Refusal.
+// Anyone who teaches in the LMS can launch the tool, so connecting a course needs a code from an instructor
+// of the heapgrade course. connect_lms_course links whoever enters the code to that instructor's account. It
+// throws a Refusal if the code is invalid or the LMS course is already connected.
 std::string connection_code(course::Course& course, const course::User& instructor);
 LmsCourse connect_lms_course(course::Installation& installation, const Platform& platform,
                              const Launch& launch, const std::string& code);
-// Users and grades stay.
+// Removes the connection. The course's users and grades are kept.
 void disconnect_lms_course(store::Database& database, const LmsCourse& link);
 
-// The assignment that a link or a column was made for, whatever it is called now.
+// Returns the assignment that an LMS link or column was made for, even if it has been renamed since.
 std::optional<course::Assignment> linked_assignment(course::Course& course, const std::string& name);
-// Keeps the addresses that a launch gives.
+// Stores the addresses of the member list and gradebook columns that a launch carries.
 void learn_from_launch(course::Course& course, const LmsCourse& link, const Launch& launch);
 void learn_columns(course::Course& course, const LmsCourse& link, const RemoteFields& resource_ids);
 

@@ -13,8 +13,8 @@ using namespace std::chrono_literals;
 
 constexpr auto kDutyTime = 5s;
 constexpr auto kRoundInterval = 1s;
-constexpr auto kTurnTime = 2s;       // for one LMS course, before the next has its turn
-constexpr auto kScanInterval = 60s;  // since a release needs only the passing of time
+constexpr auto kTurnTime = 2s;       // how long one LMS course may send before the next has a turn
+constexpr auto kScanInterval = 60s;  // rescan even if nothing changed: time alone can release grades
 constexpr int kRestAfterScan = 10;   // times as long as it took, so that a large class cannot take a core
 
 }  // namespace
@@ -70,7 +70,8 @@ bool LmsSync::round(const std::stop_token& stop) {
   return has_more;
 }
 
-// Returns false if staff have changed something that the queue does not show yet, such as the release.
+// Queues the grades that need sending, if a scan is due. Returns false if staff have changed something that
+// the queue does not reflect yet, such as the release of grades.
 bool LmsSync::scan(const LmsCourse& link, Route& route) {
   const store::Row row = installation_.database().read("course_activity", {link.course_id, link.id}).at(0);
   const std::string changes = fmt::format("{} ", row.integer("changes"));

@@ -1,5 +1,5 @@
-// A thread that keeps each LMS up to date: it reads rosters and sends grades. No worker ever waits for it. Of
-// all the processes on one database, one has this duty at a time.
+// A background thread that reads rosters from each LMS and sends grades to it. No grading worker ever waits
+// for this thread. Of all the processes that share a database, only one holds the duty to sync at a time.
 #pragma once
 
 #include <condition_variable>
@@ -15,10 +15,10 @@ class LmsSync {
  private:
   using Clock = std::chrono::steady_clock;
 
-  // What is remembered of one LMS course between rounds.
+  // The state that is kept for one LMS course between rounds.
   struct Route {
     std::optional<LmsServices> services;
-    Clock::time_point services_until;  // so that a new key is taken up
+    Clock::time_point services_until;  // when `services` is rebuilt, to pick up a new signing key
     std::string activity;
     Clock::time_point scan_from;
     Clock::time_point scan_by;
@@ -28,7 +28,7 @@ class LmsSync {
 
   void run(const std::stop_token& stop);
   bool has_duty();
-  // These return whether there may be more to do at once.
+  // `round` and `send` return true if there may be more to send straight away.
   bool round(const std::stop_token& stop);
   bool send(const LmsCourse& link, Route& route, const std::stop_token& stop);
   bool scan(const LmsCourse& link, Route& route);

@@ -13,7 +13,7 @@ constexpr std::chrono::minutes kPauseForBadAddress{1};
 constexpr int64_t kTriesWhenRefused = 3;
 constexpr std::chrono::seconds kLongestPause{300};
 
-using Subjects = std::map<int64_t, std::string>;  // by user
+using Subjects = std::map<int64_t, std::string>;  // the LMS's id for each user, keyed by user id
 
 Subjects subjects_in(store::Database& database, const LmsCourse& link,
                      const std::vector<course::User>& students) {
@@ -29,7 +29,7 @@ Subjects subjects_in(store::Database& database, const LmsCourse& link,
   return subjects;
 }
 
-// Why this grade is not to be sent, if it is not.
+// Returns the reason to hold this grade back, or nothing if it may be sent.
 std::optional<PassbackState> why_held(const course::Assignment& assignment, const course::Grade& grade) {
   if (!grade.is_entered() || assignment.max_points() == 0) return PassbackState::no_grade;
   if (!course::is_released(assignment.rules, grade.group.deadline, store::time_now()) ||
@@ -46,7 +46,8 @@ std::optional<course::Points> points_in(std::string_view text) {
   return parse_integer(take_until(text, '/'));
 }
 
-// Work that staff sent in has their time on it, which the LMS must not take for lateness.
+// Returns the submission time to report to the LMS. Work that staff uploaded carries the time of their
+// upload, which the LMS must not treat as lateness.
 store::Time time_of_work(const course::Grade& grade) {
   const store::Time due = grade.group.deadline.due.value_or(store::Time::max());
   if (!grade.counted) return due < store::time_now() ? due : store::Time();
@@ -102,14 +103,14 @@ void queue_column(store::Database& database, const std::string& column, const co
   });
 }
 
-// These are about the one student or column. A 409, and in Canvas a 400, may only mean that the last was too
-// recent.
+// Returns whether the error concerns only this student or column. A 409, or a 400 from Canvas, may mean only
+// that the previous score was sent too recently.
 bool is_refusal_of_one(const RemoteError& error) {
   return error.status >= 400 && error.status < 500 && error.status != 401 && error.status != 408 &&
          !error.is_throttled;
 }
 
-// An LMS often gives a status and no reason.
+// Adds a likely cause to the message, because an LMS often gives a status code and no reason.
 std::string with_likely_cause(const RemoteError& error) {
   std::string words = error.what();
   if (error.status == 404) return "Its link or column may have been deleted in the LMS. " + words;
@@ -195,7 +196,7 @@ bool send_next_passback(store::Database& database, const LmsCourse& link, LmsSer
     const std::string& column = row.text("column_id");
     const int64_t user = row.integer("user_id");
     const std::string& wanted = row.text("wanted");
-    // If we die before the answer, the LMS may or may not have it.
+    // Record the attempt first: if this process dies before the reply, the LMS may or may not have the grade.
     database.write([&](store::Connection& connection) { connection.run("start_passback", {column, user}); });
     try {
       services.send_score(
@@ -223,7 +224,7 @@ bool send_next_passback(store::Database& database, const LmsCourse& link, LmsSer
       });
       if (!is_own) throw;
     } catch (const InputError& error) {
-      // Its column's address may not be called, which must not hold up the other columns.
+      // heapgrade is not allowed to call this column's address. That must not hold up the other columns.
       database.write([&](store::Connection& connection) {
         connection.run("put_off_column",
                        {column, store::time_now() + kPauseForBadAddress, std::string(error.what())});

@@ -1,5 +1,5 @@
-// Grades on their way to an LMS. What each column should hold is worked out again and again, and compared
-// with what it was last sent, so no change can be missed, whatever made it.
+// Sends grades to an LMS ("grade passback"). The grade that each column should hold is recomputed regularly
+// and compared with what was last sent, so no change is missed, whatever caused it.
 #pragma once
 
 #include "server/course/grades/grades.hpp"
@@ -17,16 +17,16 @@ struct Passback {
   std::optional<store::Time> sent_at;
   std::string cause;
 };
-// For each student, and each column of the assignment in an LMS course that they are in. None if it has no
-// column.
+// Returns one entry for each student and each of the assignment's columns in the student's LMS courses.
+// Returns an empty list if the assignment has no column.
 std::vector<Passback> passbacks_of(course::Course& course, const course::Assignment& assignment);
-// Those that failed, or with `all` every one. Returns how many.
+// Queues the failed grades again, or every grade if `all` is set. Returns how many were queued.
 size_t retry_passbacks(course::Course& course, const course::Assignment& assignment, bool all);
 
-// Brings the queue up to date with the grades.
+// Updates the queue of grades to send, so that it matches the current grades.
 void queue_passbacks(course::Course& course, const LmsCourse& link);
-// Sends one that is due, and returns whether there was one. Throws InputError if the fault is not that one
-// grade's, so that the others should wait too.
+// Sends one grade that is due, and returns false if none was due. Throws InputError if the failure is not
+// specific to that grade, in which case the other grades should wait too.
 bool send_next_passback(store::Database& database, const LmsCourse& link, LmsServices& services);
 
 }  // namespace heapgrade::lms

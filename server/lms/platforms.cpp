@@ -21,7 +21,7 @@ RemoteJson ticket_content(const std::vector<store::Row>& rows) {
   return rows.empty() ? RemoteJson() : RemoteJson::parse(rows[0].text("content"));
 }
 
-// The newest first.
+// Returns the signing keys, newest first. Generates one if there are none.
 std::vector<store::Row> tool_keys(store::Database& database) {
   if (std::vector<store::Row> keys = database.read("tool_keys"); !keys.empty()) return keys;
   rotate_keys(database, false);
@@ -106,7 +106,7 @@ RemoteJson public_keys(store::Database& database) {
   for (const store::Row& row : tool_keys(database)) {
     keys.push_back(public_key_of(row.text("private_key")));
     if (row.time("made_at") < store::time_now() - kOldKeyTime)
-      break;  // it took the place of the next one that long ago
+      break;  // this key replaced the older ones more than kOldKeyTime ago
   }
   return {{"keys", keys}};
 }

@@ -1,4 +1,5 @@
-// What is stored for dealing with other servers: their registrations, our keys, and secrets that work once.
+// Stores what heapgrade needs to deal with other servers: their registrations, its own signing keys, and
+// tickets (secrets that work once).
 #pragma once
 
 #include "server/course/model/course.hpp"
@@ -8,21 +9,22 @@
 namespace heapgrade::lms {
 
 std::vector<Platform> all_platforms(store::Database& database);
-// Throws a Refusal if there is none.
+// Returns the platform with this id. Throws a Refusal if there is none.
 Platform platform_called(store::Database& database, const std::string& id);
-// One with no id is given one. Throws InputError.
+// Stores the platform, giving it an id if it has none. Throws InputError if it is invalid or a duplicate.
 Platform save_platform(store::Database& database, Platform platform);
 
-// The first is made when it is first needed.
+// Returns the newest private key. The first key is generated when it is first needed.
 std::string signing_key(store::Database& database);
 RemoteJson public_keys(store::Database& database);
-// The old ones stay published for a week, unless they are to be dropped at once.
+// Generates a new signing key. The old keys stay published for a week, unless `drop_old` is set.
 void rotate_keys(store::Database& database, bool drop_old);
 
-// A ticket is good only for its `purpose`. Only its hash is stored.
+// Stores `content` and returns a ticket for it, valid only for `purpose`. Only the ticket's hash is stored.
 std::string issue_ticket(store::Database& database, const std::string& purpose, const RemoteJson& content,
                          std::chrono::minutes lifetime);
-// These give null if it is wrong, old or used.
+// Both functions return the ticket's content, or null if the ticket is unknown, expired or used. use_ticket
+// also uses the ticket up.
 RemoteJson read_ticket(store::Database& database, const std::string& purpose, const std::string& ticket);
 RemoteJson use_ticket(store::Database& database, const std::string& purpose, const std::string& ticket);
 

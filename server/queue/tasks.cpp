@@ -34,12 +34,14 @@ Report set_aside(const course::Assignment& assignment) {
               "course staff its id."};
 }
 
-// What the student got for these same files, if nothing has changed since. A regrade takes nothing as known.
+// Returns the report that the student already got for the same files, if the assignment's grading has not
+// changed since. Throws NotYet if another job is about to produce that report. A regrade never reuses one.
 std::optional<Report> earlier_report(const Task& task) {
   if (task.job.round != 0) return std::nullopt;
   store::Database& database = task.course.database();
   const course::Receipt& own = task.receipt;
-  // Asked first, so that a job which ends between the two questions is not missed by both.
+  // Look for a job before looking for a report, so that a job that ends between the two queries is not
+  // missed.
   const bool is_coming =
       !database.read("job_on_same_files", {task.assignment.id, own.user_id, own.files, own.id, task.job.id})
            .empty();
@@ -59,7 +61,7 @@ void record_explanation_of(const Task& task, const Report& explained) {
   });
 }
 
-// The score is stored before its explanation is sought, so that the explanation can be put off.
+// Stores the score before searching for its explanation, so that the explanation can be postponed.
 void grade_submission(const Task& task) {
   const auto started = std::chrono::steady_clock::now();
   const auto store = [&](const Report& report, const auto& end_job) {
@@ -94,7 +96,7 @@ void grade_submission(const Task& task) {
   store(report, store::finish_job);
 }
 
-// It is graded again to find its failures, and that score is thrown away.
+// Grades the submission again to reproduce its failures. Only the explanation is kept, not the new score.
 void explain_submission(const Task& task) {
   if (const auto earlier = earlier_report(task)) return record_explanation_of(task, *earlier);
   Report report;

@@ -1,3 +1,4 @@
+// Carries out one job from the queue: grading a submission, explaining its failures, or drawing its heap.
 #pragma once
 
 #include <functional>
@@ -8,14 +9,14 @@
 
 namespace heapgrade::queue {
 
-// Attempts that failed for our own reasons, or whose worker died. After these a submission is set aside.
+// A submission is set aside, unscored, after this many attempts on which the grader failed or a worker died.
 constexpr int64_t kMaxAttempts = 5;
 
-// A job should go back in the queue for a moment, since another is about to do its work.
+// Thrown to put a job back in the queue for a moment, because another job is about to do the same work.
 struct NotYet : std::exception {};
 
-// Does what a job asks, and stores what came of it if the lease still holds. `on_explaining` is called once
-// only the explanation is left to find, which may give way to another job.
+// Does the job, and stores its result if the job's lease still holds. Calls `on_explaining` when only the
+// explanation is left to find. From then on, the job may be cancelled to make room for another.
 void do_job(course::Installation& installation, const store::Job& job, const Resources& resources,
             const std::function<void()>& on_explaining);
 

@@ -18,7 +18,7 @@ using namespace std::chrono_literals;
 
 constexpr auto kPollInterval = 500ms;
 constexpr auto kRenewalInterval = 1s;
-constexpr auto kWatchInterval = 20ms;  // for a waiting score, while a failure is being explained
+constexpr auto kWatchInterval = 20ms;  // how often to check for a waiting score during an explanation
 constexpr auto kShortagePause = 2000ms;
 constexpr int kNiceness = 15;
 
@@ -57,7 +57,8 @@ void WorkerPool::stop(std::chrono::seconds grace) {
 }
 
 void WorkerPool::work() {
-  // Storing an upload comes before grading one. On Linux this holds for one thread, and whatever it starts.
+  // Lower the priority, so that storing uploads comes before grading them. On Linux this affects only the
+  // calling thread and whatever it starts.
   setpriority(PRIO_PROCESS, 0, std::min(getpriority(PRIO_PROCESS, 0) + kNiceness, 19));
   std::unique_lock lock(mutex_);
   while (!stopping_) {
@@ -68,7 +69,7 @@ void WorkerPool::work() {
       job = store::claim_job(installation_.database(), toolchains(), store::time_now());
       if (job) run(*job);
     } catch (const std::exception& error) {
-      // Any job in hand comes round again when its lease runs out.
+      // If a job was claimed, it returns to the queue when its lease expires.
       spdlog::error("worker: {}", printable(error.what()));
       job.reset();
     }
@@ -77,7 +78,7 @@ void WorkerPool::work() {
   }
 }
 
-// Asked each time, since a compiler can be upgraded under a running worker.
+// Checks the toolchains on every call, because a compiler can be upgraded while a worker is running.
 std::vector<std::string> WorkerPool::toolchains() {
   std::vector<std::string> ours;
   for (const store::Row& row : installation_.database().read("compilers")) {
@@ -101,7 +102,7 @@ void WorkerPool::run(const store::Job& job) {
   std::unique_lock lock(mutex_);
   const auto running = running_.insert(running_.end(), {job});
   if (stopping_) running->cancel.request_stop();
-  // A lone submission gets every core.
+  // The running jobs share the cores, so a lone submission gets them all.
   const unsigned threads = std::max(1U, core_count() / static_cast<unsigned>(running_.size()));
   lock.unlock();
 
@@ -127,14 +128,14 @@ void WorkerPool::run(const store::Job& job) {
     put_back(job, kPollInterval / 2, false);
   } catch (const std::exception& error) {
     spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
-    // A full disk is no reason to give up on a submission, however long it lasts.
+    // A shortage such as a full disk does not count as an attempt, however long it lasts.
     const bool counts = !may_pass(error);
     const auto pause = counts ? 250ms * (1 << std::min(job.attempt, kMaxAttempts)) : kShortagePause;
     put_back(job, pause, counts);
   }
 }
 
-// It waits for the database, since a lease that just runs out counts as an attempt.
+// Retries until the database answers, because a lease that is left to expire counts as an attempt.
 void WorkerPool::put_back(const store::Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
   while (true) {
     try {
@@ -146,8 +147,9 @@ void WorkerPool::put_back(const store::Job& job, std::chrono::milliseconds pause
   }
 }
 
-// An explanation that has been put off gives way to every score. One that follows straight on from its score
-// gives way only to its own lane and those before it, so that a long regrade keeps no student from theirs.
+// Cancels an explanation if every worker is busy and a submission is waiting for its score. A postponed
+// explanation yields to every score. An explanation that directly follows its own score yields only to its
+// own lane and more urgent lanes, so that a long regrade does not delay students' explanations.
 void WorkerPool::give_way() {
   std::unique_lock lock(mutex_);
   const auto is_free = [](const Running& running) { return running.cancel.stop_requested(); };

@@ -42,12 +42,12 @@ class Sending {
     }
   }
 
-  // While its error is being handled.
+  // Records the error and the typed values, to show the form again. Call this only from the `catch` block.
   Posted refuse(const InputError& error) {
     const api::Error trouble = api::current_error();
     frame_.error = with_times_in_words(printable(trouble.detail), calendar());
     frame_.is_conflict = dynamic_cast<const course::Conflict*>(&error) != nullptr;
-    frame_.seen = seen_.value_or(frame_.seen);  // what was typed is still based on that
+    frame_.seen = seen_.value_or(frame_.seen);  // the typed values are still based on the older state
     const auto* several = dynamic_cast<const FormErrors*>(&error);
     visit_.errors = several != nullptr ? several->errors : Settings{{error.fault.field, frame_.error}};
     for (const auto& [name, value] : input_.fields) visit_.entered[name] = printable(api_text(value));
@@ -69,7 +69,8 @@ class Sending {
 
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
-  // The page's variables fill in the operation's path.
+  // Runs the form's operation with the change options in `terms`. The variables in the page's path fill in
+  // those in the operation's path.
   FormResult act(const operations::Fields& terms) const {
     operations::Input input = input_;
     for (const operations::Field& field : action_.operation->fields) {
@@ -89,7 +90,7 @@ class Sending {
     frame_.held = visit_.hold_files(id_, input_.files);
   }
 
-  // It is made as if to overwrite, so that any conflicts can be shown with it.
+  // Makes a dry run with `overwrite` set, so that conflicts appear in the plan instead of stopping it.
   Posted preview() {
     FormResult acted = act({{"dry_run", "yes"}, {"overwrite", "yes"}});
     auto* outcome = std::get_if<Outcome>(&acted);

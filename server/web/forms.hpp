@@ -1,4 +1,4 @@
-// What happens when a form is sent.
+// Handles a posted form: runs its operation, previews its plan, or records its errors for the page to show.
 #pragma once
 
 #include "server/web/pages/pages.hpp"
@@ -6,7 +6,8 @@
 
 namespace heapgrade::web {
 
-// It may have a response of its own, or a plan to show. Otherwise the page is shown again, as `frame` says.
+// The outcome of posting a form: a response of its own, or a plan to preview. If it has neither, the page is
+// shown again, with the messages that post_form put in `frame`.
 struct Posted {
   std::optional<http::Response> response;
   std::optional<PreviewPage> preview;

@@ -22,7 +22,8 @@ std::string path_of(const http::Request& request) {
   return path.empty() ? "/" : path;
 }
 
-// Only a path of our own, so that a link cannot send someone elsewhere once they have signed in.
+// Returns `asked` if it is a path on this site, and "/" otherwise, so that a link cannot redirect someone to
+// another site after they sign in.
 std::string next_path(const std::string& asked) {
   const auto is_plain = [](unsigned char c) {
     return std::isalnum(c) != 0 ||
@@ -40,7 +41,7 @@ std::pair<const Page*, http::Fields> find_page(const http::Request& request) {
                         "There is no such page. Check the address, or start from the list of assignments.");
 }
 
-// Fills in the rest of `frame`.
+// Renders the template `name` as a response, after adding the course's and the visitor's details to `frame`.
 http::Response show(course::Course& course, const http::Request& request,
                     const std::optional<Visitor>& visitor, Frame frame, const std::string& name,
                     const Value& model, const api::Error& trouble) {
@@ -53,7 +54,7 @@ http::Response show(course::Course& course, const http::Request& request,
         visitor && (visitor->caller.user.is_admin ||
                     course::holders_of(course.database(), visitor->caller.browser).size() > 1);
   } catch (
-      const store::StoreError&) {  // NOLINT(bugprone-empty-catch): the page that says so must still appear
+      const store::StoreError&) {  // NOLINT(bugprone-empty-catch): the page that reports it must still appear
   }
   if (visitor) {
     const course::User& user = visitor->caller.user;
@@ -111,7 +112,7 @@ PageRequest visit_for(course::Course& course, const course::Caller& caller, cons
   return visit;
 }
 
-// A page's query says what it shows, and is no part of its forms.
+// Returns the form's fields without the URL's query parameters, which only select what the page shows.
 operations::Input form_of(const http::Request& request) {
   operations::Input input = api::read_input(request);
   for (const auto& [name, value] : request.query) input.fields.erase(input.fields.find(name));
@@ -146,7 +147,7 @@ http::Response serve_page(course::Course& course, const Visitor& visitor, const 
     return show_as(page->its_template.name, page->model(visit));
   } catch (const course::Refusal&) {
     if (!frame.outcome) throw;
-    return show_as(ErrorPage::kTemplate, done);  // it renamed or removed what the page was of
+    return show_as(ErrorPage::kTemplate, done);  // the form renamed or removed the page's subject
   }
 }
 
@@ -154,7 +155,8 @@ bool is_lti_or_oidc(const http::Request& request) {
   return !request.path.empty() && (request.path[0] == "lti" || request.path[0] == "oidc");
 }
 
-// These pages have no session to abuse, so any LMS may frame them. A pick is posted to the LMS.
+// Serves the LTI and OIDC routes. The LTI pages have no session to abuse, so any LMS may show them in a
+// frame. The page for picking an assignment posts to the LMS, so its form may target any address.
 http::Response handle_lti_or_oidc(course::Course& course, const http::Request& request) {
   if (path_of(request) == "/oidc/start")
     return begin_campus_sign_in(course, request, next_path(request.parameter("next")));
@@ -178,7 +180,7 @@ http::Response handle_lti_or_oidc(course::Course& course, const http::Request& r
   return response;
 }
 
-// Where someone who is signed in to other courses, but not to this one, can start.
+// Returns the page to start from for someone who is signed in to other courses but not to this one.
 std::optional<std::string> other_home(course::Course& course, const http::Request& request,
                                       const std::string& secret) {
   std::vector<course::Caller> places = course::holders_of(course.database(), secret);
@@ -192,7 +194,7 @@ std::optional<std::string> other_home(course::Course& course, const http::Reques
 
 }  // namespace
 
-// A link only fills in the form: mail scanners follow links, and would use it up.
+// A sign-in link only fills in the form. Mail scanners follow links, and would otherwise use the link up.
 http::Response Site::sign_in(course::Course& course, const http::Request& request) {
   operations::Input input = api::read_input(request);
   const std::string token(trim(take_field(input, "token")));

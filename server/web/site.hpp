@@ -1,4 +1,10 @@
-// The web pages. They show what operations return, and their forms invoke operations, so no rule lives here.
+// The web site. Pages show what operations return, and forms invoke operations, so no course rule lives here.
+//
+// Site::screen runs before a request's body is read, and limits its size to what the page's forms accept.
+// Site::handle serves static files, sign-in, and the LTI and OIDC routes directly. For any other path,
+// Door::recognise identifies the visitor and serve_page finds the page. A POST must carry the session's CSRF
+// token, and goes to post_form (forms.hpp). The page then builds its model, and `render` fills in its
+// template. A page reaches its course only through operations::Client, so every permission check applies.
 #pragma once
 
 #include "server/course/model/course.hpp"
@@ -13,7 +19,7 @@ class Site {
 
   std::variant<http::Response, http::BodyLimit> screen(course::Course& course, const http::Request& request);
   http::Reply handle(course::Course& course, const http::Request& request);
-  // The page for the exception that is being handled.
+  // Returns the error page for the exception that is being handled.
   static http::Response trouble(course::Course& course, const http::Request& request);
 
  private:
