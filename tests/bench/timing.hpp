@@ -1,3 +1,4 @@
+// Measures the wall-clock and processor time of commands for the benchmarks.
 #pragma once
 
 #include <sys/resource.h>

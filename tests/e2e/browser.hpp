@@ -1,3 +1,4 @@
+// Drives a real browser for the end-to-end tests of the web pages.
 #pragma once
 
 #include "tests/support/served.hpp"

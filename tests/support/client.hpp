@@ -1,3 +1,4 @@
+// A raw HTTP client for a server that a test started, and a measure of the resources that a process holds.
 #pragma once
 
 #include <string>

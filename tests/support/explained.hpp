@@ -1,3 +1,4 @@
+// Functions for tests of explanations: they grade an edited solution and find what its report blames.
 #pragma once
 
 #include "tests/support/grading.hpp"

@@ -1,3 +1,4 @@
+// Functions that tests use to build uploads, grade them in the test's own process, and inspect the reports.
 #pragma once
 
 #include <gmock/gmock.h>

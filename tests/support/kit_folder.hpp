@@ -1,3 +1,4 @@
+// Writes a lab's starter kit to a scratch folder, so that a test can build and run it as a student would.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// Loads the solutions and planted bugs under tests/labs, and reads what a report says about a bug.
 #pragma once
 
 #include "grader/grade.hpp"

@@ -1,3 +1,4 @@
+// Scratch folders and child processes for tests. Each is cleaned up when its object is destroyed.
 #pragma once
 
 #include <sys/types.h>
