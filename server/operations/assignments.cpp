@@ -61,7 +61,7 @@ AssignmentView view_for(const Call& call, const course::Assignment& assignment) 
   return view;
 }
 
-// An archive may hold the lab's folder, not just its contents.
+// Returns the files of an uploaded lab. An archive may hold either the lab's folder or just its contents.
 FileSet lab_files_in(const std::vector<Attachment>& attachments) {
   FileSet files;
   for (const Attachment& each : attachments)
@@ -80,7 +80,7 @@ FileSet lab_files_in(const std::vector<Attachment>& attachments) {
   return within;
 }
 
-// The server reads no folder that a request names: a lab is built in, or is uploaded.
+// Opens a built-in or uploaded lab. The server never reads a folder that a request names.
 Lab lab_named(const AssignmentFields& fields, const std::vector<std::string>& overrides) {
   if (!fields.lab_files.empty()) return open_lab_files(lab_files_in(fields.lab_files), overrides);
   const std::string name = lowercase(fields.lab);
@@ -93,7 +93,7 @@ Lab lab_named(const AssignmentFields& fields, const std::vector<std::string>& ov
       {"lab"});
 }
 
-// `earlier`, less those whose keys are given again, and then `later`.
+// Merges two lists of KEY=VALUE settings. A setting in `later` replaces any with the same key in `earlier`.
 std::vector<std::string> with_overrides(std::vector<std::string> earlier,
                                         const std::vector<std::string>& later) {
   const auto key_of = [](std::string_view setting) { return lowercase(trim(take_until(setting, '='))); };
@@ -111,7 +111,8 @@ std::optional<std::vector<course::TraceFile>> hidden_asked(const AssignmentField
   return hidden.empty() ? std::nullopt : std::optional(std::move(hidden));
 }
 
-// A lab that is set again keeps the settings that staff gave it.
+// Works out the change to the lab that a request asks for. If the request names the same lab again, the
+// settings that staff gave it are kept, unless `reset_lab` is set.
 course::LabChange change_asked(course::Course& course, const SetAssignment& request,
                                const course::Assignment& before, std::vector<std::string>& warnings) {
   const AssignmentFields& fields = request.fields;
@@ -156,7 +157,8 @@ course::ZoneChange zone_change(const std::string& word) {
   return word == "clock" ? course::ZoneChange::keep_readings : course::ZoneChange::keep_instants;
 }
 
-// What was entered under earlier settings, and does not fit these.
+// Returns warnings about marks and teams that were entered under earlier settings and do not fit the new
+// ones.
 std::vector<std::string> misfits(store::Database& database, const course::Assignment& assignment) {
   std::set<std::string> found;
   const std::vector<course::RubricItem>& items = assignment.rules.manual;
@@ -242,7 +244,7 @@ void AddAssignment::declare(Form& form) {
 
 Done add_assignment(const Call& call, const AddAssignment& request) {
   const AssignmentFields& fields = request.fields;
-  // These are quick, and grading the reference is not.
+  // Check the name and the rules first, because that is quick and grading the reference is slow.
   course::check_name_for_urls(request.name, "An assignment's");
   course::read_rules(fields.settings, call.course.rules().calendar);
   const auto tried =

@@ -1,4 +1,4 @@
-// The course's settings, and its assignments.
+// Operations on the course's settings and on its assignments.
 #pragma once
 
 #include "server/operations/grades.hpp"
@@ -10,8 +10,8 @@ struct CourseView {
   std::string title;
   Settings settings;
   std::string name;
-  std::optional<int64_t> last_change;  // for staff, to give as as_of
-  // When it has just been changed.
+  std::optional<int64_t> last_change;  // shown to staff, who can send it back as `as_of`
+  // `warnings` and `plan` are set only in the answer to a change.
   std::optional<std::vector<std::string>> warnings;
   std::optional<course::PlanView> plan;
 };
@@ -26,7 +26,7 @@ struct RubricItemView {
 };
 HEAPGRADE_DESCRIBE_AS("RubricItem", RubricItemView, item, max_points);
 
-// With the caller's own deadline and standing.
+// An assignment as the caller sees it, with their own deadline and grade.
 struct AssignmentView {
   Name name;
   std::string title;
@@ -45,13 +45,13 @@ struct AssignmentView {
   std::optional<int64_t> submissions_left;
   std::optional<TeamView> team;
   GradeView grade;
-  // A list leaves these out.
+  // `files`, `accepts_plugin` and `specification` are left out when assignments are listed.
   std::optional<std::vector<std::string>> files;
   std::optional<bool> accepts_plugin;
   std::optional<std::string> specification;
-  std::optional<std::vector<std::string>> lab_settings;  // for staff, if they have changed any
+  std::optional<std::vector<std::string>> lab_settings;  // shown to staff, if they have overridden any
   std::string policy;
-  std::optional<std::string> cost_now;  // of submitting, to the caller
+  std::optional<std::string> cost_now;  // what submitting now would cost the caller
 };
 HEAPGRADE_DESCRIBE_AS("Assignment", AssignmentView, name, title, lab, lab_version, toolchain, max_points,
                       settings, rubric, url, state, open, due, accepted_until, extended, submissions_left,
@@ -99,7 +99,7 @@ struct CopyAssignment {
   void declare(Form& form);
 };
 
-// How many days later a copy's times are. Throws InputError.
+// Parses the number of days by which a copy's dates move. Throws InputError if the number is invalid.
 int64_t days_later(const std::string& days);
 
 CourseView get_course(const Call& call, const Nothing& request);
@@ -109,7 +109,8 @@ Done add_assignment(const Call& call, const AddAssignment& request);
 AssignmentView get_assignment(const Call& call, const OfAssignment& request);
 Done set_assignment(const Call& call, const SetAssignment& request);
 Done copy_one_assignment(const Call& call, const CopyAssignment& request);
-// One line, or none. A script shows it before it submits.
+// Returns one line that says what submitting now would cost, or an empty file if it would cost nothing. A
+// script shows the line before it submits.
 File get_cost_now(const Call& call, const OfAssignment& request);
 
 struct StarterRequest {

@@ -1,4 +1,4 @@
-// What every handler works with, and the requests and results that several share.
+// The Call that every handler receives, and the request and result types that several handlers share.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +14,8 @@ namespace heapgrade::operations {
 
 struct Entry;
 
-// A caller who may use an operation. Making one is the permission check, so no handler runs without it.
+// One authorised use of an operation. The constructor checks the caller's permission, and every handler takes
+// a Call, so no handler can run without that check.
 struct Call {
   Call(course::Course& in, const course::Caller& by, const Entry& entry, const Input& input);
 
@@ -34,9 +35,9 @@ struct Call {
     return course::make_change(course, author, terms, draw_up);
   }
 
-  // A student cannot see it before it opens.
+  // Returns the named assignment, or throws a Refusal. A student cannot see an assignment before it opens.
   course::Assignment assignment(const std::string& name) const;
-  // Who must be the caller, unless the caller has at least this role.
+  // Returns the named user. A caller whose role is below `to_see_others` may name only themselves.
   course::User user(const std::string& name, course::Role to_see_others) const;
 };
 
@@ -69,12 +70,12 @@ struct Done {
   std::optional<course::PlanView> plan;
 };
 HEAPGRADE_DESCRIBE(Done, message, warnings, plan);
-// `message` says what was done, so a dry run has another.
+// Builds the result of a change. `message` says what was done, so a dry run gets a standard message instead.
 Done done(course::Planned planned, const std::string& message);
-// The fields that every operation with a plan takes.
+// Declares the fields that every operation with a plan accepts, such as dry_run.
 void declare_change_options(Form& form, course::ChangeOptions& terms);
 
-// A result that has any of these members has something to tell a person.
+// message_of, warnings_of and plan_of return that member of a result, or an empty value if it has none.
 template <class Result>
 std::optional<std::string> message_of(const Result& result) {
   if constexpr (requires { result.message; }) return result.message;
@@ -107,7 +108,7 @@ constexpr const char* record_name(const Page<Item>* /*any*/) {
   return "";
 }
 
-// One page of `items`, which are in ascending order of `key`.
+// Returns one page of `items`, which must be in ascending order of `key`.
 template <class Item, class Key>
 Page<Item> page_of(std::vector<Item> items, Key Item::* key, const Paging& paging) {
   Page<Item> page;
@@ -126,7 +127,7 @@ Page<Item> page_of(std::vector<Item> items, Key Item::* key, const Paging& pagin
   return page;
 }
 
-// For a list in an order of its own, where `after` is how many have gone before.
+// Returns one page of a list that is not sorted by a key. `paging.after` is the number of items to skip.
 template <class Item>
 Page<Item> page_at_offset(std::vector<Item> items, const Paging& paging) {
   const size_t first =
@@ -140,20 +141,20 @@ Page<Item> page_at_offset(std::vector<Item> items, const Paging& paging) {
 
 // A result that is not JSON.
 struct File {
-  std::string name;  // empty if it is to be read, not saved
+  std::string name;  // empty if the file is to be displayed rather than saved
   std::string media_type;
   std::string content;
-  std::optional<std::vector<std::string>> warnings;  // which it has no place for
+  std::optional<std::vector<std::string>> warnings;  // warnings that the file's format has no place for
 };
 File csv_file(const std::string& name, std::string csv);
 File zip_file(const std::string& name, const FileSet& files);
 
-// A result that a worker may still be making. `topic` is announced when it has.
+// A result that a worker may still be producing. `topic` is announced when the result is ready.
 template <class Result>
 struct Awaited {
   std::string topic;
   std::chrono::seconds patience{};
-  // Gives nothing while it is unready, unless this is the `last` chance.
+  // Returns nothing while the result is not ready. If `last` is true, returns whatever there is so far.
   std::function<std::optional<Result>(bool last)> poll;
 
   Result as_it_stands() const { return poll(true).value_or(Result{}); }

@@ -1,12 +1,12 @@
-// A page's only way to its course. The course itself is private here, so whatever a page reads or changes has
-// passed an operation's permission check.
+// The only way for a web page to reach its course. Client keeps the course private, so everything that a page
+// reads or changes has passed an operation's permission check.
 #pragma once
 
 #include "server/operations/operation.hpp"
 
 namespace heapgrade::operations {
 
-// How far an instructor has got with the people of a new course.
+// How far an instructor has got with adding and inviting the students of a new course.
 struct RosterProgress {
   bool has_students = false;
   bool has_invited = false;
@@ -25,7 +25,7 @@ class Client {
     return handler(Call(course_, caller, operation_of(handler), input), request);
   }
 
-  // Runs an operation on what a form has sent.
+  // Runs an operation on the fields and files that a form has sent.
   template <class Request, class Result>
   Result invoke(Handler<Request, Result> handler, const Input& input) const {
     return operations::invoke(course_, caller, handler, input);
@@ -34,21 +34,21 @@ class Client {
   // Runs several operations in one transaction.
   void all_or_nothing(const std::function<void()>& steps) const;
 
-  // The rest are operations that only pages need, so they have no route. Each checks its caller as any other
-  // does.
+  // The methods below are operations that only pages need, so they have no API route. Each checks the
+  // caller's permission, as any other operation does.
   course::CourseRules course_rules() const;
-  // Returns 0 to a student, who has no use for it.
+  // Returns the number of the course's latest change, or 0 to a student, who has no use for it.
   int64_t last_change() const;
   bool has_assignment(const std::string& name) const;
   std::shared_ptr<const course::LoadedLab> lab_of(const std::string& assignment) const;
   RosterProgress roster_progress() const;
-  // Returns nothing if the caller never had any.
+  // Returns nothing if the caller is staff or never had any grace days.
   std::optional<int64_t> grace_days_left() const;
 
-  // A page cannot choose a file again for its reader, so the server keeps a form's files for an hour. This
-  // returns the ticket by which the same caller gets them back for the same action.
+  // A page cannot fill in a file input for its user, so the server keeps a form's files for an hour. Returns
+  // the ticket with which the same caller can get the files back for the same action.
   std::string hold_files(const std::string& action, const std::vector<Attachment>& files) const;
-  // Adds the held files to `input`, except in fields for which others have been chosen since.
+  // Adds the held files to `input`, except in fields where the user has since chosen other files.
   void add_held_files(const std::string& action, const std::string& ticket, Input& input) const;
   void forget_held_files(const std::string& action, const std::string& ticket) const;
 

@@ -14,7 +14,8 @@ namespace {
 
 struct OnlyTried : std::exception {};
 
-// Its instructor is the caller, unless another is named. They get a link, as anyone does in a new course.
+// Creates a course, and calls `fill` to add its contents. The instructor is the caller, unless the request
+// names someone else. The instructor gets a sign-in link, as anyone does in a new course.
 NewCourse make_course(const Call& call, const AddCourse& request, Settings settings,
                       const std::function<void(course::Plan&)>& fill) {
   settings["title"] = request.title;
@@ -35,7 +36,7 @@ NewCourse make_course(const Call& call, const AddCourse& request, Settings setti
       });
       course::Planned planned =
           course::make_change(course, call.author, {.fingerprint = call.terms.fingerprint}, fill);
-      planned.plan.change.reset();  // it is the other course's
+      planned.plan.change.reset();  // the number belongs to the new course, not to the caller's
       planned.plan.dry_run = call.terms.dry_run;
       made.warnings = std::move(planned.warnings);
       made.plan = std::move(planned.plan);
@@ -44,7 +45,7 @@ NewCourse make_course(const Call& call, const AddCourse& request, Settings setti
       if (instructor.id != 0) made.token = sign_in_link(call, course, instructor, "/").token;
       course::audit(call.course, {call.actor(), "course", "", "", "made the course " + course.name()});
     });
-  } catch (const OnlyTried&) {  // NOLINT(bugprone-empty-catch): that is how a dry run ends
+  } catch (const OnlyTried&) {  // NOLINT(bugprone-empty-catch): a dry run throws this to roll back
   }
   return made;
 }

@@ -1,4 +1,4 @@
-// The courses that share a server.
+// Operations that list, add and copy the courses of an installation.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -9,13 +9,13 @@ struct CourseListing {
   Name name;
   std::string title;
   std::string url;
-  std::optional<course::Role> role;  // the caller's, if they are signed in to it
+  std::optional<course::Role> role;  // the caller's role, if they are signed in to this course
 };
 HEAPGRADE_DESCRIBE(CourseListing, name, title, url, role);
 
 struct NewCourse {
   std::string message;
-  std::optional<std::string> token;  // a link that signs its instructor in
+  std::optional<std::string> token;  // a link that signs the new course's instructor in
   std::vector<std::string> warnings;
   std::optional<course::PlanView> plan;
 };

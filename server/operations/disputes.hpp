@@ -1,4 +1,4 @@
-// Students' requests for a regrade, and staff's answers.
+// Operations on disputes: students' requests for a regrade, and the answers that staff give.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -10,7 +10,7 @@ struct DisputeView {
   Name assignment;
   Name user;
   std::string item;
-  std::optional<double> points;  // that it has now
+  std::optional<double> points;  // the item's current points; shown only to staff
   std::string comment;
   Moment asked_at;
   std::string reason;

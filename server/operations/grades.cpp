@@ -186,7 +186,7 @@ SummaryView summary_view(const course::Assignment& assignment, const std::vector
   return view;
 }
 
-// A team's work appears once, or its members would match each other.
+// A team's work is exported once. Otherwise a plagiarism checker would match its members with each other.
 File export_class(const Call& call, const OfAssignment& request) {
   const course::Assignment assignment = call.assignment(request.assignment);
   const std::vector<course::Grade> grades = course::class_grades(call.course, assignment);
@@ -212,7 +212,7 @@ File export_class(const Call& call, const OfAssignment& request) {
   return file;
 }
 
-// It shows public scores until every student has their hidden results.
+// The leaderboard shows public scores until the hidden results have been released to every student.
 Page<PlaceView> get_leaderboard(const Call& call, const AssignmentListing& request) {
   const course::Assignment assignment = call.assignment(request.assignment);
   if (!assignment.rules.leaderboard)

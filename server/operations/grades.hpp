@@ -1,4 +1,4 @@
-// Grades, and the ways in which they leave.
+// Operations that show grades and export them.
 #pragma once
 
 #include "server/course/grades/grades.hpp"
@@ -32,9 +32,9 @@ struct GradeView {
   std::optional<SubmissionView> counted;
   int64_t outdated = 0;
   int64_t regrading = 0;
-  bool chosen = false;  // whether staff chose the one that counts
+  bool chosen = false;  // whether staff chose the submission that counts
   std::optional<std::string> excused;
-  std::optional<std::vector<course::GradeStep>> arithmetic;  // a list leaves this out
+  std::optional<std::vector<course::GradeStep>> arithmetic;  // left out when grades are listed
 };
 HEAPGRADE_DESCRIBE_AS("Grade", GradeView, user, full_name, team, submissions, unfinished, score, days_late,
                       grace_used, grace_left, penalty, marks, max_points, released, total, counted, outdated,
@@ -105,7 +105,7 @@ struct FillGradebook {
 SummaryView summary_view(const course::Assignment& assignment, const std::vector<course::Grade>& grades);
 
 Page<GradeView> list_grades(const Call& call, const ListGrades& request);
-// Everyone's, with more columns, as a sheet that can be filled in and sent back as marks.
+// Returns every student's grade, with extra columns, as a sheet that staff can fill in and upload as marks.
 File list_grades_as_csv(const Call& call, const ListGrades& request);
 GradeView get_grade(const Call& call, const GetGrade& request);
 GradebookView fill_lms_gradebook(const Call& call, const FillGradebook& request);

@@ -28,7 +28,8 @@ std::optional<store::Time> extended_time(const course::Assignment& assignment, c
       assignment.rules.due.value_or(assignment.rules.close.value_or(store::time_now())), *count);
 }
 
-// What a section is given must not shorten what one of its students has, or take it away unnoticed.
+// An extension for a whole section must not shorten a student's existing extension, or remove it without a
+// warning.
 void keep_longer_ones(course::Plan& plan, const course::Assignment& assignment,
                       std::vector<course::Extension>& extensions) {
   for (const course::Extension& existing : course::extensions_of(plan.course(), assignment)) {
@@ -45,7 +46,7 @@ void keep_longer_ones(course::Plan& plan, const course::Assignment& assignment,
   }
 }
 
-// What a row leaves out comes from the request.
+// Adds an extension for each row of the sheet. The request supplies any value that a row leaves out.
 void add_extensions_from(const course::UserSheet& given, const GrantExtensions& request,
                          const course::Assignment& assignment, std::vector<course::Extension>& extensions) {
   const sheets::Sheet& sheet = given.sheet;

@@ -1,4 +1,4 @@
-// Extensions and teams.
+// Operations on deadline extensions and teams.
 #pragma once
 
 #include "server/course/people/groups.hpp"
@@ -15,13 +15,13 @@ HEAPGRADE_DESCRIBE_AS("Extension", ExtensionView, user, due, reason);
 
 struct TeamView {
   std::string name;
-  std::optional<std::string> code;  // for its members
+  std::optional<std::string> code;  // the code for joining the team; shown only to its members
   std::vector<std::string> members;
 };
 HEAPGRADE_DESCRIBE_AS("Team", TeamView, name, code, members);
 TeamView own_team(course::Course& course, const course::Assignment& assignment, const course::Group& group);
 
-// Those of these names, and the active students of that section, if there is one.
+// Returns the named users, and also the active students of `section` if a section is given.
 std::vector<course::User> users_named(course::Course& course, const std::vector<std::string>& names,
                                       const std::string& section = {});
 

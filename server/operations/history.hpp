@@ -1,4 +1,4 @@
-// What has been done to the course, and undoing it.
+// Operations that list the changes made to a course, and undo them.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -34,7 +34,7 @@ struct ChangeView {
   int64_t grades_moved = 0;
   std::optional<int64_t> undoes;
   bool may_undo = false;
-  std::optional<course::PlanView> plan;  // a list leaves this out
+  std::optional<course::PlanView> plan;  // left out when changes are listed
 };
 HEAPGRADE_DESCRIBE_AS("PastChange", ChangeView, number, at, actor, action, edits, grades_moved, undoes,
                       may_undo, plan);

@@ -1,4 +1,4 @@
-// A course's connections to an LMS, and the grades that go back to it.
+// Operations on a course's connections to an LMS, and on the grades that are sent to the LMS.
 #pragma once
 
 #include "server/lms/passback_state.hpp"
@@ -12,7 +12,7 @@ struct LmsCourseView {
   std::string platform;
   std::optional<Moment> synced_at;
   std::string problem;
-  std::vector<Name> assignments;  // that have a column there
+  std::vector<Name> assignments;  // the assignments that have a column in this LMS course
 };
 HEAPGRADE_DESCRIBE_AS("LmsCourse", LmsCourseView, id, title, platform, synced_at, problem, assignments);
 
@@ -42,7 +42,7 @@ Page<LmsCourseView> list_lms_courses(const Call& call, const Listing& request);
 SecretView make_connection_code(const Call& call, const Nothing& request);
 Done sync_with_lms(const Call& call, const OfLmsCourse& request);
 Done disconnect_lms(const Call& call, const OfLmsCourse& request);
-// What needs attention comes first.
+// Lists the state of each student's grade in the LMS. Entries that need attention come first.
 Page<PassbackView> list_passbacks(const Call& call, const AssignmentListing& request);
 Done send_grades_again(const Call& call, const RetryPassbacks& request);
 

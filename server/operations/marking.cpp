@@ -10,10 +10,10 @@
 namespace heapgrade::operations {
 namespace {
 
-// The marking page says that it is still open more often than this.
+// How long a marker counts as having work open. An open marking page checks in more often than this.
 constexpr std::chrono::minutes kMarkerMemory{3};
 
-// One grade for each piece of work, in the order of its first student's number.
+// Returns one grade for each piece of work to mark, ordered by the number of its first student.
 std::vector<course::Grade> work_to_mark(course::Course& course, const course::Assignment& assignment) {
   std::vector<course::User> students = course::graded_students(course);
   std::ranges::sort(students, {}, &course::User::id);
@@ -27,7 +27,7 @@ std::vector<course::Grade> work_to_mark(course::Course& course, const course::As
   return work;
 }
 
-// The first after `number`, going round to the start.
+// Returns the first student after `number` whose work is unmarked and not open, wrapping round to the start.
 std::optional<int64_t> next_unmarked(const std::vector<course::Grade>& work,
                                      const course::Assignment& assignment, int64_t number,
                                      const std::vector<store::Row>& markers) {

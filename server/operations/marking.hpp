@@ -1,4 +1,4 @@
-// Marking a class: criteria, comments on lines, and who is where.
+// Operations for marking a class by hand: criteria, comments on source lines, and who is marking whose work.
 #pragma once
 
 #include "server/operations/submissions.hpp"
@@ -10,7 +10,7 @@ struct CriterionView {
   std::string item;
   double points = 0;
   std::string text;
-  int64_t students = 0;  // who have it
+  int64_t students = 0;  // how many students have been given this criterion
 };
 HEAPGRADE_DESCRIBE_AS("Criterion", CriterionView, id, item, points, text, students);
 
@@ -25,20 +25,21 @@ HEAPGRADE_DESCRIBE_AS("Comment", CommentView, id, file, line, author, text);
 
 struct MarkerView {
   std::string name;
-  bool is_here = false;  // on the same work
+  bool is_here = false;  // whether this marker has the same work open as the caller
 };
 HEAPGRADE_DESCRIBE_AS("Marker", MarkerView, name, is_here);
 
-// Students go by numbers here, so that an address need not give a name away. A team's work is marked once.
+// A marker's position in the class. Students are identified by number, so that a URL need not reveal a name.
+// A team's work is marked once.
 struct MarkingView {
-  std::optional<int64_t> number;  // none if there is nothing to mark
+  std::optional<int64_t> number;  // the student's number; absent if there is nothing to mark
   std::string user;
-  std::vector<std::string> criteria;  // the ids of those that they have
+  std::vector<std::string> criteria;  // the ids of the criteria that this student has been given
   int64_t marked = 0;
-  int64_t to_mark = 0;  // with those that have been
+  int64_t to_mark = 0;  // the total, including work that is already marked
   std::optional<int64_t> previous;
   std::optional<int64_t> next;
-  std::optional<int64_t> next_unmarked;  // that nobody else has open
+  std::optional<int64_t> next_unmarked;  // the next unmarked work that no other marker has open
   std::vector<MarkerView> others;
 };
 HEAPGRADE_DESCRIBE_AS("Marking", MarkingView, number, user, criteria, marked, to_mark, previous, next,

@@ -9,7 +9,8 @@
 namespace heapgrade::operations {
 namespace {
 
-// Points and comment are each the marker's only if they changed them, so two markers can each change one.
+// Turns a marker's form into marks. The points and the comment are each taken from the form only if this
+// marker changed them, so that one marker can edit the points while another edits the comment.
 std::vector<course::MarkEntry> typed_entries(course::Plan& plan, const course::Assignment& assignment,
                                              const course::User& user, const std::vector<TypedMark>& typed) {
   std::vector<course::MarkEntry> entries;

@@ -1,4 +1,4 @@
-// What staff enter by hand: marks, and rulings on which work counts.
+// Operations for what staff enter by hand: marks, excusals, and rulings on which submission counts.
 #pragma once
 
 #include "server/course/grades/marks.hpp"
@@ -6,7 +6,7 @@
 
 namespace heapgrade::operations {
 
-// An item as a marker's form has it.
+// One rubric item, as a marker typed it into the form.
 struct TypedMark {
   std::string item;
   std::string points;  // empty for no mark
@@ -18,9 +18,9 @@ struct EnterMarks {
   std::string user;
   std::string item;
   std::string points;
-  std::optional<std::string> comment;  // none keeps the one that is there
+  std::optional<std::string> comment;  // if absent, the existing comment is kept
   std::optional<sheets::SheetFile> sheet;
-  std::vector<TypedMark> typed;  // only a page sends these
+  std::vector<TypedMark> typed;  // sent only by a web page
 
   void declare(Form& form);
 };

@@ -12,7 +12,8 @@ namespace {
 
 constexpr int64_t kTriesToBeStuck = 3;
 
-// Several tries, and the one that counts has under half of the grader's points.
+// A student is stuck if they have submitted several times, and the submission that counts has under half of
+// the automatic points.
 bool is_stuck(const course::Grade& grade, const course::Assignment& assignment) {
   return grade.submissions >= kTriesToBeStuck && grade.submission != 0 &&
          grade.score * 2 < assignment.auto_points() && grade.excused.empty();
@@ -44,7 +45,8 @@ std::vector<std::pair<std::string, StateTest>> states_for(store::Database& datab
           {"excused", [](const course::Grade& grade) { return !grade.excused.empty(); }}};
 }
 
-// They come in order of login, and equals stay so.
+// Sorts by `key`, descending if it starts with '-'. The grades arrive in order of login, and ties keep that
+// order.
 void sort_grades(std::vector<const course::Grade*>& grades, std::string key) {
   using SortKey = std::pair<int64_t, std::string>;
   static const std::map<std::string, std::function<SortKey(const course::Grade&)>> keys{

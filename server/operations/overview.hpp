@@ -1,4 +1,4 @@
-// A whole class at a glance: in one assignment, and across them all.
+// Operations that show a whole class at a glance: in one assignment, or across all assignments.
 #pragma once
 
 #include "server/operations/grades.hpp"
@@ -16,7 +16,7 @@ struct StudentRow {
 };
 HEAPGRADE_DESCRIBE(StudentRow, user, section, grade, flagged, marked, stuck);
 
-// Students who are in a state that can be shown alone.
+// The number of students in one of the states that the list can be filtered by, such as "late".
 struct StateCount {
   Word name;
   int64_t students = 0;
@@ -26,7 +26,7 @@ HEAPGRADE_DESCRIBE(StateCount, name, students);
 struct Overview {
   Page<StudentRow> students;
   int64_t matches = 0;
-  // These are of the whole class.
+  // The members below describe the whole class, whatever the filters.
   SummaryView summary;
   std::vector<StateCount> states;
   std::vector<std::string> sections;
@@ -64,7 +64,7 @@ struct BookRow {
   std::string section;
   std::vector<BookCell> grades;
   double total = 0;
-  double max_points = 0;  // of the assignments from which they are not excused
+  double max_points = 0;  // the sum over the assignments that the student is not excused from
   int64_t grace_left = 0;
 };
 HEAPGRADE_DESCRIBE(BookRow, user, full_name, section, grades, total, max_points, grace_left);

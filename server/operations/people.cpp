@@ -29,7 +29,8 @@ course::User with_details(course::User user, const UserDetails& details) {
   return user;
 }
 
-// Whoever can make or end a user's tokens can act as them.
+// Returns the named user if the caller may manage them. The check matters because anyone who can issue a
+// user's tokens can act as that user.
 course::User managed_user(const Call& call, const std::string& name) {
   course::User user = call.user(name, course::Role::instructor);
   course::check_may_manage(user, call.caller.user.is_admin);
@@ -42,7 +43,8 @@ void refuse_if_self(const Call& call, const course::User& user) {
                           "You would lock yourself out. Ask another instructor, or use the command line.");
 }
 
-// A form sends every field, and those that are as the sender saw them are no change.
+// Returns the user as the sender of a form last saw them. A form sends every field, so only values that
+// differ from these count as changes.
 course::User as_seen_by(course::Plan& plan, course::User user) {
   for (const char* field : course::kUserFields)
     user = course::with_field(user, field, plan.seen({course::FactKind::user, 0, user.id, field}));
@@ -53,7 +55,7 @@ course::TokenKind kind_called(const std::string& name) {
   return name.empty() ? course::TokenKind::full : course::parse_token_kind(name);
 }
 
-// What its owner is to be given.
+// Returns the text to give to a token's owner: a URL for a sign-in link, and otherwise the secret itself.
 std::string as_handed_over(const std::string& base_url, const course::Token& token) {
   return token.kind == course::TokenKind::link ? base_url + "/sign-in?token=" + token.secret : token.secret;
 }
@@ -213,7 +215,8 @@ void SetAdmin::declare(Form& form) {
   form.add(remove, {"remove", "They are to be one no longer"});
 }
 
-// Any instructor may have made a token for them, or given them a password, so those all end.
+// Making someone an administrator revokes their tokens and clears their password, because any instructor
+// could have created those.
 TokenView set_admin(const Call& call, const SetAdmin& request) {
   const course::User user = course::user_called(call.course, request.user);
   if (user.role != course::Role::instructor && !request.remove)

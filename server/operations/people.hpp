@@ -1,4 +1,4 @@
-// Users, the roster and tokens.
+// Operations on users, the roster and tokens.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -15,11 +15,11 @@ struct UserView {
   std::string section;
   std::string nickname;
   bool active = true;
-  std::optional<std::string> token;  // a new user's
+  std::optional<std::string> token;  // set only for a user who has just been added
   int64_t extra_grace_days = 0;
   bool admin = false;
   bool has_password = false;
-  std::optional<course::PlanView> plan;  // when they have just been changed
+  std::optional<course::PlanView> plan;  // set only in the answer to a change
 };
 HEAPGRADE_DESCRIBE_AS("User", UserView, name, role, full_name, email, student_id, lms_id, section, nickname,
                       active, token, extra_grace_days, admin, has_password, plan);
@@ -30,11 +30,11 @@ struct TokenView {
   course::TokenKind kind = course::TokenKind::full;
   std::string label;
   Moment created_at;
-  std::optional<std::string> token;  // only when it is new
+  std::optional<std::string> token;  // the secret, set only when the token has just been made
 };
 HEAPGRADE_DESCRIBE_AS("Token", TokenView, id, kind, label, created_at, token);
 
-// What is left out stays as it is.
+// The details of a user that staff can set. A field that is left out keeps its value.
 struct UserDetails {
   std::string role;
   std::optional<std::string> full_name;
@@ -139,7 +139,7 @@ struct SetPassword {
   void declare(Form& form);
 };
 
-// A link that signs this user in once, and takes them to `next`.
+// Issues a link that signs this user in once and takes them to the path `next`.
 TokenView sign_in_link(const Call& call, course::Course& course, const course::User& user,
                        const std::string& next);
 

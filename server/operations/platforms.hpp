@@ -1,4 +1,4 @@
-// For administrators: the LMSs and the campus sign-in that the server trusts.
+// Administrators' operations on the LMSs and campus sign-in services that the server trusts.
 #pragma once
 
 #include "server/lms/protocol/platform.hpp"
@@ -19,7 +19,7 @@ struct PlatformView {
 HEAPGRADE_DESCRIBE_AS("Platform", PlatformView, id, is_lms, name, issuer, client_id, deployments, hosts,
                       claim);
 
-// What an LMS or a sign-in service needs to be told of us.
+// The addresses of this server that an LMS or a sign-in service must be given.
 struct ToolView {
   std::string login_url;
   std::string launch_url;

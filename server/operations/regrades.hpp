@@ -1,4 +1,4 @@
-// Work that staff put in the queue: regrades, batches, and uploads for one student.
+// Operations with which staff queue work for grading: regrades, batches, and uploads for one student.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -21,15 +21,15 @@ struct RegradeView {
   int64_t done = 0;
   int64_t total = 0;
   int64_t failed = 0;
-  // A list leaves these out.
+  // `moved` and `message` are left out when regrades are listed.
   std::optional<std::vector<MovedScore>> moved;
   std::optional<std::string> message;
-  std::optional<course::PlanView> plan;  // when it has just been started
+  std::optional<course::PlanView> plan;  // set only when the regrade has just been started
 };
 HEAPGRADE_DESCRIBE_AS("Regrade", RegradeView, id, started_at, done, total, failed, moved, message, plan);
 
 struct BatchEntry {
-  std::string student;  // as the download has it
+  std::string student;  // the student's name as it appears in the LMS's download
   std::string user;
   std::string id;
 };

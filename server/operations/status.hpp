@@ -1,4 +1,4 @@
-// How the service is doing.
+// Operations that report on the service itself: its health, metrics, queue and API description.
 #pragma once
 
 #include "server/operations/call.hpp"
@@ -24,10 +24,10 @@ HEAPGRADE_DESCRIBE_AS("Queue", QueueView, lanes, warnings);
 
 struct Metrics {
   std::vector<LaneView> lanes;
-  std::map<std::string, int64_t> submissions;  // by status
+  std::map<std::string, int64_t> submissions;  // the number of submissions with each status
 };
 
-// It stands for the OpenAPI document, which only the HTTP edge can write.
+// A placeholder for the OpenAPI document. Only the HTTP layer (server/api) can write the real one.
 struct ApiDocument {
   std::string openapi;
   Settings info;

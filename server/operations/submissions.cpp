@@ -18,7 +18,7 @@ namespace {
 
 constexpr int64_t kDefaultWaitSeconds = 60;
 constexpr int64_t kMaxWaitSeconds = 300;
-// How long a score waits for its explanation, before it goes without.
+// How long a response waits for a score's explanation before it is sent without one.
 constexpr std::chrono::seconds kExplanationPatience{5};
 
 void declare_wait(Form& form, std::optional<int64_t>& wait) {
@@ -42,7 +42,7 @@ std::chrono::seconds patience_of(std::optional<int64_t> wait, int64_t otherwise)
   return std::chrono::seconds(std::min(wait.value_or(otherwise), kMaxWaitSeconds));
 }
 
-// Nothing while it is pending, unless this is the `last` chance.
+// Returns the submission's report. Returns nothing while the report is pending, unless `last` is true.
 std::optional<ReportView> poll_report(course::Course& course, const course::Caller& caller,
                                       const std::string& id, bool last) {
   const course::VisibleSubmission visible = course::find_submission(course, caller, id);
@@ -57,7 +57,7 @@ std::optional<ReportView> poll_report(course::Course& course, const course::Call
   return ReportView{std::move(report), std::move(submission)};
 }
 
-// The newest first, and one more than a page if there are that many.
+// Returns the requested submissions, newest first. One more than a page is returned if there is a next page.
 std::vector<course::Receipt> receipts_asked(const Call& call, const ListSubmissions& request,
                                             const course::Assignment& assignment) {
   const bool as_staff = call.caller.user.is_staff();
@@ -111,7 +111,7 @@ SubmissionView view_of(const course::Receipt& receipt, const course::Assignment&
   return view;
 }
 
-// Only JSON and text can say that there is no result yet.
+// A pending report is written as JSON unless text was requested: no other format can say "no result yet".
 File write_report(const ReportView& report, const std::string& format) {
   if (format.empty() || format == "json" || (report.is_pending() && format != "text"))
     return {.media_type = "application/json", .content = report_json(report, to_value(report))};
@@ -151,7 +151,7 @@ Awaited<ReportView> add_submission(const Call& call, const AddSubmission& reques
                            .status = Status::queued}};
   const auto patience = patience_of(request.wait, kDefaultWaitSeconds);
 
-  // It is stored now, so whatever happens the client must learn its id.
+  // The submission is now stored, so the client must learn its id even if polling fails.
   const auto poll = [&course = call.course, caller = call.caller, queued,
                      patience](bool last) -> std::optional<ReportView> {
     try {

@@ -1,4 +1,4 @@
-// Sending work in, and reading what came of it.
+// Operations that submit work and read its results.
 #pragma once
 
 #include "grader/core/report/members.hpp"
@@ -17,8 +17,8 @@ struct SubmissionView {
   std::optional<double> score;
   std::optional<double> max_score;
   std::optional<std::string> commit;
-  std::optional<bool> flagged;   // for staff
-  std::optional<int64_t> ahead;  // while it is queued
+  std::optional<bool> flagged;   // shown only to staff
+  std::optional<int64_t> ahead;  // how many are ahead of it, while it is queued
   std::optional<std::string> excluded;
   std::optional<Moment> regraded_at;
 };
@@ -27,7 +27,8 @@ HEAPGRADE_DESCRIBE_AS("Submission", SubmissionView, id, assignment, user, receiv
 SubmissionView view_of(const course::Receipt& receipt, const course::Assignment& assignment,
                        const course::Deadline& deadline, bool as_staff, bool released);
 
-// `filename` names a file that came without one. Throws InputError if there are none.
+// Collects the attachments into an upload. `filename` names a file that came without a name. Throws
+// InputError if the upload is empty.
 FileSet upload_of(const std::vector<Attachment>& files, const std::string& filename,
                   const SubmissionRules& rules);
 
@@ -35,7 +36,7 @@ struct ReportView : Report {
   std::optional<SubmissionView> submission;
 };
 HEAPGRADE_DESCRIBE_DERIVED("Report", ReportView, (Report), submission);
-// In one of the report's formats; by default JSON.
+// Writes the report in the named format, or as JSON if `format` is empty.
 File write_report(const ReportView& report, const std::string& format);
 
 struct ResultView {
@@ -57,12 +58,13 @@ struct SourcesView {
 };
 HEAPGRADE_DESCRIBE_AS("Sources", SourcesView, sources);
 
-// A worker writes this JSON, and it passes through unread, since it can be very large.
+// The data for the heap viewer. A worker writes the JSON, which is passed on unparsed because it can be very
+// large.
 struct HeapView {
-  std::optional<std::string> json;  // none while it is being made
+  std::optional<std::string> json;  // absent while a worker is still producing the view
 };
 
-// What OpenAPI says of that JSON.
+// Describes the JSON in a HeapView for the OpenAPI document.
 struct HeapViewOutline {
   std::string kind;
   std::optional<std::string> message;

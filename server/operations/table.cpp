@@ -1,4 +1,4 @@
-// The one table of operations. Its entries are in the files table_of_*.cpp.
+// Assembles the table of operations. The entries are in the files table_of_*.cpp.
 #include "server/operations/table.hpp"
 
 #include "server/operations/table_builder.hpp"

@@ -1,3 +1,4 @@
+// The table of all operations, and a way to invoke one without knowing its request and result types.
 #pragma once
 
 #include <variant>
@@ -8,7 +9,7 @@
 
 namespace heapgrade::operations {
 
-// Any operation's result, for an edge that serves them all. Most are a Value.
+// The result of any operation, for code that serves them all, such as the API. Most results are a Value.
 struct Answer {
   std::variant<Value, File, Awaited<ReportView>, Awaited<HeapView>, Metrics, ApiDocument> result;
 };

@@ -1,4 +1,4 @@
-// Makes an Operation of a handler, from the types of its request and its result.
+// Builds an Operation from a handler, deriving its fields and schema from the request and result types.
 #pragma once
 
 #include "server/operations/table.hpp"
@@ -12,7 +12,7 @@ class TableBuilder {
     add(handler, Handler<Request, File>(), std::move(entry));
   }
 
-  // `as_csv` answers in its place when that format is asked for.
+  // Adds an operation for which `as_csv` runs instead of `handler` when the caller asks for CSV.
   template <class Request, class Result>
   void add(Handler<Request, Result> handler, Handler<Request, File> as_csv, Entry entry) {
     const auto answer = [handler, as_csv](const Call& call, const Input& input) -> Answer {
