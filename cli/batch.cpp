@@ -36,7 +36,8 @@ struct Batch {
   std::vector<Report> reports;  // parallel to download.hand_ins
 };
 
-// An output folder keeps its journal, so that a second run, say to fill a gradebook, takes no time.
+// Returns the folder for the journal of finished reports. An output folder keeps its journal, so that a
+// second run, for example to fill a gradebook, does not grade everything again.
 fs::path journal_folder(const BatchOptions& options) {
   if (options.output.empty()) {
     const fs::path cache = Cache::user_folder();
@@ -48,7 +49,8 @@ fs::path journal_folder(const BatchOptions& options) {
   return fs::path(options.output) / kJournal;
 }
 
-// A second run replaces the first one's results, so it must not be for fewer students.
+// Throws InputError if the output folder holds results for a student who is not in this download, because a
+// second run replaces the first run's results.
 void check_same_class(const Batch& batch, const fs::path& output) {
   batch::ClassFolder folder(batch.lab);
   for (const batch::HandIn& hand_in : batch.download.hand_ins) folder.add(hand_in.student, {}, {});
@@ -145,7 +147,7 @@ std::optional<GradebookToFill> read_gradebook(const BatchOptions& options) {
   GradebookToFill gradebook{sheet(options.gradebook), {options.points}};
   if (!options.groups.empty()) gradebook.hints.groups = sheet(options.groups);
   batch::fill_gradebook(gradebook.file, options.column, {},
-                        gradebook.hints);  // any fault is found before the wait
+                        gradebook.hints);  // a trial, to find errors before the slow grading
   return gradebook;
 }
 

@@ -1,3 +1,4 @@
+// The `batch` subcommand, which grades a whole class from an LMS's download without a server.
 #pragma once
 
 #include "cli/choices.hpp"

@@ -1,4 +1,4 @@
-// The grammar of the commands that need no course, and the parse itself.
+// Declares the subcommands that need no course, and parses the command line.
 #include "cli/grammar.hpp"
 
 #include <algorithm>
@@ -31,7 +31,8 @@ class GradingGrammar : public Grammar {
 
   int run(int argc, char** argv) {
     try {
-      // What follows "--" is another program's command line, which CLI11 would try to make sense of.
+      // In `trace record`, the words after "--" are another program's command line, which CLI11 must not
+      // parse.
       char** const end = argv + argc;
       char** const dashes = argc > 2 && std::string_view(argv[2]) == "record"
                                 ? std::find(argv, end, std::string_view("--"))
@@ -246,7 +247,7 @@ int run_command_line(int argc, char** argv) {
   app.require_subcommand(0, 1);
   Grammar::Actions actions;
   const std::string_view first_word = argc > 1 ? argv[1] : "";
-  // Describing every command takes milliseconds, and this is the one that people wait for.
+  // Declaring every subcommand takes milliseconds. People wait for `grade`, so it skips most of the others.
   const bool only_grades = first_word == "grade";
   GradingGrammar grading(app, actions, only_grades);
   const auto course = only_grades ? nullptr : course_grammar(app, actions, first_word);

@@ -1,4 +1,4 @@
-// The grammar of the commands that work on a course.
+// Declares the subcommands that work on a course, and their options.
 #include <algorithm>
 
 #include "cli/course_grammar.hpp"
@@ -106,8 +106,8 @@ class CourseGrammar : public Grammar {
     add_data(app);
   }
 
-  // Setting up all of these would slow every `heapgrade grade`, so only the group that was named gets its
-  // own.
+  // Declaring every staff command would slow the program's start, so a group's subcommands are declared only
+  // if `first_word` names that group.
   void add_course(std::string_view first_word) {
     for (const StaffCommand& staff : staff_commands()) {
       const std::vector<std::string> words = split_words(staff.words);

@@ -1,3 +1,4 @@
+// The `doctor` subcommand, which tests this machine's sandbox and compilers.
 #pragma once
 
 #include "grader/tools/doctor.hpp"
@@ -5,7 +6,7 @@
 namespace heapgrade::cli {
 
 int run_doctor();
-// Returns whether none of them failed.
+// Prints each checkup with its remedy. Returns true if none failed.
 bool print_checkups(const std::vector<tools::Checkup>& checkups);
 
 }  // namespace heapgrade::cli

@@ -1,3 +1,4 @@
+// The `grade` subcommand, which grades one submission without a server.
 #pragma once
 
 #include "cli/choices.hpp"

@@ -1,4 +1,5 @@
-// What the two halves of the command line's grammar share. Only they know CLI11.
+// The base class of the two grammars that declare subcommands, in command_line.cpp and course_grammar.cpp.
+// Only the grammars use CLI11.
 #pragma once
 
 #include <CLI/CLI.hpp>
@@ -22,7 +23,7 @@ class Grammar {
     return added;
   }
 
-  // An option that takes one value each time it is given, so that it does not swallow the files after it.
+  // Adds a repeatable option that takes one value each time, so that it does not swallow the files after it.
   static CLI::Option* repeated(CLI::App& app, const char* name, std::vector<std::string>& values,
                                const char* type, const char* help) {
     return app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);

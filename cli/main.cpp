@@ -7,7 +7,7 @@
 
 int main(int argc, char** argv) {
   using namespace heapgrade;
-  std::signal(SIGCHLD, SIG_DFL);  // if our parent ignored it, children would vanish unreaped
+  std::signal(SIGCHLD, SIG_DFL);  // if SIGCHLD stayed ignored, we could not wait for our children
   try {
     return cli::run_command_line(argc, argv);
   } catch (const InputError& error) {

@@ -13,7 +13,7 @@ std::string total_text(std::optional<double> total) {
   return total ? course::points_text(course::to_points(*total)) : "none";
 }
 
-// Indented, and without the columns that are empty throughout.
+// Returns the table as indented text, without the columns that are empty in every row.
 std::string indented(Table rows) {
   for (size_t column = rows.empty() ? 0 : rows[0].size(); column-- > 0;) {
     if (std::ranges::any_of(rows, [&](const sheets::Cells& row) { return !row[column].empty(); })) continue;

@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Whoever can open the database can do anything.
+// The command line acts as an administrator, because anyone who can open the database can do anything.
 course::Caller at_the_command_line(const course::Course& course) {
   return {{.course_id = course.id(),
            .name = "(command line)",
@@ -59,7 +59,8 @@ int run_staff(const StaffCommand& command, const store::Location& location, cons
   const operations::Operation& operation = *command.operation;
   if (operation.media_type == "application/zip" && options.output.empty() && isatty(STDOUT_FILENO) != 0)
     throw InputError("This writes a zip. Name a file for it with -o.");
-  // Tokens cannot be shown twice, so neither new ones nor old may be lost to a file.
+  // Tokens cannot be shown twice. So check that the output is writable before making new ones, and never
+  // overwrite a file that may hold old ones.
   if (!options.output.empty()) check_writable(options.output);
   if (operation.gives_tokens && fs::is_regular_file(options.output) && !fs::is_empty(options.output))
     throw InputError(options.output + " may hold tokens that cannot be shown again. Name a new file.");

@@ -6,7 +6,7 @@
 namespace heapgrade::cli {
 
 struct StaffOptions {
-  std::map<std::string, std::vector<std::string>> values;  // by field
+  std::map<std::string, std::vector<std::string>> values;  // the values given, keyed by field name
   std::string format = "text";
   std::string output;
   std::string course;

@@ -25,18 +25,19 @@ std::string content_of(File file) {
   return std::move(file.content);
 }
 
-// With no `show`, it only says what it did.
+// Makes a command from a handler. `show` formats the result; without it, the command only reports what it
+// did.
 template <class Request, class Result>
 StaffCommand command(Usage usage, Handler<Request, Result> handler, Shown (*show)(const Result&) = nullptr) {
   const Operation& operation = operation_of(handler);
   const auto run = [&operation, handler, show](course::Course& course, const course::Caller& caller,
                                                Input input, const std::string& format) {
-    if (format == "csv" && !operation.formats().empty()) {  // it has a sheet of its own
+    if (format == "csv" && !operation.formats().empty()) {  // the operation writes its own CSV
       input.fields.emplace(kFormatField, format);
       return content_of(std::get<File>(operations::invoke(course, caller, operation, input).result));
     }
     const Result result = operations::invoke(course, caller, handler, input);
-    // A plan is what a dry run gives, and otherwise only a remark on what was done.
+    // In a dry run the plan is the result, and goes to stdout. Otherwise it is only a remark, on stderr.
     const std::optional<course::PlanView> plan = operation.plans ? plan_of(result) : std::nullopt;
     if (plan && !plan->dry_run) tell(trim(plan_text(*plan)));
     for (const std::string& warning : warnings_of(result)) tell("Warning: " + warning);

@@ -1,4 +1,4 @@
-// What each staff command prints of its result.
+// Chooses what each staff command prints from its operation's result.
 #pragma once
 
 #include "cli/tables.hpp"

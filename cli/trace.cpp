@@ -38,7 +38,7 @@ void write_trace(const Trace& trace, TraceSyntax syntax, const std::string& outp
   if (!output.empty()) tell(fmt::format("Wrote {}: {}.", output, summary(trace)));
 }
 
-// Legal, but often a slip in a trace written by hand.
+// Returns notes on things that are legal, but are often mistakes in a trace written by hand.
 std::vector<std::string> oddities(const Trace& trace) {
   size_t null_frees = 0;
   std::vector<bool> live(trace.slot_count);
@@ -74,7 +74,7 @@ int run_trace_record(const TraceOptions& options) {
     throw InputError(
         "Name the program to record, after --. For example: heapgrade trace record -o ls.rep -- ls -l");
   Trace trace = tools::record_program(options.words, options.output.empty());
-  // A course's own driver knows no calloc.
+  // A course's own driver cannot read calloc, so calloc is written as a plain allocation by default.
   for (Op& op : trace.ops)
     op.kind = op.kind == OpKind::calloc && !options.keep_calloc ? OpKind::allocate : op.kind;
   write_trace(trace, syntax, options.output);

@@ -6,8 +6,8 @@
 namespace heapgrade::cli {
 
 struct TraceOptions {
-  std::string lab;     // whose syntax to use
-  std::string output;  // empty: stdout
+  std::string lab;     // the lab whose trace syntax to use
+  std::string output;  // the file to write; empty for stdout
   Recipe recipe;
   std::string seed = "1";
   bool keep_calloc = false;
