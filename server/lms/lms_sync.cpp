@@ -15,7 +15,7 @@ constexpr auto kDutyTime = 5s;
 constexpr auto kRoundInterval = 1s;
 constexpr auto kTurnTime = 2s;       // how long one LMS course may send before the next has a turn
 constexpr auto kScanInterval = 60s;  // rescan even if nothing changed: time alone can release grades
-constexpr int kRestAfterScan = 10;   // times as long as it took, so that a large class cannot take a core
+constexpr int kRestAfterScan = 10;   // rest this many times a scan's length, so no class can hog a core
 
 }  // namespace
 

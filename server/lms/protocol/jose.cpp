@@ -41,7 +41,7 @@ Key imported(const std::string& jwk) {
   return {cjose_jwk_import(jwk.data(), jwk.size(), nullptr), cjose_jwk_release};
 }
 
-// Null if it is not a JSON object in base64url.
+// Decodes one part of a token. Returns null if the part is not a JSON object in base64url.
 RemoteJson decoded(std::string_view part) {
   std::string bytes(part.size(), '\0');
   size_t length = 0;
@@ -56,7 +56,7 @@ RemoteJson decoded(std::string_view part) {
   return json.is_object() ? json : RemoteJson();
 }
 
-// A key that names no algorithm will do for any of its type.
+// A key that names no algorithm is accepted for any algorithm of its key type.
 bool is_signed_by(const std::string& token, const std::string& algorithm, const RemoteJson& jwk) {
   const auto allows = [&](const char* name, const std::string& wanted) {
     return text_at(jwk, name).empty() || text_at(jwk, name) == wanted;
@@ -165,7 +165,7 @@ std::vector<RemoteJson> keys_among(const RemoteJson& set, const std::string& kid
 
 KeyFinder keys_at(const std::string& url) {
   struct Cached {
-    std::timed_mutex turn;  // those who miss together wait for one fetch
+    std::timed_mutex turn;  // callers that miss the cache together wait for one fetch
     RemoteJson set;
     std::optional<std::chrono::steady_clock::time_point> asked_at;
     std::chrono::steady_clock::time_point fetched_at;
@@ -174,7 +174,7 @@ KeyFinder keys_at(const std::string& url) {
   static std::map<std::string, Cached> cache;
   const std::scoped_lock lock(mutex);
   return [&cached = cache[url], url](const std::string& kid) {
-    // Not for long, since each holds one of the server's few threads.
+    // Wait only briefly for the lock, because each waiting caller occupies one of the server's few threads.
     const std::unique_lock turn(cached.turn, std::chrono::system_clock::now() + 2s);
     if (!turn) throw RemoteError("The issuer's keys are slow to come. Try again in a moment.");
     const auto now = std::chrono::steady_clock::now();

@@ -13,7 +13,8 @@ const std::string kLtiClaim = kSpec + "lti/claim/";
 const std::string kToolConfiguration = kSpec + "lti-tool-configuration";
 constexpr int64_t kPickSeconds = 1800;
 
-// A variable that the platform cannot fill in arrives as its own name.
+// Returns the first text that has a real value. A variable that the platform cannot fill in arrives as its
+// own name, such as "$User.username", and is skipped.
 std::string first_given(std::initializer_list<std::string> texts, size_t limit = 200) {
   for (const std::string& text : texts) {
     if (!trim(text).empty() && !text.starts_with('$')) return printable_line(trim(text), limit - 4);
@@ -53,7 +54,8 @@ RemoteJson registration_request(const ToolAddresses& tool, bool is_canvas) {
 
 }  // namespace
 
-// A Canvas TA has Instructor too. A bare name is a course's role; an institution's is always written in full.
+// A Canvas TA also has the Instructor role, so TAs are checked first. A bare name is a role in the course,
+// because an institution's roles are always written in full.
 LmsRole lms_role_among(const std::vector<std::string>& roles) {
   const std::string membership = "http://purl.imsglobal.org/vocab/lis/v2/membership";
   const auto has = [&](const std::string& name) {
@@ -162,7 +164,8 @@ Platform register_with(const std::string& configuration_url, const std::string& 
                     .token_url = text_at(offer, "token_endpoint"),
                     .jwks_url = text_at(offer, "jwks_uri"),
                     .hosts = {origin}};
-  // Brightspace wants another audience. Canvas gives a bare host there, and wants the token's address.
+  // Brightspace needs its authorization_server as the audience. Canvas puts a bare host name in that field,
+  // and needs the token URL instead.
   if (const std::string server = text_at(offer, "authorization_server"); server.starts_with("https://"))
     platform.audience = server;
   for (const RemoteJson* place : {&member_at(answer, kToolConfiguration), &answer}) {

@@ -1,4 +1,11 @@
-// The messages of LTI 1.3: a launch, Deep Linking's answer, and registration.
+// Reads and writes the messages of LTI 1.3: launches, Deep Linking responses, and registration.
+//
+// This folder speaks the protocols and never touches the database. register_with registers heapgrade with an
+// LMS and returns a Platform. When a launch arrives, verified_claims (jose.hpp) checks its token and
+// read_launch reads the claims. If the launch asks staff to pick an assignment, answer_to_pick builds the
+// response. LmsServices (services.hpp) reads rosters and sends scores, and oidc.hpp handles campus sign-in.
+// Every outgoing request goes through call_remote (remote.hpp), which checks the address and limits the
+// answer.
 #pragma once
 
 #include <optional>
@@ -8,7 +15,7 @@
 
 namespace heapgrade::lms {
 
-// Only a role in the course itself counts. In order of authority.
+// A person's role in the LMS course, in rising order of authority. Roles outside the course do not count.
 enum class LmsRole : uint8_t { none, learner, assistant, instructor };
 LmsRole lms_role_among(const std::vector<std::string>& roles);
 
@@ -18,26 +25,26 @@ struct LmsMember {
   LmsRole role = LmsRole::none;
   bool active = true;
 };
-// From a launch's claims, or from an entry of the member list.
+// Reads a member from a launch's claims, or from an entry in the member list.
 LmsMember read_member(const RemoteJson& entry);
 
 struct Launch {
-  bool picks = false;  // whether it is for Deep Linking
+  bool picks = false;  // whether this is a Deep Linking request, to pick an assignment
   std::string deployment;
   std::string context;
   std::string context_title;
   LmsMember member;
-  std::string assignment;  // as we named it when it was picked
+  std::string assignment;  // the name that heapgrade gave the assignment when it was picked
   std::string members_url;
   std::string columns_url;
   std::string column_url;
   std::string return_url;
   RemoteJson data;
 };
-// Throws InputError if these verified claims are not a launch.
+// Reads a launch from verified claims. Throws InputError if they are not an LTI 1.3 launch.
 Launch read_launch(const RemoteJson& claims);
 
-// `base` is where the server's own paths begin.
+// The addresses of heapgrade that a platform uses. `base` is the URL at which the server's own paths begin.
 struct ToolAddresses {
   explicit ToolAddresses(const std::string& base)
       : login(base + "/lti/login"),
@@ -49,10 +56,10 @@ struct ToolAddresses {
   std::string launch;  // both the redirect URI and the target of a link
   std::string pick;    // the target of Deep Linking
   std::string keys;
-  std::string campus_callback;  // where campus sign-in comes back
+  std::string campus_callback;  // the address to which campus sign-in returns
 };
 
-// What marks a gradebook column as this assignment's.
+// Returns the resource id that marks a gradebook column as belonging to this assignment.
 std::string resource_id_of(const std::string& assignment);
 
 struct PickedItem {
@@ -60,11 +67,12 @@ struct PickedItem {
   std::string title;
   double max_points = 0;
 };
-// The claims of Deep Linking's answer.
+// Returns the claims of the Deep Linking response that picks `item`.
 RemoteJson answer_to_pick(const Platform& platform, const Launch& launch, const ToolAddresses& tool,
                           const PickedItem& item);
 
-// Registers with the LMS whose configuration is at that address. Throws InputError.
+// Registers heapgrade with the LMS whose configuration is at `configuration_url`. Throws InputError on
+// failure.
 Platform register_with(const std::string& configuration_url, const std::string& token,
                        const ToolAddresses& tool);
 

@@ -1,4 +1,4 @@
-// OpenID Connect: discovery, and the code flow with PKCE.
+// Campus sign-in by OpenID Connect: discovery, and the authorization code flow with PKCE.
 #pragma once
 
 #include "server/lms/protocol/platform.hpp"
@@ -6,7 +6,7 @@
 
 namespace heapgrade::lms {
 
-// Fills in the addresses of the provider whose issuer it has. Throws InputError.
+// Fills in the provider's addresses from its issuer's discovery document. Throws InputError on failure.
 void discover(Platform& provider);
 
 struct CodeFlow {
@@ -15,14 +15,14 @@ struct CodeFlow {
   std::string nonce;
   std::string verifier;
 };
-// Where to send the browser.
+// Returns the provider's address to which the browser is sent to sign in.
 std::string sign_in_address(const Platform& provider, const CodeFlow& flow);
 
 struct CampusIdentity {
   std::string subject;
-  std::string value;  // of the provider's claim, ready to be matched; empty if it cannot be relied on
+  std::string value;  // the claim's value, ready to match with a roster; empty if it cannot be trusted
 };
-// Throws InputError.
+// Exchanges an authorization code for the person's identity. Throws InputError if that fails or is refused.
 CampusIdentity redeem_code(const Platform& provider, const CodeFlow& flow, const std::string& code);
 
 }  // namespace heapgrade::lms

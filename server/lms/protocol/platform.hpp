@@ -16,18 +16,18 @@ struct Platform {
   std::string token_url;
   std::string jwks_url;
 
-  // An LMS's.
-  std::string audience;  // of our requests for a token, if it is not the token_url
+  // These members apply only to an LMS.
+  std::string audience;  // the audience of our token requests, if it is not token_url
   std::vector<std::string> deployments;
-  std::vector<std::string> hosts;  // that its services may be on, beside those above
+  std::vector<std::string> hosts;  // other hosts that the LMS's services may be on
 
-  // A sign-in service's.
+  // These members apply only to a sign-in service.
   std::string secret;
   std::string userinfo_url;
   std::string claim;
   std::string match;     // the field of a user that the claim must equal: login, email or student_id
-  std::string domain;    // if the claim is an address, it must be in this, which is not part of a login
-  std::string required;  // CLAIM=VALUE
+  std::string domain;    // if set, the claim must end in @DOMAIN, which is not part of a login
+  std::string required;  // a CLAIM=VALUE that every account must have
 
   bool operator==(const Platform&) const = default;
 };

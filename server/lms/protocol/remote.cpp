@@ -27,7 +27,7 @@ HEAPGRADE_LATE(kLibcurl, curl_url_cleanup);
 HEAPGRADE_LATE(kLibcurl, curl_url_get);
 HEAPGRADE_LATE(kLibcurl, curl_url_set);
 
-// This one takes any type of value, so it cannot be wrapped as those are.
+// curl_easy_setopt is variadic, so HEAPGRADE_LATE cannot wrap it like the functions above.
 template <class Value>
 void set_option(CURL* handle, CURLoption option, Value value) {
   static const auto set =
@@ -37,7 +37,7 @@ void set_option(CURL* handle, CURLoption option, Value value) {
 
 struct Transfer {
   const std::stop_token& stop;
-  std::string head;  // the status line and the headers, of any interim answers too
+  std::string head;  // the status line and headers, including those of interim answers
   std::string body;
 };
 
@@ -106,7 +106,7 @@ AnswerHead read_head(std::string_view text) {
   return head;
 }
 
-// <https://host/page?n=2>; rel="next", <...>; rel="last"
+// Returns the "next" URL in a Link header such as: <https://host/page?n=2>; rel="next", <...>; rel="last"
 std::string next_in(std::string_view links) {
   while (!links.empty()) {
     take_until(links, '<');
@@ -136,7 +136,7 @@ RemoteAnswer read_answer(const std::string& origin, std::string_view head, std::
             : printable_line(trim(body), 200);
     RemoteError error(fmt::format("{} answered {}{}", origin, status, words.empty() ? "." : ": " + words),
                       status);
-    // Canvas throttles with a 403 too.
+    // Canvas can signal throttling with a 403 as well as a 429.
     const std::string& remaining = headers["x-rate-limit-remaining"];
     error.is_throttled =
         status == 429 || (status == 403 && (remaining.starts_with('0') || remaining.starts_with('-')));
@@ -154,7 +154,7 @@ RemoteAnswer read_answer(const std::string& origin, std::string_view head, std::
   return {json.is_discarded() ? RemoteJson() : std::move(json), next_in(headers["link"])};
 }
 
-// Read by libcurl's own parser, so that the host that is checked is the host that is called.
+// The URL is read by libcurl's own parser, so that the host that is checked is the host that is called.
 std::string origin_to_call(const std::string& url, const std::string& field) {
   if (url.size() > kMaxUrlBytes)
     throw InputError(
@@ -174,7 +174,8 @@ std::string origin_to_call(const std::string& url, const std::string& field) {
   const std::string port = part(CURLUPART_PORT);
   const bool is_loopback = host == "localhost" || host == "[::1]" ||
                            (host.starts_with("127.") && boost::urls::parse_ipv4_address(host).has_value());
-  // Both are stored, and shown in messages. The host has had its escapes decoded.
+  // The URL and the host are both stored and shown in messages. Check both, since the host's escapes are
+  // decoded.
   const bool is_text = printable(url) == url && printable(host) == host;
   if (host.empty() || !is_text || !(part(CURLUPART_USER) + part(CURLUPART_PASSWORD)).empty() ||
       (scheme != "https" && !(scheme == "http" && is_loopback)))

@@ -35,7 +35,8 @@ void check_registered(const Platform& platform, const std::string& url) {
 
 }  // namespace
 
-// It is dated a little back, since a platform refuses one from even a moment ahead.
+// Returns an access token for `scope`, fetching one if needed. The request is dated slightly in the past,
+// because a platform refuses one that is dated even a moment ahead of its clock.
 const std::string& LmsServices::token_for(const std::string& scope) {
   AccessToken& token = tokens_[scope];
   if (std::chrono::steady_clock::now() < token.ends_at) return token.text;
@@ -132,7 +133,7 @@ void LmsServices::send_score(const std::string& column_url, const LmsScore& scor
       {"userId", score.subject},          {"scoreGiven", score.points},
       {"scoreMaximum", score.max_points}, {"activityProgress", "Completed"},
       {"gradingProgress", "FullyGraded"}, {"timestamp", stamp_of(std::chrono::system_clock::now())}};
-  // Otherwise Canvas counts each score as an attempt, and takes the time of sending for that of the work.
+  // Without this extension, Canvas counts each score as a new attempt, submitted when the score was sent.
   RemoteJson& for_canvas =
       body["https://canvas.instructure.com/lti/submission"] = {{"new_submission", false}};
   if (score.submitted_at)

@@ -1,4 +1,4 @@
-// An LMS's own services: its member lists, gradebook columns and scores.
+// A client for an LMS's own services: its member lists, gradebook columns and scores.
 #pragma once
 
 #include "server/lms/protocol/lti.hpp"
@@ -12,18 +12,20 @@ struct LmsScore {
   std::optional<std::chrono::sys_time<std::chrono::milliseconds>> submitted_at;
 };
 
-// For one thread. Its calls throw InputError, which is a RemoteError if the LMS is the cause.
+// Only one thread may use an instance. Methods throw InputError, which is a RemoteError if the LMS is at
+// fault.
 class LmsServices {
  public:
   LmsServices(Platform platform, std::string private_key, std::stop_token stop = {})
       : platform_(std::move(platform)), private_key_(std::move(private_key)), stop_(std::move(stop)) {}
 
   const Platform& platform() const { return platform_; }
-  // Every page, or it throws.
+  // Returns the whole member list. Throws if any page of it cannot be read.
   std::vector<LmsMember> members(const std::string& url);
-  // Their resource ids, by their addresses.
+  // Returns the resource id of each gradebook column, keyed by the column's URL.
   RemoteFields columns(const std::string& url);
-  // So that a score is not read long before it is stamped.
+  // Fetches the access token in advance, so that little time passes between reading a score and timestamping
+  // it.
   void prepare_to_score();
   void send_score(const std::string& column_url, const LmsScore& score);
 
@@ -40,7 +42,7 @@ class LmsServices {
   Platform platform_;
   std::string private_key_;
   std::stop_token stop_;
-  std::map<std::string, AccessToken> tokens_;  // by scope
+  std::map<std::string, AccessToken> tokens_;  // keyed by scope
 };
 
 }  // namespace heapgrade::lms

@@ -24,14 +24,14 @@ LabCard card_of(const Lab& lab) {
       fmt::format("Students send {}. {}, out of {:g}.", join(lab.submission.sources), how, lab.max_score())};
 }
 
-// A choice that may also be a time has this value then, and a second control for the time.
+// The value of a choice that is set to a specific time. A second control then holds the time itself.
 constexpr const char* kAtATime = "at";
 
 std::string time_control_of(const course::AssignmentSetting& row) {
   return row.control.kind == ControlKind::time ? row.name : fmt::format("{}_at", row.name);
 }
 
-// What each control holds for these rules.
+// Returns the value that each control shows for these rules.
 Settings control_values(const course::Rules& rules, const course::Calendar& calendar) {
   Settings values = rules.text;
   for (const course::AssignmentSetting& row : course::assignment_setting_rows()) {
@@ -52,7 +52,8 @@ Settings control_values(const course::Rules& rules, const course::Calendar& cale
   return values;
 }
 
-// The other way: the changed controls, as an operation's fields. `all` has the unchanged ones too.
+// The inverse of control_values: turns the changed controls into an operation's fields. `all` also includes
+// the unchanged controls.
 operations::Fields fields_from(const Settings& changed, Settings all) {
   operations::Fields fields;
   bool rubric_changed = false;
@@ -78,7 +79,8 @@ operations::Fields fields_from(const Settings& changed, Settings all) {
   return fields;
 }
 
-// Returns the settings that the form would leave, and puts its controls into the operation's own terms.
+// Replaces the controls in `input` with the operation's own fields, and returns the settings that would
+// result.
 Settings translate(operations::Input& input, Settings settings) {
   Settings all;
   for (const auto& [name, value] : input.fields) all[name] = operations::checked_text(name, value);
@@ -120,7 +122,8 @@ FormResult change_one(const PageRequest& visit, operations::Input input) {
   return outcome_of(visit.invoke(operations::set_assignment, input));
 }
 
-// The page's script asks for it again as the form is filled in, with the form as its query.
+// Returns the policy in words. The page's script requests it again as the form is filled in, sending the form
+// as the query.
 std::string policy_for(const PageRequest& visit, const Settings& stored, const course::CourseRules& course) {
   const Settings& form = visit.entered.empty() ? visit.query : visit.entered;
   operations::Input input{.fields = {form.begin(), form.end()}};
@@ -140,7 +143,7 @@ std::vector<Control> controls_in(FormSection section) {
     if (shown.kind == ControlKind::number) control.type = "number";
     if (shown.kind == ControlKind::time) control.type = kTime;
     control.is_tick = shown.kind == ControlKind::tick;
-    // The default is sent as no value at all.
+    // The first choice is the default, and is sent as an empty value.
     for (const auto& [value, label] : shown.choices)
       control.options.push_back({control.options.empty() ? "" : value, label});
     controls.push_back(std::move(control));

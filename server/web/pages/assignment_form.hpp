@@ -1,4 +1,4 @@
-// Setting an assignment up, and changing it.
+// The form with which staff add an assignment or change its settings.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -22,9 +22,9 @@ HEAPGRADE_DESCRIBE(ItemRow, name, points);
 struct AssignmentFormPage {
   static constexpr const char* kTemplate = "assignment-form";
   Head head;
-  std::optional<operations::AssignmentView> assignment;  // none if it is new
-  std::vector<LabCard> labs;                             // until one has been chosen
-  std::optional<LabCard> lab;                            // none for a lab of one's own
+  std::optional<operations::AssignmentView> assignment;  // absent for a new assignment
+  std::vector<LabCard> labs;                             // the labs on offer, until one has been chosen
+  std::optional<LabCard> lab;                            // absent if staff are uploading their own lab
   std::string zone;
   std::string policy;
   std::vector<Control> names;

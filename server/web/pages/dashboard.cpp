@@ -22,7 +22,7 @@ std::vector<HistogramBar> histogram(const operations::SummaryView& summary) {
   return bars;
 }
 
-// A second click takes it off again.
+// Returns a link that toggles a filter: if the filter is already on, the link turns it off.
 Filter filter_for(const PageRequest& visit, const std::string& parameter, const std::string& value,
                   int64_t students) {
   const bool is_on = visit.parameter(parameter) == value;

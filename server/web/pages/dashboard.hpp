@@ -1,4 +1,4 @@
-// What the staff's pages for one assignment show.
+// The models of the staff pages for one assignment.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -31,8 +31,8 @@ HEAPGRADE_DESCRIBE(Filter, label, students, query, is_on);
 
 struct ColumnHead {
   std::string label;
-  std::string query;  // that sorts by it
-  std::string order;  // as aria-sort has it, if the table is so sorted
+  std::string query;  // the query that sorts by this column
+  std::string order;  // the value of aria-sort, if the table is sorted by this column
   bool is_number = false;
 };
 HEAPGRADE_DESCRIBE(ColumnHead, label, query, order, is_number);
@@ -44,7 +44,7 @@ struct DashboardPage {
   operations::Overview overview;
   std::string search;
   std::vector<Option> sections;
-  std::vector<HiddenField> kept;  // what a search leaves as it is
+  std::vector<HiddenField> kept;  // the query parameters that a search preserves
   std::vector<Filter> states;
   std::vector<Filter> mistakes;
   std::vector<ColumnHead> columns;
@@ -71,7 +71,7 @@ struct TransferPage {
   Head head;
   operations::AssignmentView assignment;
   std::vector<std::string> cautions;
-  std::optional<operations::RegradeView> regrade;  // the latest
+  std::optional<operations::RegradeView> regrade;  // the latest regrade
 };
 HEAPGRADE_DESCRIBE(TransferPage, head, assignment, cautions, regrade);
 TransferPage transfer_page(const PageRequest& visit);

@@ -21,7 +21,7 @@ void Listing::annotate(const std::string& file, uint64_t line, const std::string
   remarks_[{file, line}].insert(remark);
 }
 
-// "mm.c:12:5: error: ..."
+// Reads lines of the form "mm.c:12:5: error: ...".
 std::vector<Excerpt> Listing::take_compiler_output(std::string_view output) {
   std::vector<std::pair<std::string, uint64_t>> places;
   while (!output.empty()) {

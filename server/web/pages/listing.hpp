@@ -1,4 +1,4 @@
-// A submission's source, with remarks on its lines.
+// Displays a submission's source, with remarks attached to its lines.
 #pragma once
 
 #include <set>
@@ -18,20 +18,20 @@ HEAPGRADE_DESCRIBE(CodeLine, number, code, remarks);
 struct Excerpt {
   std::string file;
   std::vector<CodeLine> lines;
-  bool is_cut = false;  // of a whole file
+  bool is_cut = false;  // whether a whole file was too long to show in full
 };
 HEAPGRADE_DESCRIBE(Excerpt, file, lines, is_cut);
 
 class Listing {
  public:
-  // It refers to `sources`, and does not copy them.
+  // The Listing refers to `sources` without copying them, so they must outlive it.
   explicit Listing(const FileSet& sources);
 
   void annotate(const std::string& file, uint64_t line, const std::string& remark);
-  // Annotates every line that the compiler names, and gives the first few errors.
+  // Annotates every line that the compiler's output names, and returns excerpts for the first few errors.
   std::vector<Excerpt> take_compiler_output(std::string_view output);
 
-  // None if there is no such line.
+  // Returns the lines around `line`, or nothing if there is no such line.
   std::optional<Excerpt> excerpt(const std::string& file, uint64_t line) const;
   std::vector<Excerpt> whole() const;
 

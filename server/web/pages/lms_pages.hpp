@@ -1,4 +1,4 @@
-// What the pages on LMSs and campus sign-in show.
+// The models of the pages about LMS connections and campus sign-in.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -14,7 +14,7 @@ struct LmsPage {
   Head head{"LMS"};
   std::vector<operations::LmsCourseView> connections;
   operations::ToolView tool;
-  std::vector<operations::PlatformView> platforms;  // for an administrator
+  std::vector<operations::PlatformView> platforms;  // shown only to an administrator
 };
 HEAPGRADE_DESCRIBE(LmsPage, head, connections, tool, platforms);
 LmsPage lms_page(const PageRequest& visit);

@@ -19,7 +19,8 @@ Lines shown_lines(const std::string& text) {
   return lines;
 }
 
-// A lab with one source file takes it under any name.
+// Returns the other version's content for this file. A lab with one source file accepts that file under any
+// name, so a lone file matches whatever it is called.
 std::string counterpart(const operations::SourceView& source, const FileSet& other, bool is_only) {
   const auto base = [](const std::string& path) { return lowercase(path.substr(path.rfind('/') + 1)); };
   for (const auto& [name, content] : other) {

@@ -1,4 +1,4 @@
-// A submission's source as a marker reads it: with comments, and perhaps against another version.
+// A submission's source as a marker sees it: with comments, and optionally compared with another version.
 #pragma once
 
 #include "server/operations/marking.hpp"
@@ -6,7 +6,7 @@
 namespace heapgrade::web {
 
 struct SourceLine {
-  std::string id;       // on the page
+  std::string id;       // the line's element id on the page
   uint64_t number = 0;  // 0 for a line that only the other version has
   std::string code;
   bool is_added = false;

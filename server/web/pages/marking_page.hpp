@@ -1,4 +1,4 @@
-// Marking one student after another.
+// The pages on which staff mark one student after another and edit the rubric's criteria.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -40,7 +40,7 @@ struct MarkingPage {
   bool hides_names = false;
   std::string who;
   Name login;
-  std::string other_way;  // the query that hides names, or shows them
+  std::string other_way;  // the query that toggles whether names are hidden
   std::optional<operations::GradeView> grade;
   std::optional<TestResults> tests;
   std::vector<Option> comparisons;
@@ -51,7 +51,7 @@ struct MarkingPage {
 HEAPGRADE_DESCRIBE(MarkingPage, head, assignment, place, hides_names, who, login, other_way, grade, tests,
                    comparisons, files, file_names, items);
 MarkingPage marking_page(const PageRequest& visit);
-// The page is one form, so whichever button sends it saves all that has been typed.
+// The page is a single form, so every button saves everything that has been typed.
 Action marking_action();
 
 struct CriteriaPage {

@@ -27,8 +27,8 @@ std::string offline_page(const Report& report, const FileSet& sources,
   offline.policy = fmt::format("default-src 'none'; script-src {}; style-src {}; img-src data:",
                                hash_source(offline.script), hash_source(offline.style));
   const std::vector<std::string> names = explain::viewable_traces(report);
-  // In JSON, "<" can only be within a string, where this spelling means the same but cannot end a script
-  // element.
+  // Escape "<" so that the JSON cannot close its script element. In JSON, "<" can occur only inside a string,
+  // where the escape has the same meaning.
   for (size_t i = 0; i < names.size(); ++i)
     offline.views.push_back({names[i], boost::replace_all_copy(views.at(i), "<", "\\u003c")});
   const Frame frame{.course_title = "heapgrade", .offline = std::move(offline)};

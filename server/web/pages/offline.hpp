@@ -1,3 +1,4 @@
+// Writes a report and its heap viewer as one HTML file that needs no server.
 #pragma once
 
 #include "grader/base/files.hpp"
@@ -5,7 +6,7 @@
 
 namespace heapgrade::web {
 
-// A report with its viewer, as one file that loads nothing. `views` parallels viewable_traces(report).
+// Returns a page that loads nothing else. `views` has one entry for each trace in viewable_traces(report).
 std::string offline_page(const Report& report, const FileSet& sources, const std::vector<std::string>& views);
 
 }  // namespace heapgrade::web

@@ -1,4 +1,4 @@
-// What the pages on people show.
+// The models of the staff pages about people.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -48,7 +48,7 @@ struct WorkRow {
 };
 HEAPGRADE_DESCRIBE(WorkRow, submission, counts);
 
-// One student in one assignment.
+// The page for one student's work in one assignment.
 struct StudentPage {
   static constexpr const char* kTemplate = "student";
   Head head;

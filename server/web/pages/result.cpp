@@ -42,7 +42,8 @@ SuspectModel suspect_model(const Suspect& suspect, const std::string& remark, Li
           .excerpt = listing.excerpt(suspect.file, suspect.line)};
 }
 
-// One story, on the first minimal trace, and then once each kind of failure that it does not explain.
+// Returns the failure on the first minimal trace, then one example of each kind of failure that it does not
+// explain.
 std::vector<FailureModel> failure_models(const Report& report, Listing& listing) {
   std::vector<FailureModel> failures;
   std::set<std::pair<Verdict, std::string>> seen;
@@ -107,8 +108,8 @@ SpaceModel space_model(const std::string& trace, const Space& space) {
           share(space.unused_end)};
 }
 
-// The viewer opens on the first of these: a minimal trace, or else one that failed, or else the one with most
-// to gain.
+// Returns the traces for the heap viewer, which opens on the first. Minimal traces come first, then failed
+// traces, then those that lost the most points.
 std::vector<std::string> viewer_choices(const Report& report) {
   std::vector<std::string> names = explain::viewable_traces(report);
   const auto interest = [&](const std::string& name) {
@@ -163,7 +164,7 @@ ResultModel result_model(const Report& report, const FileSet& sources) {
     if (trace.space) model.spaces.push_back(space_model(trace.name, *trace.space));
     model.is_measured = model.is_measured || trace.utilization;
   }
-  // In this order, so that the whole source has every remark.
+  // Call listing.whole() last, so that the full source includes every remark added before it.
   Listing listing(sources);
   model.compiler_errors = listing.take_compiler_output(report.compiler_output);
   for (const Suspect& suspect : report.suspects) {

@@ -1,4 +1,4 @@
-// A report, arranged for reading beside its source.
+// Arranges a report for display beside the submission's source.
 #pragma once
 
 #include "grader/core/report/members.hpp"
@@ -27,7 +27,7 @@ struct SuspectModel {
 HEAPGRADE_DESCRIBE(SuspectModel, place, op, operation, callers, reason, excerpt);
 
 struct FailureModel {
-  Name name;  // of its trace
+  Name name;  // the name of the trace that failed
   Verdict verdict = Verdict::crash;
   uint64_t op = 0;
   std::string operation;
@@ -59,9 +59,9 @@ struct TraceModel {
 HEAPGRADE_DESCRIBE(TraceModel, name, hidden, verdict, tone, points, utilization, reference_utilization, work,
                    reference_work, remarks, output);
 
-// Shares of a heap at its peak, in per cent.
+// How the heap's space is divided at its peak, in per cent.
 struct SpaceModel {
-  std::string name;  // of its trace
+  std::string name;  // the trace's name
   std::string size;
   int payload = 0;
   int tags = 0;
@@ -85,7 +85,7 @@ struct ResultModel {
   std::vector<std::string> notes;
   std::vector<std::string> file_notes;
   std::vector<PartScore> parts;
-  std::vector<std::string> choices;  // for the viewer
+  std::vector<std::string> choices;  // the traces that the heap viewer offers
   bool is_measured = false;
   std::vector<TraceModel> traces;
   std::vector<Excerpt> compiler_errors;

@@ -1,4 +1,4 @@
-// What the staff's pages for the whole course show.
+// The models of the staff pages for the whole course.
 #pragma once
 
 #include "server/operations/disputes.hpp"
@@ -31,7 +31,7 @@ struct AuditPage {
 };
 HEAPGRADE_DESCRIBE(AuditPage, head, changes, user, assignment, more);
 AuditPage audit_page(const PageRequest& visit);
-// With their times in words.
+// Returns a page of the audit log, with its times rewritten in words.
 operations::Page<operations::Change> audit_lines(const PageRequest& visit,
                                                  const operations::ListAudit& request);
 
@@ -55,7 +55,7 @@ struct BookPage {
 HEAPGRADE_DESCRIBE(BookPage, head, book, search, section, more);
 BookPage book_page(const PageRequest& visit);
 
-// With what was typed in its answer, if that has just been refused.
+// A regrade request, with the answer that staff typed if their form has just been refused.
 struct DisputeRow {
   operations::DisputeView request;
   std::string typed_answer;
@@ -72,7 +72,7 @@ struct DisputesPage {
 HEAPGRADE_DESCRIBE(DisputesPage, head, disputes, more);
 DisputesPage disputes_page(const PageRequest& visit);
 
-// The query of the page after this one, or nothing.
+// Returns the query for the next page of a list, or an empty string if there is no next page.
 std::string query_for_next(const PageRequest& visit, const std::optional<Name>& next);
 
 }  // namespace heapgrade::web

@@ -1,4 +1,4 @@
-// What the pages that everyone has show.
+// The models of the pages that every user has, including students.
 #pragma once
 
 #include "server/operations/assignments.hpp"
@@ -11,7 +11,7 @@
 
 namespace heapgrade::web {
 
-// Of setting a course up.
+// One step in the checklist for setting up a course.
 struct NextStep {
   std::string what;
   std::string path;
@@ -23,8 +23,8 @@ struct HomePage {
   static constexpr const char* kTemplate = "home";
   Head head{"Assignments"};
   std::vector<operations::AssignmentView> assignments;
-  std::vector<NextStep> steps;        // for an instructor, until all are done
-  std::optional<int64_t> grace_days;  // that a student has left
+  std::vector<NextStep> steps;        // shown to an instructor until all are done
+  std::optional<int64_t> grace_days;  // the grace days that a student has left
   size_t open_disputes = 0;
 };
 HEAPGRADE_DESCRIBE(HomePage, head, assignments, steps, grace_days, open_disputes);
@@ -37,7 +37,7 @@ struct ScoreDot {
 };
 HEAPGRADE_DESCRIBE(ScoreDot, score, x, y);
 
-// In a box 600 by 120, the oldest on the left.
+// A chart of a student's scores in a box of 600 by 120, with the oldest score on the left.
 struct ScoreChart {
   std::vector<ScoreDot> dots;
   std::string line;
@@ -65,7 +65,7 @@ HEAPGRADE_DESCRIBE(AssignmentPage, head, assignment, history, chart, specificati
                    has_teams, may_join, leaderboard, grade, grace_days, disputes, disputable);
 AssignmentPage assignment_page(const PageRequest& visit);
 
-// Offline, it has only its result.
+// The page for one submission. In an offline report, only `head` and `result` are filled in.
 struct SubmissionPage {
   static constexpr const char* kTemplate = "submission";
   Head head;
@@ -73,7 +73,7 @@ struct SubmissionPage {
   std::optional<operations::SubmissionView> receipt;
   bool pending = false;
   std::optional<ResultModel> result;
-  std::vector<Excerpt> comments;  // from staff, each on its line
+  std::vector<Excerpt> comments;  // comments from staff, each with its source line
   Name sender;
 };
 HEAPGRADE_DESCRIBE(SubmissionPage, head, assignment_title, receipt, pending, result, comments, sender);

@@ -1,4 +1,4 @@
-// What the pages' forms do. Each invokes an operation.
+// The actions behind the pages' forms. Each action invokes an operation.
 #pragma once
 
 #include <variant>
@@ -8,17 +8,17 @@
 
 namespace heapgrade::web {
 
-// A response of the form's own, or else an outcome to show above the page.
+// What a form produces: either its own HTTP response, or an outcome to show above the page.
 using FormResult = std::variant<http::Response, Outcome>;
 
 struct Action {
   const operations::Operation* operation = nullptr;
   std::function<FormResult(const PageRequest&, operations::Input)> act;
-  bool previews = false;  // whether its plan is shown first
+  bool previews = false;  // whether the plan is shown for confirmation first
   bool only_if_grades_move = false;
 };
 
-// A form with several things wrong.
+// Reports errors in several fields of a form at once.
 class FormErrors : public InputError {
  public:
   explicit FormErrors(Settings by_field)
@@ -26,11 +26,11 @@ class FormErrors : public InputError {
   Settings errors;
 };
 
-// `path` is the whole of it, with any prefix.
+// Returns a redirect. `path` must be the full path, including any prefix.
 http::Response redirect(const std::string& path);
 // Removes a field, and returns its value.
 std::string take_field(operations::Input& input, const std::string& name);
-// Removes the fields whose names begin so, and returns them by the rest of their names.
+// Removes the fields whose names begin with `start`, and returns them keyed by the rest of their names.
 Settings take_fields(operations::Input& input, const std::string& start);
 
 template <class Result>
@@ -42,7 +42,8 @@ Outcome outcome_of(const Result& result) {
   return outcome;
 }
 
-// The usual kind, which shows any plan and then says what it did.
+// Makes the usual kind of action, which previews the operation's plan if it has one, then reports what it
+// did.
 template <class Request, class Result>
 Action plain_action(operations::Handler<Request, Result> handler) {
   const auto act = [handler](const PageRequest& visit, const operations::Input& input) {
@@ -51,7 +52,7 @@ Action plain_action(operations::Handler<Request, Result> handler) {
   return {&operations::operation_of(handler), act, operations::operation_of(handler).plans};
 }
 
-// For a small change that is made many times over.
+// Skips an action's preview. This suits a small change that is made many times over.
 inline Action at_once(Action action) {
   action.previews = false;
   return action;

@@ -21,7 +21,7 @@ Control filled(const PageRequest& visit, Control control, const std::string& sto
 Settings take_changed(operations::Input& input) {
   Settings changed;
   for (const auto& [name, was] : take_fields(input, "was:")) {
-    // A box that is not ticked is not sent.
+    // A browser does not send a checkbox that is not ticked, so a missing field counts as empty.
     if (std::string value = operations::checked_text(name, take_field(input, name)); value != was)
       changed[name] = std::move(value);
   }

@@ -1,4 +1,4 @@
-// A form's fields, as the controls that suit them.
+// Describes a form's fields as HTML controls, and works out which of them the user changed.
 #pragma once
 
 #include "server/web/parts/actions.hpp"
@@ -16,21 +16,21 @@ struct Control {
   std::string name;
   std::string label;
   std::string help;
-  std::string type = "text";  // of an input; a list of options or a tick takes its place
+  std::string type = "text";  // the <input>'s type; unused for a list of options or a checkbox
   std::vector<Option> options;
   bool is_tick = false;
   std::string value;
-  std::string was;  // when the form was first shown
+  std::string was;  // the value when the form was first shown
   std::string problem;
 };
 HEAPGRADE_DESCRIBE(Control, name, label, help, type, options, is_tick, value, was, problem);
 
-// Fills in what it holds: `stored`, unless its form has just been refused.
+// Sets the control's value to `stored`, or to what the user entered if the form has just been refused.
 Control filled(const PageRequest& visit, Control control, const std::string& stored);
-// Takes the controls out of a form that was sent, and returns those that were changed. So a page that was
-// opened long ago sets nothing that its reader did not touch.
+// Removes the controls from a posted form, and returns those that were changed. A page that was opened long
+// ago therefore sets nothing that its user did not touch.
 Settings take_changed(operations::Input& input);
-// With the one of this value selected.
+// Returns the options with `selected` marked, adding it if it is missing.
 std::vector<Option> options_with(std::vector<Option> options, const std::string& selected);
 
 }  // namespace heapgrade::web

@@ -1,11 +1,11 @@
-// What every template can see, whichever page it is for.
+// The data that every template can see, whichever page it is for.
 #pragma once
 
 #include "server/operations/people.hpp"
 
 namespace heapgrade::web {
 
-// Each page's model has one, called `head`.
+// A page's title and the features that it needs. Every page's model has a Head, in a member called `head`.
 struct Head {
   std::string title;
   bool shows_heap = false;
@@ -14,7 +14,7 @@ struct Head {
 };
 HEAPGRADE_DESCRIBE(Head, title, shows_heap, refreshes, marks);
 
-// A plan, with its times in words, and no more of it than a page can hold.
+// A plan prepared for display, with its times in words and its lists cut to fit a page.
 struct PlanModel {
   std::optional<int64_t> change;
   std::vector<course::EditView> edits;
@@ -32,7 +32,7 @@ struct Outcome {
   std::optional<std::string> token;
   std::vector<std::string> warnings;
   std::optional<course::PlanView> plan;
-  std::string then;  // the path of a page to go on to, if this one has done its job
+  std::string then;  // the path of the page to go to next, if this page has done its job
 };
 
 struct OutcomeModel {
@@ -50,7 +50,7 @@ struct EmbeddedView {
 };
 HEAPGRADE_DESCRIBE(EmbeddedView, name, json);
 
-// What a page would otherwise load.
+// The scripts, styles and heap views that an offline page embeds instead of loading.
 struct Offline {
   std::string script;
   std::string style;
@@ -61,22 +61,23 @@ HEAPGRADE_DESCRIBE(Offline, script, style, views, policy);
 
 struct Frame {
   std::string course_title;
-  std::string root;      // what the paths of this course's pages begin with
-  std::string own_root;  // the same, for staff who are looking as a student
+  std::string root;      // the prefix of the paths of this course's pages
+  std::string own_root;  // the same prefix, without the /as/USER of staff who view as a student
   std::optional<operations::UserView> me;
   bool is_staff = false;
   bool is_instructor = false;
-  bool is_viewing = false;  // as a student
+  bool is_viewing = false;  // whether staff are viewing the course as a student
   bool has_other_courses = false;
-  bool is_bare = false;  // within another site's page
+  bool is_bare = false;  // whether the page may be shown inside another site's page
   std::string csrf;
-  int64_t seen = 0;  // the last change that the page's forms know of
-  std::string held;  // the ticket of the files that a refused form had
+  int64_t seen = 0;  // the number of the latest change that the page's forms know about
+  std::string held;  // the ticket for the files held from a refused or previewed form
   std::vector<std::string> held_files;
   std::string error;
   bool is_conflict = false;
   std::optional<OutcomeModel> outcome;
-  // Of a refused form, by the first word of its action and then the field, as in extensions_days.
+  // The values and errors of a refused form. A key is the first word of the form's action followed by the
+  // field's name, as in extensions_days.
   Settings entered;
   Settings errors;
   std::optional<Offline> offline;
@@ -85,7 +86,7 @@ HEAPGRADE_DESCRIBE(Frame, course_title, root, own_root, me, is_staff, is_instruc
                    has_other_courses, is_bare, csrf, seen, held, held_files, error, is_conflict, outcome,
                    entered, errors, offline);
 
-// The two pages that need nobody to be signed in.
+// The models below are for the sign-in page and the error page, which need nobody to be signed in.
 
 struct SignInService {
   std::string id;

@@ -37,7 +37,7 @@ void add_members(Data& object, const Value& record) {
   }
 }
 
-// What is absent or empty is false, and so hides a member of the same name further out.
+// An absent or empty value becomes false, so that it hides any member of the same name in an outer scope.
 Data to_data(const Value& value) {
   if (value.kind == ValueKind::record || value.kind == ValueKind::map) {
     Data object;
@@ -76,7 +76,7 @@ std::string render(const std::string& name, const Value& frame, const Value& mod
   // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the library's unique_ptr
   Data data = to_data(frame);
   add_members(data, model);
-  // The engine would take any value for a partial, so their names start as no key in a model does.
+  // Mustache would accept any value as a partial, so partials' names start with "_", as no model's key does.
   constexpr std::string_view kParts = "templates/parts/";
   for (const auto& [path, content] : web_files()) {
     if (path.starts_with(kParts)) data.set("_" + std::filesystem::path(path).stem().string(), content);

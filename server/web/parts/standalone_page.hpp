@@ -1,4 +1,5 @@
-// What someone sees on their way in from an LMS. It needs no session, and may be shown in the LMS's frame.
+// The page that someone sees on their way in from an LMS. It needs no session, and the LMS may show it in a
+// frame.
 #pragma once
 
 #include <variant>
@@ -11,7 +12,7 @@ namespace heapgrade::web {
 struct Pick {
   std::string title;
   std::string about;
-  std::string token;  // the signed answer that picks it
+  std::string token;  // the signed answer that picks this assignment
 };
 HEAPGRADE_DESCRIBE(Pick, title, about, token);
 
@@ -20,8 +21,8 @@ struct StandalonePage {
   Head head;
   std::string explanation;
   std::string problem;
-  std::string new_window;  // an address to open in one
-  std::string ticket;      // of a launch that waits for a connection code
+  std::string new_window;  // an address to open in a new window
+  std::string ticket;      // the ticket of a launch that is waiting for a connection code
   std::string return_url;
   std::vector<Pick> picks;
   bool is_registered = false;

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::chrono::minutes kHandshakeTime{10};
 
-// Each has its own, so that several can be under way at once.
+// Each handshake has its own cookie, so that several can be in progress at once.
 std::string cookie_for(const std::string& state) {
   return "heapgrade_state_" + Digest().add(state).hex().substr(0, 12);
 }
@@ -22,7 +22,7 @@ Handshake begin_handshake(store::Database& database, const http::Request& reques
   const std::string secret = random_hex(16);
   content["browser"] = Digest().add(secret).hex();
   const std::string state = lms::issue_ticket(database, purpose, content, kHandshakeTime);
-  // A POST from another site carries only such a cookie.
+  // A POST from another site carries a cookie only if the cookie is "SameSite=None; Secure".
   return {state, fmt::format("{}={}; Path={}/{}; Max-Age={}; HttpOnly; SameSite={}", cookie_for(state),
                              secret, request.prefix, purpose, std::chrono::seconds(kHandshakeTime).count(),
                              returns_by_post ? "None; Secure" : "Lax")};

@@ -37,13 +37,14 @@ class LtiRoutes {
   }
 
  private:
-  // As it was sent, since the hints must go back unchanged.
+  // Returns a field exactly as it was sent, because the login hints must go back to the LMS unchanged.
   std::string field(const std::string& name) const {
     const auto found = input_.fields.find(name);
     return found == input_.fields.end() ? "" : found->second;
   }
 
-  // A frame may get no cookies. Picking must stay in it, and needs none; anything else moves to a new window.
+  // A frame may get no cookies. Picking an assignment must stay in the frame, and needs no cookie. Any other
+  // launch moves to a new window.
   Passage login() {
     const lms::Platform platform = lms::platform_for_login(database_, field("iss"), field("client_id"));
     const bool picks = field("target_link_uri") == tool_.pick;

@@ -1,4 +1,4 @@
-// The routes under /lti, by which an LMS registers, launches and picks assignments.
+// The routes under /lti, through which an LMS registers heapgrade, launches it, and picks assignments.
 #pragma once
 
 #include "server/course/model/installation.hpp"
@@ -6,7 +6,7 @@
 
 namespace heapgrade::web {
 
-// Throws InputError.
+// Returns the response or the page for a request under /lti. Throws InputError if the request is refused.
 Passage handle_lti_route(course::Installation& installation, const http::Request& request);
 
 }  // namespace heapgrade::web

@@ -1,4 +1,4 @@
-// The routes under /oidc, by which people sign in with their campus's account.
+// The routes under /oidc, through which people sign in with their campus account.
 #pragma once
 
 #include "server/course/model/installation.hpp"
@@ -6,7 +6,7 @@
 
 namespace heapgrade::web {
 
-// `next` is a path within the course. These throw InputError.
+// `next` is the path within the course to go to afterwards. Both functions throw InputError on failure.
 http::Response begin_campus_sign_in(course::Course& course, const http::Request& request,
                                     const std::string& next);
 http::Response finish_campus_sign_in(course::Installation& installation, const http::Request& request);

@@ -17,7 +17,8 @@ namespace {
 constexpr int kMaxFailures = 10;
 constexpr std::chrono::minutes kFailureMemory{5};
 
-// An address has many spellings. Empty if it is not one.
+// Returns an IP address as bytes, because one address has many spellings. Returns "" if `text` is not an
+// address.
 std::string address_bytes(const std::string& text) {
   in6_addr address{};
   if (inet_pton(AF_INET6, (text.find(':') == std::string::npos ? "::ffff:" + text : text).c_str(),
@@ -54,7 +55,7 @@ bool Door::is_from_proxy(const http::Request& request) const {
   return std::ranges::count(proxy_.addresses, address_bytes(request.peer)) != 0;
 }
 
-// The proxy's own entry is the last. Any before it are the client's to invent.
+// Only the last X-Forwarded-For entry comes from the proxy. The client could have invented any before it.
 std::string Door::client_of(const http::Request& request) const {
   const std::string chain = is_from_proxy(request) ? request.header("x-forwarded-for") : "";
   return chain.empty() ? request.peer : printable_line(trim(chain.substr(chain.rfind(',') + 1)), 64);
