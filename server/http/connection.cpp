@@ -23,15 +23,17 @@ using Message = wire::response<wire::string_body>;
 using namespace std::chrono_literals;
 
 constexpr uint32_t kMaxHeaderBytes = 16384;
-constexpr size_t kBufferBytes = size_t{64} << 10;  // also bounds a chunk's header, which Beast does not
-// Bodies are read into memory. Those that are not small share a budget, and the rest cannot be crowded out.
+constexpr size_t kBufferBytes = size_t{64} << 10;  // also limits a chunk's header, which Beast does not
+// Bodies are read into memory. Those larger than kSmallBody share kBodyBudget. Smaller ones are exempt, so
+// large uploads cannot block ordinary requests.
 constexpr size_t kSmallBody = size_t{256} << 10;
 constexpr size_t kBodyBudget = size_t{320} << 20;
-// Headers get this long. So does a body, in either direction, and more for each byte that has passed.
+// The time allowed for a request's headers. A request or response body gets the same time, plus a second for
+// every kLeastBytesPerSecond bytes transferred.
 constexpr auto kPatience = 30s;
 constexpr size_t kLeastBytesPerSecond = 8192;
 constexpr auto kLingerTime = 2s;
-constexpr auto kPollInterval = 500ms;  // finds results that another process wrote
+constexpr auto kPollInterval = 500ms;  // polling finds results that another process wrote
 
 std::optional<Request> to_request(const wire::request_header<>& header) {
   Request request;
@@ -62,7 +64,7 @@ Response too_busy(std::string_view with) {
   return response;
 }
 
-// For a request that could not be read to its end.
+// Returns the error response for a request that could not be read to its end.
 Response refusal(beast::error_code error) {
   if (error == wire::error::header_limit)
     return problem(431, fmt::format("Send at most {} of headers.", byte_count(kMaxHeaderBytes)));
@@ -77,7 +79,7 @@ Steady::time_point deadline_for(Steady::time_point start, size_t bytes_so_far) {
   return start + kPatience + std::chrono::seconds(bytes_so_far / kLeastBytesPerSecond);
 }
 
-// One request's share of the budget for bodies.
+// Holds one request's share of kBodyBudget.
 class Reservation {
  public:
   explicit Reservation(size_t& total) : total_(total) {}
@@ -141,11 +143,11 @@ class Conversation final : public Connection {
     std::ignore = socket_.cancel(ignored);
   }
 
-  // Returns whether the connection can take another.
+  // Reads and answers one request. Returns whether the connection can be used for another.
   awaitable<bool> serve_request() {
     Parser parser;
     parser.header_limit(kMaxHeaderBytes);
-    parser.body_limit(UINT64_MAX);  // until the handler has seen the header
+    parser.body_limit(UINT64_MAX);  // the real limit is set once the handler has seen the headers
     idle_since_ = Steady::now();
     deadline_ = Steady::now() + kPatience;
     auto [error, size] = co_await wire::async_read_header(socket_, buffer_, parser, kResult);
@@ -204,7 +206,7 @@ class Conversation final : public Connection {
     Reply reply;
     const std::function<void()> handle = [&] { reply = commons_.handler.handle(std::move(*request)); };
     co_await off_loop(handle, response);
-    request.reset();  // the body is not kept through a wait
+    request.reset();  // frees the body, which a wait does not need
     reservation.give_back();
     if (response) co_return std::move(*response);
     if (auto* ready = std::get_if<Response>(&reply)) co_return std::move(*ready);
@@ -259,8 +261,8 @@ class Conversation final : public Connection {
     co_return std::move(*response);
   }
 
-  // If `work` throws, `on_failure` gets the response for that.
-  // Not co_spawn, whose completion would queue again behind the pool's other work.
+  // Runs `work` on the handler pool, and resumes on the event loop. If `work` throws, `on_failure` is set to
+  // a 500 response. This avoids co_spawn, whose completion would queue again behind the pool's other work.
   awaitable<void> off_loop(const std::function<void()>& work, std::optional<Response>& on_failure) {
     deadline_ = Steady::time_point::max();
     const auto start = [this, &work, &on_failure](auto resume) {
@@ -279,7 +281,8 @@ class Conversation final : public Connection {
     return asio::async_initiate<const asio::use_awaitable_t<>&, void()>(start, asio::use_awaitable);
   }
 
-  // Closing with unread input resets the connection, and the client would lose the response.
+  // Discards the client's remaining input for a short time. Closing a socket that has unread input resets the
+  // connection, and the client would lose the response.
   awaitable<void> linger() {
     beast::error_code error;
     std::ignore = socket_.shutdown(tcp::socket::shutdown_send, error);
@@ -296,7 +299,7 @@ class Conversation final : public Connection {
   std::optional<Steady::time_point> idle_since_;
   bool evicted_ = false;
   asio::steady_timer alarm_;
-  std::string topic_;  // of the wait that it is in
+  std::string topic_;  // the topic of the current Wait, or empty
   bool woken_ = false;
 };
 

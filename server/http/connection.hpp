@@ -1,4 +1,4 @@
-// One client's conversation with the server. Everything here is touched only by the event loop's thread.
+// Serves the requests on one client's connection. Only the event loop's thread may use the types here.
 #pragma once
 
 #include <boost/asio/as_tuple.hpp>
@@ -13,14 +13,14 @@
 namespace heapgrade::http {
 
 using Steady = std::chrono::steady_clock;
-// Makes an awaited call give its error as a value.
+// A completion token that makes an awaited call return its error instead of throwing it.
 constexpr auto kResult = boost::asio::as_tuple(boost::asio::use_awaitable);
 
-// What the connections of one server have in common.
+// The state that all connections of one server share.
 struct Commons {
   Handler handler;
-  boost::asio::thread_pool& pool;  // where the handler runs
-  size_t body_bytes = 0;           // reserved for large bodies
+  boost::asio::thread_pool& pool;  // the threads on which the handler runs
+  size_t body_bytes = 0;           // the bytes now reserved for large request bodies
   bool closing = false;
   bool ending_waits = false;
 };
@@ -30,19 +30,19 @@ class Connection {
   static std::unique_ptr<Connection> over(boost::asio::ip::tcp::socket socket, Commons& commons);
   virtual ~Connection() = default;
 
-  // Answers requests until one side has had enough.
+  // Answers requests until the client or the server ends the connection.
   virtual boost::asio::awaitable<void> serve() = 0;
 
-  // Polls now, if it is in a wait on `topic`.
+  // If the current request is in a Wait on `topic`, polls that Wait now.
   virtual void wake(const std::string& topic) = 0;
-  // After a change to `closing` or `ending_waits`.
+  // Tells the connection that `Commons::closing` or `Commons::ending_waits` has been set.
   virtual void wind_down() = 0;
-  // Gives up on a client that is too slow. The server calls this regularly.
+  // Cancels the current read or write if the client has missed its deadline. The server calls this regularly.
   virtual void check_time(Steady::time_point now) = 0;
 
-  // When it began to wait for a request's headers, if that is what it is doing.
+  // Returns when the connection began to wait for a request's headers, or nullopt if it is not waiting.
   virtual std::optional<Steady::time_point> idle_since() const = 0;
-  // Ends an idle connection, to make room for another.
+  // Closes an idle connection, to make room for another.
   virtual void evict() = 0;
 };
 

@@ -1,4 +1,4 @@
-// Requests and responses as handlers see them. Beast stays behind connection.cpp.
+// Requests and responses as handlers see them. These types keep Boost.Beast out of the handlers.
 #pragma once
 
 #include <chrono>
@@ -13,30 +13,31 @@ namespace heapgrade::http {
 
 using Fields = std::multimap<std::string, std::string>;
 
-// Reads application/x-www-form-urlencoded text. Throws InputError.
+// Parses application/x-www-form-urlencoded text. Throws InputError if it is malformed.
 Fields parse_form(std::string_view text);
-// For one segment of a path, or one value in a query.
+// Percent-encodes `text` for use as one segment of a path or one value in a query.
 std::string percent_encode(std::string_view text);
 
 struct Request {
   std::string method;
   std::vector<std::string> path;  // decoded segments
-  // What has been taken off the front of the path: the server's prefix; and that with the course's own part.
+  // What the router has removed from the front of `path`. `prefix` is the server's own prefix, and `root` is
+  // that prefix followed by any "/courses/NAME" and "/as/STUDENT".
   std::string prefix;
   std::string root;
-  std::string viewed_as;  // the student whom that part names, if any
+  std::string viewed_as;  // the student named by "/as/STUDENT", if any
   Fields query;
   std::map<std::string, std::string> headers;  // by lower-case name
   std::string body;
-  std::string peer;                                // the address that it came from
-  std::chrono::system_clock::time_point received;  // when its last byte did
+  std::string peer;                                // the client's address
+  std::chrono::system_clock::time_point received;  // when the request's last byte arrived
 
-  // Empty if absent.
+  // Each of these lookups returns an empty string if the request has no value of that name.
   std::string header(const std::string& name) const;
   std::string parameter(const std::string& name) const;
   std::string cookie(const std::string& name) const;
 
-  // Fills in path and query. Returns false if `target` is not a URL.
+  // Sets `path` and `query` from the request's target. Returns false if `target` is not a valid URL.
   bool set_target(std::string_view target);
 };
 
@@ -47,8 +48,9 @@ struct Response {
   std::map<std::string, std::string> headers;
 };
 
-// A response that is not ready. `poll` is called until it gives one: when the server is woken for `topic`,
-// now and then besides, and for the last time when patience runs out, at which point it must.
+// A response that is not ready yet, for long polling. The server calls `poll` until it returns a response:
+// whenever `topic` is woken, and also at regular intervals. When `patience` runs out, the server calls `poll`
+// with `last` set, and it must then return a response.
 struct Wait {
   std::string topic;
   std::chrono::milliseconds patience{};
@@ -59,15 +61,15 @@ using Reply = std::variant<Response, Wait>;
 
 struct BodyLimit {
   size_t bytes = 0;
-  std::string advice;  // for a client that sends more
+  std::string advice;  // the error message for a client that sends more
 };
 
-// The first two are called off the event loop, and may block.
+// The callbacks that answer requests. `screen` and `handle` run off the event loop, and may block.
 struct Handler {
-  // Sees a request before its body has been read, and refuses it or says how much to read.
+  // Inspects a request before its body is read. Returns a response to refuse it, or the limit on its body.
   std::function<std::variant<Response, BodyLimit>(const Request&)> screen;
   std::function<Reply(Request)> handle;
-  // Told of each response, on the event loop.
+  // Is called on the event loop with each response's status and the time taken to produce it.
   std::function<void(unsigned status, std::chrono::nanoseconds taken)> count;
 };
 

@@ -18,8 +18,8 @@ constexpr size_t kMaxPartHeaders = 8192;
       fmt::format("The multipart form {}. With curl, use -F file=@FILE and let it set Content-Type.", why));
 }
 
-// `type; key=value; key="a; b"`. Browsers write a quote as %22 and leave backslashes alone, while older
-// clients escape a quote with a backslash, so only that one escape is undone.
+// Parses the parameters of a header such as `type; key=value; key="a; b"`. Browsers write a quote as %22 and
+// leave backslashes alone, while older clients write \", so that is the only escape that is decoded.
 std::map<std::string, std::string> parameters_of(std::string_view header) {
   std::map<std::string, std::string> parameters;
   take_until(header, ';');
@@ -41,7 +41,7 @@ std::map<std::string, std::string> parameters_of(std::string_view header) {
   return parameters;
 }
 
-// `text` starts with the line end that follows a boundary.
+// Parses one part. `text` starts with the line ending that follows the boundary.
 FormPart parse_part(std::string_view text) {
   const size_t blank_line = text.substr(0, kMaxPartHeaders).find("\r\n\r\n");
   if (blank_line == std::string_view::npos) refuse("has a part whose headers do not end");
@@ -67,7 +67,7 @@ std::vector<FormPart> parse_multipart(std::string_view content_type, std::string
   if (boundary.empty() || boundary.size() > kMaxBoundary) refuse("has no usable boundary");
   const std::string delimiter = "\r\n--" + boundary;
 
-  // The first delimiter needs no line end before it.
+  // The first delimiter need not be preceded by a line ending.
   const size_t first = body.find(delimiter.substr(2));
   if (first == std::string_view::npos) refuse("does not contain its boundary");
   body.remove_prefix(first + delimiter.size() - 2);

@@ -1,3 +1,4 @@
+// Builds error responses in the "problem details" JSON format of RFC 9457.
 #pragma once
 
 #include "grader/base/describe.hpp"
@@ -5,13 +6,13 @@
 
 namespace heapgrade::http {
 
-// An RFC 9457 error.
+// The body of an error response.
 struct Problem {
   std::string type = "about:blank";
   std::string title;
   unsigned status = 0;
-  std::string detail;                // says what to do
-  std::optional<std::string> field;  // the one at fault
+  std::string detail;                // a message that tells the client what to do
+  std::optional<std::string> field;  // the request field that caused the error
 };
 HEAPGRADE_DESCRIBE(Problem, type, title, status, detail, field);
 

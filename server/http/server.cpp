@@ -26,7 +26,7 @@ constexpr rlim_t kMaxConnections = 10'000;
 constexpr auto kCheckInterval = 500ms;
 constexpr auto kStopTime = 3s;
 
-// The rest of the process's descriptors are kept for the database and for grading.
+// Connections may use three quarters of the process's descriptors. The rest are for the database and grading.
 size_t room_for_connections() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) throw_errno("reading the limit on descriptors");
@@ -54,7 +54,7 @@ tcp::acceptor listen_on(asio::io_context& io, const std::string& address) {
 
 }  // namespace
 
-// Everything here but the handler is touched only by the event loop's thread.
+// Only the event loop's thread touches this class's state, apart from the handler.
 class Server::Impl {
  public:
   explicit Impl(const std::string& address)
@@ -106,7 +106,7 @@ class Server::Impl {
       if (!error) {
         admit(Connection::over(std::move(socket), commons_));
       } else if (error != asio::error::operation_aborted) {
-        // Most likely out of descriptors, which passes as connections close.
+        // The likely cause is a lack of descriptors, which ends as connections close.
         spdlog::warn("accepting a connection: {}", error.message());
         evict_longest_idle();
         pause.expires_after(100ms);
@@ -140,7 +140,7 @@ class Server::Impl {
     }
   }
 
-  // These outlive io_, whose end destroys any connections that remain.
+  // These two members must outlive io_, whose destructor destroys any remaining connections.
   std::set<Connection*> connections_;
   Commons commons_{.pool = pool_};
   asio::io_context io_;

@@ -1,3 +1,4 @@
+// The interface that the SQLite and PostgreSQL connections implement, and the values that pass through it.
 #pragma once
 
 #include <chrono>
@@ -14,13 +15,13 @@
 
 namespace heapgrade::store {
 
-// The database could not do what was asked.
+// Thrown when the database cannot do what was asked.
 class StoreError : public std::runtime_error {
  public:
   explicit StoreError(const std::string& what, bool passing = false)
       : std::runtime_error(what), may_pass(passing) {}
 
-  bool may_pass;  // it is full, locked or out of reach, as opposed to damaged
+  bool may_pass;  // true if the database is only full, locked or unreachable, so a retry may succeed
 };
 
 using Time = std::chrono::sys_time<std::chrono::milliseconds>;
@@ -32,7 +33,7 @@ struct Bytes {
   std::string data;
 };
 
-// The schema has no NULL and no fractions, so these are all the values there are.
+// A value to bind to a statement. The schema has no NULLs or fractions, so integers, text and bytes suffice.
 struct Parameter {
   Parameter(int64_t number) : value(number) {}
   Parameter(Time time) : value(time.time_since_epoch().count()) {}
@@ -43,7 +44,7 @@ struct Parameter {
   bool is_bytes = false;
 };
 
-// Columns go by the names that the statement gives them.
+// One row of a result. A column is looked up by the name that the statement gives it, or by position.
 struct Row {
   using Names = std::shared_ptr<const std::vector<std::string>>;
 
@@ -61,10 +62,11 @@ struct Row {
   const std::string& text(size_t position) const { return std::get<std::string>(columns.at(position)); }
 };
 
-constexpr std::chrono::milliseconds kLockTime{10'000};  // the longest wait for any lock but this one:
+constexpr std::chrono::milliseconds kLockTime{10'000};  // the longest wait for any lock except kSchemaLock
 constexpr const char* kSchemaLock = "schema";
 
-// Only a transaction that can be lost without harm may be `unsynced`.
+// A `snapshot` transaction only reads. An `unsynced` one commits without waiting for the disk, so use it only
+// for changes that a crash can lose without harm.
 enum class Transaction : uint8_t { snapshot, unsynced, durable };
 
 // One connection to SQLite or PostgreSQL, for one thread at a time. Values reach SQL only as bound
@@ -77,30 +79,31 @@ class Connection {
   virtual ~Connection() = default;
 
   virtual const Dialect& dialect() const = 0;
-  // Runs the statement of that name in sql/, with $1, $2, ... bound.
+  // Runs the statement called `name` in store/sql, with `parameters` bound to $1, $2, ...
   std::vector<Row> run(const std::string& name, std::initializer_list<Parameter> parameters = {});
   virtual void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) = 0;
-  // Any number of statements.
+  // Runs `sql`, which may contain any number of statements.
   virtual void run_script(const std::string& sql) = 0;
 
   virtual void begin(Transaction kind) = 0;
-  // Ends any transaction that is still open. Returns whether the connection can be used again.
+  // Rolls back any transaction that is still open. Returns whether the connection can be used again.
   virtual bool roll_back() noexcept = 0;
-  // Holds back any other transaction that asks for the same name, until this one ends.
+  // Takes the lock called `name` until this transaction ends. Other transactions that ask for it must wait.
   virtual void lock(const std::string& name) = 0;
-  // Tells listeners of a topic when this transaction commits.
+  // Notifies listeners of `topic` when this transaction commits.
   virtual void announce(const std::string& topic) { announced.push_back(topic); }
-  // After rows have been inserted with ids of their own.
+  // Moves the table's id sequence past its largest id. Call this after inserting rows with explicit ids.
   virtual void resume_ids(const std::string& table) = 0;
 
-  // 0 for an empty database.
+  // Returns 0 if the database is empty.
   virtual int64_t schema_version() = 0;
   virtual void set_schema_version(int64_t version) = 0;
 
-  // Passes on what other processes announce, for up to `patience`. Returns false if this database cannot.
+  // Waits up to `patience` for topics that other processes announce, and passes each to `listener`. Returns
+  // false if this connection cannot receive announcements.
   virtual bool hear(std::chrono::milliseconds patience,
                     const std::function<void(const std::string&)>& listener) = 0;
-  // False if the other end is known to have gone.
+  // Returns false if the database server is known to have closed the connection.
   virtual bool is_open() = 0;
 
   std::vector<std::string> announced;

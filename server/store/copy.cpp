@@ -12,7 +12,8 @@ struct Table {
   bool has_ids = false;
 };
 
-// In the order in which the migrations make them, which is one in which references can be met.
+// Lists the tables in the order in which the migrations create them. Copying in that order satisfies every
+// foreign key.
 std::vector<Table> tables_of(int64_t version) {
   const Dialect sqlite("sqlite");
   std::vector<Table> tables;

@@ -18,7 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
-// The transaction that this thread is in.
+// The transaction that the current thread has open, if any.
 struct OpenTransaction {
   const Database* database = nullptr;
   Connection* connection = nullptr;
@@ -29,7 +29,8 @@ std::unique_ptr<Connection> connect(const Location& location) {
   return location.url.empty() ? connect_sqlite(location.file) : connect_postgres(location.url);
 }
 
-// A failure at the start is most likely a mistyped name, so it is worded for whoever typed it.
+// Connects and reads the schema version. A failure this early is most likely a mistyped location, so it is
+// reported as an InputError.
 std::pair<std::unique_ptr<Connection>, int64_t> first_contact(const Location& location) {
   try {
     auto connection = connect(location);
@@ -54,13 +55,13 @@ void migrate(Connection& connection, int64_t up_to) {
   }
 }
 
-// It holds the course's secret and its hidden traces, so only its owner may look.
+// The database file holds course secrets and hidden traces, so only its owner may read it.
 void create_private_file(const fs::path& file) {
   try {
     if (file.has_parent_path() && fs::create_directories(file.parent_path()))
       fs::permissions(file.parent_path(), fs::perms::owner_all);
-    // Closing any descriptor of a file drops the process's locks on it, so an existing one is never opened
-    // here.
+    // An existing file is never opened here, because closing any descriptor of a file drops all of the
+    // process's locks on that file.
     if (!fs::exists(file))
       Descriptor::checked(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "open");
   } catch (const std::system_error& error) {
@@ -117,8 +118,8 @@ std::unique_ptr<Connection> Database::connect_unchanged(const Location& location
 
 Database::Database(Location location) : location_(std::move(location)) {
   Connection& first = *idle_.emplace_back(connect_unchanged(location_));
-  // Only once it is in use. Until then a commit leaves one whole file, which can be read from a read-only
-  // disk.
+  // WAL mode is turned on only when the database is put to use. Until then, a commit leaves one
+  // self-contained file, which can be read from a read-only disk.
   if (location_.url.empty()) first.run_script("PRAGMA journal_mode = WAL");
   const int64_t version = first.schema_version();
   if (!has_migration(version + 1)) return;

@@ -35,7 +35,7 @@ Statements statements_in(const std::string& folder) {
 
 Dialect::Dialect(std::string folder) : folder_(std::move(folder)), statements_(statements_in(folder_)) {
   statements_.merge(statements_in(""));
-  // A statement may have another within it, as @NAME@.
+  // A statement can include another by writing @NAME@. Expand those references.
   for (auto& [name, statement] : statements_) {
     for (size_t start = statement.find('@'); start != std::string::npos; start = statement.find('@')) {
       const size_t length = statement.find('@', start + 1) - start - 1;

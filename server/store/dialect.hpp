@@ -1,3 +1,4 @@
+// Looks up the SQL statements and migrations that are built into the program from store/sql.
 #pragma once
 
 #include <map>
@@ -7,8 +8,8 @@
 
 namespace heapgrade::store {
 
-// The SQL for one kind of database: the files of store/sql, and in place of any of them, or of any statement,
-// the one of the same name in the dialect's own folder.
+// The SQL for one kind of database. It consists of the files in store/sql, except that a migration or
+// statement in the dialect's own subfolder replaces the one of the same name.
 class Dialect {
  public:
   explicit Dialect(std::string folder);
@@ -21,7 +22,7 @@ class Dialect {
   std::map<std::string, std::string> statements_;
 };
 
-// Whether this release knows that version of the schema.
+// Returns whether this release has the migration to that version of the schema.
 bool has_migration(int64_t version);
 
 }  // namespace heapgrade::store

@@ -37,7 +37,7 @@ void add_job(Connection& connection, const NewJob& job, Time now) {
   connection.announce(kJobsTopic);
 }
 
-// A claim or a renewal that a crash undoes only lets the job come round again, so neither waits for the disk.
+// Claims and renewals do not wait for the disk: if a crash loses one, the job only becomes available again.
 std::optional<Job> claim_job(Database& database, const std::vector<std::string>& toolchains, Time now) {
   const std::string ours = between_bars(toolchains);
   if (database.read("courses_waiting", {now, ours}).empty())

@@ -1,4 +1,4 @@
-// The parts of libpq that are used. It is loaded when the first of them is called.
+// The libpq functions that heapgrade uses. The library is loaded when one of them is first called.
 #pragma once
 
 #include <libpq-fe.h>

@@ -24,15 +24,16 @@ bool succeeded(const Result& result) {
   return PQresultStatus(result.get()) == PGRES_COMMAND_OK || PQresultStatus(result.get()) == PGRES_TUPLES_OK;
 }
 
-// By SQLSTATE: connection, rolled back, out of resources, locked, stopped by the operator, or I/O. libpq's
-// own errors have none.
+// Returns whether an error may be temporary. The SQLSTATE classes are, in order: connection failure,
+// rollback, lack of resources, lock, operator intervention and I/O. libpq's own errors have no SQLSTATE, and
+// count as temporary.
 bool may_pass(const Result& result) {
   const char* state = PQresultErrorField(result.get(), PG_DIAG_SQLSTATE);
   constexpr std::array<std::string_view, 6> kClasses{"08", "40", "53", "55", "57", "58"};
   return state == nullptr || std::ranges::count(kClasses, std::string_view(state, 2)) != 0;
 }
 
-// libpq would quote a URL that it cannot read in its error, password and all.
+// Checks the URL before connecting, because libpq's error for a bad URL would quote it, password included.
 void check_url(const std::string& url) {
   if (!url.starts_with("postgresql://") && !url.starts_with("postgres://"))
     throw InputError("--database takes a URL such as postgresql://heapgrade@db.example.edu/heapgrade.");
@@ -67,7 +68,7 @@ Row read_row(const PGresult* result, const Row::Names& names) {
   return row;
 }
 
-// Parameters in libpq's binary form.
+// A statement's parameters in libpq's binary format.
 struct Binding {
   explicit Binding(Connection::Parameters parameters) {
     numbers.reserve(parameters.size());
@@ -84,7 +85,7 @@ struct Binding {
 
   void add(Oid type, std::string_view bytes) {
     types.push_back(type);
-    values.push_back(bytes.empty() ? "" : &bytes.front());  // a null pointer would be NULL
+    values.push_back(bytes.empty() ? "" : &bytes.front());  // libpq would bind a null pointer as NULL
     lengths.push_back(static_cast<int>(bytes.size()));
     formats.push_back(kBinary);
   }
@@ -96,8 +97,9 @@ struct Binding {
   std::vector<int> formats;
 };
 
-// Whatever the server's defaults, nobody waits for a lock for ever, and a commit has reached the disk. And an
-// index is always used: a plan is kept, and one made while a table was empty would read all of it.
+// Returns SQL that overrides the server's defaults, so that lock waits time out and commits reach the disk.
+// It also makes queries use indexes: plans are cached, and one made while a table was empty would go on
+// scanning the whole table.
 std::string safe_settings(bool for_transaction) {
   return fmt::format(
       "SELECT set_config('lock_timeout', '{0}', {1}), set_config('enable_seqscan', 'off', {1}), "
@@ -107,11 +109,12 @@ std::string safe_settings(bool for_transaction) {
       kLockTime.count(), for_transaction);
 }
 
-// Behind a pooler, each transaction may run in another session, so nothing is kept in one: no prepared
-// statement, setting or LISTEN.
+// A connection to PostgreSQL. Behind a connection pooler, each transaction may run in a different session, so
+// a pooled connection uses no session state: no prepared statements, session settings or LISTEN.
 class Postgres final : public Connection {
  public:
-  // What the URL says overrides the settings before it. The timeouts turn a vanished server into an error.
+  // Options in the URL override the defaults listed before "dbname". The timeouts turn an unresponsive server
+  // into an error.
   explicit Postgres(const std::string& url) {
     constexpr std::array<const char*, 8> kKeys{
         "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
@@ -121,7 +124,7 @@ class Postgres final : public Connection {
     handle_.reset(PQconnectdbParams(kKeys.data(), values.data(), 1));
     require(PQstatus(handle_.get()) == CONNECTION_OK);
     PQsetNoticeProcessor(handle_.get(), [](void*, const char*) {}, nullptr);
-    // A pooler makes up the process id that it greets a client with.
+    // A pooler reports a made-up process id when a client connects, so a mismatch reveals the pooler.
     const Result backend(PQexec(handle_.get(), "SELECT pg_backend_pid()"), PQclear);
     require(backend);
     is_pooled_ = parse_integer(PQgetvalue(backend.get(), 0, 0)) != PQbackendPID(handle_.get());
@@ -135,7 +138,7 @@ class Postgres final : public Connection {
 
   void execute(const std::string& sql, Parameters parameters, const RowReader& on_row) override {
     send(sql, Binding(parameters));
-    PQsetSingleRowMode(handle_.get());  // a backup reads whole tables
+    PQsetSingleRowMode(handle_.get());  // rows are streamed, because a backup reads whole tables
     Row::Names names;
     Result last{nullptr, PQclear};
     while (Result result{PQgetResult(handle_.get()), PQclear}) {
@@ -153,7 +156,7 @@ class Postgres final : public Connection {
     require(Result(PQexec(handle_.get(), sql.c_str()), PQclear));
   }
 
-  // A process that is paused in a transaction must not hold its locks for long.
+  // The idle timeout stops a process that is paused in a transaction from holding its locks for long.
   void begin(Transaction kind) override {
     if (kind == Transaction::snapshot) return run_script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     run_script(fmt::format(
@@ -170,7 +173,7 @@ class Postgres final : public Connection {
 
   void lock(const std::string& name) override {
     if (name == kSchemaLock)
-      run_script("SET LOCAL lock_timeout = 0");  // a migration takes as long as it must
+      run_script("SET LOCAL lock_timeout = 0");  // a migration may take any length of time
     call("SELECT pg_advisory_xact_lock(hashtext($1))", name);
   }
 
@@ -208,7 +211,7 @@ class Postgres final : public Connection {
     return true;
   }
 
-  // An idle connection hears nothing, unless the server is saying goodbye.
+  // An idle connection receives input only when the server is closing it.
   bool is_open() override { return PQstatus(handle_.get()) == CONNECTION_OK && !has_input({}); }
 
  private:

@@ -14,7 +14,7 @@ int bind(sqlite3_stmt* statement, int index, const Parameter& parameter) {
   if (const auto* number = std::get_if<int64_t>(&parameter.value))
     return sqlite3_bind_int64(statement, index, *number);
   const auto text = std::get<std::string_view>(parameter.value);
-  const char* start = text.empty() ? "" : &text.front();  // a null pointer would be NULL
+  const char* start = text.empty() ? "" : &text.front();  // SQLite would bind a null pointer as NULL
   return parameter.is_bytes
              ? sqlite3_bind_blob64(statement, index, start, text.size(), SQLITE_STATIC)
              : sqlite3_bind_text64(statement, index, start, text.size(), SQLITE_STATIC, SQLITE_UTF8);
@@ -69,7 +69,7 @@ class Sqlite final : public Connection {
     const Statement reset_on_exit(statement, sqlite3_reset);
     if (std::ssize(parameters) != sqlite3_bind_parameter_count(statement))
       throw std::logic_error("the wrong number of parameters for " + sql);
-    // SQLite numbers "$n" by where it first appears, not by n.
+    // SQLite numbers "$n" parameters in order of first appearance, not by n, so each is looked up by name.
     for (size_t i = 0; i < parameters.size(); ++i) {
       const int index = sqlite3_bind_parameter_index(statement, fmt::format("${}", i + 1).c_str());
       require(bind(statement, index, parameters[i]) == SQLITE_OK);
@@ -86,8 +86,8 @@ class Sqlite final : public Connection {
     require(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr) == SQLITE_OK);
   }
 
-  // EXTRA: a commit has reached the disk before it returns, so an acknowledged submission survives power
-  // loss.
+  // With synchronous = EXTRA, a commit reaches the disk before it returns, so an acknowledged submission
+  // survives a power failure.
   void begin(Transaction kind) override {
     run_script(kind == Transaction::snapshot   ? "BEGIN"
                : kind == Transaction::unsynced ? "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE"
@@ -99,8 +99,8 @@ class Sqlite final : public Connection {
            sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr) == SQLITE_OK;
   }
 
-  void lock(const std::string& /*name*/) override {}         // there is only ever one writer
-  void resume_ids(const std::string& /*table*/) override {}  // a new id is always past the greatest
+  void lock(const std::string& /*name*/) override {}         // SQLite allows only one writer at a time
+  void resume_ids(const std::string& /*table*/) override {}  // SQLite picks ids above the largest in use
 
   int64_t schema_version() override {
     int64_t version = 0;

@@ -1,3 +1,4 @@
+// Opens connections to SQLite.
 #pragma once
 
 #include "server/store/connection.hpp"
