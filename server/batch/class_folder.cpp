@@ -25,7 +25,8 @@ void ClassFolder::add(const std::string& student, const Report& report, const Fi
     files_[fmt::format("sources/{}/{}", name, path)] = std::move(content);
 }
 
-// Safe in any shell and on any file system, one that ignores letter case too.
+// Returns a file name for `student` that is safe in any shell, and unique even on a case-insensitive file
+// system.
 std::string ClassFolder::unique_name(const std::string& student) {
   std::string base;
   for (const char c : student.substr(0, 120)) {

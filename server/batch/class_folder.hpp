@@ -1,3 +1,4 @@
+// Builds the folder of reports and source code that staff get after grading a class.
 #pragma once
 
 #include <set>
@@ -7,10 +8,10 @@
 
 namespace heapgrade::batch {
 
-// What staff take away from a class's results:
-//   reports/STUDENT.txt, .json   as the student may see them
-//   sources/STUDENT/...          what was compiled, in UTF-8: a folder each, as JPlag and `moss -d` want
-//   base-code/                   the starter, which those tools can leave out of the comparison
+// Collects the files of a class's results:
+//   reports/STUDENT.txt, .json   the report, as the student may see it
+//   sources/STUDENT/...          the compiled code in UTF-8, a folder each, as JPlag and `moss -d` expect
+//   base-code/                   the starter code, which those tools can exclude from their comparison
 class ClassFolder {
  public:
   explicit ClassFolder(const Lab& lab);

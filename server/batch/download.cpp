@@ -15,7 +15,8 @@ namespace {
 
 using Placements = std::map<std::string, FilePlacement>;
 
-// A student may name a file as an LMS would, so a layout must account for half of the files.
+// Returns the download's layout and its placements. A student may happen to name a file as an LMS would, so a
+// layout must match at least half of the files. The last layout is the fallback.
 std::pair<const DownloadLayout*, Placements> recognise(const FileSet& files, const SubmissionRules& rules) {
   for (const DownloadLayout& layout : layouts().first(layouts().size() - 1)) {
     Placements placements = layout.place(files, rules);
@@ -24,7 +25,8 @@ std::pair<const DownloadLayout*, Placements> recognise(const FileSet& files, con
   return {&layouts().back(), layouts().back().place(files, rules)};
 }
 
-// A download that was packed again, alone, is still a download. One student's archive is not.
+// If the download holds only an archive of another download, replaces its files with that archive's and
+// returns true. An archive of one student's work is left packed.
 bool unwrap(DownloadFiles& downloaded, const SubmissionRules& rules) {
   if (downloaded.files.size() != 1 || !is_archive(downloaded.files.begin()->second) ||
       recognise(downloaded.files, rules).first != &layouts().back())
@@ -61,7 +63,8 @@ void keep_earlier(HandIn& hand_in, const Placed& placed, DownloadFiles& download
 }
 
 HandIn gather(std::vector<Placed> placed, DownloadFiles& downloaded, EarlierAttempts earlier) {
-  // The newest first, and within that what can be graded, so that it is the rest that is crowded out.
+  // Sort the newest attempt first, and its gradable files before its others, so that an upload limit excludes
+  // the others first.
   std::ranges::stable_sort(placed, std::greater(), [](const Placed& each) {
     const FilePlacement& place = each.second;
     return std::tuple(place.attempt, may_be_graded(place.file), has_archive_name(place.file), place.version);
@@ -90,7 +93,8 @@ HandIn gather(std::vector<Placed> placed, DownloadFiles& downloaded, EarlierAtte
   return hand_in;
 }
 
-// As opposed to being a student's own, which must not go unmentioned just because it is empty.
+// Returns whether an empty folder is inside one student's work. Any other empty folder may be a student's
+// whole submission, and must be reported.
 bool lies_in_one_students_work(const std::string& folder, const Placements& placements) {
   const std::string parent = std::filesystem::path(folder).parent_path().parent_path();
   const auto first = placements.lower_bound(parent + '/');
@@ -99,7 +103,8 @@ bool lies_in_one_students_work(const std::string& folder, const Placements& plac
          first->first.find(first->second.student) < parent.size();
 }
 
-// Only the name of GitHub Classroom's folder says where the assignment's name ends and a login begins.
+// Puts GitHub Classroom's folder back at the front of each path, if that folder is itself the download. Only
+// its name shows where the assignment's name ends and a login begins.
 void restore_classroom_folder(DownloadFiles& downloaded) {
   const size_t suffix = downloaded.name.rfind(kClassroomSuffix);
   if (suffix == std::string::npos) return;

@@ -1,4 +1,4 @@
-// The parts of download.hpp that read files.
+// Reads a download's archive or folder into memory, within the limits in download_files.hpp.
 #include <fmt/core.h>
 
 #include <functional>
@@ -105,7 +105,7 @@ class Gatherer {
 
   void add(const std::string& path, uint64_t size,
            const std::function<std::optional<std::string>(size_t)>& read) {
-    // A large archive may be the download itself, wrapped once more.
+    // An archive gets the larger limit, because it may be the whole download packed a second time.
     const bool may_be_large = has_archive_name(path) || fs::path(path).filename() == kGradescopeMetadata;
     const size_t limit = may_be_large ? kMaxDownloadBytes : kMaxUploadBytes;
     if (size > limit) return leave_out(path, too_large(limit));
@@ -120,7 +120,8 @@ class Gatherer {
     }
   }
 
-  // Inside a student's folder it is resolved later, among that student's files alone.
+  // Records a symbolic link. A link inside a student's folder is resolved later, among that student's files
+  // only.
   void add_link(const std::string& path, const std::string& target) {
     if (!fs::path(path).has_parent_path()) return leave_out(path, "it is a link");
     gathered_.files.emplace(path, link_content(target));

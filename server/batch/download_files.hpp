@@ -1,3 +1,4 @@
+// Reads the files of an LMS download from an archive or a folder.
 #pragma once
 
 #include "grader/base/files.hpp"
@@ -13,16 +14,16 @@ struct Unplaced {
   std::string reason;
 };
 
-// The files of a download, before anyone has been named.
+// The files of a download, before they are assigned to students.
 struct DownloadFiles {
   FileSet files;
   std::vector<Unplaced> unplaced;
-  std::vector<std::string> empty_folders;  // the outermost ones, each ending in a slash
-  std::string name;                        // of the archive or folder that they came in
+  std::vector<std::string> empty_folders;  // only the outermost ones, each ending in a slash
+  std::string name;                        // the name of the archive or folder that held the files
 };
 
-// An entry that is unsafe, too large or damaged is listed and left out. These throw InputError only if the
-// whole cannot be read.
+// Both functions list an unsafe, oversized or damaged entry in `unplaced` and skip it. They throw InputError
+// only if the download as a whole cannot be read.
 DownloadFiles read_download_files(const std::filesystem::path& archive_or_folder);
 DownloadFiles unpack_download(const std::string& name, std::string_view archive);
 

@@ -13,7 +13,7 @@
 namespace heapgrade::batch {
 namespace {
 
-// Everything but the submission that a report depends on.
+// Returns a digest of everything that a report depends on, apart from the submission.
 std::string conditions_of(const Lab& lab, const std::vector<Trace>& traces, const Resources& resources) {
   Digest digest;
   digest.add(Compiler(lab, resources.cache, resources.stop).cache_key("report"));
@@ -43,7 +43,7 @@ std::vector<Report> grade_class(const Lab& lab, const std::vector<Trace>& traces
       reports[i] = report_from_json(
           journal.fetch(key, [&] { return to_json(grade(lab, traces, hand_in.files, each)); }));
     } catch (const InputError&) {
-      throw;  // a trace that nobody can play
+      throw;  // a trace is unusable, so no hand-in can be graded
     } catch (const std::exception& error) {
       reports[i] = {.lab = lab.name,
                     .lab_version = lab.version,

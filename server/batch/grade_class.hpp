@@ -1,3 +1,4 @@
+// Grades all the hand-ins of a download in parallel, without a server.
 #pragma once
 
 #include "grader/grade.hpp"
@@ -5,9 +6,9 @@
 
 namespace heapgrade::batch {
 
-// Grades every hand-in, one to a thread. A failure of ours gives that one the status internal_error, and
-// stops nothing. Each result is kept in `journal`, so a second call does only what the first did not finish.
-// `on_progress` is told how many are done, from one thread at a time.
+// Grades each hand-in on one of the threads. If the grader itself fails, that hand-in gets the status
+// internal_error and the others continue. Results are saved in `journal`, so a second call grades only what
+// the first did not finish. `on_progress` is called with the number done, from one thread at a time.
 std::vector<Report> grade_class(const Lab& lab, const std::vector<Trace>& traces,
                                 const std::vector<HandIn>& hand_ins, const Resources& resources,
                                 Cache& journal, const std::function<void(size_t done)>& on_progress);

@@ -18,8 +18,9 @@ constexpr std::string_view kBlackboardPoints = "[Total Pts:";
 constexpr std::string_view kBrightspaceGrade = " Points Grade";
 constexpr std::string_view kBrightspacePoints = "MaxPoints:";
 
-// Canvas writes "Title (123)", Blackboard "Title [Total Pts: 100 Score] |123", and Brightspace "Title Points
-// Grade <Numeric MaxPoints:50>". Empty for any other heading.
+// Returns the assignment's title from a heading. Canvas writes "Title (123)", Blackboard "Title [Total Pts:
+// 100 Score] |123", and Brightspace "Title Points Grade <Numeric MaxPoints:50>". Returns an empty string for
+// any other heading.
 std::string assignment_title(const std::string& heading) {
   for (const std::string_view mark : {kBlackboardPoints, kBrightspaceGrade}) {
     if (const size_t end = heading.find(mark); end != std::string::npos)
@@ -32,7 +33,7 @@ std::string assignment_title(const std::string& heading) {
   return std::string(trim(heading.substr(0, bracket)));
 }
 
-// The number that Blackboard or Brightspace puts in a heading, which may have spaces in it.
+// Returns the maximum points from a Blackboard or Brightspace heading. The number may contain spaces.
 std::string points_in(const std::string& heading) {
   for (const std::string_view mark : {kBlackboardPoints, kBrightspacePoints}) {
     const size_t at = heading.find(mark);
@@ -46,9 +47,9 @@ std::string points_in(const std::string& heading) {
   return {};
 }
 
-// Moodle translates its worksheet's headings. In any language, one of them is the grade's, and another is
-// "Last modified (grade)" with that word in the brackets; the full name is second, and the maximum follows
-// the grade.
+// Finds the grade column of a Moodle worksheet, whose headings are translated. In every language, the grade's
+// heading reappears in brackets in a later one, as in "Last modified (grade)". The full name is always the
+// second column, and the maximum always follows the grade.
 std::optional<size_t> moodle_grade_column(const sheets::Sheet& sheet) {
   const sheets::Cells& header = sheet.rows[sheet.header];
   if (header.size() < 5 || header.size() > 40) return std::nullopt;
@@ -156,7 +157,8 @@ class Gradebook {
     anonymous_name_ = fold_name(identifier.substr(0, identifier.find_last_not_of("0123456789") + 1));
   }
 
-  // An LMS's column always has a maximum, so a score that is not scaled to it would be wrong.
+  // Reads the column's maximum. An LMS's column always has one, and unscaled scores would be wrong, so a
+  // maximum that cannot be read is an error.
   void read_points(const std::string& given) {
     const std::string heading = sheet_.cell(sheet_.header, column_);
     const auto maximum = moodle_ == column_ ? column_ + 1 : sheet_.column({"maximumgrade"});
@@ -178,7 +180,8 @@ class Gradebook {
           {"points", Remedy::give_field, "100"});
   }
 
-  // While names are hidden, Moodle calls everyone "Participant", as the worksheet's first column does.
+  // Clears the placeholder name that Moodle gives everyone during anonymous marking. It is "Participant" or
+  // its translation, as in the worksheet's first column.
   sheets::Person without_stand_in_name(sheets::Person person) const {
     if (!person.participant_id.empty() && fold_name(person.full_name) == anonymous_name_)
       person.full_name.clear();

@@ -1,10 +1,12 @@
+// Summarises a class's results: the distribution of scores and the most common mistakes.
 #pragma once
 
 #include "grader/core/report/report.hpp"
 
 namespace heapgrade::batch {
 
-// What went wrong in a submission, each kind once: a diagnosis where there is one, or a verdict or status.
+// Lists each kind of mistake in a report once: a failed trace's diagnosis, or its verdict if it has no
+// diagnosis. For a submission that was not graded, returns its status.
 std::vector<std::string> mistakes_of(const Report& report);
 bool is_flagged(const Report& report);
 
@@ -18,8 +20,9 @@ struct ClassSummary {
   double max_score = 0;
   double mean = 0;
   double median = 0;
-  std::array<size_t, 10> tenths{};  // students in each tenth of the range; the last has no upper end
-  std::vector<std::pair<std::string, size_t>> mistakes;  // with how many students made each, commonest first
+  std::array<size_t, 10>
+      tenths{};  // the number of students in each tenth of the range; the last is unbounded
+  std::vector<std::pair<std::string, size_t>> mistakes;  // each with its number of students, commonest first
 };
 
 ClassSummary summarise(std::vector<ClassSummary::Entry> entries, double max_score);

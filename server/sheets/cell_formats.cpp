@@ -13,7 +13,7 @@ namespace {
 constexpr size_t kMaxPaddedDigits = 30;
 constexpr double kMaxSerialDay = 2'958'465;  // the end of the year 9999
 
-// Without its literal text, colours and locale.
+// Returns a format code in lower case, without its literal text, colours and locale.
 std::string placeholders_of(const std::string& code) {
   std::string kept;
   for (size_t at = 0; at < code.size(); ++at) {
@@ -59,7 +59,7 @@ CellFormat read_cell_format(int64_t id, const std::string& code) {
           .digits = is_padded ? kept.size() : 0};
 }
 
-// Excel keeps 15 digits. A longer id comes out as 1.2e+17, which a Sheet refuses.
+// Excel keeps only 15 significant digits. A longer id comes out like 1.2e+17, which Sheet::id refuses.
 std::string cell_text(double number, const CellFormat& format, bool counts_from_1904) {
   if (format.has_date && number >= 0 && number <= kMaxSerialDay)
     return date_text(number, format.has_time, counts_from_1904);

@@ -1,5 +1,5 @@
-// A workbook keeps dates, and ids with leading zeros, as plain numbers. Only a cell's format tells them
-// apart.
+// Turns a workbook's numeric cells into text. A workbook stores dates, and ids with leading zeros, as plain
+// numbers, so only a cell's format shows what its number means.
 #pragma once
 
 #include <cstdint>
@@ -11,12 +11,14 @@ struct CellFormat {
   bool has_date = false;
   bool has_time = false;
   bool is_percentage = false;
-  size_t digits = 0;  // to which zeros pad a whole number
+  size_t digits = 0;  // the width to which a whole number is padded with zeros
 };
 
-// `code`, such as "d/m/yy", is empty for the formats that Excel knows by their id.
+// Interprets a format code such as "d/m/yy". `code` is empty for Excel's built-in formats, which have only an
+// `id`.
 CellFormat read_cell_format(int64_t id, const std::string& code);
-// Days count from 1900, or in some Mac workbooks from 1904.
+// Returns the text of a numeric cell. A date is a count of days from 1900, or from 1904 in some Mac
+// workbooks.
 std::string cell_text(double number, const CellFormat& format, bool counts_from_1904);
 
 }  // namespace heapgrade::sheets

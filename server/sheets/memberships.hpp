@@ -1,4 +1,4 @@
-// Who is in which group, for downloads that name only the group.
+// Reads who is in which group, so that work from a download that names only the group can reach its members.
 #pragma once
 
 #include "server/sheets/people.hpp"
@@ -7,9 +7,9 @@ namespace heapgrade::sheets {
 
 std::optional<size_t> group_column(const Sheet& sheet);
 
-// Reads a sheet with a row for each member, such as Canvas's export of a group set or GitHub Classroom's
-// roster, in which a GitHub login is a group of one. Rows about other people are passed over. Throws
-// InputError.
+// Adds to each person's `groups` from a sheet with one row for each member. Examples are Canvas's export of a
+// group set, and GitHub Classroom's roster, in which a GitHub login counts as a group of one. Rows that match
+// nobody in `people` are ignored. Throws InputError if the sheet cannot be read.
 void add_memberships(const SheetFile& file, std::vector<Person>& people);
 
 }  // namespace heapgrade::sheets

@@ -19,7 +19,8 @@ std::string plainly(std::string_view text) {
   return plain.starts_with('+') && !plain.starts_with("+-") ? plain.substr(1) : plain;
 }
 
-// The character that separates thousands in it, or 0. A lone full stop is always a decimal point.
+// Returns the thousands separator in `plain`, or 0 if it has none. A lone full stop is always a decimal
+// point.
 char grouping_of(const std::string& plain) {
   static const Regex grouped(R"(-?[1-9]\d{0,2}([,. ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?)");
   static const Regex fraction(R"(-?\d+(\.\d{3}|,(?!000)\d{3}))");

@@ -14,11 +14,12 @@ namespace {
 
 constexpr size_t kMaxNameWords = 12;
 
-// Surest first.
+// The kinds of id, with the most reliable first.
 constexpr std::array kIds{&Person::participant_id, &Person::lms_id, &Person::student_id, &Person::login,
                           &Person::email};
 
-// A spreadsheet drops leading zeros from an id that is all digits.
+// Normalises an id for comparison. An id that is all digits loses its leading zeros, as spreadsheets drop
+// them.
 std::string plain_id(const std::string& id) {
   if (id.empty() || id.find_first_not_of("0123456789") != std::string::npos) return lowercase(id);
   return id.substr(std::min(id.find_first_not_of('0'), id.size() - 1));
@@ -39,7 +40,7 @@ bool contradicts(const Person& one, const Person& other) {
   return false;
 }
 
-// Whether each word is somewhere in the other name. An initial counts only if there is nothing more.
+// Returns whether each of `words` occurs in the `other` name. Initials are ignored unless every word is one.
 bool lies_within(std::vector<std::string> words, const std::vector<std::string>& other) {
   const auto is_initial = [](const std::string& word) { return word.size() == 1 && !parse_integer(word); };
   if (!std::ranges::all_of(words, is_initial)) std::erase_if(words, is_initial);
@@ -48,7 +49,7 @@ bool lies_within(std::vector<std::string> words, const std::vector<std::string>&
                              [&](const std::string& word) { return whole.find(word) != std::string::npos; });
 }
 
-// Whether a name that is run together, as Canvas writes it, is made of some of these words.
+// Returns whether `name`, run together as Canvas writes it, can be spelt by joining some of `words`.
 bool is_spelt_from(const std::vector<std::string>& name, const std::vector<std::string>& words) {
   const std::string whole = join(name, "");
   std::vector<bool> reached(whole.size() + 1);
@@ -61,7 +62,8 @@ bool is_spelt_from(const std::vector<std::string>& name, const std::vector<std::
   return reached.back();
 }
 
-// Either may lack a middle name, or shorten a first one. A missing name agrees with any.
+// Returns whether two names could be one person's. Either may omit a middle name or shorten a first name. An
+// empty name agrees with any other.
 bool names_agree(const Person& one, const Person& other) {
   constexpr size_t kMaxNameBytes = 200;
   const auto first = split_words(fold_name(one.full_name.substr(0, kMaxNameBytes)));
@@ -70,7 +72,8 @@ bool names_agree(const Person& one, const Person& other) {
          is_spelt_from(second, first);
 }
 
-// One number may be the same by chance: a group's, or another system's.
+// Returns whether two people share one numeric id and nothing else. Such a match may be chance, since the
+// number could be a group's or come from another system.
 bool shares_only_a_number(const Person& one, const Person& other) {
   const auto same = [&](std::string Person::* id) {
     return !(one.*id).empty() && plain_id(one.*id) == plain_id(other.*id);
@@ -84,14 +87,16 @@ std::string group_key(const std::string& name) {
   return squeezed.empty() ? "" : "group:" + squeezed;
 }
 
-// With the names in two columns, Canvas's sheet is much like a registrar's.
+// Returns whether Canvas exported the sheet. When it has first and last names in separate columns, only small
+// details distinguish it from a registrar's.
 bool is_from_canvas(const Sheet& sheet) {
   return sheet.column({"section"}) &&
          (sheet.column({"student"}) || sheet.column({"SIS login ID"}) ||
           (sheet.cell(sheet.header, 0) == "LastName" && sheet.cell(sheet.header, 2) == "ID"));
 }
 
-// No registrar's ids are 1, 2, 3, though a row may have been sorted or taken out since they were numbered.
+// Returns whether `column` holds row numbers (1, 2, 3...), which no registrar uses as ids. Order and gaps are
+// ignored, since rows may have been sorted or removed after they were numbered.
 bool numbers_the_rows(const Sheet& sheet, std::optional<size_t> column) {
   const std::vector<size_t> rows = sheet.records();
   const auto most = std::max<int64_t>(999, 2 * std::ssize(rows));
@@ -102,7 +107,8 @@ bool numbers_the_rows(const Sheet& sheet, std::optional<size_t> column) {
          });
 }
 
-// Moodle's headings are in the site's language, but its rows begin "Participant 123" in any.
+// Returns the digits that end `text`. Moodle translates its worksheet, but in every language a row starts
+// with a label such as "Participant 123".
 std::string trailing_number(const std::string& text) {
   return text.substr(text.find_last_not_of("0123456789") + 1);
 }
@@ -127,7 +133,7 @@ PersonColumns::PersonColumns(const Sheet& sheet)
     id = sheet.column({"ID"});
     if (!is_canvas && has_other_id && numbers_the_rows(sheet, id)) id.reset();
   }
-  // A bare "Name" beside a surname or a first name is the other half.
+  // If the sheet has only one of first name and surname, a column headed just "Name" holds the other.
   if (name_ && first_name_.has_value() != last_name_.has_value() && name_ == sheet.column({"name"}))
     (first_name_ ? last_name_ : first_name_) = std::exchange(name_, std::nullopt);
 }
@@ -162,7 +168,7 @@ Directory::Directory(std::vector<Person> people) : people_(std::move(people)) {
     const Person& person = people_[i];
     for (size_t kind = 0; kind < kIds.size(); ++kind) by_key_.emplace(id_key(kind, person.*kIds.at(kind)), i);
     for (const std::string& group : person.groups) by_key_.emplace(group_key(group), i);
-    // "Ana de la Cruz" is also "de la Cruz, Ana" and "delacruzana".
+    // Index every rotation of the name, so "Ana de la Cruz" also matches "de la Cruz, Ana" and "delacruzana".
     std::vector<std::string> words = split_words(fold_name(person.full_name));
     for (size_t turn = 0; turn < std::min(words.size(), kMaxNameWords); ++turn) {
       by_key_.emplace(name_key(words), i);
@@ -210,7 +216,8 @@ std::vector<size_t> Directory::members_of(const std::string& group, const Person
       if (group_key(name) == key) groups[name].insert(each->second);
     }
   }
-  // Canvas gives the id of one member. Moodle's number is the group's own, and says nothing.
+  // Canvas gives the id of one member, which narrows the choice. Moodle's number is the group's own, and does
+  // not help.
   if (const auto member = find({.lms_id = sender.lms_id}))
     std::erase_if(groups, [&](const auto& each) { return !each.second.contains(*member); });
   if (groups.size() > 1)
@@ -220,7 +227,7 @@ std::vector<size_t> Directory::members_of(const std::string& group, const Person
 }
 
 std::vector<size_t> Directory::find_all(const Person& sender) const {
-  // A folder that has a student's own login or id is theirs, whatever groups are called.
+  // A folder named with a student's login or id belongs to that student, even if a group has the same name.
   const auto one = find(sender);
   if (one && sender.full_name.empty()) return {*one};
   for (const std::string& group : {sender.alias, sender.full_name}) {

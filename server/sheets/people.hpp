@@ -1,4 +1,4 @@
-// Telling that a line in one system and a file from another mean the same person.
+// Matches people across systems, such as the sender of a file in an LMS download to a row of a roster.
 #pragma once
 
 #include <map>
@@ -11,20 +11,20 @@
 
 namespace heapgrade::sheets {
 
-// Whatever is known. Any of it may be empty.
+// What one source knows about a person. Any field may be empty.
 struct Person {
   std::string full_name;
   std::string login;
   std::string email;
   std::string student_id;
   std::string lms_id;
-  std::string participant_id;       // Moodle's, which is different in each assignment
-  std::string alias;                // one of the above, but there is no telling which
-  std::vector<std::string> groups;  // that they belong to
-  bool may_be_group = false;        // a download puts a group's name where it would a student's
+  std::string participant_id;       // Moodle's id, which is different in each assignment
+  std::string alias;                // a name or id of unknown kind; it may be any of the above
+  std::vector<std::string> groups;  // the groups that the person belongs to
+  bool may_be_group = false;        // the download may have a group's name in place of a student's
 };
 
-// The columns of a sheet that say who a row is about, under the headings that registrars and LMSs use.
+// Finds the columns that identify each row's person, by the headings that registrars and LMSs use.
 class PersonColumns {
  public:
   explicit PersonColumns(const Sheet& sheet);
@@ -38,22 +38,23 @@ class PersonColumns {
   bool has_hash_marks_ = false;  // Brightspace writes # before each id
 };
 
-// In GitHub Classroom's roster, the column of whatever staff chose to list their students by.
+// Returns the column by which staff chose to identify students in a GitHub Classroom roster, or nullopt if
+// the sheet is not such a roster.
 std::optional<size_t> classroom_identifier(const Sheet& sheet);
-// Whether this is the row in which Canvas gives each column's points.
+// Returns whether `row` is Canvas's "Points Possible" row, which gives each column's maximum.
 bool is_points_row(const Sheet& sheet, size_t row);
 
 class Directory {
  public:
   explicit Directory(std::vector<Person> people);
 
-  // The position of the one person who matches. Ids go before names, and two people whose ids differ are
-  // never the same. A number counts only if the names agree, or a second id does. With no match, or several,
-  // it is nothing: a grade must not go to a namesake.
+  // Returns the index of the one person who matches. Ids take priority over names, and two people whose ids
+  // differ never match. A numeric id is enough only if the names agree or a second id does. Returns nullopt
+  // if nobody or several people match, because a grade must not go to someone who only shares a name.
   std::optional<size_t> find(const Person& wanted) const;
-  // The members of the group that `sender` names, or else the one person who matches, or nobody.
+  // Returns the members of the group that `sender` names, or else the one person who matches, or else nobody.
   std::vector<size_t> find_all(const Person& sender) const;
-  // The one who has this person's number, whatever their name.
+  // Returns the person who has the student id, LMS id or participant id of `wanted`, ignoring names.
   std::optional<size_t> find_by_number(const Person& wanted) const;
 
  private:

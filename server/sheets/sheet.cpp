@@ -30,7 +30,8 @@ struct Parsed {
   bool open_quote = false;
 };
 
-// Spaces belong to a cell, unless the file is in the style `a, "b, c"`.
+// Returns whether the file pads its delimiters, as in `a, "b, c"`. In any other file, spaces belong to the
+// cell.
 bool is_spaced(std::string_view text, char delimiter) {
   const std::string opening{delimiter, ' ', '"'};
   bool is_quoted = false;
@@ -41,7 +42,7 @@ bool is_spaced(std::string_view text, char delimiter) {
   return false;
 }
 
-// libcsv, set up for one text.
+// Owns a libcsv parser that is configured for one text.
 struct CsvParser {
   CsvParser(std::string_view text, char delimiter) {
     csv_init(&state, CSV_REPALL_NL | CSV_APPEND_NULL);
@@ -65,7 +66,7 @@ Parsed parse(std::string_view text, char delimiter) {
   };
   const auto on_row = [](int /*ending*/, void* to) {
     auto& parsed = *static_cast<Parsed*>(to);
-    if (parsed.rows.back().empty()) ++parsed.cells;  // a blank row counts as one
+    if (parsed.rows.back().empty()) ++parsed.cells;  // a blank row counts as one cell
     if (parsed.cells <= kMaxSheetCells) parsed.rows.emplace_back();
   };
   CsvParser parser(text, delimiter);
@@ -78,7 +79,8 @@ Parsed parse(std::string_view text, char delimiter) {
   return parsed;
 }
 
-// For each row, where its cells begin in the text, and then one past where the last one ends.
+// Returns, for each row, the offset in `text` of each cell, followed by one past the offset at which the last
+// cell ends.
 std::vector<std::vector<size_t>> cell_starts(std::string_view text, char delimiter) {
   struct Progress {
     std::vector<std::vector<size_t>> rows{std::vector<size_t>(1)};
@@ -101,7 +103,8 @@ std::vector<std::vector<size_t>> cell_starts(std::string_view text, char delimit
   return std::move(progress.rows);
 }
 
-// With the wrong delimiter a header is one long cell, so the one that gives it most cells is right.
+// Finds the header row and the delimiter. A wrong delimiter turns the header into one long cell, so the
+// delimiter that gives it the most cells is chosen.
 std::optional<Sheet> find_header(const std::string& name, std::string_view text,
                                  const std::function<bool(const Sheet&)>& is_header) {
   std::optional<Sheet> best;
@@ -114,7 +117,7 @@ std::optional<Sheet> find_header(const std::string& name, std::string_view text,
         return std::ranges::count_if(sheet.rows[row],
                                      [](const std::string& cell) { return !trim(cell).empty(); });
       };
-      // A title such as "Students" can pass for a header, but only for one of a single cell.
+      // A one-cell title such as "Students" can look like a header, so a later, wider header replaces it.
       if ((!widest || (width(*widest) == 1 && width(sheet.header) > 1)) && is_header(sheet))
         widest = sheet.header;
     }
@@ -131,7 +134,8 @@ std::string csv_cell(std::string text, char delimiter) {
       text != "-" && !parse_decimal(text)) {
     text.insert(0, "'");
   }
-  // A spreadsheet may split at a delimiter other than ours, and what followed could then be a formula.
+  // Quote a cell that contains any common delimiter. A spreadsheet may split at a delimiter other than ours,
+  // and the text after it could then become a formula.
   if (text.find_first_of(std::string(",;\t\"\r\n") + delimiter) == std::string::npos) return text;
   std::string quoted(csv_write(nullptr, 0, text.data(), text.size()), '\0');
   csv_write(quoted.data(), quoted.size(), text.data(), text.size());

@@ -16,7 +16,7 @@ namespace {
 
 constexpr const char* kWorkbookAdvice = "Save the workbook as CSV UTF-8, and send that.";
 
-// Some programs put a prefix on every name, as in x:row.
+// Removes the namespace prefix that some programs put on every XML name, as in x:row.
 std::string_view unprefixed(std::string_view name) {
   return name.substr(name.find(':') + 1);
 }
@@ -33,7 +33,8 @@ pugi::xml_node child_called(pugi::xml_node parent, std::string_view name) {
   return parent.find_child([&](pugi::xml_node child) { return unprefixed(child.name()) == name; });
 }
 
-// Text in several fonts is in several runs. Excel spells a carriage return out.
+// Joins the runs of a string, which has one for each font. Drops _x000D_, Excel's escape for a carriage
+// return.
 std::string text_of_runs(pugi::xml_node item) {
   constexpr std::string_view kReturn = "_x000D_";
   std::string runs = child_called(item, "t").text().get();
@@ -45,7 +46,7 @@ std::string text_of_runs(pugi::xml_node item) {
   return text.append(runs, start);
 }
 
-// "C7" is in column 2.
+// Returns the zero-based column of a cell reference: 2 for "C7".
 std::optional<size_t> column_in(std::string_view reference) {
   size_t column = 0;
   for (const char letter : reference.substr(0, 4)) {
@@ -128,7 +129,8 @@ class Workbook {
       refuse_archive("unpacks to more than " + byte_count(kMaxWorkbookUnpackedBytes));
   }
 
-  // Each part is given up as it is read, so no workbook can have one parsed over and over.
+  // Parses one part of the workbook and removes it from `parts_`, so no workbook can have a part parsed
+  // twice.
   pugi::xml_document load(const std::string& path) {
     const auto part = parts_.extract(lowercase(path));
     if (!part) refuse(fmt::format("{} is missing", path));
@@ -173,7 +175,7 @@ class Workbook {
     const std::string_view type = cell.attribute("t").as_string("n");
     if (type == "inlineStr") return text_of_runs(child_called(cell, "is"));
     std::string value = child_called(cell, "v").text().get();
-    // A script that writes a workbook does not work out its formulas.
+    // A script that writes a workbook does not evaluate its formulas, so their values are missing.
     if (value.empty() && type != "str" && !child_called(cell, "f").empty())
       throw InputError(
           printable_line(fmt::format("{}: the formula in cell {} was saved without its value. Open the file "
@@ -193,7 +195,7 @@ class Workbook {
     return cell_text(*number, style < formats_.size() ? formats_[style] : CellFormat{}, counts_from_1904_);
   }
 
-  // Empty rows and cells are left out of the file, so each says where it is.
+  // The file omits empty rows and cells, so each row and cell is placed by its "r" attribute.
   std::vector<Cells> read_rows() {
     const pugi::xml_document sheet = load(sheet_path_);
     std::vector<Cells> rows;

@@ -5,14 +5,14 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// EMAIL_VERSION_file. Autolab puts the address before the last two words, so a file that has an underscore of
-// its own arrives as VERSION_EMAIL_my_lab.c.
+// Parses a name of the form EMAIL_VERSION_file. Autolab inserts the address before the last two words, so a
+// file with an underscore in its own name arrives as VERSION_EMAIL_my_lab.c.
 std::optional<FilePlacement> read_autolab_name(const std::string& name) {
   const size_t at = name.find('@');
   const size_t end = name.find('_', at);
   if (at == 0 || end == std::string::npos || name.find('.', at) > end) return std::nullopt;
   Words address = split(name.substr(0, end), '_');
-  // A file that an older Autolab stored has the address in its name already, and so gets it twice.
+  // A file stored by an older Autolab already has the address in its name, so the address appears twice.
   const bool is_doubled = name.substr(end + 1).starts_with(name.substr(0, end + 1));
   Words rest = split(name.substr((end + 1) * (is_doubled ? 2 : 1)), '_');
   if (rest.size() < 2) return std::nullopt;

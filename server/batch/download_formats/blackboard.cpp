@@ -6,7 +6,7 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// What Blackboard's .txt says of one attempt.
+// The details of one attempt, from the .txt receipt that Blackboard includes with it.
 struct Receipt {
   sheets::Person person;
   std::map<std::string, std::string> original_names;
@@ -21,7 +21,7 @@ Receipt read_receipt(const std::string& bytes) {
     const std::string_view key = trim(take_until(line, ':'));
     const std::string value = printable_line(trim(line), 1024);
     const size_t bracket = value.rfind('(');
-    // A student's comment comes later in the file, and could imitate this line.
+    // Only the first "Name" line is used, because a student's comment later in the file could imitate it.
     if (key == "Name" && receipt.person.login.empty() && bracket != std::string::npos &&
         value.ends_with(')')) {
       receipt.person = {.full_name = std::string(trim(value.substr(0, bracket))),
@@ -35,8 +35,8 @@ Receipt read_receipt(const std::string& bytes) {
 
 }  // namespace
 
-// Assignment_USERNAME_attempt_YYYY-MM-DD-HH-MM-SS_file. Both names may hold underscores, so the receipt
-// decides.
+// Blackboard names a file Assignment_USERNAME_attempt_YYYY-MM-DD-HH-MM-SS_file. The assignment and the
+// username may both contain underscores, so the username is taken from the attempt's receipt where possible.
 Placements blackboard(const FileSet& files, const SubmissionRules& /*rules*/) {
   constexpr std::string_view kMark = "_attempt_";
   constexpr size_t kTimeLength = 19;

@@ -1,5 +1,5 @@
-// USERID-FOLDERID - Full Name - Dec 20, 2026 1159 PM, as a folder for each attempt or as the start of a
-// file's name. A group's name, or a student's id, may come before the full name.
+// Reads Brightspace downloads. "USERID-FOLDERID - Full Name - Dec 20, 2026 1159 PM" names each attempt's
+// folder, or starts each file's name. A group's name or a student's id may come before the full name.
 #include <fmt/core.h>
 #include <algorithm>
 #include <array>
@@ -22,7 +22,8 @@ Words between_dashes(const std::string& name) {
   return parts;
 }
 
-// "2026-12-20 23:59". It is empty if the date is in another language, and nothing if the text is no date.
+// Returns the time in the form "2026-12-20 23:59". Returns an empty string if the date is not in English, and
+// nullopt if `text` is not a date.
 std::optional<std::string> read_brightspace_time(const std::string& text) {
   static const sheets::Regex time(R"((.*)\b(20\d\d),? (\d\d?)[:_h ]?(\d\d)\W*(?:([ap])\.?m\.?)?)");
   static const sheets::Regex date(R"((?:([a-z]{3})[a-z]*\.? (\d\d?)|(\d\d?) ([a-z]{3})[a-z]*\.?),? )");
@@ -77,7 +78,8 @@ void check_attempts_have_an_order(const Placements& placements) {
 
 Placements brightspace(const FileSet& files, const SubmissionRules& /*rules*/) {
   Placements placements = by_component(files, read_brightspace_name);
-  // Nothing that one student sends may stop another layout's download.
+  // Give up before the check below, which can throw, unless about half of the files match. Otherwise one
+  // student's file names could make another LMS's download fail.
   if (placements.empty() || (placements.size() + 1) * 2 < files.size()) return {};
   check_attempts_have_an_order(placements);
   for (const auto& [path, content] : files) {

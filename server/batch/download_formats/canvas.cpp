@@ -1,5 +1,5 @@
-// lastfirst[_LATE]_USERID_ATTACHMENTID_file, or [LATE_]anon_ID_ATTACHMENTID_file. A group's files have its
-// name, and the id of one member.
+// Reads Canvas downloads. Files are named lastfirst[_LATE]_USERID_ATTACHMENTID_file, or
+// [LATE_]anon_ID_ATTACHMENTID_file. A group's files have the group's name and the id of one member.
 #include <algorithm>
 
 #include "grader/base/text.hpp"
@@ -10,7 +10,8 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// Canvas renames a file that is sent again: mm.c becomes mm-1.c, up to mm-7.c, and then mm-UUID.c.
+// Removes the suffix that Canvas adds when a file is sent again: mm.c becomes mm-1.c, and so on up to mm-7.c,
+// and then mm-UUID.c.
 std::string without_resend_mark(const std::string& name, const SubmissionRules& rules) {
   constexpr size_t kUuidMarkBytes = 37;
   static const sheets::Regex uuid("-[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
@@ -36,8 +37,8 @@ bool may_be_user_id(const Words& words, size_t id) {
   return (words[id - 1] == "anon" || is_number(words[id])) && (is_file || is_text_entry(words, id));
 }
 
-// The words that could be the user's id. There are several if a name ends in a number, as team_2 does, or a
-// file's begins with one.
+// Returns the indexes of the words that could be the user's id. There are several if the sender's name ends
+// in a number, as team_2 does, or if the file's name begins with one.
 std::vector<size_t> user_id_places(const Words& words) {
   size_t id = 1;
   while (id < words.size() && !may_be_user_id(words, id)) ++id;
@@ -49,7 +50,7 @@ std::vector<size_t> user_id_places(const Words& words) {
   return places;
 }
 
-// One course's user ids are of much the same length, and so are its attachments'.
+// Within a course, user ids have similar lengths, and so do attachment ids. This helps to tell them apart.
 struct IdLengths {
   int64_t user = 0;
   int64_t attachment = 0;
@@ -68,7 +69,8 @@ std::optional<IdLengths> usual_id_lengths(const FileSet& files) {
   return all[all.size() / 2];
 }
 
-// With no other file to go by, a number of one or two digits is taken to be a group's.
+// Scores how unlikely `words[id]` is to be the user's id; the lowest score wins. If the usual lengths are
+// unknown, a number of one or two digits is assumed to be part of a group's name.
 int64_t oddness_as_id(const Words& words, size_t id, const std::optional<IdLengths>& usual) {
   if (!usual) return words[id].size() <= 2 ? 1 : 0;
   return std::abs(std::ssize(words[id]) - usual->user) +
@@ -99,7 +101,7 @@ Placements canvas(const FileSet& files, const SubmissionRules& rules) {
   const std::optional<IdLengths> usual = usual_id_lengths(files);
   Placements placements;
   for (const auto& [path, content] : files) {
-    // Only a file's own name: a folder such as submissions_2026_12_20 has the same form.
+    // Only the file's own name is parsed, because a folder such as submissions_2026_12_20 has the same form.
     const Words words = split(file_name(path), '_');
     const std::vector<size_t> places = user_id_places(words);
     if (places.empty()) continue;

@@ -1,5 +1,5 @@
-// ASSIGNMENT-submissions/ASSIGNMENT-LOGIN/, as `gh classroom clone student-repos` leaves them. A team has its
-// name in place of a login.
+// Reads GitHub Classroom downloads. `gh classroom clone student-repos` puts each repository in
+// ASSIGNMENT-submissions/ASSIGNMENT-LOGIN/. A team's repository has the team's name in place of a login.
 
 #include "server/batch/download_formats/readers.hpp"
 

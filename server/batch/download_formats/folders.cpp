@@ -1,4 +1,4 @@
-// A folder, an archive or a source file for each student.
+// Reads the fallback layout, in which each student has one folder, archive or source file named after them.
 #include <algorithm>
 
 #include "grader/base/text.hpp"
@@ -8,13 +8,14 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// The folders that hold everything, and so name nobody. Loose files beside one are not work.
+// Returns the path of the outer folders that wrap the whole download, and so name no student. Loose files
+// beside such a folder are not treated as work.
 std::string wrapper_of(const FileSet& files, const SubmissionRules& rules) {
   std::string prefix;
   while (true) {
     std::set<std::string> folders;
     bool holds_work = false;
-    std::set<size_t> depths;  // of the lab's files
+    std::set<size_t> depths;  // the depths at which the lab's files were found
     for (const auto& [path, content] : files) {
       if (!path.starts_with(prefix)) continue;
       const Words parts = split(std::string_view(path).substr(prefix.size()), '/');

@@ -10,12 +10,13 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// Nearly all of the metadata is results, which would take a hundred times their size to parse.
+// Removes the :results: and :history: sections. They make up nearly all of the metadata, and parsing them
+// would take a hundred times their size in memory.
 std::string without_results(std::string_view text) {
   std::string kept;
   for (bool is_results = false; !text.empty();) {
     const std::string_view line = take_until(text, '\n');
-    // A quoted text that ends in a blank line may have its closing mark in the margin.
+    // A quoted string that ends in a blank line may have its closing quote in column 0, which starts no key.
     if (line.starts_with("  :") || line.find_first_not_of(" '\"\r") == 0)
       is_results = line.starts_with("  :results:") || line.starts_with("  :history:");
     if (!is_results) kept.append(line).append("\n");
@@ -34,7 +35,7 @@ YAML::Node load_metadata(const std::string& path, const std::string& bytes) {
   return YAML::Load(text);
 }
 
-// "2026-03-01 10:00:00.000000000 Z" becomes "2026-03-01 10:00:00Z".
+// Removes the fraction of a second: "2026-03-01 10:00:00.000000000 Z" becomes "2026-03-01 10:00:00Z".
 std::string without_fraction(const std::string& time) {
   const size_t dot = time.find('.');
   if (dot == std::string::npos) return time;
@@ -47,7 +48,7 @@ FilePlacement read_gradescope_entry(const std::string& folder, const YAML::Node&
     const auto plain = node.as<std::string>("");
     if (plain.empty() || !node.Tag().ends_with("binary")) return printable_line(plain);
     const std::vector<unsigned char> bytes =
-        YAML::DecodeBase64(plain);  // how Ruby may write a name with accents
+        YAML::DecodeBase64(plain);  // Ruby may write a name with accents in base64
     return printable_line(std::string(bytes.begin(), bytes.end()));
   };
   FilePlacement placement{.attempt = text(entry[":created_at"])};
@@ -67,7 +68,8 @@ FilePlacement read_gradescope_entry(const std::string& folder, const YAML::Node&
 
 }  // namespace
 
-// submission_ID/ folders, whose owners are in submission_metadata.yml.
+// Gradescope exports a submission_ID/ folder for each submission, and lists the owners in
+// submission_metadata.yml.
 Placements gradescope(const FileSet& files, const SubmissionRules& /*rules*/) {
   const auto metadata = std::ranges::min_element(files, {}, [](const auto& file) {
     return file_name(file.first) == kGradescopeMetadata ? file.first.size() : SIZE_MAX;

@@ -1,4 +1,4 @@
-// How each LMS names the files of a download.
+// Lists the download layouts that can be recognised. A layout is the way in which one LMS names its files.
 #pragma once
 
 #include <span>
@@ -8,31 +8,32 @@
 
 namespace heapgrade::batch {
 
-// Ends the name of the folder that GitHub Classroom clones into.
+// The suffix of the folder that GitHub Classroom clones into.
 constexpr std::string_view kClassroomSuffix = "-submissions";
-// This file holds every attempt's results, so it may be far larger than a submission.
+// Gradescope's metadata file holds every attempt's results, so it may be far larger than a submission.
 constexpr std::string_view kGradescopeMetadata = "submission_metadata.yml";
 
-// What a path says of its file.
+// What a layout can tell about one file of a download.
 struct FilePlacement {
   std::string student;
   std::vector<sheets::Person> people;
-  std::string file;        // its name within the submission
-  bool is_record = false;  // the LMS's own, and not the student's work
+  std::string file;        // the file's name within the submission
+  bool is_record = false;  // the file is the LMS's own record, not the student's work
   bool late = false;
-  std::string attempt;  // of a student's attempts, only the greatest is graded
-  int64_t version = 0;  // of files with the same name, the greatest
-  std::string refusal;  // why it belongs to the student but is no use
-  std::string sent_at;  // as a HandIn has it
+  std::string attempt;  // a sort key; only a student's greatest attempt is graded
+  int64_t version = 0;  // of files with the same name, the greatest version is graded
+  std::string refusal;  // why the file cannot be graded, although its student is known
+  std::string sent_at;  // in the format of HandIn::sent_at
 };
 
 struct DownloadLayout {
   std::string_view name;
-  // The paths that follow this layout.
+  // Returns a placement for each path that follows this layout.
   std::map<std::string, FilePlacement> (*place)(const FileSet& files, const SubmissionRules& rules);
 };
 
-// The last takes any download: a folder, an archive or a source file for each student.
+// Returns the layouts in the order in which to try them. The last is the fallback for any download, and
+// expects a folder, an archive or a source file for each student.
 std::span<const DownloadLayout> layouts();
 
 }  // namespace heapgrade::batch

@@ -5,8 +5,9 @@
 namespace heapgrade::batch::download_formats {
 namespace {
 
-// Full Name_PARTICIPANTID_assignsubmission_file[_], as a folder or as the start of a file's name. A group has
-// its own name and number there, and those who are in no group share a name with no number.
+// Parses "Full Name_PARTICIPANTID_assignsubmission_file[_]", which names a folder or starts a file's name. A
+// group's work has the group's name and number instead. Students who are in no group share one name, with no
+// number.
 std::optional<FilePlacement> read_moodle_name(const std::string& name) {
   const Words words = split(name, '_');
   const auto mark = static_cast<size_t>(std::ranges::find(words, "assignsubmission") - words.begin());

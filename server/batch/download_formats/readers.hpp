@@ -1,4 +1,5 @@
-// One reader for each layout, and what they share. A reader gives the paths that follow its layout.
+// Declares one reader for each download layout, and the functions that the readers share. A reader returns a
+// placement for each path that follows its layout.
 #pragma once
 
 #include "server/batch/download_formats/layouts.hpp"
@@ -23,8 +24,8 @@ std::string joined(const Words& words, size_t from, size_t to, std::string_view 
 bool is_lab_file(const SubmissionRules& rules, const std::string& name);
 std::string file_name(const std::string& path);
 
-// Downloads get unpacked and packed again, so the LMS's name may be at any depth. What lies below it is
-// added to the file's name.
+// Places each file by the first component of its path that `read` accepts, and appends the rest of the path
+// to the file's name. Downloads are often repacked, so the component that the LMS named may be at any depth.
 Placements by_component(const FileSet& files,
                         const std::function<std::optional<FilePlacement>(const std::string&)>& read);
 
