@@ -52,7 +52,7 @@ void merge_work(Plan& plan, const Assignment& assignment, const User& from, cons
   }
 }
 
-// Whoever else has this submission in their grade, or 0.
+// Returns the id of another user whose grade includes this submission, or 0 if there is none.
 int64_t heir_to(const Receipt& receipt, const Group& group, const std::map<int64_t, StaffRuling>& standings) {
   for (const auto& [id, name] : group.members) {
     if (id != receipt.user_id) return id;
@@ -63,7 +63,7 @@ int64_t heir_to(const Receipt& receipt, const Group& group, const std::map<int64
   return 0;
 }
 
-// With any who were merged into them.
+// Deletes the rows of a user, and of every user who was merged into them.
 void delete_rows(Course& course, int64_t id, const std::string& name) {
   store::Database& database = course.database();
   for (const store::Row& row : database.read("users_absent_for", {course.id(), merged_into(id)}))
@@ -94,7 +94,7 @@ void merge_users(Plan& plan, const User& from, const User& into) {
 }
 
 std::optional<User> present_user(store::Database& database, int64_t id) {
-  // Undoing merges out of order could make a circle.
+  // The number of steps is limited, because undoing merges out of order could create a cycle.
   for (int step = 0; step < 20; ++step) {
     User user = user_by_id(database, id);
     if (user.absent.empty()) return user;

@@ -16,7 +16,7 @@
 namespace heapgrade::course {
 namespace {
 
-// Numbered, to keep their order.
+// Prefixes each trace's name with its index, so that the FileSet keeps the traces in order.
 FileSet numbered(const std::vector<TraceFile>& traces) {
   FileSet files;
   for (const TraceFile& file : traces)
@@ -46,8 +46,8 @@ std::map<std::string, store::Time> times_of(const Rules& rules) {
   return times;
 }
 
-// `check` reads settings, and gives them back in their one spelling. Only what differs from the settings that
-// the writer saw is set. Returns what they will all be.
+// Adds an edit for each of `changes` that differs from what the plan's author last saw. `check` validates
+// settings and returns them in canonical form. Returns all the settings as they will be after the plan.
 Settings change_settings(Plan& plan, int64_t assignment, const Settings& changes,
                          const std::function<Settings(const Settings&)>& check) {
   Settings stored = plan.course().settings(assignment);
@@ -86,7 +86,7 @@ Assignment new_assignment(Plan& plan, const std::string& name) {
         fmt::format("An earlier {} was undone, and its submissions are not in this one. To have them back, "
                     "undo this change, and then that undoing.",
                     name));
-  // One that was renamed may have had this name, and so these hidden traces.
+  // A renamed assignment may have had this name. Reusing its seed name would reuse its hidden traces.
   const std::vector<Assignment> others = course.assignments();
   const bool is_taken = std::ranges::count(others, name, &Assignment::seed_name) != 0;
   const std::string seed_name = is_taken ? name + " " + random_hex(8) : name;

@@ -35,7 +35,7 @@ std::string fingerprint_of(const PlanView& view) {
 
 }  // namespace
 
-// The steps from a plan that has been drawn up to one that has been stored.
+// Checks, applies and records a completed plan.
 class Execution {
  public:
   Execution(Plan& plan, const ChangeOptions& terms)
@@ -50,7 +50,7 @@ class Execution {
     for (const Edit& edit : edits_) write_fact(course_, edit.fact, edit.after);
     if (instructors > 0 && count_instructors() == 0)
       throw Refusal(Refusal::conflict, "That would leave the course with no instructor. Add another first.");
-    course_.assignments();  // throws if their settings no longer fit together
+    course_.assignments();  // throws if the edits have made an assignment's settings inconsistent
     moves_ = watch.moves();
 
     PlanView view = describe();
@@ -78,7 +78,7 @@ class Execution {
     for (const Edit& edit : edits_) {
       if (edit.fact.kind == FactKind::user) check_may_manage(user(edit.fact.user), plan_.author_.is_admin);
     }
-    users_.clear();  // their names may be about to change
+    users_.clear();  // the edits may rename these cached users
   }
 
   int64_t count_instructors() const {
@@ -138,7 +138,7 @@ class Execution {
     return number;
   }
 
-  // Edits to one user share a line.
+  // Returns the change's audit entries. Consecutive edits to one user's fields share an entry.
   std::vector<AuditEntry> audit_lines(const PlanView& view) const {
     std::vector<AuditEntry> lines;
     for (size_t i = 0; i < edits_.size(); ++i) {

@@ -17,10 +17,10 @@ bool is_harmless_setting(const Fact& fact) {
                              });
 }
 
-// These are the commonest of the edits that can move no grade. Any other is checked.
+// Returns true for the commonest edits that cannot change a grade. Grades are compared for all other edits.
 bool is_harmless(const Fact& fact) {
   static const std::set<std::string> fields{"full_name", "email", "student_id", "lms_id", "section"};
-  // A criterion moves a grade only through the marks that are edited with it.
+  // A criterion changes a grade only through the marks that are edited along with it.
   static const std::set<FactKind> kinds{FactKind::criterion, FactKind::applied, FactKind::comment,
                                         FactKind::dispute, FactKind::answer};
   return kinds.contains(fact.kind) || (fact.kind == FactKind::setting && is_harmless_setting(fact)) ||
@@ -43,12 +43,12 @@ void GradeWatch::widen_for(const Edit& edit) {
   may_spend_grace_ = may_spend_grace_ || fact.kind != FactKind::mark;
   if (fact.assignment == 0) assignments_.reset();
   if (assignments_) assignments_->insert(fact.assignment);
-  // A submission may also count for former team-mates.
+  // A submission may also count for former team-mates, so an edit to one can affect any user.
   if (fact.user == 0 || fact.kind == FactKind::exclusion || fact.kind == FactKind::sender) users_.reset();
   if (users_) users_->insert(fact.user);
 }
 
-// Those that the users have, and those that they will have.
+// Also watches the users' team-mates, from both before and after the edits.
 void GradeWatch::add_team_mates(const std::vector<Edit>& edits) {
   std::set<int64_t> mates;
   for (const Assignment& assignment : course_.assignments()) {
@@ -74,7 +74,7 @@ GradeWatch::Totals GradeWatch::totals() const {
     students.push_back(user_by_id(course_.database(), id));
   std::erase_if(students, [](const User& user) { return !user.is_graded(); });
 
-  // A grace day that is spent on one assignment is not there for another.
+  // A grace day spent on one assignment is not available for another, so all assignments may be affected.
   std::vector<Assignment> assignments = course_.assignments();
   const bool all = !assignments_ || (may_spend_grace_ && has_grace_days(course_.rules(), students));
   std::erase_if(assignments,

@@ -1,6 +1,5 @@
+// Finds which students' grades a list of edits changes.
 #pragma once
-
-// Whose grades some edits move.
 
 #include <set>
 
@@ -15,7 +14,7 @@ struct Move {
   std::optional<Points> after;
 };
 
-// Made before the edits are, and asked after.
+// Compares grades before and after some edits. Construct it before writing the edits, and call `moves` after.
 class GradeWatch {
  public:
   GradeWatch(Course& course, const std::vector<Edit>& edits);
@@ -29,7 +28,7 @@ class GradeWatch {
   Totals totals() const;
 
   Course& course_;
-  // Only these can move. None means all.
+  // The edits can affect only the grades of these assignments and users. nullopt means all of them.
   std::optional<std::set<int64_t>> assignments_ = std::set<int64_t>();
   std::optional<std::set<int64_t>> users_ = std::set<int64_t>();
   bool may_spend_grace_ = false;

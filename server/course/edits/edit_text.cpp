@@ -8,13 +8,13 @@
 namespace heapgrade::course {
 namespace {
 
-// "due: 2026-03-06 -> 2026-03-08"
+// Returns text such as "due: 2026-03-06 -> 2026-03-08".
 std::string from_to(const std::string& what, const std::string& before, const std::string& after) {
   return fmt::format("{}: {}{}{}", what, before.empty() ? "none" : before, kEditArrow,
                      after.empty() ? "none" : after);
 }
 
-// For a value that is a number and a remark.
+// Describes a change to a value that consists of a number and a remark. `write` formats the number.
 std::string with_remark(const std::string& what, const std::string& before, const std::string& after,
                         const std::function<std::string(int64_t)>& write) {
   const auto shown = [&](const std::string& value) {
@@ -51,7 +51,7 @@ std::string describe_criterion(const std::string& value, const std::string& othe
 }
 
 std::string describe_exclusion(const Fact& fact, const std::string& before, const std::string& after) {
-  // A new submission's id is different each time that its plan is made.
+  // The id is left out, because a new submission gets a different one each time that its plan is made.
   if (before == kNotMade && after.empty()) return "a submission is added";
   if (after.empty()) return fact.item + " counts again";
   return fmt::format("{} is excluded ({})", fact.item, after);

@@ -1,18 +1,17 @@
+// Describes edits in words, for plan previews and the audit log.
 #pragma once
-
-// Edits, as plans and the audit log put them.
 
 #include "server/course/edits/facts.hpp"
 
 namespace heapgrade::course {
 
-// In the text of an edit, this stands between the old value and the new.
+// Separates the old value from the new one in the description of an edit.
 constexpr std::string_view kEditArrow = " -> ";
 
-// "style: none -> 7.5 (Clear)"
+// Returns a one-line description such as "style: none -> 7.5 (Clear)".
 std::string describe_edit(Course& course, const Fact& fact, const std::string& before,
                           const std::string& after);
-// What the audit log calls a change to it.
+// Returns the action under which the audit log lists a change to `fact`.
 std::string action_of(const Fact& fact);
 
 }  // namespace heapgrade::course

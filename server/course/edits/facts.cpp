@@ -24,7 +24,7 @@ int64_t integer_in(const std::string& text) {
   return parse_integer(text).value_or(0);
 }
 
-// Empty if there is no row.
+// Returns `column` of the first row, or an empty string if there are no rows.
 std::string first_text(const std::vector<store::Row>& rows, const char* column) {
   return rows.empty() ? "" : rows[0].text(column);
 }
@@ -90,7 +90,8 @@ void write_with(store::Connection& connection, Course& course, const Fact& fact,
     }
     case FactKind::lab: {
       const std::vector<std::string> lab = parts_of(value, 8);
-      // An assignment whose making is undone keeps its lab, for any submissions that are still in the queue.
+      // An assignment whose creation is undone keeps its lab, for any submissions that are still in the
+      // queue.
       if (!value.empty())
         connection.run("set_lab", {assignment, lab[0], lab[1], integer_in(lab[2]), lab[3], lab[4], lab[5],
                                    lab[6], lab[7]});

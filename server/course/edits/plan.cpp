@@ -10,7 +10,7 @@
 namespace heapgrade::course {
 namespace {
 
-// The oldest first.
+// Returns the stored edits to `fact` that came after `change`, oldest first.
 std::vector<store::Row> edits_since(Course& course, const Fact& fact, std::optional<int64_t> change) {
   if (!change) return {};
   return course.database().read(

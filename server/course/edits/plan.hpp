@@ -1,8 +1,14 @@
+// Every change to people, deadlines, settings or marks starts as a plan: a list of edits to facts
+// (facts.hpp).
+//
+// `make_change` (admin/changes.hpp) creates a Plan, and its caller adds edits with `Plan::set`. `set`
+// compares each fact with the value that the author saw at change `as_of`, and records a conflict if someone
+// else has changed it too. The same transaction then computes the grades, writes the edits and computes the
+// grades again. edit_text.hpp describes each edit for the preview and the audit log.
+//
+// A plan has at most one edit for each fact, and writes none until it is complete. A dry run is the same
+// transaction rolled back, so it shows exactly what would happen.
 #pragma once
-
-// Every change to people, deadlines, settings or marks is first a plan: a list of edits to facts. One
-// transaction then works out the grades, makes the edits, and works out the grades again. A dry run is that
-// same transaction, rolled back, so what it shows is what would happen.
 
 #include "grader/base/describe.hpp"
 #include "server/course/edits/facts.hpp"
@@ -12,18 +18,18 @@
 
 namespace heapgrade::course {
 
-// How the writer wants a change made.
+// How the author wants a change to be made.
 struct ChangeOptions {
   bool dry_run = false;
-  std::optional<int64_t> as_of;  // the last change that they had seen
-  bool overwrite = false;        // whether to replace what has been changed since
-  std::string fingerprint;       // of a dry run, if only that very plan will do
+  std::optional<int64_t> as_of;  // the number of the last change that the author had seen
+  bool overwrite = false;        // whether to replace values that have been changed since `as_of`
+  std::string fingerprint;       // if set, the plan must match the dry run that gave this fingerprint
 };
 
 struct Author {
   std::string name;
   std::string action;
-  Role role = Role::instructor;  // the least that could have done this, and so may undo it
+  Role role = Role::instructor;  // the lowest role that could make the change, and so may undo it
   bool is_admin = false;
 };
 
@@ -35,7 +41,7 @@ struct EditView {
 };
 HEAPGRADE_DESCRIBE_AS("Edit", EditView, action, assignment, user, detail);
 
-// No total means no grade.
+// A change to one student's total. An unset total means that the student has no grade.
 struct GradeMove {
   std::string assignment;
   std::string user;
@@ -45,11 +51,11 @@ struct GradeMove {
 HEAPGRADE_DESCRIBE(GradeMove, assignment, user, before, after);
 
 struct PlanView {
-  std::optional<int64_t> change;  // its number, once it has been carried out
+  std::optional<int64_t> change;  // the change's number, once the plan has been applied
   bool dry_run = false;
   std::vector<EditView> edits;
   std::vector<GradeMove> moves;
-  std::vector<std::string> conflicts;  // that it overwrites
+  std::vector<std::string> conflicts;  // the conflicts that the plan overwrites
   std::string fingerprint;
 };
 HEAPGRADE_DESCRIBE_AS("Plan", PlanView, change, dry_run, edits, moves, conflicts, fingerprint);
@@ -59,7 +65,8 @@ struct Planned {
   std::vector<std::string> warnings;
 };
 
-// The writer had not seen something that they would change, or the plan is not the one that they saw.
+// Thrown when a plan would replace a change that its author had not seen, or differs from the plan that they
+// previewed.
 class Conflict : public Refusal {
  public:
   explicit Conflict(const std::string& message, Fault at = {}) : Refusal(conflict, message, std::move(at)) {}
@@ -84,25 +91,28 @@ class Plan {
   store::Connection& connection() { return connection_; }
   const Author& author() const { return author_; }
 
-  // A fact as the writer saw it, and as it will be. The database shows no edit until the plan is complete.
+  // `seen` returns a fact's value as the author saw it, and `planned` returns its value after this plan. The
+  // database shows none of the edits until the plan is complete.
   std::string seen(const Fact& fact);
   std::string planned(const Fact& fact);
 
-  // What the writer left as they saw it stays as it is now. What they and another have both changed is a
-  // conflict. Returns whether it makes an edit.
+  // Plans to give `fact` this value, and returns whether that makes an edit. If someone else has changed the
+  // fact since `as_of` and `value` is still what the author saw, the other change stays. If both have changed
+  // it, differently, that is a conflict.
   bool set(const Fact& fact, const std::string& value, Logged logged = Logged::yes);
   void conflict(const std::string& what) { conflicts_.push_back(what); }
   void warn(const std::string& warning);
-  // A line for the audit log, beside those of the edits.
+  // Adds an entry to the audit log, in addition to the entries for the edits.
   void log(const std::string& action, const std::string& assignment, const std::string& detail);
-  // For something that the plan makes. No two in a course are alike, and later ones are greater.
+  // Returns an id for something that the plan creates. Ids are unique in a course, and later ones are
+  // greater.
   std::string new_id();
-  // "lab5, s1001", to begin a message.
+  // Returns the fact's assignment and user as the start of a message, such as "lab5, s1001: ".
   std::string place_of(const Fact& fact);
 
   std::optional<int64_t> as_of;
   int64_t undoes = 0;
-  // It runs last, and what it does cannot be undone.
+  // If set, this step runs last, and the change can never be undone.
   std::function<void()> point_of_no_return;
 
  private:
@@ -119,9 +129,10 @@ class Plan {
   int64_t ids_given_ = 0;
 };
 
-// The number to give as `as_of` for what is read after this.
+// Returns the number of the course's latest change. Use it as `as_of` for data that is read after this call.
 int64_t last_change(Course& course);
-// Held by whatever changes a course's grades, so that a plan sees no move but its own.
+// Takes the lock that anything which changes a course's grades must hold, so that a plan sees only the grade
+// changes that it causes.
 void lock_grades(store::Connection& connection, int64_t course_id);
 
 }  // namespace heapgrade::course

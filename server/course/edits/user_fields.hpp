@@ -13,7 +13,7 @@ User with_field(User user, const std::string& field, const std::string& value);
 std::string field_of(const User& user, const std::string& field);
 void write_user_field(Course& course, int64_t id, const std::string& field, const std::string& value);
 
-// Both throw InputError.
+// Both functions throw InputError: the first if a name or detail is invalid, and the second always.
 void check_user_details(const User& user);
 [[noreturn]] void refuse_taken_name(const std::string& name);
 

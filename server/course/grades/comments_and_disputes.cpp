@@ -23,7 +23,8 @@ store::Time time_in(const std::string& text) {
   return store::Time(std::chrono::milliseconds(parse_integer(text).value_or(0)));
 }
 
-// By id, so that it follows a renaming or an erasure.
+// Returns the author's id. The id is stored instead of the name, so that renaming or erasing the user takes
+// effect here too.
 std::string author_of(Plan& plan) {
   return std::to_string(find_user(plan.course(), plan.author().name).value_or(User()).id);
 }

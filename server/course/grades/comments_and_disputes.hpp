@@ -1,6 +1,5 @@
+// Staff's comments on lines of a submission, and disputes, which are students' requests for a regrade.
 #pragma once
-
-// What staff and students say to each other about marks: comments on lines, and requests for a regrade.
 
 #include "server/course/submissions/submissions.hpp"
 
@@ -15,7 +14,7 @@ struct LineComment {
   std::string author;
   std::string text;
 };
-// The oldest first.
+// Returns the submission's comments, oldest first.
 std::vector<LineComment> comments_on(store::Database& database, const Receipt& receipt);
 void add_comment(Plan& plan, const Receipt& receipt, const LineComment& comment);
 void remove_comment(Plan& plan, const Receipt& receipt, const std::string& id);
@@ -30,9 +29,9 @@ struct Dispute {
   std::string answered_by;
   std::string answer;
 };
-// What a student disputes when it is not a mark.
+// The `Dispute::item` of a dispute about the automatic score rather than a mark.
 constexpr std::string_view kAutomaticScore = "score";
-// The oldest first. A user of 0 gives everyone's.
+// Returns a user's disputes, oldest first. A `user_id` of 0 returns everyone's.
 std::vector<Dispute> disputes_of(store::Database& database, const Assignment& assignment, int64_t user_id);
 void open_dispute(Plan& plan, const Assignment& assignment, const User& user, const std::string& item,
                   const std::string& reason);

@@ -17,7 +17,7 @@ Criterion criterion_called(const std::vector<Criterion>& all, const std::string&
   return *found;
 }
 
-// What a user's criteria for an item add up to; nothing if they have none.
+// Returns the total points of the `given` criteria for `item`, or nullopt if none is for that item.
 std::optional<Points> sum_for(const std::string& item, const std::vector<Criterion>& all,
                               const std::set<std::string>& given) {
   std::optional<Points> sum;
@@ -44,7 +44,7 @@ void move_mark(Plan& plan, const Assignment& assignment, int64_t user, const std
   plan.set(fact, is_unmarked_again ? "" : mark_value(points, mark.comment));
 }
 
-// `after` is the list with one criterion changed or taken out.
+// Updates the mark of everyone who has `changed`. `after` is `before` with that criterion edited or removed.
 void move_all_marks(Plan& plan, const Assignment& assignment, const Criterion& changed,
                     const std::vector<Criterion>& before, const std::vector<Criterion>& after) {
   for (const auto& [user, given] : criteria_given(plan.database(), assignment, 0)) {
@@ -104,7 +104,7 @@ std::string save_criterion(Plan& plan, const Assignment& assignment, Criterion c
   if (is_new || !is_edit) return criterion.id;
   std::vector<Criterion> after = before;
   *std::ranges::find(after, criterion.id, &Criterion::id) = criterion;
-  plan.as_of.reset();  // marks follow from how they are now
+  plan.as_of.reset();  // marks are adjusted from their current values, so they cannot conflict
   move_all_marks(plan, assignment, criterion, before, after);
   return criterion.id;
 }
@@ -123,7 +123,7 @@ void give_criterion(Plan& plan, const Assignment& assignment, const User& user, 
                     bool has) {
   const std::vector<Criterion> all = criteria_of(plan.database(), assignment);
   const std::string item = criterion_called(all, id).item;
-  plan.as_of.reset();  // two markers who each give one both have their way
+  plan.as_of.reset();  // two markers who each give a criterion do not conflict
   for (const int64_t member : sharers_of_mark(plan.database(), assignment, user, item)) {
     const std::set<std::string> before = criteria_given(plan.database(), assignment, member)[member];
     std::set<std::string> after = before;

@@ -20,7 +20,7 @@ Points scaled(Points value, Points numerator, Points denominator) {
   return denominator == 0 ? 0 : (value * numerator + denominator / 2) / denominator;
 }
 
-// All that a grade needs of a submission. A class may have a hundred thousand.
+// The parts of a submission that a grade needs. It is kept small, since a class may have a hundred thousand.
 struct Attempt {
   enum class Outcome : uint8_t { no_score, ran, did_not_run };
 
@@ -39,7 +39,7 @@ std::vector<Attempt> read_attempts(store::Database& database, const char* statem
                                    const Assignment& assignment, const std::vector<int64_t>& ids) {
   std::vector<Attempt> attempts;
   if (ids.empty()) return attempts;
-  // Looking a column up by its name would take as long as all the rest.
+  // Column positions are looked up once. Doing so for every row would take as long as all the other work.
   struct {
     size_t id, user_id, received_at, from_batch, outcome, score, public_score, max_score, outdated;
   } at{};
@@ -71,7 +71,7 @@ AutoScore if_it_counted(const Grade& grade, const Assignment& assignment, const 
       .score = scaled(grade.released ? attempt.score : attempt.public_score, assignment.auto_points(),
                       attempt.max_score),
       .days_late = attempt.from_batch ? 0 : days_late(assignment, grade.group.deadline, attempt.received_at)};
-  // A grace day is not spent where it would save nothing.
+  // Grace days are spent only if they save points.
   const int64_t usable = std::min({sum.days_late, grade.grace_left, rules.grace_limit.value_or(INT64_MAX)});
   if (rules.late_penalty > 0 && sum.score > 0 && (sum.days_late - usable) * rules.late_penalty < kWhole)
     sum.grace_used = usable;
@@ -80,7 +80,7 @@ AutoScore if_it_counted(const Grade& grade, const Assignment& assignment, const 
   return sum;
 }
 
-// One assignment's submissions and rulings, for some students.
+// Loads one assignment's submissions and staff rulings for some students, and computes their grades.
 class Marksheet {
  public:
   Marksheet(Course& course, const Assignment& assignment, const std::vector<User>& students)
@@ -101,7 +101,7 @@ class Marksheet {
       regrading_.insert(row.integer("submission_id"));
   }
 
-  // `grace_left` has each student's, and is spent.
+  // `grace_left` holds each student's remaining grace days, and is reduced by the days that they spend here.
   std::vector<Grade> grades(std::vector<int64_t>& grace_left, bool as_staff) {
     std::vector<Grade> grades(students_.size());
     auto marks = marks_by_user(database_, assignment_, only_student());
@@ -136,7 +136,9 @@ class Marksheet {
     return rows.empty() ? 0 : rows[0].integer("id");
   }
 
-  // Staff's choice beats all, and one that ran beats one that did not compile. Of equals, the less late.
+  // Picks the submission that counts. Staff's choice comes first, and a submission that ran beats one that
+  // did not compile. If the best counts, the higher score after penalty wins, and then the less late.
+  // Otherwise, and in a tie, the latest wins.
   void choose(Grade& grade) {
     const StaffRuling& standing = standings_[grade.user.id];
     const int64_t chosen = number_of(standing.chosen);

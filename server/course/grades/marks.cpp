@@ -25,7 +25,7 @@ void check_mark(const Assignment& assignment, const User& user, const ManualMark
                    {"item"});
 }
 
-// `earlier` is the value that it replaces.
+// Returns the value to store for `mark`. `earlier` is the stored value that it replaces.
 std::string value_for(const ManualMark& mark, const std::string& earlier) {
   return mark.points ? mark_value(*mark.points,
                                   mark.keeps_comment ? mark_in(mark.item, earlier).comment : mark.comment)
@@ -34,7 +34,7 @@ std::string value_for(const ManualMark& mark, const std::string& earlier) {
 
 using MarkValues = std::map<std::string, std::string>;  // by item
 
-// How many of the cells are as these marks would have been exported, or -1 if the total is not theirs.
+// Returns how many of `cells` agree with `marks`, or -1 if `marks` could not have given the exported total.
 int64_t likeness(const Assignment& assignment, MarkValues marks, const ExportedSums& sums,
                  const std::vector<ManualMark>& cells) {
   std::optional<Points> sum;
@@ -108,7 +108,7 @@ size_t set_marks(Plan& plan, const Assignment& assignment, const std::vector<Mar
   for (const auto& [user, mark, as_of] : entries) {
     plan.as_of = as_of ? as_of : usual;
     const Fact own{FactKind::mark, assignment.id, user.id, mark.item};
-    // A team-mate's untouched row in a sheet must not undo the one that was edited.
+    // Skip an unchanged entry, so that a team-mate's untouched row in a sheet does not undo an edited row.
     if (const std::string seen = plan.seen(own); value_for(mark, seen) == seen) {
       if (std::ranges::count(item_names(assignment), mark.item) == 0) check_mark(assignment, user, mark);
       if (!given.contains(own)) plan.set(own, seen);

@@ -16,7 +16,7 @@ class MarksSheet {
   MarksSheet(Plan& plan, const Assignment& assignment, const sheets::SheetFile& file)
       : plan_(plan), assignment_(assignment), given_(read_user_sheet(plan.course(), file)) {
     for (std::string& heading : sheet_.rows[sheet_.header])
-      heading = heading.substr(0, heading.find(" ("));  // "Style (5)"
+      heading = heading.substr(0, heading.find(" ("));  // "Style (5)" becomes "Style"
     for (const std::string& item : item_names(assignment)) {
       columns_.push_back({item, sheet_.column({item}), sheet_.column({item + " comment"})});
       if (!columns_.back().points && item != kAdjustment)
@@ -89,7 +89,7 @@ class MarksSheet {
           fmt::format("{}'s comment on {} has no points beside it, and was not kept.", user.name, now.item));
   }
 
-  // An empty cell has no points, and keeps its comment.
+  // Returns the row's mark for each item. An empty cell gives a mark with no points and `keeps_comment` set.
   std::vector<ManualMark> marks_in(size_t row) const {
     std::vector<ManualMark> marks;
     for (const auto& [item, points, comment] : columns_) {
@@ -122,7 +122,7 @@ class MarksSheet {
   UserSheet given_;
   sheets::Sheet& sheet_ = given_.sheet;
   std::vector<Columns> columns_;
-  Exported exported_;  // none unless it is a sheet of ours
+  Exported exported_;  // these columns are unset unless heapgrade exported the sheet
 };
 
 }  // namespace

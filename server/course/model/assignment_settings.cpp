@@ -10,7 +10,8 @@
 namespace heapgrade::course {
 namespace {
 
-// Items end at a comma or a semicolon, but not at the comma of "2,5".
+// Removes and returns the first item of `list`. An item ends at a comma or a semicolon, but not at a decimal
+// comma such as the one in "2,5".
 std::string_view take_item(std::string_view& list) {
   size_t end = list.find_first_of(",;");
   while (end != std::string_view::npos && list[end] == ',' &&

@@ -1,5 +1,6 @@
-// One row for each setting of an assignment. The API's fields, the command's options, the form's controls and
-// the check on moved grades all come from this table, so a new setting is a member of Rules and a row here.
+// The table of an assignment's settings, with one row for each. The API's fields, the command's options, the
+// form's controls and the check for changed grades all come from this table. To add a setting, add a member
+// to Rules and a row to the table.
 #pragma once
 
 #include "server/course/model/setting_reader.hpp"
@@ -22,11 +23,11 @@ struct SettingControl {
   Kind kind;
   const char* label;
   const char* hint = "";
-  // Each value and its label. The first is the default.
+  // The values of a choice, each with its label. The first is the default.
   std::vector<std::pair<const char*, const char*>> choices;
 };
 
-// What a row's parser works with.
+// The arguments to a setting's `parse` function, which reads from `reader` and writes to `rules`.
 struct SettingParse {
   SettingReader& reader;
   const char* name;
@@ -37,7 +38,8 @@ struct SettingParse {
 struct AssignmentSetting : SettingHelp {
   void (*parse)(const SettingParse&);
   SettingControl control;
-  // Where the setting's time is kept, if it can have one. That time moves with the course's time zone.
+  // The member of Rules that holds the setting's time, if it can have one. That time is adjusted when the
+  // course's time zone changes.
   std::optional<store::Time> Rules::* time = nullptr;
 };
 

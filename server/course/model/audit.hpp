@@ -1,3 +1,4 @@
+// Writes entries to a course's audit log, which records who changed what.
 #pragma once
 
 #include "server/course/model/course.hpp"
@@ -8,12 +9,12 @@ struct AuditEntry {
   std::string actor;
   std::string action;
   std::string assignment;
-  std::string subject;  // the user concerned
+  std::string subject;  // the user whom the action affected
   std::string detail;
-  int64_t change = 0;  // the number by which it can be undone
+  int64_t change = 0;  // the number of the change, by which it can be undone
 };
 
-// Belongs in the transaction that makes the change, so that neither exists without the other.
+// Call this in the transaction that makes the change, so that the change and its entry are stored together.
 inline void audit(Course& course, const AuditEntry& entry) {
   course.database().write([&](store::Connection& connection) {
     connection.run("add_audit", {course.id(), entry.change, store::time_now(), entry.actor, entry.action,

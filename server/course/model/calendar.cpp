@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 using std::chrono::floor;
 using std::chrono::seconds;
 
-// The system's zone files list changes of the clocks no further than 2037.
+// The system's time zone files list clock changes only up to 2037.
 constexpr date::year kFirstYear{2000};
 constexpr date::year kLastYear{2037};
 
@@ -22,8 +22,9 @@ bool is_listed_year(date::year year) {
   return year >= kFirstYear && year <= kLastYear;
 }
 
-// A time with an offset is stored and shown with the course's offset instead, and must still be readable. So
-// it is judged as an instant, with a day to spare for any zone, and two years for extensions and late days.
+// Returns whether a time is in the supported years. A time with an offset is stored and shown with the
+// course's offset instead, and must still parse in that form. It is therefore checked as an instant, with a
+// margin of one day for any zone, and of two years for extensions and late days.
 bool is_in_range(const TypedTime& typed) {
   if (!typed.offset) return is_listed_year(date::year(static_cast<int>(typed.date.year())));
   const auto instant = std::chrono::sys_days(typed.date) + typed.clock - *typed.offset;
@@ -35,7 +36,8 @@ bool ends_its_minute(store::Time time) {
   return floor<seconds>(time).time_since_epoch() % 1min == 59s;
 }
 
-// A time that the clocks skip or repeat falls in the student's favour.
+// Converts a clock reading to an instant. If the clocks skip or repeat that reading, the later of the
+// possible instants is used, which favours the student.
 store::Time instant_of(const date::time_zone& zone, date::local_time<std::chrono::milliseconds> reading) {
   const date::local_info info = zone.get_info(reading);
   const seconds offset = info.result == date::local_info::ambiguous ? info.second.offset : info.first.offset;
@@ -46,7 +48,7 @@ store::Time instant_of(const date::time_zone& zone, date::local_time<std::chrono
 
 Calendar::Calendar(const std::string& zone, DateOrder order) : order_(order) {
   try {
-    // A name such as EST is a fixed offset, which would put every summer deadline an hour out.
+    // A name such as EST is refused: it is a fixed offset, which would make summer deadlines an hour wrong.
     zone_ = date::locate_zone(zone == "UTC" || zone.find('/') != std::string::npos ? zone : "?");
   } catch (const std::runtime_error&) {
     throw InputError(
@@ -77,7 +79,7 @@ store::Time Calendar::parse_deadline(std::string_view text) const {
   return read(text, 24h - 1s, 59s);
 }
 
-// The last two are added to a time that is given only to the day, or to the minute.
+// `for_day` is added to a date that has no time of day, and `for_minute` to a time that has no seconds.
 store::Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) const {
   const std::string shown = printable_line(trim(text), 60);
   const auto typed = read_typed_time(shown, order_);

@@ -57,7 +57,7 @@ std::string Course::secret_seed() {
   return database().read("course_by_id", {id_}).at(0).text("secret_seed");
 }
 
-// No name begins with a space.
+// No name begins with a space, so other courses' keys cannot clash with the first course's plain names.
 std::string Course::key_for(const std::string& name) const {
   return id_ == kFirstCourse ? name : fmt::format(" {} {}", id_, name);
 }
@@ -136,7 +136,7 @@ std::shared_ptr<const LoadedLab> Course::loaded_lab(const Assignment& assignment
     std::vector<Trace> traces =
         traces_for(assignment.seed_name, lab, store::load_files(database(), assignment.hidden_files));
     loaded = std::make_shared<const LoadedLab>(LoadedLab{std::move(lab), std::move(traces)});
-  } catch (const InputError& error) {  // not the caller's input, and it may quote a hidden trace
+  } catch (const InputError& error) {  // not the caller's fault, and the message may quote a hidden trace
     throw std::runtime_error(
         fmt::format("the stored assignment {} does not load: {}", assignment.name, error.what()));
   }

@@ -57,7 +57,7 @@ void Installation::add_course(const std::string& name, const std::function<void(
     const auto added = connection.run("add_course", {lowercase(name), random_hex(32)});
     if (added.empty())
       throw Refusal(Refusal::conflict, fmt::format("There is already a course called {}.", name), {"name"});
-    // It is not kept, since the transaction may yet be undone.
+    // This Course is not added to `courses_`, because the transaction may still be rolled back.
     Course course(*this, added[0].integer("id"), lowercase(name));
     fill(course);
   });

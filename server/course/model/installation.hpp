@@ -1,3 +1,4 @@
+// An installation is the set of courses on one server, which share a database and a cache.
 #pragma once
 
 #include "server/course/model/course.hpp"
@@ -6,24 +7,25 @@ namespace heapgrade::course {
 
 constexpr size_t kMaxCourses = 1000;
 
-// One database, and the courses in it. Safe to share between threads.
+// Owns the database and a Course object for each course in use. Safe to share between threads.
 class Installation {
  public:
-  // With its first course. Returns false if there is one there already.
+  // Creates an installation with its first course. Returns false if `location` already holds one.
   static bool create(const store::Location& location);
   explicit Installation(const store::Location& location);
 
   store::Database& database() { return database_; }
   Cache& cache() { return cache_; }
 
-  // The one that is meant where none is named.
+  // Returns the default course, which is used when no course is named.
   Course& first() { return course(kFirstCourse); }
   Course& course(int64_t id);
-  // An empty name is the first's. Throws a Refusal if there is none.
+  // Returns the first course if `name` is empty. Throws a Refusal if no course has that name.
   Course& course_called(const std::string& name);
   std::vector<Course*> courses();
 
-  // Makes an empty course, which `fill` may add to in the same transaction. Throws InputError.
+  // Creates an empty course, and calls `fill` on it in the same transaction. Throws InputError if the name is
+  // invalid or taken, or if there are too many courses.
   void add_course(const std::string& name, const std::function<void(Course&)>& fill);
 
  private:

@@ -1,3 +1,4 @@
+// The exception for a request that the course does not allow.
 #pragma once
 
 #include <chrono>
@@ -6,8 +7,8 @@
 
 namespace heapgrade::course {
 
-// Input that is well formed, but that the course's rules or state do not allow. `why` is the kind of
-// error, and its values are HTTP's.
+// Thrown for input that is well formed, but that the course's rules or state do not allow. `why` is the kind
+// of error, and its values are HTTP status codes.
 class Refusal : public InputError {
  public:
   enum Why : uint16_t {

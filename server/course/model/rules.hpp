@@ -1,4 +1,5 @@
-// The settings of a course and of an assignment. They are stored, shown and changed as text.
+// The settings of a course and of an assignment, and the deadlines that follow from them. Settings are
+// stored, shown and changed as text, and are parsed into CourseRules and Rules.
 #pragma once
 
 #include <optional>
@@ -11,17 +12,18 @@
 
 namespace heapgrade::course {
 
-// Hundredths of a point, so that sums are exact.
+// Points are counted in hundredths, so that sums are exact.
 using Points = int64_t;
 Points to_points(double number);
 double to_number(Points points);
-// `what` names it in the InputError.
+// Parses a number from `low` to `high`. Otherwise throws an InputError for `field` that calls the value
+// `what`.
 Points parse_points(const std::string& text, const std::string& field, std::string_view what, double low,
                     double high);
 
-// "7.5"
+// Formats points without trailing zeros, as in "7.5".
 std::string points_text(Points points);
-// A whole number, as people write them.
+// Parses a whole number as people write it, such as "1,000". Returns nullopt for anything else.
 std::optional<int64_t> parse_count(const std::string& text);
 
 // Whether a change to a setting can change anyone's grade, so that grades must be compared before and after
@@ -73,28 +75,30 @@ struct Rules {
 };
 
 std::span<const SettingHelp> course_settings();
-// These come from the table in assignment_settings.cpp, which `read_rules` follows too.
+// Lists an assignment's settings from the table in assignment_settings.cpp, which `read_rules` also uses.
 std::span<const SettingHelp> assignment_settings();
 
-// A value that is empty or "none" means the default. The result's `text` leaves those out, and has the rest
-// in one spelling. These throw InputError, naming the setting.
+// Both functions parse settings, and throw an InputError that names the first invalid one. A value that is
+// empty or "none" means the default. The result's `text` omits those, and has the rest in canonical form.
 CourseRules read_course_rules(const Settings& text);
 Rules read_rules(const Settings& text, const Calendar& calendar);
 
-// What `read` finds wrong, by setting. Each that it refuses is left out in turn, to find the next.
+// Returns the errors that `read` throws, keyed by setting. Each invalid setting is removed in turn, so that
+// `read` can find the next.
 Settings errors_in(Settings text, const std::function<void(const Settings&)>& read);
 
-// An assignment's times for someone who may have an extension.
+// An assignment's deadlines for one student or team, including any extension.
 struct Deadline {
   std::optional<store::Time> due;
   std::optional<store::Time> last;  // the last second in which work is accepted
   bool is_extended = false;
-  std::chrono::minutes slack{};  // by which either may be missed
+  std::chrono::minutes slack{};  // the time by which `due` or `last` may be missed
 };
 Deadline deadline_for(const Rules& rules, const Calendar& calendar, store::Time extension = {});
 bool is_past(std::optional<store::Time> second, store::Time now);
 bool is_released(const Rules& rules, const Deadline& deadline, store::Time now);
-// None if they are shown at once, or not until staff say so.
+// Returns when hidden results and marks are released, or nullopt if that is at once or only when staff
+// decide.
 std::optional<store::Time> release_time(const Rules& rules, const Deadline& deadline);
 
 }  // namespace heapgrade::course

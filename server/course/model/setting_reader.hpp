@@ -1,5 +1,5 @@
-// Reads the text of settings as values, and rewrites each in its one spelling. A value that cannot be read
-// throws an InputError that names its setting.
+// Parses the text of settings into values, and rewrites the text in canonical form. A value that cannot be
+// parsed throws an InputError that names its setting.
 #pragma once
 
 #include "server/course/model/rules.hpp"

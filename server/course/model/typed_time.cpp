@@ -20,7 +20,7 @@ constexpr std::array<std::string_view, 12> kMonths{"January",   "February", "Mar
 constexpr std::array<std::string_view, 7> kWeekdays{"Sunday",   "Monday", "Tuesday", "Wednesday",
                                                     "Thursday", "Friday", "Saturday"};
 
-// The position of the name that `word` begins, if it has three letters or more.
+// Returns the index of the name that starts with `word`, which must have at least three letters.
 std::optional<unsigned> position_among(std::span<const std::string_view> names, const std::string& word) {
   for (unsigned i = 0; i < names.size() && word.size() >= 3; ++i) {
     if (lowercase(names[i]).starts_with(word)) return i;
@@ -42,7 +42,8 @@ std::vector<std::string> words_and_numbers(const std::string& text) {
   return parts;
 }
 
-// Takes the time of day, with any zone after it, out of `text`. Returns false if it is no time.
+// Moves any time of day, and any zone after it, from `text` into `time`. Returns false if that time is
+// invalid.
 bool take_clock(std::string& text, TypedTime& time) {
   static const sheets::Regex clock(
       R"((^|[ ,t])(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?(?: ?([ap])\.?m\b\.?)?| ?([ap])\.?m\b\.?))"
@@ -75,7 +76,7 @@ chrono::year_month_day date_of(int year, int month, int day) {
   return chrono::year(year) / month / day;
 }
 
-// Both of `first` and `second` are numbers, and the year came after them.
+// Reads a date such as 3/5/2027, in which `first` and `second` are the day and the month in either order.
 chrono::year_month_day in_either_order(int first, int second, int year, DateOrder order,
                                        const std::string& text) {
   const auto month_first = date_of(year, first, second);
@@ -107,7 +108,7 @@ chrono::year_month_day read_date(const std::vector<std::string>& parts, DateOrde
   const int first = number_in(numbers.front());
   const int last = number_in(numbers.back());
   const bool year_is_first = numbers.front().size() == 4;
-  // A spreadsheet shortens the year, but 26-03-04 may as well have it first.
+  // Spreadsheets write two-digit years last. One is refused in a date like 26-03-04, where it could be first.
   const bool is_short = numbers.back().size() == 2 && (month || text.find('-') == std::string::npos);
   if (!year_is_first && numbers.back().size() != 4 && !is_short) return {};
   const int year = year_is_first ? first : is_short ? 2000 + last : last;

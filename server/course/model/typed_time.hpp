@@ -1,6 +1,5 @@
+// Parses dates and times in the many forms in which people type them.
 #pragma once
-
-// Dates and times as people type them.
 
 #include <chrono>
 #include <optional>
@@ -8,7 +7,7 @@
 
 namespace heapgrade::course {
 
-// How to read 3/5/2027.
+// Whether a date such as 3/5/2027 has the month or the day first.
 enum class DateOrder : uint8_t { unknown, month_first, day_first };
 
 struct TypedTime {
@@ -18,10 +17,10 @@ struct TypedTime {
   std::chrono::seconds clock{};
   Precision precision = Precision::day;
   std::optional<std::chrono::minutes> offset;
-  std::string zone;  // such as "est", if one was named
+  std::string zone;  // a zone abbreviation such as "est", if the text had one
 };
 
-// Nothing if it is no date. Throws InputError if it could be either of two, or contradicts itself.
+// Returns nullopt if `text` is not a date. Throws InputError if it is ambiguous or contradicts itself.
 std::optional<TypedTime> read_typed_time(const std::string& text, DateOrder order);
 
 }  // namespace heapgrade::course

@@ -62,7 +62,7 @@ std::vector<std::string> User::sections() const {
   return names;
 }
 
-// A section's own name may have a comma or an "and" in it.
+// A section's own name may contain a comma or "and", so `wanted` is split in the same way before comparing.
 bool User::is_in_section(const std::string& wanted) const {
   const auto between_commas = [](const User& user) {
     return "," + lowercase(join(user.sections(), ",")) + ",";
@@ -75,7 +75,7 @@ std::vector<User> all_users(Course& course) {
   std::vector<User> users;
   course.database().read_each("all_users", {course.id()},
                               [&](const store::Row& row) { users.push_back(read_user(row)); });
-  // A user is too large to be worth moving more than once.
+  // Sort pointers, because a User is large and should be moved only once.
   std::vector<User*> order;
   order.reserve(users.size());
   for (User& user : users) order.push_back(&user);

@@ -42,7 +42,7 @@ void check_not_due(const Deadline& deadline) {
     throw Refusal(Refusal::forbidden, "Teams cannot change after the due time. Ask the course staff.");
 }
 
-// So that parting from `mate` takes nothing out of the grade of `user`.
+// Lets `user` keep the submissions and extension of `mate`, so that separating them cannot lower the grade.
 void keep_share(Plan& plan, const Assignment& assignment, int64_t user, int64_t mate) {
   const Fact kept{FactKind::kept, assignment.id, user};
   const std::vector<std::string> earlier = split_words(plan.planned(kept));
@@ -71,7 +71,7 @@ void keep_shares(Plan& plan, const Assignment& assignment, const Teams& before, 
   }
 }
 
-// A team's name that differs from another only in case is that team's.
+// Corrects the spelling of any team name that differs from an existing one only in letter case.
 std::vector<std::pair<User, std::string>> in_one_spelling(Plan& plan, const Teams& teams,
                                                           std::vector<std::pair<User, std::string>> places) {
   std::set<std::string> stored;
@@ -93,7 +93,8 @@ std::vector<std::pair<User, std::string>> in_one_spelling(Plan& plan, const Team
   return places;
 }
 
-// A mark goes to the team of the time.
+// Warns if the members of a changed team have different marks. A mark is shared only among those who were in
+// the team when it was given.
 void warn_of_unshared_marks(Plan& plan, const Assignment& assignment, const Teams& before,
                             const Teams& after) {
   std::map<std::string, std::vector<int64_t>> members;
@@ -235,7 +236,7 @@ void join_team(Plan& plan, const Assignment& assignment, const User& user, const
       });
   if (member == teams.end())
     throw Refusal(Refusal::not_found, "No team has that code. Ask a member to copy it again.", {"code"});
-  // Or someone with an extension could lend it to a team that is already late.
+  // The team's deadline is checked too, or a student could lend an extension to a team that is already late.
   check_not_due(group_of(plan.database(), assignment, member->first).deadline);
   if (seats_taken(teams, member->second.team) >= assignment.rules.team_size)
     throw Refusal(Refusal::conflict, "That team is full.");

@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::chrono::seconds kHashingPatience{2};
 
-// A hash takes 64 MiB and a core, so only one is worked out at a time.
+// Computing a hash takes 64 MiB and a core, so this lock allows only one at a time.
 std::unique_lock<std::timed_mutex> turn_to_hash() {
   static std::timed_mutex hashing;
   std::unique_lock turn(hashing, std::chrono::system_clock::now() + kHashingPatience);
@@ -80,7 +80,7 @@ void clear_password(Course& course, const std::string& actor, const User& user) 
 std::vector<User> places_with_password(store::Database& database, const std::string& login,
                                        const std::string& password) {
   if (password.size() > kMaxPasswordBytes) return {};
-  std::map<std::string, bool> fits;  // by hash, which places often share
+  std::map<std::string, bool> fits;  // results by hash, since enrolments often share a hash
   std::vector<User> places;
   for (const store::Row& row : database.read("users_by_login", {lowercase(printable_line(login))})) {
     const std::string& hash = row.text("password");
@@ -88,7 +88,7 @@ std::vector<User> places_with_password(store::Database& database, const std::str
     if (!fits.contains(hash)) fits[hash] = password_fits(hash, password);
     if (fits[hash]) places.push_back(read_user(row));
   }
-  if (fits.empty()) password_hash(password);  // so that the time taken does not tell who has one
+  if (fits.empty()) password_hash(password);  // so that timing does not reveal who has a password
   return places;
 }
 

@@ -1,8 +1,8 @@
+// Sets and checks passwords. A person has one login, and may give it one password. The hash is stored with
+// each enrolment, and is written only to the enrolments that the person is signed in to when they set it.
+// Staff can always sign in as a student of their own course, so this rule keeps them out of the student's
+// other courses.
 #pragma once
-
-// A person has one login, and may give it one password. Its hash is kept with each of their places, and goes
-// only to those that they are signed in to when they set it. Staff can always get into a student's place in
-// their own course, so that is what keeps them out of the student's other courses.
 
 #include "server/course/people/tokens.hpp"
 
@@ -11,13 +11,14 @@ namespace heapgrade::course {
 constexpr size_t kMinPasswordLength = 10;
 constexpr size_t kMaxPasswordBytes = 256;
 
-// The caller's places in every course that their session or token proves.
+// Returns the caller's enrolments in every course to which their session or token gives access.
 std::vector<Caller> proven_places(store::Database& database, const Caller& caller);
-// For each of those. Their other sessions end. Throws InputError.
+// Sets the password for each enrolment that `proven_places` returns, and ends those enrolments' other
+// sessions. Throws InputError if the password is too short, too long or the same as the login.
 void set_password(Course& course, const Caller& caller, const std::string& password);
-// Takes the password away in this course alone, and ends the user's sessions in it.
+// Removes the password in this course only, and ends the user's sessions in this course.
 void clear_password(Course& course, const std::string& actor, const User& user);
-// The places that this login and password open, active or not.
+// Returns the enrolments, active or not, that have this login and password.
 std::vector<User> places_with_password(store::Database& database, const std::string& login,
                                        const std::string& password);
 

@@ -19,7 +19,8 @@ sheets::Sheet read_people(const sheets::SheetFile& file) {
       "a column such as Login, Username, Email or Student ID");
 }
 
-// Canvas adds rows for points and for grades that are not yet posted, and a student of its own.
+// Returns whether a row is not a real person. Canvas adds rows for points and for unposted grades, and a test
+// student.
 bool is_nobody(const sheets::Sheet& sheet, size_t row, const sheets::Person& person) {
   return sheets::is_points_row(sheet, row) || fold_name(person.full_name) == "student test" ||
          (person.full_name + person.login + person.email + person.student_id + person.lms_id).empty();
@@ -29,7 +30,8 @@ bool begins_with_any(const std::string& folded, std::initializer_list<std::strin
   return std::ranges::any_of(starts, [&](std::string_view start) { return folded.starts_with(start); });
 }
 
-// Nothing for someone who neither does the work nor marks it. Canvas writes StudentEnrollment.
+// Translates an LMS's name for a role, such as Canvas's StudentEnrollment. Returns nullopt for someone who
+// neither does the work nor marks it.
 std::optional<Role> role_called(const std::string& word) {
   std::string folded = fold_name(word);
   if (folded.ends_with("enrollment")) folded.resize(folded.size() - 10);
@@ -49,7 +51,7 @@ bool has_left(const std::string& status) {
                                   "not enrol", "deregist", "wait"});
 }
 
-// The name that a batch made up for a student whose login it did not know.
+// Returns whether the user's name was made up by a batch upload that did not know their login.
 bool has_stand_in_name(const User& user) {
   return !user.lms_id.empty() && user.name.ends_with("_" + user.lms_id);
 }
@@ -82,7 +84,7 @@ class RosterImport {
   }
 
  private:
-  // One person, who may have a row for each of their sections.
+  // One person in the roster, who may have a row for each of their sections.
   struct Entry {
     size_t row = 0;
     const User* known = nullptr;
@@ -97,7 +99,7 @@ class RosterImport {
     }
   }
 
-  // A name alone is not enough here: two students can share one.
+  // Finds an existing user by login, email or id. Full names are not used, since two students can share one.
   const User* find_known(const sheets::Person& person, const std::string& name) const {
     auto found = directory_.find({.login = name});
     if (!found)
@@ -117,7 +119,7 @@ class RosterImport {
     fill(user.email, person.email);
     fill(user.lms_id, person.lms_id);
     fill(user.section, sheet_.cell(row, section_));
-    // A spreadsheet may have dropped the leading zeros that we already have.
+    // Keep the stored id if the sheet's is the same but for leading zeros, which spreadsheets drop.
     if (!user.student_id.ends_with("0" + person.student_id)) fill(user.student_id, person.student_id);
     const std::string status = fold_name(sheet_.cell(row, status_));
     user.active = !has_left(status);

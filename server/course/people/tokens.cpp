@@ -23,7 +23,7 @@ std::string hash_of(std::string_view secret) {
   return Digest().add(secret).hex();
 }
 
-// A session is found by its browser's secret, and has no use for one of its own.
+// Stores a new token. A session is looked up by its browser's secret, so its own secret is never used.
 Token add_token(store::Connection& connection, const User& user, TokenKind kind, const std::string& label,
                 int64_t parent = 0, const std::string& browser = {}) {
   Token token{0, kind, label, store::time_now(), "hg_" + random_hex(24)};
@@ -135,7 +135,7 @@ std::optional<std::string> why_not_admitted(Course& course, std::string_view sec
   return std::nullopt;
 }
 
-// The secret changes, so that knowing the old one gives nobody the new sessions.
+// The browser gets a new secret, so that someone who knows the old one cannot use the new sessions.
 std::optional<std::string> start_session(store::Database& database, const std::vector<Caller>& callers,
                                          const std::string& old) {
   std::optional<std::string> secret;

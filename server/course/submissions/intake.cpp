@@ -121,7 +121,7 @@ std::string plan_submission(Plan& plan, const Assignment& assignment, const User
 User enrol_from(Plan& plan, const batch::HandIn& hand_in, const sheets::Person& person) {
   std::string name = hand_in.student;
   for (const std::string& id : {person.email, person.alias, person.login}) name = id.empty() ? name : id;
-  // Work must not go to someone who only shares a name with its sender.
+  // Work must not go to an existing user who only shares a name with its sender.
   if (find_user(plan.course(), name))
     throw InputError(fmt::format("there is a user called {}, whose ids are not its sender's", name));
   return add_user(plan, {.name = name,
@@ -131,7 +131,7 @@ User enrol_from(Plan& plan, const batch::HandIn& hand_in, const sheets::Person& 
                          .lms_id = person.lms_id});
 }
 
-// Takes in one download's work.
+// Matches the hand-ins of one download to users, and stores them as submissions.
 class BatchIntake {
  public:
   BatchIntake(Plan& plan, const Assignment& assignment, BatchTerms terms)
@@ -175,14 +175,14 @@ class BatchIntake {
     return all;
   }
 
-  // A team shares its submissions, so one member stands for it.
+  // Returns the users under whom to store a hand-in. A team shares its submissions, so one member is enough.
   std::vector<User> owners_of(const batch::HandIn& hand_in, const sheets::Person& person) {
     const std::vector<size_t> found = directory_.find_all(person);
     if (found.empty()) return {stranger(hand_in, person)};
     std::vector<User> owners;
     std::set<std::string> teams;
     for (const size_t user : found) {
-      // Two hand-ins that match one user are namesakes, one of whom is not in the roster.
+      // If two hand-ins match one user, their senders share a name and one of them is not in the roster.
       if (claims_[user] > 1)
         throw InputError(fmt::format("it matches {}, and so does other work", users_[user].name));
       const std::string& team = groups_[user].team;
@@ -200,8 +200,8 @@ class BatchIntake {
     return enrol_from(plan_, hand_in, person);
   }
 
-  // Nothing if it was on time. Canvas says only that work was late, so that is taken to be by the least
-  // amount.
+  // Returns when late work was sent, or nullopt if it was on time. Canvas says only that work was late, so
+  // such work is assumed to be one second late.
   std::optional<store::Time> late_arrival(const batch::HandIn& hand_in) const {
     const Deadline deadline = deadline_for(assignment_.rules, assignment_.calendar());
     if (!deadline.due) return std::nullopt;
@@ -210,12 +210,13 @@ class BatchIntake {
     try {
       if (!hand_in.sent_at.empty()) sent = assignment_.calendar().parse(hand_in.sent_at);
     } catch (const InputError&) {
-      if (terms_.late_policy) throw;  // otherwise the time does not matter
+      if (terms_.late_policy) throw;  // without the late policy, the time does not matter
     }
     return sent && days_late(assignment_, deadline, *sent) > 0 ? sent : std::nullopt;
   }
 
-  // Under the late policy an attempt that came too late gives way to the last that did not.
+  // Under the late policy, if the newest attempt came after the last time for handing in, returns the latest
+  // attempt that did not.
   std::optional<batch::HandIn> earlier_one_that_counts(const User& user, const batch::HandIn& hand_in) {
     if (!terms_.late_policy || hand_in.sent_at.empty()) return std::nullopt;
     const Deadline deadline = group_of(plan_.database(), assignment_, user.id).deadline;
@@ -292,8 +293,8 @@ class BatchIntake {
   BatchReceipt receipt_;
 };
 
-// Tells the sender at once if there is nothing to grade. If the check itself fails, as when the unpacker
-// dies, the upload is still stored, and a worker tries again.
+// Throws InputError if there is nothing to grade, so that the sender learns of it at once. If the check
+// itself fails, as when the unpacker dies, the upload is still stored and a worker tries again.
 void refuse_if_ungradable(const SubmissionRules& rules, const FileSet& files) {
   try {
     open_submission(rules, files);

@@ -32,7 +32,7 @@ std::string late_note(const Assignment& assignment, int64_t days) {
                             assignment.course.grace_days > 0 ? " that your grace days do not cover" : "");
 }
 
-// Empty unless a regrade moved the score that this caller sees.
+// Returns a note if a regrade changed the score that this caller sees, and otherwise an empty string.
 std::string regrade_note(store::Database& database, const VisibleSubmission& visible) {
   const Receipt& receipt = visible.receipt;
   if (receipt.round == 0) return {};
@@ -104,7 +104,7 @@ int64_t days_late(const Assignment& assignment, const Deadline& deadline, const 
 VisibleSubmission find_submission(Course& course, const Caller& caller, const std::string& public_id) {
   for (Receipt& receipt : to_receipts(course.database().read("receipt_by_public_id", {public_id}))) {
     Assignment assignment = course.find_assignment(receipt.assignment).value_or(Assignment{});
-    if (assignment.id != receipt.assignment_id) break;  // it is another course's
+    if (assignment.id != receipt.assignment_id) break;  // the submission belongs to another course
     Group group = group_of(course.database(), assignment, receipt.user_id);
     if (caller.kind == TokenKind::submit && receipt.token_id != caller.token_id) break;
     if (!caller.user.is_staff() && !group.members.contains(caller.user.id)) {
@@ -129,7 +129,7 @@ Progress view_report(store::Database& database, const VisibleSubmission& visible
   Progress progress{{.lab = visible.assignment.lab_name, .status = Status::queued}};
   Report& report = progress.report;
   if (receipt.status == Status::queued) {
-    bool running = true;  // if the job has gone, it finished a moment ago
+    bool running = true;  // if the job is gone, it finished a moment ago
     for (const store::Row& row : database.read("place_in_queue", {receipt.id, store::time_now()})) {
       running = row.flag("running");
       progress.ahead = row.integer("ahead");
@@ -158,7 +158,8 @@ void compare_with_previous(store::Database& database, const VisibleSubmission& v
            "previous_report", {visible.assignment.id, receipt.user_id, receipt.id, visible.only_token})) {
     Report previous = as_seen(visible, row);
     previous.id = row.text("public_id");
-    // Otherwise the difference might be the lab's.
+    // Reports from different versions of the lab are not compared, since the lab could explain the
+    // difference.
     if (previous.lab_version == report.lab_version)
       report.previous = formats::changes_between(previous, report);
   }

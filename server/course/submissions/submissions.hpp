@@ -1,4 +1,4 @@
-// Stored submissions and their results, and who may see what of them.
+// Reads stored submissions, records their results, and decides how much of each a caller may see.
 #pragma once
 
 #include "grader/core/report/report.hpp"
@@ -8,7 +8,7 @@
 
 namespace heapgrade::course {
 
-// A submission, with the outline of the result that stands.
+// A stored submission, with a summary of its current result.
 struct Receipt {
   int64_t id = 0;
   std::string public_id;
@@ -16,7 +16,7 @@ struct Receipt {
   int64_t user_id = 0;
   std::string user;
   store::Time received_at;
-  std::string files;  // their digest
+  std::string files;  // the digest of the submitted files
   std::string commit;
   int64_t token_id = 0;
   bool from_batch = false;
@@ -28,53 +28,53 @@ struct Receipt {
   std::vector<std::string> mistakes;
   bool flagged = false;
   store::Time graded_at;
-  std::string excluded;  // why it does not count
+  std::string excluded;  // why the submission does not count; empty if it counts
   int64_t course_id = 0;
   int64_t assignment_id = 0;
 
   bool has_score() const { return status != Status::queued && status != Status::internal_error; }
 
-  // Failing to compile, or a failure of ours, costs nothing.
+  // A submission that does not compile, or on which the grader itself fails, uses none of the quota.
   bool uses_quota() const {
     return !from_batch && excluded.empty() && (status == Status::queued || status == Status::graded);
   }
 };
 
 std::vector<Receipt> to_receipts(const std::vector<store::Row>& rows);
-// The newest first.
+// Returns the submissions of all the group's members, newest first.
 std::vector<Receipt> receipts_of(store::Database& database, const Assignment& assignment, const Group& group);
 
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, store::Time received);
-// What staff upload for a student has the LMS's lateness, not ours.
+// Returns 0 for a `from_batch` submission: staff uploaded it, and any lateness is left to the LMS.
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt);
 
-// A submission as one caller may see it.
+// A submission, and how much of it one caller may see.
 struct VisibleSubmission {
   Receipt receipt;
   Assignment assignment;
   Deadline deadline;
-  bool whole = false;  // staff see all of it
+  bool whole = false;  // whether the caller sees the unredacted report, as staff do
   bool released = false;
-  int64_t only_token = 0;  // set if the caller may see only what this token sent
+  int64_t only_token = 0;  // if not 0, the caller may see only submissions sent with this token
 };
-// Someone else's submission looks the same as none: both throw a Refusal.
+// Throws the same Refusal whether the submission does not exist or the caller may not see it.
 VisibleSubmission find_submission(Course& course, const Caller& caller, const std::string& public_id);
 
 struct Progress {
   Report report;
-  int64_t ahead = 0;  // jobs that wait before it, while it is queued
+  int64_t ahead = 0;  // the number of jobs ahead of the submission, while it is queued
   store::Time graded_at;
 };
 Progress view_report(store::Database& database, const VisibleSubmission& visible);
 
-// Adds how the report differs from that of its sender's previous submission, if one was graded.
+// Adds to `report` how it differs from the report on the sender's previous submission, if one was graded.
 void compare_with_previous(store::Database& database, const VisibleSubmission& visible, Report& report);
 
-// Belongs in the transaction that finishes the job. A failure of ours never replaces an earlier result.
+// Stores a job's result. Call this in the transaction that finishes the job. A failure of the grader never
+// replaces an earlier result.
 void record_result(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                    const Report& report, const Assignment& graded_for);
-// Completes a result that was recorded as `explaining`. Nothing of it changes but its minimal traces and
-// suspects.
+// Completes a result that was recorded as `explaining`. Only its minimal traces and suspects change.
 void record_explanation(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                         const Report& explained);
 
