@@ -20,8 +20,7 @@ struct ClassSummary {
   double max_score = 0;
   double mean = 0;
   double median = 0;
-  std::array<size_t, 10>
-      tenths{};  // the number of students in each tenth of the range; the last is unbounded
+  std::array<size_t, 10> tenths{};  // students in each tenth of the range; the last has no upper limit
   std::vector<std::pair<std::string, size_t>> mistakes;  // each with its number of students, commonest first
 };
 

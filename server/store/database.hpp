@@ -5,9 +5,9 @@
 // Dialect and binds its parameters. After a commit, `write` passes the topics that the transaction announced
 // to the listener. The job queue (jobs.hpp) is built on these calls.
 //
-// Every change happens inside `write`, and a nested `read` or `write` on the same thread joins the open
-// transaction. Values reach SQL only as bound parameters. By default, a commit is on disk before `write`
-// returns. A database from a newer release is refused and left untouched.
+// After creation, every change happens inside `write`, and a nested `read` or `write` on the same thread
+// joins the open transaction. Values reach SQL only as bound parameters. By default, a commit is on disk
+// before `write` returns. A database from a newer release is refused and left untouched.
 #pragma once
 
 #include <mutex>

@@ -1,9 +1,9 @@
 // Computes grades from results, times, teams and marks. Grades are never stored, so they cannot go stale.
 //
-// `work_out_grades` visits assignments in the order in which they are due. For each, `Marksheet::choose`
-// scores every submission of a student's team with `if_it_counted`, which applies grace days and the late
-// penalty, and picks the one that counts. `Grade::total` adds the marks given by hand (marks.hpp,
-// criteria.hpp), and `arithmetic_of` (policy_text.hpp) explains the sum to the student.
+// `work_out_grades` takes one assignment at a time. For each, `Marksheet::choose` scores every submission of
+// a student's team with `if_it_counted`, which applies grace days and the late penalty, and picks the one
+// that counts. `Grade::total` adds the marks given by hand (marks.hpp, criteria.hpp), and `arithmetic_of`
+// (policy_text.hpp) explains the sum to the student.
 //
 // A total is never below 0. Grace days go to earlier assignments first. Until results are released, a
 // student's view of a grade has only the public score and no marks.
