@@ -16,11 +16,11 @@
 namespace heapgrade::explain {
 namespace {
 
-// What the search for causes works from.
+// The graded submission that `find_causes` works from.
 struct Graded {
   const PluginUnderTest& subject;
   const ScoredSubmission& scored;
-  const std::vector<Outcome>& outcomes;  // the judge's, with their mistakes named
+  const std::vector<Outcome>& outcomes;  // the judge's outcomes, with their mistakes named
   const std::optional<Sources>& sources = scored.submission.sources;  // none for a prebuilt plugin
 };
 
@@ -44,8 +44,9 @@ void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Ca
   }
 }
 
-// A plugin's logging copy runs the same instructions, so it fails at the same operation. If it fails sooner,
-// that is the copy's doing: it cannot catch an exception, for example.
+// Returns true if the logged run failed where the original did. A plugin's logging copy runs the same
+// instructions, so an earlier failure is caused by the copy itself: it cannot catch an exception, for
+// example.
 bool fails_alike(const AccessLog& access_log, const Finding& finding) {
   return access_log.ops.size() == finding.op + 1 || finding.verdict == Verdict::timeout;
 }
@@ -134,7 +135,7 @@ Causes find_causes(const ScoredSubmission& scored, const NamedMistakes& mistakes
   } catch (const Cancelled&) {
     throw;
   } catch (const std::exception& error) {
-    // The log is the student's to forge, so it may make no sense. The minimal traces are still worth having.
+    // The student's code can forge the log, so analysing it may throw. The minimal traces are still returned.
     if (is_shortage(error)) throw;
   }
   return causes;

@@ -33,7 +33,7 @@ class Player {
   }
 
  private:
-  // Notes the operation that has just been played, and returns whether to go on.
+  // Records the operation that has just been played. Returns true if the trace should continue.
   bool add(std::optional<Finding> finding) {
     const size_t op = access_log_.ops.size();
     const Runner& runner = replay_.runner();
@@ -48,7 +48,7 @@ class Player {
     if (op > 0) note_blocks(access_log_.trace.ops[op - 1], played);
     access_log_.ops.push_back(std::move(played));
 
-    // A dump lab's payloads are filled after the dump.
+    // The dump is requested first, because a dump lab's payloads are filled only after the dump.
     if (!finding && dumps_) finding = replay_.ask(HG_DUMP);
     if (!finding) finding = replay_.check_heap(false);
     access_log_.finding = std::move(finding);

@@ -9,7 +9,7 @@
 namespace heapgrade::explain {
 namespace {
 
-// What addr2line says of this many fits in the output that it is allowed.
+// The most locations in one look-up, so that addr2line's output stays within its limit.
 constexpr size_t kMostCodes = 6000;
 
 }  // namespace
@@ -58,7 +58,7 @@ CallStack CodeMap::inlined_at(uint32_t code) const {
   return found == lines_.end() ? CallStack{} : found->second;
 }
 
-// The codes are far apart, since nearby ones are taken to be parts of one function.
+// Added codes are spaced far apart, because nearby codes are assumed to belong to one function.
 uint32_t CodeMap::add_place(const SourceLocation& place) {
   constexpr uint32_t kSpacing = 256;
   lines_[next_added_code_ += kSpacing] = {place};

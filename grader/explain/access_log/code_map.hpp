@@ -1,3 +1,4 @@
+// Translates the code locations and global addresses in an access log into names and source lines.
 #pragma once
 
 #include <map>
@@ -5,32 +6,32 @@
 
 namespace heapgrade::explain {
 
-// Names and source lines for the places in a watched plugin.
+// Holds the symbols and source lines of one watched plugin. A "code" is a location in the plugin's file.
 class CodeMap {
  public:
   CodeMap(const Plugin& plugin, const std::set<std::string>& own_files, std::stop_token stop)
       : plugin_(plugin), own_files_(own_files), stop_(std::move(stop)), symbols_(symbols_of(plugin, stop_)) {}
 
-  // Empty if there is none.
+  // Returns the name of the function that contains `code`, or an empty string if there is none.
   std::string function_at(uint32_t code) const;
-  // "free_lists+8", for an event's address.
+  // Names the variable at an event's address, as in "free_lists+8". Returns "" if there is none.
   std::string variable_at(uint64_t address) const;
 
-  // A place within the function of that name.
+  // Returns a code within the function called `name`, if the plugin has that symbol.
   std::optional<uint32_t> function_called(std::string_view name) const;
 
-  // It starts a program, so ask for many at once.
+  // Finds the source lines of `codes`. Each call starts addr2line, so ask for many codes at once.
   void look_up(const std::set<uint32_t>& codes);
-  // Nothing if that has not been looked up, or is not in the student's own files.
+  // Returns nothing if `code` has not been looked up, or is not in the student's own files.
   std::optional<SourceLocation> line_at(uint32_t code) const;
-  // The same, followed by the lines at which its function, and that one's caller and so on, were inlined.
+  // Returns the line of `code`, followed by each line at which it was inlined, innermost first.
   CallStack inlined_at(uint32_t code) const;
 
-  // Returns a code that stands for `place`, and for no instruction.
+  // Returns a new code that stands for `place` and belongs to no real instruction.
   uint32_t add_place(const SourceLocation& place);
 
   bool has_symbols() const { return !symbols_.empty(); }
-  // False for an event's address if that is of a constant, a table of the loader's, or a library's variable.
+  // Returns false if an event's address is that of a constant, a loader table or a library's variable.
   bool may_be_own_variable(uint64_t address) const;
 
  private:

@@ -32,7 +32,7 @@ FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeM
     std::erase_if(character.branches, [&](uint32_t branch) { return code.function_at(branch) != name; });
     character.is_driver = character.is_outermost && !is_entry_name(name);
     character.role = character.is_outermost ? FunctionRole::other : role_of(name);
-    // "links_of" lists nothing.
+    // The name of a function with no accesses or calls can mislead: "links_of" puts nothing on a list.
     if (character.steps() == 0 && character.role != FunctionRole::sizing &&
         character.role != FunctionRole::binning)
       character.role = FunctionRole::other;

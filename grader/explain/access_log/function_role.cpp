@@ -9,7 +9,7 @@ namespace heapgrade::explain {
 
 namespace {
 
-// "findFirstFit" is "_find_first_fit", so that "_add" is not found in "padded".
+// Turns "findFirstFit" into "_find_first_fit_", so that a search for "_add" does not match "padded".
 std::string with_word_starts(std::string_view name) {
   std::string marked = "_";
   for (size_t i = 0; i < name.size(); ++i) {
@@ -24,7 +24,7 @@ std::string with_word_starts(std::string_view name) {
 }  // namespace
 
 FunctionRole role_of(std::string_view function) {
-  // The first that fits holds: "unlink" has "link" in it.
+  // The first match wins, so the order matters: "unlink" contains "link".
   constexpr std::array<std::pair<FunctionRole, const char*>, 11> kWords{{
       {FunctionRole::printing, "print dump show display"},
       {FunctionRole::checking, "checkheap check_heap heap_check heapcheck mm_check checker validate"},

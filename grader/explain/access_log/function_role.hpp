@@ -1,3 +1,4 @@
+// Guesses what a student's function does from its name.
 #pragma once
 
 #include <cstdint>
@@ -5,7 +6,7 @@
 
 namespace heapgrade::explain {
 
-// What a function is for. Students name theirs for their jobs, in few enough ways for that to be evidence.
+// A function's job. Students name functions after their jobs, with few enough words that a name is evidence.
 enum class FunctionRole : uint8_t {
   other,
   merging,
@@ -23,13 +24,13 @@ enum class FunctionRole : uint8_t {
 
 FunctionRole role_of(std::string_view function);
 
-// "chose the free block"
+// Returns a phrase for the role in the past tense, such as "chose the free block".
 std::string_view describe(FunctionRole role);
 
-// Whether it could find a block's neighbour or tag.
+// Returns true if the name suggests that the function finds a block's neighbour or tag.
 bool is_locating_name(std::string_view function);
 
-// Whether it could be malloc, free, realloc or their initialisation.
+// Returns true if the name could be that of malloc, free, realloc or the allocator's initialisation.
 bool is_entry_name(std::string_view function);
 
 }  // namespace heapgrade::explain

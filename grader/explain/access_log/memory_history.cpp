@@ -6,7 +6,7 @@
 namespace heapgrade::explain {
 namespace {
 
-// A look-up passes over these one by one. No honest playback has as many.
+// A look-up scans the spans one by one, so their number is capped. No honest access log reaches the cap.
 constexpr size_t kMaxSpans = 2000;
 
 }  // namespace
@@ -24,7 +24,7 @@ MemoryHistory::MemoryHistory(const AccessLog& access_log) : access_log_(access_l
       for (const uint64_t cell : std::set{event.address / 8, (event.address + event.size - 1) / 8})
         stores_[cell].push_back(&event);
     }
-    // The program fills its block just after the operation.
+    // The runner fills the returned block's payload just after the operation.
     const LoggedOp& played = access_log.ops[op];
     if (played.result.address != 0)
       spans_.push_back({played.result.address, played.result.size, played.end + 1});

@@ -8,25 +8,25 @@
 namespace heapgrade::explain {
 namespace {
 
-// Deeper calls are put down to the function at this depth, which bounds the cost of endless recursion.
+// Deeper calls are attributed to the function at this depth, which bounds the cost of endless recursion.
 constexpr size_t kDeepest = 32;
-// No honest log grows this much by having its calls written out.
+// The cap on a rewritten log. No honest log grows this much when its calls are written out.
 constexpr size_t kLongestLog = size_t{3} * HG_MAX_EVENTS;
 
-// One of the student's functions that is running, and how far it has got.
+// A student's function that is currently running, and the line that it has reached.
 struct Running {
   SourceLocation place;
-  uint32_t code = 0;  // of the instruction, or 0 if that is in a function that was inlined here
+  uint32_t code = 0;  // the current instruction, or 0 if that is in a function inlined here
 };
 
-// One call instruction's worth of the stack.
+// The part of the stack that one machine call instruction created.
 struct Frame {
   std::string symbol;  // the function whose machine code is running
-  size_t first = 0;    // where that function, and those inlined in it, start among the running ones
-  size_t callers = 0;  // how many were running when the call was made
+  size_t first = 0;    // the index in `running_` of that function; those inlined in it follow
+  size_t callers = 0;  // how many functions were running when the call was made
 };
 
-// Numbers each place once, over all playbacks.
+// Gives each source location one code, which is the same in all the access logs.
 class Places {
  public:
   explicit Places(CodeMap& code) : code_(code) {}
@@ -36,7 +36,7 @@ class Places {
     return find_or_add({function, file, line, running.code}, running.place);
   }
 
-  // A function goes by the first place at which it was seen.
+  // A function is identified by the first location at which it was seen.
   uint32_t number_of_function(const SourceLocation& place) {
     return find_or_add({place.function, "", 0, 1}, place);
   }
@@ -78,14 +78,15 @@ class CallRebuilder {
   void end_all_calls() { end_calls_from(0); }
 
  private:
-  // A plugin also reads constants and the loader's tables, and its libraries have variables of their own.
+  // Filters out a plugin's accesses to constants, the loader's tables and its libraries' own variables.
   bool is_worth_keeping(const Event& access, bool is_own) const {
     if (running_.empty()) return access_log_.is_near_heap(access.address, access.op) && !access.is_word();
     if ((access.address & HG_IN_PLUGIN) != 0) return code_.may_be_own_variable(access.address);
     return is_own || !access.is_done || access_log_.is_near_heap(access.address, access.op);
   }
 
-  // Innermost first. In a stripped plugin, a function can only be named by where it starts.
+  // Returns the student's source locations for `code`, innermost first. In a stripped plugin, a function can
+  // be named only by its start address.
   CallStack own_places_at(uint32_t code) {
     Frame& frame = frames_.back();
     if (code_.has_symbols()) return code_.inlined_at(code);
@@ -93,7 +94,7 @@ class CallRebuilder {
     return {{.function = frame.symbol}};
   }
 
-  // Returns whether `code` is the student's own.
+  // Updates the running functions to match `code`. Returns true if `code` is the student's own.
   bool move_to(uint32_t code) {
     if (code_.has_symbols()) notice_jump_to(code_.function_at(code));
     const CallStack places = own_places_at(code);
@@ -102,12 +103,12 @@ class CallRebuilder {
     for (const SourceLocation& place : places | std::views::reverse) {
       const bool is_innermost = &place == &places.front();
       if (depth < running_.size() && running_[depth].place.function != place.function) end_calls_from(depth);
-      // An optimiser gives no line to code that it has merged from several.
+      // An optimiser gives no line to code that it has merged from several lines, so the old line is kept.
       if (depth < running_.size() && place.line == 0 && running_[depth].place.line != 0) {
         ++depth;
         continue;
       }
-      // What was inlined at one line is not still running at another.
+      // When a function moves to another line, whatever was inlined at the old line has finished.
       if (depth < running_.size() && running_[depth].place.line != place.line) end_calls_from(depth + 1);
       if (depth == running_.size()) start_call(place);
       running_[depth++] = {place, is_innermost ? code : 0};
@@ -116,7 +117,7 @@ class CallRebuilder {
     return !places.empty();
   }
 
-  // A function that jumps to another stays on the stack, as its caller.
+  // Handles a tail call: the function that jumps stays on the stack, as the caller of its target.
   void notice_jump_to(const std::string& symbol) {
     Frame& frame = frames_.back();
     if (symbol.empty() || symbol == frame.symbol) return;

@@ -1,10 +1,11 @@
-// Makes a prebuilt plugin's log look like that of source, so that one search for suspects serves both.
+// Rewrites a prebuilt plugin's log to look like a source build's, so that one search for suspects serves
+// both.
 //
-// The log of source tells when each of the student's functions starts and ends. A plugin's log tells only of
-// call instructions. Its compiler may have inlined a function, or jumped to it in place of a call, and some
-// calls are of its language's library. So this works out which of the student's own functions were running at
-// each step, from the plugin's debugging information or else its symbols, and writes their starts and ends
-// into the log.
+// A source build logs the start and end of each of the student's functions. A prebuilt plugin logs only call
+// instructions: its compiler may have inlined a function or replaced a call with a jump, and some calls go to
+// its language's library. `rebuild_calls` works out which of the student's functions were running at each
+// step, from the plugin's debugging information or else its symbols, and writes their starts and ends into
+// the log.
 #pragma once
 
 #include "grader/explain/access_log/access_log.hpp"
@@ -12,7 +13,7 @@
 
 namespace heapgrade::explain {
 
-// Afterwards, the playbacks' places in the code are those that this has added to `code`.
+// Rewrites the logs in place. Afterwards, their code locations are ones that this function added to `code`.
 void rebuild_calls(std::span<AccessLog> access_logs, CodeMap& code);
 
 }  // namespace heapgrade::explain

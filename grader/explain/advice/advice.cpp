@@ -16,17 +16,17 @@ namespace {
 
 constexpr size_t kMostAdvice = 3;
 constexpr double kLeastPoints = 0.5;
-// What a trace is taken to allow where the lab has no reference to go by.
+// The utilisation that a trace is assumed to allow when there is no baseline from the reference.
 constexpr double kGoodUtilization = 0.8;
 
-// What a change would do for one trace, and the evidence from that trace.
+// A suggested change: the evidence for it on one trace, and that trace's estimated heap and work afterwards.
 struct Cure {
   std::string kind;
   std::string message;
   std::optional<uint64_t> heap_bytes;
   std::optional<uint64_t> work;
 };
-using Cures = std::map<std::string, std::vector<std::pair<size_t, Cure>>>;  // by kind, with their traces
+using Cures = std::map<std::string, std::vector<std::pair<size_t, Cure>>>;  // by kind, with trace indices
 
 uint64_t good_heap(const Performance& run) {
   return run.baseline.heap_bytes != 0
@@ -81,7 +81,8 @@ std::vector<Cure> cures_for(const Performance& run, const Growth& growth) {
   return {};
 }
 
-// A cause counts only if it accounts for much of a heap that is far too large.
+// Explains why free space went unused. A cause is reported only if the heap is at least twice a good size and
+// the cause accounts for at least half of the sampled growths.
 std::vector<Cure> unused_free_space(const Performance& run) {
   const std::vector<Growth>& growths = run.usage.growths;
   if (heap_of(run) < 2 * good_heap(run)) return {};
@@ -128,7 +129,7 @@ std::optional<Cure> needless_moves(const Performance& run) {
   return cure;
 }
 
-// With no single cause, the largest share of the waste is still worth knowing.
+// Reports the largest share of the wasted space, which is worth knowing when no single cause was found.
 std::optional<Cure> largest_waste(const Performance& run) {
   const Space& space = run.usage.space;
   const uint64_t heap = heap_of(run);
@@ -180,7 +181,7 @@ std::optional<Cure> slow_function(const Performance& run, const std::vector<std:
       fmt::format("On {}, your code does {} units of work for each operation, and the reference {}.",
                   run.trace->name, per_op(work), per_op(run.baseline.work));
   if (index >= std::min(loops.size(), shares.size()) || 2 * *most < work) {
-    // No straight run of code is this long, and copying does not explain it.
+    // Report a search only if the work is too much for straight-line code and copying does not explain it.
     if (per_op(work - std::min(work, run.usage.bytes_moved)) < 2000 + 4 * per_op(run.baseline.work) ||
         !loops.empty())
       return std::nullopt;
@@ -206,7 +207,7 @@ std::optional<Cure> slow_function(const Performance& run, const std::vector<std:
               less};
 }
 
-// Where the heap is small and has a fixed size, only a refusal shows anything, and all that helps is to pass.
+// In a small heap of fixed size, only a refused request is evidence, and only passing the trace gains points.
 std::vector<Cure> cures_for_refusal(const Performance& run) {
   if (run.result.verdict != Verdict::out_of_memory || run.usage.growths.empty()) return {};
   std::vector<Cure> cures = cures_for(run, run.usage.growths.back());
@@ -225,7 +226,8 @@ std::vector<Cure> cures_for(const Performance& run, const std::vector<std::strin
   return cures;
 }
 
-// Where one trace shows why free space goes unused, that is taken for the cause on those that do not show it.
+// If the traces show exactly one reason why free space goes unused, assumes that it also explains the traces
+// where space was passed over for no visible reason.
 void credit_known_cause(Cures& by_kind) {
   std::vector<std::string> causes{"no_reuse", "did_not_split", "missed_left_merge", "missed_right_merge"};
   std::erase_if(causes, [&](const std::string& kind) { return !by_kind.contains(kind); });

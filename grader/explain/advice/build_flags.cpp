@@ -7,12 +7,12 @@
 namespace heapgrade::explain {
 namespace {
 
-// What a call of a small function costs beyond its body: its arguments, its return, and what must be saved or
-// read again around it.
+// The cost of calling a small function, apart from its body: passing arguments, returning, and saving or
+// reloading values around the call.
 constexpr uint64_t kWorkPerCall = 6;
 
-// Optimised code spends less than this share of its work on the stack, and unoptimised code spends more. i386
-// code has fewer registers, and passes its arguments on the stack.
+// Returns the share of work on the stack that separates optimised code (below) from unoptimised code (above).
+// The share is higher on i386, which has fewer registers and passes arguments on the stack.
 double most_stack_share(int bits) {
   return bits == 32 ? 0.4 : 0.2;
 }

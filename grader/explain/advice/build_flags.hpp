@@ -1,5 +1,5 @@
-// Tells from a prebuilt plugin's counted work whether it was built without a flag that source always gets,
-// and estimates its work with that flag. docs/students/scores.md says how close the estimates come.
+// Detects from a prebuilt plugin's counted work that it lacks a compiler flag which source builds always get,
+// and estimates its work with that flag. docs/developers/evidence.md says how accurate the estimates are.
 #pragma once
 
 #include <span>

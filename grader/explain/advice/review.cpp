@@ -13,7 +13,8 @@ bool is_damage(const TraceResult& result) {
          !result.failure.value_or(Failure{}).has(Diagnosis::slow_trace);
 }
 
-// Code that fails one rule, such as alignment or a bad free, can still be sound enough for advice.
+// Returns true if the failed trace tests only one separate rule, such as alignment or refusing a bad free.
+// Code that fails such a trace can still be correct enough to get advice.
 bool tests_a_rule_apart(const Lab& lab, const Trace& trace, const TraceResult& result) {
   const auto measures_it = [&](const Part& part) {
     return part.measure != Measure::pass && lab.feeds(part, trace.name);

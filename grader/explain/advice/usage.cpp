@@ -11,10 +11,10 @@ namespace {
 constexpr size_t kGrowthsSampled = 6;
 constexpr size_t kMovesSampled = 8;
 constexpr size_t kMostPieces = 2000;
-// More than any sensible allocator's tags and padding.
+// This many bytes are more than any sensible allocator spends on a block's tags and padding.
 constexpr uint64_t kTagRoom = 64;
 
-// A payload, from the operation that placed it to the one that ended it. Both count from 0.
+// One payload's extent and lifetime. `born` and `died` are the operations that placed and ended it, from 0.
 struct Life {
   uint64_t from = 0;
   uint64_t to = 0;
@@ -34,8 +34,8 @@ struct Gap {
   uint64_t size() const { return to - from; }
 };
 
-// The longest run of neighbours that merging on one side alone would have joined. Where there is room between
-// two payloads for another block, they may not have been neighbours.
+// Returns the length of the longest run of freed neighbours that merging on one side alone would have joined.
+// Two payloads with room for another block between them are not counted as neighbours.
 uint64_t longest_run(const std::vector<Life>& pieces, bool leftwards) {
   constexpr uint64_t kSmallestBlock = 16;
   uint64_t apart = kTagRoom;
@@ -58,7 +58,8 @@ Waste waste_in(const Gap& gap, std::vector<Life> pieces, uint64_t request, bool 
   const auto is_older = [&](const Life& piece) {
     return gap.before != nullptr && piece.died <= gap.before->born;
   };
-  // The block before them may have been given all of them, or as many as would round its size up.
+  // If every piece was freed before the preceding block was placed, that block may own their space: it may
+  // have been given all of them, or as many as would round its size up.
   if (std::ranges::all_of(pieces, is_older) && !was_shared) return Waste::none;
   std::erase_if(pieces, [&](const Life& piece) {
     return is_older(piece) && piece.from < gap.from + gap.before->size();
@@ -66,7 +67,7 @@ Waste waste_in(const Gap& gap, std::vector<Life> pieces, uint64_t request, bool 
   if (std::ranges::any_of(pieces, [&](const Life& piece) { return piece.size() >= request; }))
     return gap.size() >= ample ? Waste::not_reused : Waste::none;
   if (pieces.size() < 2) return Waste::none;
-  // Where one order of frees built nearly all of the stretch, a chance pair in the other says little.
+  // If one order of frees built nearly all of the gap, a chance pair in the other order is weak evidence.
   constexpr uint64_t kFarLonger = 16;
   const uint64_t left_run = longest_run(pieces, true);
   const uint64_t right_run = longest_run(pieces, false);
@@ -114,7 +115,8 @@ class Survey {
   }
   uint64_t heap_before(size_t op) const { return op == 0 ? 0 : placements_[op - 1].heap_used; }
 
-  // Whether the blocks on both sides were cut from one free stretch, so that neither was given all of it.
+  // Returns true if the blocks on both sides of the gap were cut from one free range, so that neither was
+  // given the whole range.
   bool was_shared(const Gap& gap) const {
     if (gap.before == nullptr || gap.after == nullptr) return false;
     const size_t op = std::min(gap.before->born, gap.after->born);
@@ -126,7 +128,7 @@ class Survey {
                });
   }
 
-  // In address order.
+  // Returns the payloads that are live just before `op`, in address order.
   std::vector<Life> live_before(size_t op) const {
     std::vector<Life> live;
     std::ranges::copy_if(lives_, std::back_inserter(live),
@@ -135,7 +137,8 @@ class Survey {
     return live;
   }
 
-  // A gap not much wider than the narrowest is all tags and padding. A wider one is that, and a hole.
+  // Divides the heap into payload, tags and holes. A gap between payloads that is not much wider than the
+  // narrowest gap counts as tags and padding. In a wider gap, the excess counts as a hole.
   Space space_at(size_t op) const {
     const std::vector<Life> live = live_before(op);
     uint64_t narrowest = kTagRoom;
@@ -165,10 +168,10 @@ class Survey {
     return ops;
   }
 
-  // The payloads that lay in a gap, and that no later one has overlapped, in address order.
+  // Returns the freed payloads that lay in a gap and that no later payload has overlapped, in address order.
   std::vector<Life> pieces_in(const Gap& gap, size_t op) const {
     std::vector<Life> pieces;
-    std::map<uint64_t, uint64_t> covered;  // the starts of disjoint stretches, by their ends
+    std::map<uint64_t, uint64_t> covered;  // disjoint ranges, as a map from end to start
     size_t looked = 0;
     for (const Life& life : lives_ | std::views::reverse) {
       if (life.died >= op || life.to <= gap.from || life.from >= gap.to) continue;
@@ -223,8 +226,8 @@ class Survey {
 
   const Trace& trace_;
   const std::vector<Placement>& placements_;
-  std::vector<Life> lives_;    // in order of birth
-  std::vector<size_t> moves_;  // the lives that ended by being copied elsewhere
+  std::vector<Life> lives_;    // in order of allocation
+  std::vector<size_t> moves_;  // indices of the payloads that realloc moved
 };
 
 }  // namespace

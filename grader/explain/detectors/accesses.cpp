@@ -39,7 +39,8 @@ WrongStep about(const Event& event, std::string sentence) {
           .has_wrong_address = event.kind <= HG_FILL};
 }
 
-// What realloc must keep of the old block, a tag may overwrite only once it has been copied.
+// Returns the first store in a realloc that overwrote data which had to be kept, or null. A tag may overwrite
+// that data in the old block only after it has been copied.
 const Event* early_overwrite(const AccessLog& access_log, size_t op) {
   const LoggedOp& played = access_log.ops[op];
   const auto& before = access_log.ops[op - 1].live;
@@ -64,14 +65,15 @@ bool is_blind(const MemoryHistory& history, const Event& event) {
   return history.origin(event.address, access_log.index_of(event)).write == nullptr;
 }
 
-// By where it is called from too, since a helper may serve sound code and unsound, and by what it found.
+// Returns a key for a load. The key includes the call site, because a helper may serve both correct and
+// faulty callers, and whether the load found payload.
 uint32_t place_of(const MemoryHistory& history, const Event& event) {
   const AccessLog& access_log = history.access_log();
   const bool is_payload = history.origin(event.address, access_log.index_of(event)).is_payload;
   return (event.code * 31 + access_log.calls[event.call].site) * 2 + (is_payload ? 1 : 0);
 }
 
-// The innermost call that lasts through the second half of these events.
+// Returns the innermost call that lasts through the second half of `events`.
 size_t looping_call(const AccessLog& access_log, std::span<const Event> events) {
   size_t call = events.back().call;
   while (call != kNoCall && call > events[events.size() / 2].call) call = access_log.calls[call].caller;
@@ -106,7 +108,7 @@ std::optional<WrongStep> stray_store(const AccessLog& access_log, size_t op, con
                          access_log.finding->verdict == Verdict::realloc_lost_data;
   const Event* event = lost_data ? early_overwrite(access_log, op) : nullptr;
   if (event == nullptr) return std::nullopt;
-  // The store would have been right after the copy, and realloc chose the order.
+  // The store would have been correct after the copy, so the blame goes to realloc, which chose the order.
   WrongStep wrong_step =
       about(*event, fmt::format("It wrote to {}, which holds data that this realloc must keep.",
                                 access_log.place(event->address)));
@@ -203,7 +205,7 @@ std::optional<WrongStep> untested_null(const AccessLog& access_log) {
     return wrong_step;
   }
   if (!has_prologue(access_log, "too-much")) return std::nullopt;
-  // Tags lie at even distances from a block, so an odd address comes from -1.
+  // Tags lie at even distances from a block, so an odd address must have been computed from -1.
   const bool is_from_growth = crash->address % 2 != 0;
   wrong_step.sentence =
       is_from_growth
@@ -211,7 +213,7 @@ std::optional<WrongStep> untested_null(const AccessLog& access_log) {
           : "It used the NULL that is returned for a request that cannot be met. Test for that first.";
   if (is_from_growth) wrong_step.roles = {{FunctionRole::growing, 2}};
   wrong_step.has_wrong_address = !is_from_growth;
-  // A helper may have returned the -1 that it was given.
+  // The fault may be in a helper that has already returned, after passing on the -1 that it was given.
   wrong_step.is_conclusive = !is_from_growth;
   return wrong_step;
 }
@@ -238,7 +240,7 @@ WrongStep at_the_symptom(const MemoryHistory& history, const Finding& finding) {
   const AccessLog& access_log = history.access_log();
   WrongStep wrong_step{.op = access_log.ops.size() - 1, .entry = 0.4};
   const std::span<const Event> events = access_log.events_of(wrong_step.op);
-  // A size that is not rounded shows only in the block after.
+  // A size that was not rounded up shows only when the following block is misaligned.
   if (finding.verdict == Verdict::misaligned && wrong_step.op > 1)
     wrong_step.roles = {{FunctionRole::sizing, 0.7}, {FunctionRole::growing, 0.2}};
   if (finding.verdict == Verdict::misaligned && wrong_step.op == 1) wrong_step.entry = 0.9;

@@ -28,7 +28,7 @@ class HeaderStores {
     }
     for (const HeapPicture::Block& block : before_.blocks) starts_.insert(block.at);
     starts_.insert(before_.end);
-    // A remainder's header may be written before that of the block that it is cut from.
+    // Two passes are needed, because a split may write the remainder's header before the first block's.
     for (int pass = 0; pass < 2; ++pass) {
       for (const Event* store : stores_) {
         const auto is_next = [&](const Event* other) { return block_of(*other) == end_of(*store); };
@@ -65,7 +65,8 @@ class HeaderStores {
             .access = &store};
   }
 
-  // The first header that an allocation changes is that of the block that it chose.
+  // Detects an allocation that chose a free block that is too small. The first header that an allocation
+  // changes is assumed to be that of the chosen block.
   std::optional<WrongStep> takes_small_block(const Event& store) const {
     const Op& request = access_log_.trace.ops[op_ - 1];
     const HeapPicture::Block* block = before_.block_at(block_of(store));
@@ -88,7 +89,7 @@ class HeaderStores {
     return role_of(code_.function_at(access_log_.calls[call].function));
   }
 
-  // The store that first gave a header the size that it has at a moment.
+  // Returns the store that first gave a header the size that it holds at `moment`, or null.
   const Event* sizer_of(uint64_t header, size_t moment) const {
     const Event* sizer = history_.origin(header, moment).write;
     for (const Event* write = sizer; write != nullptr && write->call != kNoCall &&
@@ -113,7 +114,7 @@ class HeaderStores {
           fmt::format("It wrote a link at {}, but the block at {} has size {}, which leaves no room for it.",
                       access_log_.place(store.address), access_log_.place(block), size_of(*sizer)));
       wrong_step.hints = {{sizer, 1.2}};
-      // A block that was handed out got its size from the request.
+      // A block that was returned to the program got its size from the request, so suspect the sizing code.
       for (const Event& event : access_log_.events_of(sizer->op)) {
         if (event.kind == HG_ENTER && access_log_.ops[sizer->op].result.address == block &&
             role_in(event.call) == FunctionRole::sizing)
@@ -149,7 +150,7 @@ class HeaderStores {
   size_t op_;
   HeapPicture before_;
   std::vector<const Event*> stores_;
-  std::set<uint64_t> starts_;  // of the blocks that there were, or that this operation makes
+  std::set<uint64_t> starts_;  // blocks that existed before the operation, or that it creates
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Wrong stores that a layout shows in the middle of an operation, before it has ended or crashed.
+// Uses the learnt layout to detect wrong stores to tags and links in the middle of an operation.
 #pragma once
 
 #include "grader/explain/detectors/wrong_step.hpp"
@@ -6,8 +6,8 @@
 
 namespace heapgrade::explain {
 
-// The first of them. The heap before `op` must be sound. It is asked only of an operation that is known to go
-// wrong, since a sound one may pass through such a state.
+// Returns the first wrong store in operation `op`. The heap before `op` must be consistent. Trust the result
+// only for an operation that is known to go wrong, since a correct one may pass through such a state.
 std::optional<WrongStep> first_bad_tag_store(const Layout& layout, const MemoryHistory& history, size_t op,
                                              const CodeMap& code);
 

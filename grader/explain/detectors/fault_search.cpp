@@ -62,7 +62,7 @@ FaultSearch::FaultSearch(const Lab& lab, std::span<const SampleTrace> sample_tra
   std::set<uint32_t> innocent;
   for (size_t i = 0; i < access_logs_.size(); ++i) {
     const std::optional<WrongStep>& seen = wrong_steps_.emplace_back(first_wrong_step(i));
-    // What went before a failure with no known cause may hold that cause.
+    // If a failure has no known cause, any earlier operation may hold it, so none counts as correct.
     const size_t sound = seen                                    ? seen->op
                          : access_logs_[i].finding && !lab_.dump ? 0
                                                                  : access_logs_[i].ops.size() - 1;
@@ -80,7 +80,7 @@ FaultSearch::FaultSearch(const Lab& lab, std::span<const SampleTrace> sample_tra
   }
 }
 
-// Within the operation, an earlier step may have led to the one that was seen.
+// Looks within the same operation for an earlier step that led to `wrong_step`, and moves the blame to it.
 void FaultSearch::look_behind(size_t index, const std::set<uint32_t>& innocent, WrongStep& wrong_step) const {
   constexpr size_t kEventsSearched = 60;
   const MemoryHistory& history = histories_[index];
@@ -121,7 +121,7 @@ bool FaultSearch::recurs() const {
   return access_logs_.front().finding || is_of_dumps;
 }
 
-// A store that is wrong in itself, or a heap that breaks its own rules.
+// Finds the first store that is wrong in itself, or the first heap that violates its own invariants.
 std::optional<WrongStep> FaultSearch::first_wrong_step(size_t index) const {
   const AccessLog& access_log = access_logs_[index];
   if (auto null = lab_.dump ? std::nullopt : untested_null(access_log)) return null;
@@ -133,7 +133,7 @@ std::optional<WrongStep> FaultSearch::first_wrong_step(size_t index) const {
     if (auto unrefused = op + 1 == access_log.ops.size() ? unrefused_free(access_log) : std::nullopt)
       return unrefused;
     std::optional<WrongStep> stray = stray_store(access_log, op, lab_);
-    // A read outside the heap is harmless in itself, but often sends a store there.
+    // A read outside the heap is harmless in itself, but often supplies the address of a stray store.
     if (auto load = stray ? stray_load(access_log, op) : std::nullopt; load && load->access < stray->access)
       stray = load;
     const std::vector<InvariantViolation> found = violations(index, op);
@@ -143,7 +143,7 @@ std::optional<WrongStep> FaultSearch::first_wrong_step(size_t index) const {
     }
     WrongStep broken = wrong_step_of_invariant(found, *layout_, histories_[index], op);
     if (!stray) return broken;
-    // The store may only have gone where an earlier, wrong one sent it.
+    // The stray store may only be the result of an earlier wrong store, so the earlier one shares the blame.
     for (const BlameHint& hint : broken.hints)
       stray->hints.push_back({hint.event, hint.weight * (hint.event < stray->access ? 0.9 : 0.5)});
     return stray;
@@ -163,7 +163,7 @@ std::optional<WrongStep> FaultSearch::wrong_step_of_failure(size_t index,
     return wrong_step_in_dump(*judged, lab_.dump.value_or(DumpRules{}), access_log);
   if (auto wrong_step = lab_.traits.has_tight_heap ? room_passed_over(access_log) : std::nullopt)
     return wrong_step;
-  // Code that returns a failure has usually decided to.
+  // Code that returns a failure has usually chosen to, so its loads are not searched for a cause.
   const bool gave_up = access_log.finding && access_log.ops[last].returned &&
                        (access_log.finding->verdict == Verdict::out_of_memory ||
                         access_log.finding->verdict == Verdict::init_failed);

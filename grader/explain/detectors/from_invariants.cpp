@@ -21,7 +21,8 @@ const Event* last_load(const AccessLog& access_log, size_t op, uint64_t address)
   return nullptr;
 }
 
-// Of two words that disagree, the one written later is the likelier to be wrong, or to lack its partner.
+// Blames the last writers of `words`. Of two words that disagree, the one written later is more likely to be
+// wrong, or to lack a matching update of the other.
 void add_writers(WrongStep& wrong_step, const AccessLog& access_log, const std::vector<uint64_t>& words,
                  double weight) {
   std::vector<const Event*> writes;
@@ -38,7 +39,7 @@ class ListHints {
   ListHints(const Layout& layout, const MemoryHistory& history, WrongStep& wrong_step)
       : layout_(layout), history_(history), access_log_(history.access_log()), wrong_step_(wrong_step) {}
 
-  // Either the block was never taken off its list, or whoever took it off left a link behind.
+  // Explains a stale list entry: the block was never removed, or its removal left a link to it behind.
   void stale_entry(const InvariantViolation& violation) const {
     const Event* link = last_write(access_log_, wrong_step_.op, violation.words.front());
     const Event* unlisting = own_links(violation.block, last_load);
@@ -51,7 +52,7 @@ class ListHints {
     if (was_tried) blame_self_links(violation.block, unlisting->call);
   }
 
-  // Either it was never put on a list, or whoever changed that list lost it.
+  // Explains a free block on no list: it was never inserted, or a later change to the list lost it.
   void unlisted(const InvariantViolation& violation) const {
     const Event* header = last_write(access_log_, wrong_step_.op, violation.words.front());
     const Event* listing =
@@ -69,7 +70,7 @@ class ListHints {
   }
 
  private:
-  // The first store to give this block, or one before it, a size that takes in more than it had.
+  // Returns the first store that enlarged `block`, or enlarged an earlier block to cover it, or null.
   const Event* merger_of(uint64_t block) const {
     const HeapPicture before =
         HeapReader(layout_, history_, wrong_step_.op - (wrong_step_.op > 0 ? 1 : 0)).blocks();
@@ -83,7 +84,8 @@ class ListHints {
     return nullptr;
   }
 
-  // A back link that is always wrong is never learnt, but no list has a block that names itself alone.
+  // Blames the writer of a link from a block to itself, which is suspect in any list. This catches a back
+  // link that is always wrong, and so never becomes part of the learnt layout.
   void blame_self_links(uint64_t block, size_t call) const {
     for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       const bool names_itself = event.kind == HG_LOAD && event.call == call && event.address - block < 32 &&
@@ -100,7 +102,8 @@ class ListHints {
     return previous != nullptr ? previous : next;
   }
 
-  // A search reads links too, but not back links, and is not in a list's own functions.
+  // Tells a call that edits a list from a search, which also reads links but reads no back links and does not
+  // write.
   bool changes_links(size_t call) const {
     if (call == kNoCall) return false;
     if (layout_.previous) return true;
@@ -108,7 +111,7 @@ class ListHints {
                                [&](const Event& event) { return event.is_write() && event.call == call; });
   }
 
-  // Whether a store to a head or a link names this block. Nothing if it is some other store.
+  // Returns whether a store to a list head or a link points to `block`, or nothing for any other store.
   std::optional<bool> names(const Event& event, uint64_t block) const {
     const auto head = std::ranges::find(layout_.heads, event.address, &Anchor::address);
     if (head != layout_.heads.end())
@@ -124,7 +127,7 @@ class ListHints {
   WrongStep& wrong_step_;
 };
 
-// Blocks that are on one heap's lists and not on the other's.
+// Returns the offsets of the blocks that are on a list in one dump but not in the other.
 std::vector<int64_t> differing_members(const Dump& expected, const Dump& actual) {
   std::vector<int64_t> offsets;
   for (const Dump::Block& block : actual.blocks) {
@@ -134,7 +137,7 @@ std::vector<int64_t> differing_members(const Dump& expected, const Dump& actual)
   return offsets;
 }
 
-// The first block that is not as it should be, in either heap.
+// Returns the first block at which the dumps differ, as each of the two dumps has it.
 std::vector<Dump::Block> differing_blocks(const Dump& expected, const Dump& actual) {
   std::vector<Dump::Block> blocks;
   const auto [wanted, found] = std::ranges::mismatch(expected.blocks, actual.blocks);
@@ -190,7 +193,8 @@ WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violati
       ListHints(layout, history, wrong_step).unlisted(violation);
       break;
     case Invariant::big_enough: {
-      // A free block that was taken whole was badly chosen. One that was cut was cut to the size wanted.
+      // If a free block was taken whole, the search chose it badly. If it was split, the size was
+      // miscalculated.
       const HeapPicture before = HeapReader(layout, history, op - 1).blocks();
       const HeapPicture after = HeapReader(layout, history, op).blocks();
       const HeapPicture::Block* was = before.block_at(violation.block);
@@ -203,7 +207,8 @@ WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violati
     }
     case Invariant::marked_used:
     case Invariant::marked_free:
-      // Whoever made a block free, on the way to its being handed out, was right to.
+      // Marking a block free before it is handed out is correct, so for marked_used the writer gets less
+      // blame.
       add_writers(wrong_step, access_log, violation.words,
                   violation.invariant == Invariant::marked_used ? 0.5 : 1);
       wrong_step.roles = {{splitting, violation.invariant == Invariant::marked_used ? 0.4 : 0}};
@@ -244,7 +249,7 @@ WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, con
       words.push_back(address_of(offset));
   }
   add_writers(wrong_step, access_log, words, suspicion.tags);
-  // Failing that, a function that changed something is likelier than one that only looked.
+  // If no tag's writer was found, a function that wrote something is more suspect than one that only read.
   const bool only_lists_differ = wrong_step.hints.empty() && suspicion.tags > 0;
   for (const Event& event : access_log.events_of(wrong_step.op)) {
     if (event.is_write() && event.is_word() && only_lists_differ) add_hint(wrong_step, &event, 0.3);

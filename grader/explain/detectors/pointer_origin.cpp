@@ -22,7 +22,7 @@ class Provenance {
     const size_t end = access_log_.index_of(deed_);
     const size_t count = std::min(kEventsSearched, end - access_log_.ops[deed_.op].begin);
     earlier_ = std::span(access_log_.events).subspan(end - count, count);
-    // Initialisation may make several requests of its own.
+    // Initialisation may make several requests of its own, so only the last outermost call is searched.
     for (const Event& event : earlier_) {
       if (event.kind == HG_ENTER && access_log_.calls[event.call].caller == kNoCall)
         earlier_ = {&event, &deed_};
@@ -49,8 +49,8 @@ class Provenance {
     if (event != nullptr) wrong_step_.hints.push_back({event, weight});
   }
 
-  // Whoever wrote the words beside it may have left this one out. Returns whether that is all but certain: it
-  // is a link, and the other was set.
+  // For a load of an unwritten word, blames the writers of nearby words, which may have left it out. Returns
+  // true if that is almost certain: the word is one of a pair of links, and the other link was set.
   bool blame_omission() const {
     const FunctionRole reader = role_of(name_of(deed_.call));
     for (const uint64_t distance : {4, 8, 12, 16}) {
@@ -66,7 +66,7 @@ class Provenance {
     return false;
   }
 
-  // The load that gave the address, or one just before it.
+  // Returns the load that supplied the access's address, or an address close to it, or null.
   const Event* loaded_pointer() const {
     if (!deed_.is_word() && access_log_.is_near_null(deed_.address)) return nullptr;
     for (const Event& event : earlier_ | std::views::reverse) {
@@ -78,7 +78,8 @@ class Provenance {
     return nullptr;
   }
 
-  // Whether it is a base, such as the heap's start: set once, and used by an operation that got through.
+  // Returns true if `load` reads a base pointer, such as the heap's start: one that was set during
+  // initialisation and has already been used by an operation that completed.
   bool has_served(const Event& load) const {
     const Event* write = writer_of(load.address, load);
     const auto is_same = [&](const Event& event) {
@@ -104,13 +105,13 @@ class Provenance {
         write != nullptr && !variable.empty() && write->call == source.call)
       return blame_arithmetic();
     if (!variable.empty() && has_served(source)) return blame_arithmetic();
-    // What was stored there was no pointer, so it is that load that went astray.
+    // The value stored there was not pointer-sized, so the load itself used the wrong address.
     if (const Event* write = writer_of(source.address, source);
         write != nullptr && write->is_word() && write->size != source.size) {
       wrong_step_.hints.front().weight = 0.6;
       return Provenance(history_, code_, wrong_step_, source).blame_arithmetic();
     }
-    // A NULL is usually right, and should have been tested for.
+    // A stored NULL is usually correct, and the reader should have tested for it.
     add(writer_of(source.address, source), source.value == 0 ? 0.4 : 0.9);
     if (source.value != 0) wrong_step_.hints.front().weight = 0.6;
   }
@@ -125,8 +126,8 @@ class Provenance {
         earlier_, [&](const Event& event) { return is_it(event) && is_within(event.call, call); });
   }
 
-  // A call that had read nothing from the heap was handed the address, as was one that lists or unlists a
-  // block.
+  // Blames the code that computed the address. A call that had read nothing from the heap, or that inserts or
+  // removes a list entry, was given the address, so the blame moves to its caller.
   void blame_arithmetic() const {
     const auto reads_heap = [&](const Event& event) {
       return event.kind == HG_LOAD && access_log_.is_near_heap(event.address, event.op);
@@ -148,7 +149,7 @@ class Provenance {
     for (const Event& event : earlier_ | std::views::reverse) {
       const Event* write = reads_heap(event) && left > 0 ? writer_of(event.address, event) : nullptr;
       left -= reads_heap(event) && left > 0 ? 1 : 0;
-      // A search goes only where the sizes that it reads send it.
+      // A search moves by the sizes that it reads, so the writer of its last word is the main suspect.
       if (write != nullptr)
         add(write, is_search && left + 1 == kLoadsFollowed ? 1.3 : write->op == deed_.op ? 0.7 : 0.4);
     }
@@ -166,7 +167,7 @@ class Provenance {
   const CodeMap& code_;
   WrongStep& wrong_step_;
   const Event& deed_;
-  std::span<const Event> earlier_;  // in the same operation
+  std::span<const Event> earlier_;  // the events before the access, in the same operation
 };
 
 }  // namespace

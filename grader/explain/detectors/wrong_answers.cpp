@@ -18,7 +18,7 @@ std::vector<Placement> placements_in(const AccessLog& access_log) {
   return placements;
 }
 
-// The last operation before the refusal for which `concerns` holds; 0 if there is none.
+// Returns the last operation before the refused request for which `concerns` holds, or 0 if there is none.
 size_t last_before_refusal(const AccessLog& access_log, const auto& concerns) {
   size_t op = access_log.ops.size() - 2;
   while (op > 0 && !concerns(access_log.ops[op])) --op;
@@ -68,7 +68,7 @@ std::optional<WrongStep> misused_mapping(const AccessLog& access_log) {
   for (const Event& event : access_log.events) {
     const bool is_junk = event.size > sizeof kJunk ? event.value == HG_UNMAPPED
                                                    : event.value == (event.size == 4 ? kJunk >> 32 : kJunk);
-    // Of a copy, only the first byte is logged, and a payload's may be the same as the junk.
+    // Only the first byte of a copy is logged, and a payload's byte may equal the junk byte by chance.
     const bool is_sure =
         event.size <= sizeof kJunk || access_log.finding->verdict == Verdict::realloc_lost_data;
     if (event.kind == HG_LOAD && event.is_done && is_junk && is_sure && event.call != kNoCall &&

@@ -15,7 +15,8 @@ bool has_word(const std::string& name, std::initializer_list<std::string_view> w
       words, [&](std::string_view word) { return lowercase(name).find(word) != std::string::npos; });
 }
 
-// What it would be given, if its numbers stand for `numbers`, in order.
+// Returns the role of each of the function's parameters, matching its numeric ones to `numbers` in order.
+// Returns an empty list if they do not match.
 Arguments arguments_of(const Signature& function, Arguments numbers) {
   Arguments arguments;
   const bool has_file = function.parameters.size() > 2 &&
@@ -57,7 +58,7 @@ class Guesser {
     const Signature* init = find_init();
     const bool is_given_heap = init != nullptr && init->parameters.size() == 2;
     is_array_ = growth.empty() && map.empty() && !uses_system_memory(survey_) && !is_given_heap;
-    // Memory from the C library's malloc is none of the kinds that a lab can give.
+    // No lab supports an allocator that takes its memory from the C library's malloc.
     if (is_array_ && (survey_.wanted.contains("malloc") || survey_.wanted.contains("calloc")))
       return std::nullopt;
     fit_ = {.labs = {is_array_ ? "malloc-static" : "malloc-libc"}, .main_file = allocate.function->file};
@@ -82,7 +83,8 @@ class Guesser {
     return found == survey_.wanted.end() ? "" : *found;
   }
 
-  // The course's own file may have come along.
+  // Returns the name of the function that grows the heap. The course's own sbrk file may be among the
+  // sources.
   std::string growth_function(const Signature& allocate) const {
     for (const Signature& function : survey_.functions) {
       if (function.file != allocate.file && has_word(function.name, {"sbrk"}) &&
@@ -92,7 +94,8 @@ class Guesser {
     return uses_system_memory(survey_) ? "" : wanted({"sbrk", "core", "grow", "extend", "expand"});
   }
 
-  // An entry point takes or gives a plain pointer, is named like its fellows, and is short.
+  // Ranks a candidate entry point. A likely one takes or returns void*, shares a prefix with the allocation
+  // function, and has a short name.
   auto rank(const Signature& function) const {
     const bool is_plain =
         function.result == "void*" || std::ranges::count(function.parameters, "void*", &Declared::type) != 0;
@@ -115,7 +118,8 @@ class Guesser {
     return chosen;
   }
 
-  // One that the code calls for itself is not the grader's to call.
+  // Finds the initialisation function, skipping any that the code calls itself, as the grader must not call
+  // those.
   const Signature* find_init() const {
     const auto found = std::ranges::find_if(survey_.functions, [&](const Signature& function) {
       const auto& given = function.parameters;
@@ -138,7 +142,7 @@ class Guesser {
     if (call.arguments != usual) set("calls." + role + "_with", join(call.arguments, " "));
   }
 
-  // A heap that is taken all at once is measured by how much of it is used.
+  // Records how to call `init`. A heap that is taken all at once is measured by how much of it is used.
   void add_init(const Signature& init) {
     set("calls.init", init.name);
     set("calls.init_returns", init.result == "bool"  ? "true"

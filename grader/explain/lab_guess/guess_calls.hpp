@@ -1,3 +1,4 @@
+// Guesses which functions are an allocator's entry points, for source that matches no built-in lab.
 #pragma once
 
 #include <optional>
@@ -7,11 +8,11 @@
 
 namespace heapgrade::explain {
 
-// Whether it calls sbrk, brk or mmap.
+// Returns true if the source calls sbrk, brk or mmap.
 bool uses_system_memory(const SourceSurvey& survey);
 
-// The changes that make malloc-libc or malloc-static take these functions, if two of them look like malloc
-// and free.
+// Returns the changes that make the lab malloc-libc or malloc-static accept the surveyed functions. Returns
+// nothing unless two of them look like malloc and free.
 std::optional<Fit> guess_calls(const SourceSurvey& survey);
 
 }  // namespace heapgrade::explain

@@ -16,13 +16,13 @@
 namespace heapgrade::explain {
 namespace {
 
-// What tells one lab's solutions from another's.
+// The features that distinguish one lab's solutions from another's.
 struct LabSigns {
   std::string name;
   SubmissionRules rules;
   HeapSource source = HeapSource::host;
-  std::set<std::string, std::less<>> offered;  // every word of its headers
-  std::set<std::string, std::less<>> headers;  // if its functions can be given other names
+  std::set<std::string, std::less<>> offered;  // every word in the lab's headers
+  std::set<std::string, std::less<>> headers;  // set only if the lab's functions can be renamed
 };
 
 LabSigns signs_of(const Lab& lab) {
@@ -43,11 +43,11 @@ const std::vector<LabSigns>& built_in_signs() {
   return all;
 }
 
-// 0 if it does not fit at all.
+// Scores how well the source matches the lab. Returns 0 if it does not match at all.
 size_t closeness(const LabSigns& lab, const SourceSurvey& survey) {
   const auto is_defined = [&](const std::string& name) { return survey.defined.contains(name); };
   if (!std::ranges::all_of(lab.rules.defines, is_defined)) return 0;
-  // Every program has a main.
+  // Every program defines main, so a lab that requires only main must match by file name too.
   const auto is_sent = [&](const std::string& name) { return survey.file_names.contains(lowercase(name)); };
   if (lab.rules.defines == std::vector<std::string>{"main"} &&
       !std::ranges::all_of(lab.rules.sources, is_sent))
@@ -59,7 +59,8 @@ size_t closeness(const LabSigns& lab, const SourceSurvey& survey) {
   return lab.rules.defines.size() + 2 * taken + (is_sent(lab.rules.sources.front()) ? 1 : 0);
 }
 
-// A course may change its functions' names each term. Its lab then has a header for each.
+// Matches source whose functions have other names. A course may rename its functions each term, and its lab
+// then has a header for each set of names.
 std::optional<Fit> with_other_names(const SourceSurvey& survey) {
   std::optional<Fit> fit = guess_calls(survey);
   if (!fit) return std::nullopt;
@@ -107,8 +108,8 @@ std::string suggest_lab(const Lab& lab, const FileSet& upload) {
     return {};
   }
   const std::optional<Fit> fit = fit_of(survey);
-  // Code that suits this lab as well as any is unfinished, not misplaced. So is code with some of its
-  // functions.
+  // Code that matches this lab as well as any other, or defines some of its functions, is unfinished rather
+  // than sent to the wrong lab.
   const auto is_defined = [&](const std::string& name) { return survey.defined.contains(name); };
   if (!fit || (!fit->changes.empty() && std::ranges::any_of(lab.submission.defines, is_defined))) return {};
   if (closeness(signs_of(lab), survey) >= fit->closeness && fit->changes.empty()) return {};

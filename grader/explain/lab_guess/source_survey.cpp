@@ -14,10 +14,10 @@
 namespace heapgrade::explain {
 namespace {
 
-// So that a whole repository costs no more than a submission.
+// This limit keeps the cost of surveying a whole repository near that of one submission.
 constexpr size_t kMostBytesSurveyed = 2 * kMaxSourceBytes;
 
-// The last word is taken for its name.
+// Splits a declaration into a type and a name. The last word is assumed to be the name.
 Declared declared_by(std::span<const CToken> tokens) {
   Declared declared;
   for (const CToken& token : tokens) {
@@ -28,7 +28,7 @@ Declared declared_by(std::span<const CToken> tokens) {
   return declared;
 }
 
-// `head` is all that stands before a function's body.
+// Parses a function's signature. `head` holds all the tokens before the function's body.
 std::optional<Signature> signature_in(std::span<const CToken> head) {
   const auto open = std::ranges::find(head, "(", &CToken::text);
   if (open == head.end() || head.back().text != ")") return std::nullopt;
@@ -65,7 +65,7 @@ void add_functions(const std::string& path, std::vector<CToken> tokens, SourceSu
   }
 }
 
-// A macro is not wanted from elsewhere, and `#define malloc mm_malloc` gives a function another name.
+// Counts macros as the file's own names, and records aliases such as `#define malloc mm_malloc`.
 void add_macros(std::span<const CToken> tokens, Outline& outline) {
   for (size_t i = 2; i < tokens.size(); ++i) {
     if (!tokens[i].in_directive || tokens[i - 2].text != "define") continue;
@@ -89,7 +89,7 @@ SourceSurvey survey_sources(const FileSet& files) {
     const std::vector<CToken> tokens = c_tokens(text);
     Outline outline = outline_of(text);
     const bool is_program = outline.defined.contains("main");
-    // A test program's calls say nothing of the allocator.
+    // A test program's calls say nothing about the allocator, so its functions are skipped.
     const bool is_only_a_program =
         is_program && std::ranges::none_of(outline.defined, [](const std::string& each) {
           return lowercase(each).find("alloc") != std::string::npos;

@@ -1,5 +1,5 @@
-// What some source files offer and use, to tell which course they were written for. It is a guess from the
-// text.
+// Lists what source files define and use, as evidence of which lab they were written for. The lists are
+// guessed from the text, without compiling it.
 #pragma once
 
 #include <map>
@@ -11,9 +11,9 @@
 
 namespace heapgrade::explain {
 
-// A parameter.
+// The type and name of a parameter.
 struct Declared {
-  std::string type;  // its words, with a * for a pointer: "void*", "char*", "size_t"
+  std::string type;  // the type's words, with * for a pointer: "void*", "char*", "size_t"
   std::string name;
 };
 
@@ -21,17 +21,17 @@ struct Declared {
 struct Signature {
   std::string name;
   std::string file;
-  std::string result;  // as Declared::type
+  std::string result;  // the return type, written like Declared::type
   std::vector<Declared> parameters;
 };
 
 struct SourceSurvey {
   std::vector<Signature> functions;
-  std::set<std::string, std::less<>> defined;  // with variables, and the other names that macros give them
-  std::set<std::string, std::less<>> called;   // from any function but main
-  std::set<std::string, std::less<>> wanted;   // those of them that are not defined here
+  std::set<std::string, std::less<>> defined;  // functions, variables, and their macro aliases
+  std::set<std::string, std::less<>> called;   // functions called from anywhere but main
+  std::set<std::string, std::less<>> wanted;   // called functions that these files do not define
   std::set<std::string, std::less<>> file_names;
-  std::set<std::string, std::less<>> included;  // in quotes
+  std::set<std::string, std::less<>> included;  // headers included with quotes
 };
 
 SourceSurvey survey_sources(const FileSet& files);

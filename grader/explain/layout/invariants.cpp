@@ -14,7 +14,8 @@ using enum Invariant;
 
 constexpr size_t kOpsSampled = 48;
 
-// Looks at one heap, and tells of each place where an invariant applies.
+// Inspects one heap, and calls the listener at each place where an invariant applies, whether or not it
+// holds.
 class Inspection {
  public:
   using Listener = std::function<void(Invariant, const HeapPicture::Block&, bool holds,
@@ -28,10 +29,10 @@ class Inspection {
         picture_(reader_.with_lists()),
         tell_(std::move(listener)) {}
 
-  // Returns whether the blocks tile.
+  // Runs the checks. Returns true if the blocks tile the heap.
   bool run() const {
     if (picture_.blocks.empty() && played_.live.empty()) return true;
-    // That is the judge's to tell of.
+    // A block returned outside the heap is for the judge to report.
     if (played_.result.address != 0 && played_.result.address - access_log_.heap >= played_.heap_size)
       return false;
     check_tiling();
@@ -73,8 +74,8 @@ class Inspection {
     const std::initializer_list<uint64_t> words{header_of(last.at), header_of(next)};
     if (picture_.tiles) {
       tell_(tiling, last, true, {});
-      // After an earlier trace, the heap is larger than the allocator has been told.
-      // A mapping is rounded up to whole pages.
+      // After an earlier trace, the heap is larger than the allocator knows, so the check is skipped. A
+      // mapping is rounded up to whole pages, so it gets a page of slack.
       const uint64_t slack = access_log_.has_mappings && played_.heap_size % HG_PAGE == 0 ? HG_PAGE : 64;
       expect(next + slack >= heap_end || !access_log_.trace.settings.empty(), fills_heap, last, words,
              "The blocks now end at {}, so the last {} of the heap are in no block.", place(next),
@@ -117,7 +118,7 @@ class Inspection {
       expect(!block.used, marked_free, block, {flag},
              "The block at {} is not in use, but its header says that it is.", place(block.at));
     }
-    // The smallest free blocks may have no room for one.
+    // The smallest free blocks may have no room for a footer.
     if (!has_footer || (!block.used && block.size <= 16 && layout_.header.width == 8)) return;
     const auto word = reader_.word(footer, layout_.header.width);
     const bool agrees = word && layout_.size.size_in(*word) + layout_.overhead == block.size;
@@ -182,7 +183,8 @@ class Inspection {
     }
   }
 
-  // It may be nothing, a sentinel outside the blocks, or the last of a ring.
+  // The first block's back link may be null, a sentinel outside the blocks, or the last block of a circular
+  // list.
   void check_first_back_link(const HeapPicture::List& list, const WordAt& previous) const {
     const uint64_t first = list.members.front();
     const auto back = reader_.link(previous, first);
@@ -212,8 +214,8 @@ class Inspection {
 
 }  // namespace
 
-// A flaw lasts, and breeds others, so each block counts once in each state, and each playback only up to the
-// first flaw of that kind.
+// Decides by vote which invariants the allocator keeps. A violation persists and causes others, so each block
+// votes once in each state, and each access log votes on an invariant only until it first violates it.
 HeapChecker::HeapChecker(const Layout& layout, std::span<const MemoryHistory> histories) : layout_(layout) {
   std::array<Vote, kInvariantCount> votes;
   for (const MemoryHistory& history : histories) {

@@ -1,11 +1,11 @@
-// A heap checker that the student did not have to write.
+// Checks a student's heap against the usual allocator invariants, using the learnt layout.
 #pragma once
 
 #include "grader/explain/layout/samples.hpp"
 
 namespace heapgrade::explain {
 
-// Causes come before their effects.
+// The invariants are ordered so that causes come before their effects.
 enum class Invariant : uint8_t {
   tiling,
   fills_heap,
@@ -26,16 +26,16 @@ constexpr size_t kInvariantCount = static_cast<size_t>(Invariant::markers_name_b
 struct InvariantViolation {
   Invariant invariant = Invariant::tiling;
   uint64_t block = 0;
-  std::vector<uint64_t> words;  // those that disagree, or that should have changed
+  std::vector<uint64_t> words;  // addresses of the words that disagree, or that should have changed
   std::string sentence;
 };
 
-// Checks only the invariants that this allocator mostly keeps.
+// Checks the invariants that this allocator keeps most of the time, and a few that every allocator must keep.
 class HeapChecker {
  public:
   HeapChecker(const Layout& layout, std::span<const MemoryHistory> histories);
 
-  // After an operation that returned.
+  // Returns the violations in the heap after operation `op`, causes first. The operation must have returned.
   std::vector<InvariantViolation> violations(const MemoryHistory& history, size_t op) const;
 
  private:

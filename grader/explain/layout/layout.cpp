@@ -10,7 +10,7 @@ namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMaxBlocks = 2000;
-// What a link that was never set, or that lies in old payload, is taken to lead to.
+// The target given to a link that cannot be read, such as one that was never set and lies in old payload.
 constexpr uint64_t kNowhere = UINT64_MAX;
 
 }  // namespace
@@ -59,7 +59,7 @@ HeapPicture HeapReader::blocks() const {
     const auto header = word(layout_.header.address(at), layout_.header.width);
     if (!header || (has_live && live->address < at)) return picture;
     const uint64_t size = layout_.size.size_in(*header);
-    // The end marker, or space that has not been used yet.
+    // A size of 0 is the end marker, or space that has not been used yet.
     if (size == 0 && (layout_.overhead == 0 || !has_live)) break;
     HeapPicture::Block block{.at = at, .size = size + layout_.overhead};
     if (has_live && live->address == at) block.live = &*live++;
@@ -73,7 +73,7 @@ HeapPicture HeapReader::blocks() const {
   return picture;
 }
 
-// A list ends at nothing, at its own start, or at a sentinel outside the blocks.
+// Follows one free list. A list ends at null, at its own start, or at a sentinel outside the blocks.
 HeapPicture::List HeapReader::follow(const Anchor& head, const HeapPicture& picture,
                                      std::set<uint64_t>& listed) const {
   HeapPicture::List list{&head};
@@ -95,7 +95,8 @@ HeapPicture HeapReader::with_lists() const {
   HeapPicture picture = blocks();
   std::set<uint64_t> listed;
   for (const Anchor& head : layout_.heads) {
-    // A ring's sentinel has a second word, for the last block.
+    // A circular list's sentinel has a second word that points to the last block. That word is not another
+    // head.
     const auto ends_there = [&](const HeapPicture::List& list) {
       return list.head->address + list.head->width == head.address && !list.members.empty() &&
              target(head) == list.members.back() &&

@@ -9,7 +9,7 @@ namespace heapgrade::explain {
 namespace {
 
 constexpr int64_t kFurthestTag = 48;
-constexpr size_t kOpsLearntFrom = 48;  // of each playback
+constexpr size_t kOpsLearntFrom = 48;  // from each access log
 
 struct Allocation {
   const MemoryHistory* history;
@@ -30,7 +30,7 @@ std::vector<Allocation> allocations_in(std::span<const MemoryHistory> histories)
   return all;
 }
 
-// The plainest first.
+// Returns the size encodings to try, simplest first.
 std::vector<SizeCode> size_codes(uint32_t width) {
   const uint64_t all = width == 4 ? UINT32_MAX : (uint64_t{1} << 40) - 1;
   std::vector<SizeCode> codes{
@@ -42,10 +42,10 @@ std::vector<SizeCode> size_codes(uint32_t width) {
   return codes;
 }
 
-// Those by which most new blocks are a little larger than their requests.
+// Adds each layout with this header under which most new blocks are a little larger than their requests.
 void add_candidates(const WordAt& header, const std::vector<Allocation>& allocations,
                     std::vector<Layout>& candidates) {
-  std::vector<std::pair<uint64_t, uint64_t>> words;  // with their requests
+  std::vector<std::pair<uint64_t, uint64_t>> words;  // each header word, with its request's size
   for (const auto& [history, op, block] : allocations) {
     const size_t moment = history->access_log().ops[op].end;
     const Event* write = history->origin(header.address(block.address), moment).write;
@@ -64,7 +64,7 @@ void add_candidates(const WordAt& header, const std::vector<Allocation>& allocat
   }
 }
 
-// The lowest block that was ever handed out, or a free one below it.
+// Returns the heap's first block: the lowest that was ever allocated, or a free block below that.
 uint64_t find_first(const Layout& layout, const std::vector<Allocation>& allocations) {
   const Allocation& earliest = allocations.front();
   const size_t moment = earliest.history->access_log().ops[earliest.op].end;
@@ -81,7 +81,7 @@ uint64_t find_first(const Layout& layout, const std::vector<Allocation>& allocat
   return first;
 }
 
-// Each playback's heaps, until they stop tiling.
+// Collects the heap after each operation of each access log, until that log's blocks stop tiling.
 std::vector<Sample> samples_by(const Layout& layout, std::span<const MemoryHistory> histories) {
   std::vector<Sample> samples;
   for (const MemoryHistory& history : histories) {
@@ -96,7 +96,8 @@ std::vector<Sample> samples_by(const Layout& layout, std::span<const MemoryHisto
   return samples;
 }
 
-// A heap of one block tiles by almost any layout, unless it also ends where the heap does.
+// Scores the evidence for a layout. A heap with one live block tiles under almost any layout, so it counts
+// only if its blocks also end where the heap does.
 size_t weight_of(const std::vector<Sample>& samples) {
   size_t weight = 0;
   for (const Sample& sample : samples) {
@@ -107,7 +108,8 @@ size_t weight_of(const std::vector<Sample>& samples) {
   return weight;
 }
 
-// A heap that stops tiling and then tiles again is more likely of another layout than broken.
+// Returns true if the layout should be rejected. A heap that stops tiling and then tiles again is more likely
+// to have a different layout than to be broken.
 bool comes_and_goes(const Layout& layout, const MemoryHistory& probe,
                     std::span<const MemoryHistory> histories) {
   const std::vector<LoggedOp>& ops = probe.access_log().ops;
@@ -131,7 +133,7 @@ bool always_tiles(const Layout& layout, const MemoryHistory& probe) {
   return true;
 }
 
-// The bit that best tells two kinds of block apart. `truth` says which kind one is, if that is known.
+// Finds the bit that best separates two kinds of block. `truth` gives a block's kind, if that is known.
 std::optional<FlagAt> learn_flag(
     const Layout& layout, const std::vector<Sample>& samples,
     const std::function<std::optional<bool>(const HeapPicture&, size_t)>& truth) {
@@ -168,7 +170,7 @@ std::optional<FlagAt> learn_flag(
     const auto share_of = [](const Vote& each) {
       return static_cast<double>(each.yes) / static_cast<double>(each.all);
     };
-    // Outside the header may lie a neighbour's footer, or a link.
+    // A bit outside the header is penalised, because it may belong to a neighbour's footer or to a link.
     const double share = share_of(vote[0]) + share_of(vote[1]) -
                          (is_in_header                                             ? 0
                           : layout.used || (in_header < 0 && layout.overhead == 0) ? 0.5
@@ -178,7 +180,7 @@ std::optional<FlagAt> learn_flag(
   return best;
 }
 
-// Some allocators write a footer on a used block, and then let the payload have its room.
+// Returns true if the allocator writes a footer on a used block but then lets the payload overwrite it.
 bool lends_footers(const std::vector<Sample>& samples, int64_t footer) {
   std::set<uint64_t> sizes;
   for (const Sample& sample : samples) {
@@ -261,7 +263,8 @@ std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const M
   layout.used = learn_flag(layout, samples_by(layout, histories), [](const HeapPicture& picture, size_t i) {
     return picture.blocks[i].live != nullptr;
   });
-  // With no bit to confirm it, a size that does not always tile may be only the size that was asked for.
+  // Without a used bit to confirm it, a size field that does not always tile may hold just the requested
+  // size.
   if (!layout.used && !always_tiles(layout, probe)) return std::nullopt;
   const std::vector<Sample> samples = samples_by(layout, histories);
   learn_footers(layout, samples);

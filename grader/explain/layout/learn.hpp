@@ -1,14 +1,16 @@
+// Learns an allocator's heap layout from access logs.
 #pragma once
 
 #include "grader/explain/layout/layout.hpp"
 
 namespace heapgrade::explain {
 
-// Requests of many sizes, freed so as to leave lone holes, lists of several, and merges on either side.
+// Returns a trace that reveals the layout. It allocates many sizes, and frees them so as to cause isolated
+// holes, lists of several blocks, and merges on both sides.
 Trace layout_probe();
 
-// The layout that explains the most heaps of these playbacks, by a vote, since the allocator may be broken.
-// Nothing if none explains enough. `probe` is among them.
+// Returns the layout that explains the most heaps in `histories`, or nothing if none explains enough. It is
+// chosen by vote, because the allocator may be broken. `histories` must include `probe`.
 std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const MemoryHistory> histories);
 
 }  // namespace heapgrade::explain

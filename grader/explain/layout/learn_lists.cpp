@@ -20,7 +20,7 @@ std::vector<uint64_t> free_blocks(const Sample& sample) {
   return blocks;
 }
 
-// The ways in which `value`, kept in `from`, could name `to`.
+// Returns the link encodings under which `value`, stored in block `from`, would point to block `to`.
 std::vector<LinkCode> codes_naming(uint64_t to, uint64_t value, uint32_t width, uint64_t from,
                                    const Layout& layout, uint64_t heap) {
   std::vector<LinkCode> codes;
@@ -36,7 +36,7 @@ std::vector<LinkCode> codes_naming(uint64_t to, uint64_t value, uint32_t width, 
 
 using Field = std::pair<LinkCode, WordAt>;
 
-// For each field and code, how many different links between free blocks it would explain.
+// Counts, for each field and encoding, the distinct links between free blocks that it would explain.
 std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Sample>& samples) {
   std::set<std::tuple<Field, uint64_t, uint64_t>> seen;
   std::map<Field, size_t> counts;
@@ -63,14 +63,14 @@ std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Samp
 }
 
 struct TraceScoring {
-  Vote names_free;   // whenever it points among the blocks
+  Vote names_free;   // votes are cast only when the word points among the blocks
   Vote names_block;  // likewise
   Vote names_last;
-  bool names_used = false;  // in the probe
+  bool names_used = false;  // the word pointed to a used block during the probe
   std::set<uint64_t> values;
 };
 
-// Words outside the blocks, and what each tends to name.
+// Finds the words outside the blocks that point to blocks, and counts which kinds of block each points to.
 std::vector<std::pair<Anchor, TraceScoring>> survey_anchors(const Layout& layout,
                                                             const std::vector<Sample>& samples,
                                                             const MemoryHistory& probe) {
@@ -118,14 +118,15 @@ size_t count_listed(const Layout& layout, const std::vector<Sample>& samples) {
   return listed;
 }
 
-// A head that adds little to the others' lists is a tail, a rover, or a pointer to the heap's last block.
+// Drops each head that mostly points into the other heads' lists. Such a word is really a tail, a rover or a
+// pointer to the heap's last block.
 void drop_idle_heads(Layout& layout, const std::vector<Sample>& samples, const std::set<uint64_t>& sure) {
   const auto without = [&](uint64_t address) {
     Layout fewer = layout;
     std::erase_if(fewer.heads, [&](const Anchor& head) { return head.address == address; });
     return fewer;
   };
-  std::multimap<size_t, Anchor, std::greater<>> by_rest;  // the least missed first
+  std::multimap<size_t, Anchor, std::greater<>> by_rest;  // the head that adds the fewest blocks comes first
   for (const Anchor& head : layout.heads | std::views::reverse) {
     if (!sure.contains(head.address)) by_rest.emplace(count_listed(without(head.address), samples), head);
   }
@@ -144,13 +145,13 @@ void drop_idle_heads(Layout& layout, const std::vector<Sample>& samples, const s
   }
 }
 
-// A line that sets one head sets any, so this finds the lists of sizes that no sample had. Returns the heads
-// that share such a line.
+// Adds the heads of size classes that no sample used, on the assumption that an instruction which sets one
+// head sets only heads. Returns the heads that share such an instruction.
 std::set<uint64_t> add_sibling_heads(Layout& layout, std::span<const MemoryHistory> histories) {
   const auto head_at = [&](uint64_t address) {
     return std::ranges::find(layout.heads, address, &Anchor::address);
   };
-  std::map<uint32_t, Anchor> setters;  // by their place in the code
+  std::map<uint32_t, Anchor> setters;  // keyed by the store's code location
   std::set<uint64_t> siblings;
   for (const bool is_adding : {false, true}) {
     for (const MemoryHistory& history : histories) {
@@ -202,7 +203,7 @@ void learn_lists(Layout& layout, const std::vector<Sample>& samples, const Memor
   const std::set<uint64_t> siblings = add_sibling_heads(layout, histories);
   drop_idle_heads(layout, samples, siblings);
   std::ranges::stable_sort(layout.heads, {}, &Anchor::address);
-  // Sizes look like relative links, but nothing leads to them.
+  // Sizes can look like relative links, so links are discarded if no head leads to them.
   if (layout.heads.empty()) layout.next = layout.previous = std::nullopt;
 }
 

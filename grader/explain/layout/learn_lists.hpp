@@ -1,3 +1,4 @@
+// Learns how an allocator links its free blocks, and where it keeps the heads of its lists.
 #pragma once
 
 #include "grader/explain/layout/samples.hpp"

@@ -1,4 +1,4 @@
-// What learning a layout goes by.
+// The sample heaps from which a layout is learnt, and the votes that are taken over them.
 #pragma once
 
 #include <functional>
@@ -6,7 +6,7 @@
 
 namespace heapgrade::explain {
 
-// A heap whose blocks tile.
+// A heap whose blocks tile: they follow one another without gaps, and include every live payload.
 struct Sample {
   const MemoryHistory* history = nullptr;
   size_t op = 0;

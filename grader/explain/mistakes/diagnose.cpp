@@ -1,4 +1,5 @@
-// Causes come before their effects here: where the block went, then the layout, then tags, then lists.
+// Names the mistake that two dumps show. Causes are checked before their effects: first where the block was
+// placed, then the layout, then the tags, then the lists.
 #include "grader/explain/mistakes/diagnose.hpp"
 
 #include <fmt/core.h>
@@ -16,7 +17,7 @@ using Block = Dump::Block;
 struct Mistake {
   Diagnosis diagnosis = Diagnosis::none;
   std::string message;
-  std::vector<DiffRow> diff;  // if it has a better drawing than the whole difference
+  std::vector<DiffRow> diff;  // set if the mistake has a clearer drawing than the whole difference
   std::string counter_diagnosis;
 };
 
@@ -68,7 +69,8 @@ class LayoutDoctor {
     return address ? dump.block_at(*address - c_.rules.payload_offset) : nullptr;
   }
 
-  // Two free blocks side by side, at a boundary that there was before and that should now be gone.
+  // Finds two adjacent free blocks whose boundary existed before the operation and should have been merged
+  // away.
   std::optional<Mistake> unmerged_neighbours() const {
     const Block* freed = block_for(before_, c_.actual.operand);
     for (size_t i = 1; i < actual_.blocks.size(); ++i) {
@@ -99,7 +101,8 @@ class LayoutDoctor {
                    before_.end, last.offset);
   }
 
-  // A block that is made too large goes elsewhere, or grows the heap, for that reason alone.
+  // Detects an oversized block. Its size alone can send it elsewhere or grow the heap, so this check comes
+  // early.
   std::optional<Mistake> too_large_to_fit() const {
     const Block* wanted = block_for(expected_, c_.expected.address);
     const Block* made = block_for(actual_, c_.actual.address);
@@ -237,7 +240,7 @@ class LayoutDoctor {
   const Dump& actual_;
 };
 
-// The two have the same blocks.
+// Compares footers and preceding-used bits. The two dumps must have the same blocks.
 std::optional<Mistake> diagnose_tags(const Dump& expected, const Dump& actual) {
   for (size_t i = 0; i < actual.blocks.size(); ++i) {
     const Block& block = actual.blocks[i];
@@ -288,7 +291,7 @@ std::optional<Mistake> diagnose_membership(const Dump& expected, const Dump& act
   return std::nullopt;
 }
 
-// The two have the same members on each list.
+// Compares list order and back links. The two dumps must have the same members on each list.
 std::optional<Mistake> diagnose_links(const Dump& expected, const Dump& actual) {
   const auto link = [](int64_t offset) {
     return offset <= HEAPGRADE_LINK_ABSENT ? std::string("nothing") : std::to_string(offset);

@@ -19,24 +19,26 @@ namespace {
 
 constexpr size_t kMaxKinds = 2;
 constexpr size_t kShortFailure = 20;
-constexpr size_t kLongest = 200;  // anything longer is no help
+constexpr size_t kLongest = 200;  // a longer trace would not help a student
 constexpr size_t kMaxThrowaways = 24;
-// Each try starts a runner, and in a dump lab two or more. A long trace counts as several.
+// The budget for shrinking. Each try starts one runner, or more in a dump lab. A long trace counts as
+// several.
 constexpr size_t kMaxRuns = 70;
 constexpr size_t kOpsPerRun = 2000;
 constexpr uint64_t kBytesPerRun = 4 << 20;
-// Waiting out the real limit on each try of an endless loop would take too long.
+// Tries use these brief limits, because waiting out the real limit on each endless loop would take too long.
 constexpr std::chrono::milliseconds kBriefOperationTime{20};
 constexpr uint64_t kBriefOperationWork = 5'000'000;
 
 bool same_kind(const Finding& one, const Finding& other) {
-  // Under the brief limit, nothing finds out whether a loop is endless.
+  // Any two timeouts match, because under the brief limit nothing checks whether a loop is endless.
   return one.verdict == other.verdict &&
          (one.verdict == Verdict::timeout ||
           (one.diagnosis == other.diagnosis && one.counter_diagnosis == other.counter_diagnosis));
 }
 
-// Wasting a whole heap, or a whole trace's time, takes many operations, however they are chosen.
+// Returns false for failures that no short trace can show, such as wasting a whole heap or a trace's time
+// limit.
 bool can_be_short(const Finding& finding) {
   return finding.verdict != Verdict::skipped && finding.diagnosis != Diagnosis::slow_trace &&
          (finding.verdict != Verdict::out_of_memory || finding.op <= kLongest);
@@ -54,8 +56,9 @@ Trace up_to(const Trace& trace, size_t op) {
   return prefix;
 }
 
-// One public failure of each kind. Labs list their most basic traces first, so among short failures the first
-// is taken; among long ones, the shortest. Only the first is told in full, so only it may be long.
+// Picks one public failure of each kind. Labs list their most basic traces first, so the first short failure
+// is preferred, and otherwise the shortest. Only the first one picked is reported in full, so only it may be
+// long.
 std::vector<Minimal> public_failures(std::span<const Trace> traces, const std::vector<Outcome>& outcomes) {
   std::vector<std::pair<size_t, size_t>> by_op;
   for (size_t i = 0; i < traces.size(); ++i) {
@@ -111,8 +114,9 @@ class Minimiser {
   Minimiser(const PluginUnderTest& submission, const Plugin& reference, size_t variant)
       : submission_(submission), reference_(reference), variant_(variant) {}
 
-  // Improves `minimal` step by step. Run alone it may match another permitted way, so quick tries by the
-  // settled way are confirmed against all of them, and if that fails they are made the slow way.
+  // Shrinks `minimal`. Run alone, a short trace may match another permitted variant. So the quick tries use
+  // only the submission's settled variant, and their result is confirmed against all variants. If that fails,
+  // the shrinking is repeated with every try judged against all variants.
   void improve(Minimal& minimal) {
     const Judge judge(submission_, reference_, variant_);
     if (submission_.lab.syntax == TraceSyntax::cells)
@@ -131,7 +135,7 @@ class Minimiser {
     shrink_with(minimal, [&](const Trace& trace) { return judge_alone(trace); });
   }
 
-  // Puts it in the form that a student will rerun, and confirms that it fails in that form.
+  // Converts the trace to the form that a student will rerun. Returns true if it still fails in that form.
   bool finish(Minimal& minimal) const {
     const Lab& lab = submission_.lab;
     if (minimal.trace.ops.size() > kLongest) return false;
@@ -144,13 +148,14 @@ class Minimiser {
     Judge judge(submission_, reference_, variant_);
     const Outcome outcome = judge.judge_all({&minimal.trace, 1}, 1)[0];
     auto finding = diagnosed(outcome, lab, minimal.trace);
-    // Payloads are filled by their ids, so a stale link may now lead to another symptom.
+    // A payload's fill pattern depends on its id, so after renumbering a stale link may cause another
+    // symptom.
     if (!finding ||
         (finding->verdict != minimal.finding.verdict && (lab.dump || submission_.brief_operation_time)))
       return false;
     name_pinned_choice(*finding, judge, minimal.trace);
     minimal.output = outcome.output;
-    // The brief limit is not the one to tell the student of.
+    // The student must not be told about the brief limit, so the original message is kept.
     const Finding original = std::exchange(minimal.finding, *finding);
     if (submission_.brief_operation_time) {
       minimal.finding.message = original.message;
@@ -181,7 +186,7 @@ class Minimiser {
     }
   }
 
-  // In a small heap, dropping a free soon gives a trace that no allocator could serve.
+  // Returns true if even the reference fails the trace. In a small heap, dropping a free soon causes that.
   bool asks_the_impossible(const Trace& trace, const Finding& finding) const {
     return submission_.lab.traits.has_tight_heap && finding.verdict == Verdict::out_of_memory &&
            judge_validity({submission_.lab, reference_, submission_.stop}, up_to(trace, finding.op)).finding;
@@ -223,7 +228,8 @@ std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, cons
 
   std::vector<std::optional<Minimal>> results(failures.begin(), failures.end());
   if (!unexplained.empty()) results.emplace_back();
-  // A reference that fails on a made-up trace must not cost the submission its score.
+  // Errors are caught, because a reference that fails on a made-up trace must not cost the submission its
+  // score.
   for_each_index(results.size(), threads, [&](size_t i) {
     std::optional<Minimal>& minimal = results[i];
     try {

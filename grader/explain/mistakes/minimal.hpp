@@ -1,3 +1,4 @@
+// Finds short traces that reproduce a submission's failures, for the student to rerun.
 #pragma once
 
 #include "grader/core/judge/judge.hpp"
@@ -5,7 +6,7 @@
 namespace heapgrade::explain {
 
 struct Minimal {
-  std::string source;  // the public trace that it was cut down from, if it was
+  std::string source;  // the public trace that was shrunk; empty for a throwaway trace
   Trace trace;
   Finding finding;
   std::string output;
@@ -13,9 +14,9 @@ struct Minimal {
 
 bool is_worth_cutting_down(std::span<const Trace> traces, const std::vector<Outcome>& outcomes);
 
-// Short traces that fail as the given ones did: one for each kind of failure, within a fixed number of tries.
-// Public failures are cut down. Of hidden traces only the verdict is used: the same verdict is looked for in
-// throwaway traces, made from the lab's recipes with seeds that are no secret.
+// Returns short traces that fail as the given ones did, one for each kind of failure, within a fixed number
+// of tries. Public failures are shrunk. For a hidden trace only the verdict is used: the same verdict is
+// sought in throwaway traces, which are generated from the lab's recipes with public seeds.
 std::vector<Minimal> find_minimal_traces(const PluginUnderTest& submission, const Plugin& reference,
                                          size_t variant, std::span<const Trace> traces,
                                          const std::vector<Outcome>& outcomes, unsigned threads);

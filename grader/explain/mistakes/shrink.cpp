@@ -7,9 +7,9 @@
 namespace heapgrade::explain {
 namespace {
 
-// Below this, a trace is as easy to follow as it will get, and only cheap steps are tried.
+// A trace this short is already easy to follow, so only the cheap steps are tried on it.
 constexpr size_t kShortEnough = 8;
-// Above this, trying each operation or pair in turn takes too long.
+// In a trace longer than this, trying each operation or pair in turn takes too long.
 constexpr size_t kSmall = 48;
 
 using Ops = std::vector<Op>;
@@ -101,7 +101,7 @@ class Shrinker {
     }
   }
 
-  // Two blocks allocated in turn often act as one larger block.
+  // Tries to replace two consecutive allocations with one larger allocation, which often has the same effect.
   void merge_blocks() {
     for (size_t i = 0; i + 1 < trace_.ops.size(); ++i) {
       Ops ops = trace_.ops;
@@ -112,7 +112,7 @@ class Shrinker {
     }
   }
 
-  // Smaller blocks may let another go.
+  // Tries to halve each size, since smaller blocks may allow another block to be dropped.
   bool lower_sizes() {
     bool lowered = false;
     for (size_t i = 0; i < trace_.ops.size(); ++i) {

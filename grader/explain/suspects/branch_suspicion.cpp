@@ -9,7 +9,7 @@ namespace heapgrade::explain {
 std::map<BranchSuspicion::Branch, const Event*> BranchSuspicion::branches_in(const AccessLog& access_log,
                                                                              size_t op) {
   std::map<Branch, const Event*> branches;
-  std::map<size_t, uint32_t> last_branch;  // by call
+  std::map<size_t, uint32_t> last_branch;  // keyed by call
   const std::span<const Event> events = access_log.events_of(op);
   for (size_t i = 0; i < events.size(); ++i) {
     const Event& event = events[i];
@@ -17,7 +17,7 @@ std::map<BranchSuspicion::Branch, const Event*> BranchSuspicion::branches_in(con
       branches.try_emplace({access_log.calls[event.call].site, event.code}, &event);
       last_branch[event.call] = event.code;
     }
-    // A function's first and last blocks may be reported from outside its call.
+    // A function's first and last basic blocks may be logged outside its call, so they are skipped.
     const bool is_at_edge =
         (i + 1 < events.size() && events[i + 1].kind == HG_ENTER && events[i + 1].code - event.code < 64) ||
         (i > 0 && events[i - 1].kind == HG_LEAVE && event.code - events[i - 1].code < 64);

@@ -1,3 +1,4 @@
+// Scores branches by how strongly they are associated with failure (spectrum-based fault localisation).
 #pragma once
 
 #include <map>
@@ -6,21 +7,23 @@
 
 namespace heapgrade::explain {
 
-// Which ways through the code are taken where things go wrong, and which where they are sound.
+// Counts how often each branch is taken in failing operations and traces, and how often in correct ones.
 class BranchSuspicion {
  public:
-  // The operations before `first_wrong` are sound. If there is none, all are.
+  // Adds one log. The operations before `first_wrong` count as correct, and all do if it is empty.
   void add(const AccessLog& access_log, std::optional<size_t> first_wrong);
 
-  using Branch = std::pair<uint32_t, uint32_t>;  // a branch or a call, from and to
-  // Each with the event at which it is first taken.
+  using Branch = std::pair<uint32_t, uint32_t>;  // the source and target of a branch or call
+  // Returns the branches taken in operation `op`, each with the event at which it was first taken.
   static std::map<Branch, const Event*> branches_in(const AccessLog& access_log, size_t op);
 
-  // From 0 to 1, by Ochiai's measure. Counting whole traces finds a step whose harm shows only later.
+  // Both functions return the Ochiai score, from 0 to 1. Counting by trace finds a step whose harm shows
+  // later.
   double by_operation(const Branch& branch) const { return operations_.suspicion_of(branch); }
   double by_trace(const Branch& branch) const { return traces_.suspicion_of(branch); }
   bool is_ever_sound(const Branch& branch) const { return operations_.sound.contains(branch); }
-  // From 0 to 1. With few sound operations, every way looks suspicious.
+  // Returns how far to trust the scores, from 0 to 1. With few correct operations, every branch looks
+  // suspicious.
   double confidence() const;
 
  private:

@@ -10,18 +10,18 @@ namespace {
 
 constexpr double kHelperShare = 0.45;
 constexpr double kCallerShare = 0.35;
-// Weights are logarithms of odds, so this leaves out what is 150 times less likely than the first.
+// Weights are log odds, so this cut-off drops any function about 150 times less likely than the first.
 constexpr double kFurthestBehind = 5;
 
-// What speaks against one function.
+// The evidence against one function.
 struct Evidence {
   Candidate hint;
-  Candidate branch;    // its most suspicious in the first wrong operation
-  Candidate last_run;  // up to that operation
+  Candidate branch;    // the function's most suspicious branch in the first wrong operation
+  Candidate last_run;  // the function's last run, up to that operation
   double by_trace = 0;
   double role = 0;
   bool was_called_by_program = false;
-  bool led_to_deed = false;  // it was on the stack
+  bool led_to_deed = false;  // the function was on the stack at the wrong access
 };
 
 class Ranking {
@@ -58,7 +58,8 @@ class Ranking {
   }
 
  private:
-  // The weights are a softmax regression's, on the bugs that docs/students/diagnosis.md lists as tuned on.
+  // The weights were fitted by softmax regression. docs/developers/evidence.md describes the bugs that were
+  // used.
   double weigh(const Evidence& evidence, const FunctionProfile& character) const {
     const bool has_deed = wrong_step_.access != nullptr;
     const std::array<std::pair<double, double>, 13> terms{{
@@ -69,7 +70,8 @@ class Ranking {
         {0.8, evidence.branch.is_rare},
         {1.9, evidence.by_trace},
         {0.4, std::log1p(character.steps())},
-        // A bad access often only shows what an earlier operation left, above all in code that reads links.
+        // A bad access often only exposes damage from an earlier operation, above all in code that reads
+        // links.
         {-1.2, has_deed && evidence.last_run.op == wrong_step_.op},
         {-1.3, evidence.led_to_deed && doer_->role == FunctionRole::unlisting},
         {-1.2, wrong_step_.is_blind && &character == doer_},
@@ -87,13 +89,14 @@ class Ranking {
     return evidence.branch.is_rare ? evidence.branch : evidence.last_run;
   }
 
-  // A helper passes a clue on whole, and any other function passes on a share.
+  // Spreads a blame hint up the stack. A helper passes its full weight to its caller; other functions pass a
+  // share.
   void add_hint(const BlameHint& hint) {
     double weight = hint.weight;
     uint32_t code = hint.event->code;
     for (size_t call = hint.event->call; call != kNoCall && weight > 0.1;
          call = access_log_.calls[call].caller) {
-      // Calls are numbered in order, so a later one is further in.
+      // Calls are numbered in order, so a higher number is deeper than the blamed call, and is skipped.
       if (hint.call != kNoCall && call > hint.call) {
         code = access_log_.calls[call].site;
         continue;
@@ -109,7 +112,7 @@ class Ranking {
   }
 
   void add_branches(size_t op) {
-    std::map<uint32_t, const Event*> taken_at;  // by function, for its best way
+    std::map<uint32_t, const Event*> taken_at;  // for each function, where its most suspicious branch ran
     for (const auto& [branch, event] : BranchSuspicion::branches_in(access_log_, op)) {
       const bool is_call = event->kind == HG_ENTER;
       const size_t call = is_call ? access_log_.calls[event->call].caller : event->call;
@@ -136,7 +139,8 @@ class Ranking {
     }
   }
 
-  // A function with no choices to make leaves its duty's decisions to its caller.
+  // Blames functions by role. A function with few branches leaves its role's decisions to its caller, so the
+  // caller takes the blame.
   void add_roles() {
     for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       if (event.kind != HG_ENTER) continue;
@@ -171,9 +175,9 @@ class Ranking {
   const AccessLog& access_log_;
   const BranchSuspicion& branch_suspicion_;
   FunctionProfiles profiles_;
-  std::map<uint32_t, Evidence> evidence_;  // by function
+  std::map<uint32_t, Evidence> evidence_;  // keyed by function
   double most_suspicious_ = 0.01;
-  const FunctionProfile* doer_ = nullptr;  // of the deed, or the caller of the helper that did it
+  const FunctionProfile* doer_ = nullptr;  // the function that made the access, or that helper's caller
 };
 
 }  // namespace

@@ -19,7 +19,7 @@ std::string lowered(std::string sentence) {
   return sentence;
 }
 
-// Words one breach, and each function's part in it.
+// Writes the sentences that describe one wrong step and each function's part in it.
 class SuspectWording {
  public:
   SuspectWording(const AccessLog& access_log, const WrongStep& wrong_step, CodeMap& code)
@@ -53,7 +53,8 @@ class SuspectWording {
   }
 
  private:
-  // A trace's `before` makes requests of its own, after the call that initialises the heap.
+  // Returns true if the candidate ran in the requests that a trace's `before` setting makes after
+  // initialisation.
   bool is_in_prologue(const Candidate& candidate) const {
     if (candidate.op != 0 || !access_log_.trace.settings.contains("before")) return false;
     size_t outermost = candidate.call;
@@ -69,7 +70,7 @@ class SuspectWording {
       codes.insert(access_log_.calls[call].site);
   }
 
-  // A copy that the adapter makes for a function has no line of its own.
+  // Falls back to the function's own line, because a copy that the adapter makes for it has no line.
   std::optional<SourceLocation> line_of(uint32_t code, size_t call) const {
     const auto line = code_.line_at(code);
     return line || call == kNoCall ? line : code_.line_at(access_log_.calls[call].function);
@@ -114,7 +115,7 @@ class SuspectWording {
                        place.empty() ? "memory outside the heap" : place);
   }
 
-  // The first use of a wrong word in a later operation.
+  // Returns the first load of a wrong word in a later operation, or null.
   const Event* first_reader() const {
     for (const Event& event : std::span(access_log_.events).subspan(access_log_.ops[wrong_step_.op].end)) {
       const auto is_read = [&](uint64_t word) { return event.touches(word, 4); };
@@ -163,8 +164,8 @@ struct CompilerWarning {
   bool is_certain = false;  // the behaviour is undefined on every path, not only on some
 };
 
-// gcc writes "mm.c: In function 'place':", then "mm.c:12:5: warning: 'size' is used uninitialized
-// [-Wuninitialized]"
+// Parses the warnings that suggest undefined behaviour. gcc writes "mm.c: In function 'place':", and then
+// "mm.c:12:5: warning: 'size' is used uninitialized [-Wuninitialized]".
 std::vector<CompilerWarning> warned_of(std::string_view warnings, const std::string& trace) {
   std::vector<CompilerWarning> found;
   std::string function;

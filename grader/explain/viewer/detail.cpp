@@ -57,7 +57,8 @@ class Drawing {
     return all;
   }
 
-  // The last ones, since those of a long initialisation are the ones that stand.
+  // Returns the operation's last stores, because in a long initialisation those are the ones that remain in
+  // effect.
   std::vector<const Event*> stores_in(size_t op) const {
     std::vector<const Event*> stores;
     for (const Event& event : access_log_.events_of(op)) {
@@ -92,7 +93,7 @@ class Drawing {
     return entry->second;
   }
 
-  // Addresses outside the heap differ from run to run, and would mean nothing.
+  // Formats a stored value. An address outside the heap differs from run to run, so its number is not shown.
   std::string in_words(uint64_t value, size_t op) const {
     if (access_log_.is_near_heap(value, op)) return access_log_.place(value);
     if (value >= uint64_t{1} << 40 && value < uint64_t{1} << 47) return "an address outside the heap";
@@ -122,7 +123,7 @@ class Drawing {
 
   void add_blocks(const Layout& layout, size_t op, DetailStep& drawn) const {
     const HeapPicture picture = HeapReader(layout, history_, op).with_lists();
-    // In code that works, it is our reading that is wrong.
+    // If the code works but its blocks do not tile, the learnt layout is wrong, so no blocks are drawn.
     if (!picture.tiles && !access_log_.finding) return;
     for (const HeapPicture::Block& block : picture.blocks)
       drawn.blocks.push_back(
@@ -174,7 +175,7 @@ class Drawing {
   CodeMap& code_;
   const FileSet& sources_;
   HeapDetail detail_;
-  std::map<std::pair<std::string, uint64_t>, size_t> numbers_;  // of the detail's lines
+  std::map<std::pair<std::string, uint64_t>, size_t> numbers_;  // indices into detail_.lines
 };
 
 }  // namespace

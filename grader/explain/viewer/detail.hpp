@@ -1,5 +1,5 @@
-// What the viewer draws of a malloc lab's heap, word by word. Places are offsets from the heap's start, and a
-// block goes by its payload's.
+// The data from which the viewer draws a malloc lab's heap word by word. Positions are offsets from the start
+// of the heap, and a block's position is that of its payload.
 #pragma once
 
 #include "grader/base/describe.hpp"
@@ -9,7 +9,7 @@ namespace heapgrade::explain {
 
 struct DetailTag {
   std::string name;    // header, footer, next or previous
-  int64_t offset = 0;  // from the block's payload; a footer's from the next block's
+  int64_t offset = 0;  // from the block's payload; for a footer, from the next block's payload
   uint32_t width = 0;
   bool when_used = false;
 };
@@ -24,12 +24,12 @@ struct DetailLine {
 HEAPGRADE_DESCRIBE(DetailLine, file, line, function, text);
 
 struct DetailStore {
-  std::optional<int64_t> at;  // or else it is to a variable
+  std::optional<int64_t> at;  // empty for a store to a variable
   std::string variable;
   uint32_t size = 0;
   std::string value;
   std::string was;
-  std::vector<size_t> lines;  // among the detail's: its own, and then its callers'
+  std::vector<size_t> lines;  // indices into HeapDetail::lines: the store's line, then its callers'
 };
 HEAPGRADE_DESCRIBE(DetailStore, at, variable, size, value, was, lines);
 
@@ -75,14 +75,14 @@ HEAPGRADE_DESCRIBE(DetailStep, operation, returned, heap_size, stores, payloads,
 
 struct DetailFault {
   size_t op = 0;
-  std::optional<size_t> store;  // among that operation's
+  std::optional<size_t> store;  // an index into that operation's stores
   std::string sentence;
   std::vector<int64_t> words;
 };
 HEAPGRADE_DESCRIBE(DetailFault, op, store, sentence, words);
 
 struct HeapDetail {
-  std::optional<std::string> layout;  // in words; none if it was not learnt, and then no step has blocks
+  std::optional<std::string> layout;  // a description; if none was learnt, no step has blocks
   std::vector<DetailTag> tags;
   std::vector<DetailLine> lines;
   std::vector<DetailStep> steps;  // steps[n] is operation n
@@ -90,7 +90,7 @@ struct HeapDetail {
 };
 HEAPGRADE_DESCRIBE(HeapDetail, layout, tags, lines, steps, fault);
 
-// Of the inquiry's first exhibit. Nothing is called wrong unless that fails.
+// Returns the detail of the search's first sample trace. Nothing is marked as wrong unless that trace fails.
 HeapDetail heap_detail(const FaultSearch& search, CodeMap& code, const FileSet& sources);
 
 }  // namespace heapgrade::explain

@@ -54,7 +54,7 @@ Json heap_json(const Step& step) {
   return heap;
 }
 
-// If the dumps are too many, those nearest the end are kept.
+// Builds the view of both allocators' dumps. If there are too many dumps, those nearest the end are kept.
 Json dump_view(const Judge& judge, const DumpRules& rules, const Trace& trace, size_t last_op) {
   const auto [yours, reference] = judge.record_both(trace, last_op);
   const size_t end = std::min(last_op, std::max(yours.steps.size(), size_t{1})) + 1;
@@ -77,7 +77,7 @@ Json dump_view(const Judge& judge, const DumpRules& rules, const Trace& trace, s
           {"steps", std::move(steps)}};
 }
 
-// Where each operation's block was put, and the heap's size after it.
+// Plays the trace, and returns where each operation's block was placed and the heap's size afterwards.
 Json placements(const PluginUnderTest& subject, const Trace& trace, size_t last_op) {
   constexpr int64_t kFarOff = int64_t{1} << 40;
   const HeapRules& heap = subject.lab.heap;
@@ -87,7 +87,7 @@ Json placements(const PluginUnderTest& subject, const Trace& trace, size_t last_
   uint64_t highest_end = 0;
   for (auto finding = replay.start(); !finding && replay.position() < last_op;) {
     const size_t from = replay.position();
-    // The same windows as in grading, so that the plugin sees no further ahead here.
+    // Requests go in windows of the same size as in grading, so the plugin sees no further ahead here.
     finding =
         replay.advance(std::min(last_op - from, std::clamp<size_t>(trace.ops.size() / 32, 1, HG_WINDOW)));
     for (size_t op = from; op < replay.position(); ++op) {
@@ -139,14 +139,15 @@ std::optional<Viewed> find_trace(const Lab& lab, const std::vector<Trace>& trace
   return Viewed{*trace, result->failure};
 }
 
-// What is needed to draw a malloc lab's heap word by word.
+// The inputs for drawing a malloc lab's heap word by word.
 struct Watching {
   const Plugin& plugin;
   const FileSet& sources;
   std::vector<SampleTrace> comparisons;
 };
 
-// Up to a failure that comes soon, and otherwise the start of the trace.
+// Returns the word-by-word detail, up to the failure if that comes early, and otherwise for the trace's
+// start.
 Json detail_of(const PluginUnderTest& yours, const Watching& watching, const Viewed& viewed) {
   const bool fails_soon = viewed.failure && viewed.failure->op <= kMaxFailingOpsInDetail;
   std::vector<SampleTrace> sample_traces{{&viewed.trace, fails_soon ? viewed.failure->op : kOpsInDetail}};

@@ -1,4 +1,9 @@
-// What the heap viewer draws: a submission and the reference, step by step. docs/staff/web.md has the JSON.
+// Produces the JSON from which the heap viewer draws a submission and the reference, step by step.
+//
+// `viewable_traces` lists the traces that may be shown, which never include a hidden one. `view_heaps` builds
+// the submission again and plays each requested trace. A dump lab's short trace gets both allocators' dumps
+// (`dump_view`), and any other trace gets a map of block placements (`map_view`). In a malloc lab,
+// `heap_detail` adds each store and the learnt layout. docs/staff/web.md describes the JSON.
 #pragma once
 
 #include "grader/base/resources.hpp"
@@ -9,15 +14,16 @@ namespace heapgrade::explain {
 
 constexpr size_t kMaxViewedOps = 200'000;
 
-// The report's minimal traces, then its public ones. Never a hidden one, and none if feedback is limited.
+// Returns the names of the report's minimal traces, then its public traces. Returns none if feedback is
+// limited.
 std::vector<std::string> viewable_traces(const Report& report);
 
-// Runs the submission again, and gives a view for each of `names`, which are among the viewable traces.
+// Runs the submission again, and returns a view for each of `names`, which must come from `viewable_traces`.
 std::vector<std::string> view_heaps(const Lab& lab, const std::vector<Trace>& traces, const FileSet& upload,
                                     const Report& report, const std::vector<std::string>& names,
                                     const Resources& resources);
 
-// A view that only says why there is none.
+// Returns a view that holds only a message saying why there is no heap to draw.
 std::string no_heap_view(const std::string& why);
 
 }  // namespace heapgrade::explain
