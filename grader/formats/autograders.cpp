@@ -1,4 +1,4 @@
-// The formats that other autograders read.
+// Writes reports in the formats that Gradescope and Autolab read.
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
@@ -8,8 +8,9 @@
 
 namespace heapgrade::formats {
 
-// Every test is visible, since one hidden test would hide the total; a hidden trace's is redacted instead.
-// Without a format Gradescope shows output as HTML, and without a status it shows partial credit as failure.
+// Every test is marked visible, because one hidden test would hide the total; a hidden trace's result is
+// redacted instead. Without a format Gradescope shows output as HTML, and without a status it shows partial
+// credit as failure.
 std::string to_gradescope(const Report& report) {
   using Json = nlohmann::ordered_json;
   Json tests = Json::array();
@@ -27,7 +28,7 @@ std::string to_gradescope(const Report& report) {
   return results.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-// Autolab reads the last line, and needs every problem in it whatever happened. So there is just one.
+// Autolab reads the last line, which must score every problem whatever happened, so only one problem is used.
 std::string to_autolab(const Report& report) {
   return to_text(report, false) +
          fmt::format(R"({{"scores": {{"Score": {0:g}}}, "scoreboard": [{0:g}]}})", report.score) + "\n";

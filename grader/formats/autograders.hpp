@@ -1,4 +1,4 @@
-// Reports as other autograders read them.
+// Writes a report in the formats that Gradescope and Autolab read.
 #pragma once
 
 #include "grader/core/report/report.hpp"

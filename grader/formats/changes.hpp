@@ -1,13 +1,14 @@
+// Compares a report with the report on the student's previous submission.
 #pragma once
 
 #include "grader/core/report/report.hpp"
 
 namespace heapgrade::formats {
 
-// Both must be graded, and redacted alike.
+// Both reports must be graded, and redacted in the same way.
 Changes changes_between(const Report& previous, const Report& report);
 
-// In a few sentences.
+// Describes the changes in a few sentences. `score` is the new submission's score.
 std::string describe(const Changes& changes, double score);
 
 }  // namespace heapgrade::formats

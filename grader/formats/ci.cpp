@@ -1,4 +1,4 @@
-// The formats that CI services read.
+// Writes reports in the formats that CI services read.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -11,7 +11,7 @@
 namespace heapgrade::formats {
 namespace {
 
-constexpr size_t kMaxAnnotations = 10;  // GitHub shows no more for one step
+constexpr size_t kMaxAnnotations = 10;  // GitHub shows no more than this for one step
 
 std::string escaped(std::string text,
                     std::initializer_list<std::pair<const char*, const char*>> replacements) {
@@ -19,7 +19,7 @@ std::string escaped(std::string text,
   return text;
 }
 
-// A report's text is printable already. That leaves two characters that XML forbids.
+// Escapes text for XML. A report's text is already printable, so only two forbidden characters can remain.
 std::string xml(const std::string& text) {
   return escaped(text, {{"&", "&amp;"},
                         {"<", "&lt;"},
@@ -49,7 +49,7 @@ std::string command_property(const std::string& text) {
   return escaped(command_data(text), {{":", "%3A"}, {",", "%2C"}});
 }
 
-// A plugin without debugging information has places with no file.
+// A plugin without debugging information has locations with no file, which get no properties.
 std::string place_properties(const SourceLocation& place) {
   return place.file.empty() ? "" : fmt::format(",file={},line={}", command_property(place.file), place.line);
 }
@@ -65,7 +65,7 @@ std::string annotation(const TraceResult& trace) {
 
 std::string to_junit(const Report& report) {
   std::string cases;
-  std::map<std::string, int> uses;  // GitLab drops a case whose name repeats
+  std::map<std::string, int> uses;  // GitLab drops a test case whose name repeats
   for (const TraceResult& trace : report.traces) {
     const int use = ++uses[trace.name];
     cases += test_case(report.lab, use == 1 ? trace.name : fmt::format("{} ({})", trace.name, use), trace);
@@ -103,7 +103,7 @@ std::string to_github(const Report& report) {
   return text + fmt::format("::notice title=Score::{:g} of {:g}\n", report.score, report.max_score);
 }
 
-// Indented code has no closing mark that a submission's text could supply.
+// The report is indented rather than fenced, because a submission's text could close a fence.
 std::string to_markdown(const Report& report) {
   return fmt::format("### {}: {:g} of {:g}\n\n    {}\n", report.passed() ? "Passed" : "Failed", report.score,
                      report.max_score, escaped(to_text(report, false), {{"\n", "\n    "}}));

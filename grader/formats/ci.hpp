@@ -1,4 +1,4 @@
-// Reports as CI systems read them.
+// Writes a report in the formats that CI systems read: JUnit XML, GitHub annotations and Markdown.
 #pragma once
 
 #include "grader/core/report/report.hpp"

@@ -1,4 +1,4 @@
-// The report for a terminal: failures in full, then a table of traces, then the score.
+// Writes the report for a terminal: failures in full, then a table of traces, then the score.
 #include "grader/base/text.hpp"
 
 #include <fmt/format.h>
@@ -30,7 +30,8 @@ class Page {
     return colour_ ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
   }
 
-  // A CI runner would obey a line that starts with "::", as a file's or a trace's name could make it.
+  // Adds a line. A CI runner would obey a line that starts with "::", which a file or trace name could cause,
+  // so such a line gets a bar in front.
   void line(std::string_view text = {}) {
     text_.append(trim(text).starts_with("::") ? "|" : "")
         .append(text.substr(0, text.find_last_not_of(' ') + 1))
@@ -47,7 +48,7 @@ class Page {
     line(current);
   }
 
-  // The bar keeps a submission's lines from passing for ours, or for a CI runner's commands.
+  // Quotes text behind a bar, so that a submission's lines cannot pass for the grader's or for CI commands.
   void quote(std::string_view text, size_t most_lines) {
     for (size_t count = 0; !text.empty(); ++count) {
       if (count == most_lines) return line("  | ...");
@@ -105,7 +106,7 @@ void write_suspects(Page& page, const std::vector<Suspect>& suspects) {
   page.line();
 }
 
-// Every operation number in the story is of this one trace.
+// Explains one minimal trace in full. Every operation number in the explanation refers to that trace.
 void write_story(Page& page, const Report& report, const MinimalTrace& minimal) {
   if (!report.suspects.empty()) write_suspects(page, report.suspects);
   write_failure(page, minimal.name, minimal.failure);
@@ -119,8 +120,8 @@ void write_story(Page& page, const Report& report, const MinimalTrace& minimal) 
   page.line();
 }
 
-// One bug usually fails many traces, and in several ways. So beside a story, only failures of a kind that
-// corruption does not cause are told.
+// One bug usually fails many traces, and in several ways. So when a minimal trace is explained, the only
+// other failures shown in full are those of a kind that corruption does not cause.
 void write_failures(Page& page, const Report& report) {
   const bool has_story = !report.minimal_traces.empty();
   if (has_story) write_story(page, report, report.minimal_traces.front());

@@ -19,7 +19,7 @@ std::string when(bool holds, const std::string& value = "yes") {
   return holds ? value : "";
 }
 
-// Such text goes into string literals and comments.
+// Removes the characters that would be unsafe in a generated string literal or comment.
 std::string plain_words(std::string text) {
   std::erase_if(text,
                 [](unsigned char c) { return c < ' ' || c > '~' || c == '"' || c == '\\' || c == '*'; });
@@ -42,7 +42,7 @@ Settings language_blanks(const Lab& lab, PluginLanguage language) {
           {"BITS", std::to_string(lab.build.bits)},
           {"IS_32_BIT", when(lab.build.bits == 32)},
           {"RUST_TARGET", lab.build.bits == 32 ? "i686-unknown-linux-gnu" : "x86_64-unknown-linux-gnu"},
-          // Unoptimised code gets better suspects, so it is optimised only where that earns points.
+          // Unoptimised code gets better suspects, so the plugin is optimised only where speed earns points.
           {"OPTIMISATION", lab.measures(Measure::speed) ? "2" : "0"},
           {"HEAP_LIMIT", byte_count(lab.heap.limit)},
           {"STATICS", byte_count(lab.limits.static_bytes)}};
@@ -63,7 +63,8 @@ Settings malloc_blanks(const Lab& lab) {
           {"STOPS_AT_BAD_FREE", when(rule == BadFreeRule::stop)}};
 }
 
-// An assignment that was stored before labs had this file gets that of the built-in lab of the same name.
+// Returns the lab's plugin-starter.toml. A stored lab that lacks the file uses that of the built-in lab with
+// the same name.
 std::string heap_description(const Lab& lab) {
   if (lab.files.contains(kHeapDescription)) return lab.files.at(kHeapDescription);
   if (std::ranges::count(built_in_labs(), lab.name) == 0) return "";
@@ -151,7 +152,7 @@ Settings plugin_blanks(const Lab& lab, PluginLanguage language) {
   return blanks;
 }
 
-// The C is written so that it is C++ too.
+// The C template is also valid C++, so it serves both languages.
 FileSet plugin_starter_files(const Lab& lab, PluginLanguage language) {
   const Settings blanks = plugin_blanks(lab, language);
   const bool is_rust = language == PluginLanguage::rust;

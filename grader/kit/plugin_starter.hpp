@@ -1,5 +1,5 @@
-// The source and the Makefile from which a student starts a plugin. They are made from the templates in
-// kit/plugin and the lab's own rules, so no lab keeps a copy.
+// Generates the source and the Makefile from which a student starts a plugin. They are made from the
+// templates in grader/kit/files/plugin and the lab's own rules, so no lab keeps a copy.
 #pragma once
 
 #include "grader/core/lab/lab.hpp"
@@ -8,14 +8,14 @@ namespace heapgrade::kit {
 
 enum class PluginLanguage : uint8_t { c, cpp, rust };
 
-// Takes "c", "cpp" or "rust". Throws InputError for anything else.
+// Parses "c", "cpp" (or "c++") or "rust", in any case. Throws InputError for anything else.
 PluginLanguage plugin_language_named(std::string_view name);
 
-// The values for every blank in those templates. Throws InputError if the lab's plugin-starter.toml is
-// faulty.
+// Returns the value of every blank in the plugin templates. Throws InputError if the lab's
+// plugin-starter.toml is invalid.
 Settings plugin_blanks(const Lab& lab, PluginLanguage language);
 
-// The source file, the ABI's header or module, and the Makefile.
+// Returns the source file, the ABI's header or module, and the Makefile.
 FileSet plugin_starter_files(const Lab& lab, PluginLanguage language);
 
 }  // namespace heapgrade::kit

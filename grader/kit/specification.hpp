@@ -1,4 +1,4 @@
-// The text that tells students what a lab asks of them.
+// Produces the specification that tells students what a lab asks of them.
 #pragma once
 
 #include "grader/core/lab/lab.hpp"

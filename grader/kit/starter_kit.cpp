@@ -19,7 +19,7 @@
 namespace heapgrade::kit {
 namespace {
 
-// For a place between single quotes.
+// Escapes text for use between single quotes in a shell script.
 std::string shell_text(const std::string& text) {
   return boost::replace_all_copy(text, "'", R"('\'')");
 }
@@ -37,7 +37,7 @@ std::string from_template(const std::string& name, const Settings& blanks = {}) 
   return filled_in(kit_files().at("templates/" + name), blanks);
 }
 
-// The kit's Makefile gives way to one that the lab hands out.
+// The name of the kit's Makefile, which becomes driver.mk if the lab hands out a Makefile of its own.
 struct Makefile {
   std::string name = "Makefile";
   std::string command = "make";
@@ -51,7 +51,7 @@ Makefile makefile_beside(const FileSet& starter) {
   return has_own ? Makefile{"driver.mk", "make -f driver.mk", true} : Makefile{};
 }
 
-// harness/lab.c, which defines the struct that harness/driver.h describes.
+// Generates harness/lab.c, which defines the struct that harness/driver.h describes.
 std::string facts_for_driver(const Lab& lab, const Makefile& makefile) {
   static constexpr std::array kSyntaxes{"KIT_REP", "KIT_WEIGHTED_REP", "KIT_CELLS", "KIT_NUMBERED"};
   static constexpr std::array kRefusals{"KIT_UNTESTED", "KIT_QUIETLY", "KIT_BY_RESULT", "KIT_BY_MESSAGE",
@@ -96,7 +96,7 @@ std::string facts_for_driver(const Lab& lab, const Makefile& makefile) {
   return from_template("lab.c.in", {{"FACTS", facts}, {"SETTINGS", settings}});
 }
 
-// harness/lab.sh
+// Generates harness/lab.sh, which gives the lab's rules to the kit's scripts.
 std::string facts_for_scripts(const Lab& lab, const Makefile& makefile) {
   const SubmissionRules& rules = lab.submission;
   std::vector<std::string> macros;
@@ -120,7 +120,7 @@ std::string facts_for_scripts(const Lab& lab, const Makefile& makefile) {
   return from_template("lab.sh.in", {{"FACTS", join(lines, "\n")}});
 }
 
-// As gcc and clang read them from a file.
+// Writes the lab's compiler flags in the form that gcc and clang read from a file.
 std::string flags_file(const Lab& lab) {
   std::string text;
   for (const std::string& flag : lab.build.flags) {
@@ -133,11 +133,11 @@ std::string flags_file(const Lab& lab) {
   return text;
 }
 
-// The same files of the lab's that the grader builds its adapter from.
+// Returns the lab's files from which the grader builds its adapter, so that the kit builds the same one.
 FileSet adapter_files(const Lab& lab) {
   FileSet files{{"flags", flags_file(lab)}};
   for (const auto& [path, content] : lab.files) {
-    // Earlier adapters reach the student's main by its symbol, which in a kit is the driver's.
+    // Some stored adapters refer to the student's main by its symbol, but in a kit `main` is the driver's.
     if (path == "adapter.c" || path.starts_with("adapter/"))
       files[path] = boost::replace_all_copy(content, R"(__asm__("main"))", R"(__asm__("student_main"))");
     if (path == "epilogue.h") files[path] = content;
@@ -146,14 +146,14 @@ FileSet adapter_files(const Lab& lab) {
   return files;
 }
 
-// The driver, added to `files`.
+// Returns `files` with the driver's own files added.
 FileSet harness(const Lab& lab, const Makefile& makefile, FileSet files) {
   const bool edits_assembly = lab.traits.edits_assembly && files.contains("adapter.c");
   files.merge(kit_folder("harness/", {}));
   if (!edits_assembly) files.erase("adopt.awk");
   files["lab.c"] = facts_for_driver(lab, makefile);
   files["lab.sh"] = facts_for_scripts(lab, makefile);
-  // A stored lab has the header of its own day, and the driver needs today's.
+  // A stored lab may have an older copy of this header, and the driver needs the current one.
   files["include/heapgrade_plugin.h"] = kit_files().at("plugin/heapgrade_plugin.h");
   for (auto& [path, content] : files) {
     if (path.ends_with(".c")) content.insert(0, std::string(kKitSourceMark) + "\n");
@@ -161,7 +161,8 @@ FileSet harness(const Lab& lab, const Makefile& makefile, FileSet files) {
   return files;
 }
 
-// A file keeps its comments. Settings that lab.toml makes for it go on top, so that it runs the same alone.
+// Returns a trace's text. A trace from a file keeps its comments, and its settings from lab.toml are added at
+// the top so that it runs the same way on its own.
 std::string trace_text(const Lab& lab, const Trace& trace) {
   const auto plan = std::ranges::find(lab.traces, trace.name, &TracePlan::name);
   if (plan->file.empty()) return format_trace(trace, lab.syntax);
@@ -201,7 +202,8 @@ std::string readme(const Lab& lab, const std::string& how_to_run, const std::str
       specification(lab) + how_to_run +
       filled_in(kit_files().at("submitting.md"), {{"AND_URL", url.empty() ? " and a URL" : ""},
                                                   {"SET_URL", url.empty() ? "HEAPGRADE_URL=your-url " : ""}});
-  // Any other lab, or other settings, exist only where the course keeps them.
+  // These commands work only for an unchanged built-in lab, since students do not have any other lab's
+  // folder.
   if (std::ranges::count(built_in_labs(), lab.name) != 0 && open_lab(lab.name).version == lab.version) {
     text += fmt::format(
         "\nWith heapgrade installed, you can try your code without submitting:\n\n```sh\n"

@@ -12,7 +12,7 @@ struct Branches {
   std::string otherwise;
 };
 
-// Takes the lines up to the "@end" that matches the line just read.
+// Removes from `text` the lines up to the "@end" that matches the line just read, and splits them at "@else".
 Branches take_branches(std::string_view& text) {
   Branches branches;
   std::string* current = &branches.first;

@@ -14,12 +14,13 @@
 
 namespace heapgrade::kit {
 
-// The files under kit/.
+// Returns the files under grader/kit/files.
 const FileSet& kit_files();
 
 std::string filled_in(std::string_view text, const Settings& blanks);
 
-// The files in one folder of kit/, such as "student/", filled in, by their paths within it.
+// Returns the filled-in files of one folder of grader/kit/files, such as "student/", by their paths within
+// it.
 FileSet kit_folder(const std::string& folder, const Settings& blanks);
 
 }  // namespace heapgrade::kit

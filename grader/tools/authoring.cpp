@@ -39,7 +39,7 @@ Checkup check_reference(const Report& report) {
           "correct reference/, or the traces or parts in lab.toml"};
 }
 
-// In a dump lab the reference always agrees with itself, so its dumps are held to common sense as well.
+// In a dump lab the reference always agrees with itself, so its dumps are also checked for consistency.
 std::optional<Checkup> find_flawed_dump(const Lab& lab, const Resources& resources) {
   if (!lab.dump) return std::nullopt;
   const Plugin reference = Compiler(lab, resources.cache, resources.stop).reference();
@@ -92,7 +92,7 @@ Checkup check_material(const Lab& lab) {
   return {State::ok, "material", counts + ", and a specification", {}};
 }
 
-// A skill shows in a heap of fixed size only if the traces nearly fill it.
+// Warns if no public trace nearly fills a fixed-size heap, since wasteful code would then pass.
 std::optional<Checkup> find_roomy_array(const Lab& lab) {
   if (lab.heap.source != HeapSource::array) return std::nullopt;
   uint64_t peak = 0;
@@ -105,7 +105,7 @@ std::optional<Checkup> find_roomy_array(const Lab& lab) {
       "list traces of your own that nearly fill it"};
 }
 
-// Its words below the title, however it was saved.
+// Returns the words of spec.md below its title, whatever the file's encoding and line breaks.
 std::vector<std::string> body_of_specification(const Lab& lab) {
   const std::string text =
       lab.files.contains("spec.md") ? decode_text(lab.files.at("spec.md")).value_or("") : "";
@@ -116,7 +116,8 @@ std::vector<std::string> body_of_specification(const Lab& lab) {
   return split_words(words);
 }
 
-// Students are held to the lab, and read only its specification.
+// Warns if spec.md may not match the lab, since students are graded by the lab but read only its
+// specification.
 std::optional<Checkup> find_stale_specification(const Lab& lab) {
   const std::vector<std::string> body = body_of_specification(lab);
   if (body.empty()) return std::nullopt;
@@ -151,7 +152,7 @@ FileSet copy_lab(const std::string& model, const std::string& name) {
   check_lab_name(name);
   FileSet files = open_lab(model, {fmt::format("name=\"{}\"", name)}).files;
   std::erase_if(files, [](const auto& file) { return file.first.starts_with("adapter-kit/"); });
-  // A lab with no base can keep its own lab.toml, comments and all.
+  // A lab with no base keeps its original lab.toml, including the comments, with only the name changed.
   const std::string original = decode_text(read_lab_folder(lab_folder(model)).at("lab.toml")).value_or("");
   const size_t line = original.find("\nname = ");
   if (original.find("base = ") == std::string::npos && line < original.find("\n[")) {

@@ -37,7 +37,7 @@ void settle_in_container(const std::vector<std::filesystem::path>& private_folde
   for (const auto& folder : private_folders) {
     if (chown(folder.c_str(), 0, 0) < 0 || chmod(folder.c_str(), 0700) < 0)
       throw_errno(lack + folder.string() + " cannot be closed to other users");
-    // Some file systems take a mode and do not enforce it.
+    // Some file systems accept a mode but do not enforce it, so the result is tested.
     if (ToolSandbox().run({"ls", absolute(folder) / "."}).succeeded)
       throw std::runtime_error(lack + "other users can read " + folder.string() + ", so nothing is graded");
   }

@@ -1,3 +1,5 @@
+// Prepares the sandbox for an exported autograder, whose container grades one submission and is then
+// discarded.
 #pragma once
 
 #include <filesystem>
@@ -5,9 +7,9 @@
 
 namespace heapgrade::tools {
 
-// For an exported autograder, in a container that grades one submission and is thrown away. Where there is
-// neither Landlock nor bubblewrap, it closes these folders to all but root, and has the compiler run as other
-// users. Throws, with the cause, unless the compiler is then shown to be kept out of them.
+// If neither Landlock nor bubblewrap works, closes `private_folders` to everyone but root and makes the
+// compiler run as other users. Throws, with the cause, unless a test then shows that the compiler cannot read
+// them.
 void settle_in_container(const std::vector<std::filesystem::path>& private_folders);
 
 }  // namespace heapgrade::tools

@@ -19,7 +19,7 @@ namespace {
 
 using State = Checkup::State;
 
-// `probe` says what it found, or throws.
+// Runs one check. `probe` returns a description of what it found, or throws if the check fails.
 Checkup attempt(const std::string& subject, const std::string& remedy,
                 const std::function<std::string()>& probe) {
   try {
@@ -32,7 +32,7 @@ Checkup attempt(const std::string& subject, const std::string& remedy,
   }
 }
 
-// Grades a lab's starter, with `extra` added to it, on one short trace.
+// Grades a lab's starter, with the code `extra` appended, on one short trace.
 Report grade_starter(const std::string& lab_name, const std::string& extra, Cache& cache) {
   const Lab lab = open_lab(lab_name);
   FileSet files = lab.folder("starter");
@@ -71,7 +71,8 @@ Checkup check_user() {
       State::ok, "user", "student code runs as you, without capabilities, and cannot gain privileges", {}};
 }
 
-// As heapgrade-confine will ask. The flag is this thread's own, and takes effect only in a new program.
+// Tries to turn off address randomisation, as heapgrade-confine will. This is safe because the flag belongs
+// to this thread, and takes effect only in a new program.
 Checkup check_addresses() {
   const int before = personality(0xFFFFFFFF);
   if (before >= 0 && personality(static_cast<unsigned>(before) | ADDR_NO_RANDOMIZE) >= 0) {
@@ -117,7 +118,7 @@ std::vector<Checkup> examine_machine() {
                                                       ? fmt::format("Landlock (ABI {})", landlock_abi())
                                                       : "bubblewrap");
                              }));
-  if (checkups.back().state == State::failed) return checkups;  // nothing is run without it
+  if (checkups.back().state == State::failed) return checkups;  // the rest need the sandbox
 
   Cache cache;
   checkups.push_back(check_width("64-bit labs", "malloc-64", "apt install gcc libc6-dev", cache));

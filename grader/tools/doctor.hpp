@@ -1,3 +1,4 @@
+// Checks that this machine can grade submissions safely. This is the work behind `heapgrade doctor`.
 #pragma once
 
 #include <cstdint>
@@ -14,10 +15,10 @@ struct Checkup {
   std::string remedy;
 };
 
-// Tries each protection, and each part of the toolchain, on small programs of its own.
+// Tests each protection, and each part of the toolchain, by running small programs.
 std::vector<Checkup> examine_machine();
 
-// Throws unless tools run confined here.
+// Throws unless tools run in the sandbox on this machine, and cannot read a file outside it.
 void require_sandbox();
 
 }  // namespace heapgrade::tools

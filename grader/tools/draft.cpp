@@ -24,8 +24,8 @@ Lab with_changes(const std::string& base, const KeysAndValues& changes) {
   return open_lab(base, overrides);
 }
 
-// Only the compiler knows how large the array is. It looks for one of about the lab's size, so a few are
-// tried.
+// Adds the size of the solution's heap array, which only the compiler knows. The build looks for an array of
+// about the lab's heap size, so a few sizes are tried.
 void add_array_size(const std::string& base, const Sources& sources, const Resources& resources,
                     KeysAndValues& changes) {
   for (const char* guess : {"1048576", "65536", "4096"}) {
@@ -45,7 +45,7 @@ void add_array_size(const std::string& base, const Sources& sources, const Resou
       "it.");
 }
 
-// A course's own sbrk may fail with NULL. Code that never mentions -1 cannot be testing for that.
+// A course's own sbrk may fail with NULL. That is assumed if the solution never mentions -1.
 void add_failure_of_sbrk(const Sources& sources, KeysAndValues& changes) {
   const auto tests_for_minus_one = [](const auto& file) {
     return file.second.find(")-1") != std::string::npos || file.second.find(") -1") != std::string::npos ||

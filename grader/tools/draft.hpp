@@ -1,3 +1,4 @@
+// Drafts a new lab from an instructor's solution.
 #pragma once
 
 #include <string>
@@ -9,10 +10,11 @@ namespace heapgrade::tools {
 
 struct LabDraft {
   FileSet files;
-  std::string base;  // the built-in lab that it builds on
+  std::string base;  // the built-in lab that the draft builds on
 };
 
-// A lab whose reference is `solution`. Throws InputError if that does not look like an allocator.
+// Returns a lab whose reference is `solution`. Throws InputError if the solution does not look like an
+// allocator.
 LabDraft draft_lab(const FileSet& solution, const std::string& name, const Resources& resources);
 
 }  // namespace heapgrade::tools

@@ -21,10 +21,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t kMaxProgramBytes = size_t{512} << 20;
-// The program and its 64-bit helpers share these.
+// The libraries in this folder are shared by the program and its 64-bit helpers.
 const std::string kLibraryFolder = "program/helpers" / exported_libraries_name(64) / "";
 
-// Another distribution has other versions of our libraries, so they all come along, the loader too.
+// Collects this program with all its libraries and its loader, since another distribution has other versions.
 FileSet this_program() {
   load_library(kLibarchive);
   FileSet files{{"program/heapgrade", read_file("/proc/self/exe", kMaxProgramBytes)}};
@@ -55,7 +55,8 @@ FileSet this_program() {
   return files;
 }
 
-// What the runners and the translator need. The 64-bit ones are among this program's own.
+// Collects the libraries that the runners and the translator need. The 64-bit C and C++ libraries come from
+// `program`.
 FileSet helpers_libraries(const FileSet& program, int bits) {
   const fs::path folder = "program/helpers" / exported_libraries_name(bits);
   const bool is_ours = bits == 64;

@@ -26,7 +26,7 @@ struct Mutant {
 
 struct Excuse {
   std::string function;
-  std::vector<std::string> edits;  // parts of descriptions; none stands for every edit to the function
+  std::vector<std::string> edits;  // substrings of descriptions; if empty, every edit to the function
   std::string why;
 
   bool covers(const Mutation& mutation) const {
@@ -63,7 +63,7 @@ std::vector<Mutant> make_mutants(const Lab& lab) {
   return mutants;
 }
 
-// Many mutants loop for ever, and none needs long for an operation.
+// Tightens the lab's limits, because many mutants loop for ever and none needs long for one operation.
 Lab for_mutants(Lab lab) {
   lab.submission.accepts_source = true;
   lab.limits.operation_time = std::min(lab.limits.operation_time, std::chrono::milliseconds(150));
@@ -71,7 +71,7 @@ Lab for_mutants(Lab lab) {
   return lab;
 }
 
-// Most fail one short trace, so that is tried first.
+// Grades a mutant. Most fail the first trace of 100 or more operations, so that trace is tried alone first.
 Mutant::Fate fate_of(const Lab& lab, const FileSet& upload, const std::vector<Trace>& traces,
                      const Resources& resources) {
   const auto is_long = [](const Trace& trace) { return trace.ops.size() >= 100; };

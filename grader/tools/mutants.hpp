@@ -1,4 +1,4 @@
-// Whether a lab's traces notice small mistakes: each is planted in the reference, and graded.
+// Tests whether a lab's traces catch small mistakes, by planting each one in the reference and grading it.
 #pragma once
 
 #include "grader/grade.hpp"
@@ -6,8 +6,8 @@
 
 namespace heapgrade::tools {
 
-// A summary, and then each mutant that keeps full marks, with the reason that the lab's harmless.toml gives
-// for it. `traces` must be ones on which the reference gets full marks.
+// Returns a checkup for each mutant that keeps full marks, with any reason that the lab's harmless.toml gives
+// for it, and then a summary. The reference must get full marks on `traces`.
 std::vector<Checkup> check_mutants(const Lab& lab, const std::vector<Trace>& traces,
                                    const Resources& resources);
 

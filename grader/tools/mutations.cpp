@@ -48,7 +48,7 @@ class Mutator {
  private:
   std::string_view text(size_t i) const { return i < tokens_.size() ? tokens_[i].text : ""; }
 
-  // "size_t n", "block* b" or "block** link": no expression that has an effect starts like that.
+  // Matches "size_t n", "block* b" or "block** link". No expression that has an effect starts like that.
   bool starts_declaration(size_t i) const {
     if (tokens_[i].kind != Kind::word) return false;
     while (text(++i) == "*") {
@@ -56,7 +56,7 @@ class Mutator {
     return i < tokens_.size() && tokens_[i].kind == Kind::word;
   }
 
-  // Whether the parenthesis at `i` closes the head of an if, a for or a while.
+  // Returns true if the parenthesis at `i` closes the head of an if, a for or a while.
   bool closes_head(size_t i) const {
     if (text(i) != ")") return false;
     for (int depth = 1; depth > 0 && i > 0;) depth += text(--i) == ")" ? 1 : text(i) == "(" ? -1 : 0;
@@ -69,7 +69,8 @@ class Mutator {
     if (is_among(text(first),
                  {"{", "}", ";", ".", ",", "if", "else", "for", "while", "do", "switch", "case", "default"}))
       return;
-    // Without its last return, a function's result is anybody's guess.
+    // Declarations and unconditional returns are kept. Without its last return, a function's result is
+    // undefined.
     if (text(first) == "return" ? !is_guarded : starts_declaration(first)) return;
     size_t last = first;
     while (last + 1 < tokens_.size() && text(last) != ";") ++last;

@@ -1,3 +1,4 @@
+// Generates small edits to C source, for mutation testing.
 #pragma once
 
 #include <cstdint>
@@ -14,13 +15,14 @@ struct Mutation {
   std::string replacement;
   size_t line = 0;
   std::string function;
-  std::string description;  // "`<` to `<=`"
+  std::string description;  // for example, "`<` to `<=`"
 
   std::string applied_to(std::string source) const { return source.replace(offset, length, replacement); }
 };
 
-// Each statement dropped, each comparison flipped, and each constant that is added, subtracted or passed last
-// made larger: a named one by `word`, and a number by 1. Not all of them compile.
+// Returns the mutations that drop a statement, flip a comparison, or increase a constant that is added,
+// subtracted or passed last. A named constant grows by `word`, and a number by 1. Some mutations do not
+// compile.
 std::vector<Mutation> mutations_of(std::string_view source, int64_t word);
 
 }  // namespace heapgrade::tools

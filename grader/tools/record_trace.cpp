@@ -18,7 +18,7 @@
 namespace heapgrade::tools {
 namespace {
 
-// Both go by descriptor, since LD_PRELOAD cannot hold a path with a space in it.
+// The library and the log are both named by descriptor, because LD_PRELOAD cannot hold a path with a space.
 std::vector<std::string> environment_with(int library, int log) {
   const auto path_of = [](int fd) { return fmt::format("/proc/{}/fd/{}", getpid(), fd); };
   std::vector<std::string> variables{"LD_PRELOAD=" + path_of(library), HG_LOG_VARIABLE "=" + path_of(log)};
@@ -28,7 +28,7 @@ std::vector<std::string> environment_with(int library, int log) {
   return variables;
 }
 
-// Ctrl-C ends the program, and what it did until then is kept.
+// Runs the command and returns its wait status. Ctrl-C ends only the command, so the calls so far are kept.
 int run_to_end(std::vector<std::string> command, std::vector<std::string> environment, bool quiet) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);

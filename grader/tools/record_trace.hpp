@@ -1,12 +1,13 @@
+// Records a real program's allocations as a trace.
 #pragma once
 
 #include "grader/core/trace/trace.hpp"
 
 namespace heapgrade::tools {
 
-// Runs the user's own command, unconfined, and returns its allocations. Its stdout goes to our stderr if
-// `quiet`. It must be a dynamically linked 64-bit program; the processes that it starts are not recorded.
-// Throws InputError if it cannot be run or recorded.
+// Runs the user's own command, unconfined, and returns its allocations. With `quiet`, the command's stdout
+// goes to our stderr. The command must be a dynamically linked 64-bit program, and its child processes are
+// not recorded. Throws InputError if it cannot be run or recorded.
 Trace record_program(std::vector<std::string> command, bool quiet);
 
 }  // namespace heapgrade::tools
