@@ -1,6 +1,6 @@
 /*
- * The libc functions whose cost depends on their arguments. Source is linked with these, through --wrap. A
- * translated plugin finds them in the runner.
+ * Wraps the libc functions whose cost depends on their arguments, to charge that cost as work. A source
+ * submission is linked with the wrappers through --wrap. A translated plugin finds them in the runner.
  */
 #include <stdarg.h>
 #include <stdio.h>
@@ -33,7 +33,7 @@ static void charge(size_t work) {
     return result;                                     \
   }
 
-/* A watched plugin's log has these three. */
+/* Calls to memcpy, memmove and memset also appear in a watched plugin's log. */
 WRAP(memcpy, void*, (void* to, const void* from, size_t count),
      (to, (NOTE(HG_LOAD, from, count), NOTE(HG_STORE, to, count), from), count), count)
 WRAP(memmove, void*, (void* to, const void* from, size_t count),
@@ -74,7 +74,7 @@ void __wrap_bcopy(const void* from, void* to, size_t count) {
   __wrap_memmove(to, from, count);
 }
 
-/* A formatted string costs 1 for each character. */
+/* Formatting a string costs one unit of work for each character. */
 #define WRAP_FORMAT(name, parameters, call)  \
   int __wrap_##name parameters {             \
     va_list values;                          \

@@ -1,3 +1,4 @@
+// A small x86 and x86-64 assembler, built on Zydis's encoder.
 #pragma once
 
 #include <Zydis/Zydis.h>
@@ -8,7 +9,7 @@
 
 namespace heapgrade::translate {
 
-// Machine code, written an instruction at a time, for a known address.
+// Builds machine code, one instruction at a time, to run at a known address.
 class Assembler {
  public:
   using Operand = ZydisEncoderOperand;
@@ -20,21 +21,21 @@ class Assembler {
 
   static Operand number(int64_t value);
   static Operand named(ZydisRegister name);
-  // The register of a pointer's width that holds `name`.
+  // Returns the pointer-width register that contains the register `name`.
   Operand wide(ZydisRegister name) const;
-  // A word at a distance from a register. From RIP, the distance is the word's own address.
+  // Returns a memory operand at `distance` from `base`. If `base` is RIP, pass the word's own address.
   Operand at(const Operand& base, int64_t distance) const;
-  // A word of the meter's page.
+  // Returns a memory operand for a word in the meter's page.
   Operand in_meter(int64_t offset) const;
 
   void emit(ZydisMnemonic name, std::initializer_list<Operand> operands = {});
-  // The same, where the memory operand comes from in_meter.
+  // Emits an instruction whose memory operand comes from `in_meter`.
   void emit_metered(ZydisMnemonic name, std::initializer_list<Operand> operands);
-  // A jump or call with a 32-bit distance. Returns its end, for `aim`.
+  // Emits a jump or call with a 32-bit distance. Returns the address of its end, to be passed to `aim`.
   uint64_t emit_transfer(ZydisMnemonic name);
   void aim(uint64_t transfer_end, uint64_t target);
   void copy(std::string_view bytes) { code_.append(bytes); }
-  // Adds to the 32-bit number at `address`.
+  // Adds `amount` to the 32-bit number at `address`.
   void adjust(uint64_t address, uint64_t amount);
 
  private:

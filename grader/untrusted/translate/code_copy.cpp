@@ -7,7 +7,7 @@
 namespace heapgrade::translate {
 namespace {
 
-// Where an indirect jump keeps the two registers that it borrows, and its destination.
+// An indirect jump saves the two registers that it borrows, and its destination, at these meter offsets.
 constexpr int64_t kSavedAx = HG_METER_SCRATCH;
 constexpr int64_t kSavedCx = HG_METER_SCRATCH + 8;
 constexpr int64_t kDestination = HG_METER_SCRATCH + 16;
@@ -60,7 +60,8 @@ CodeCopy::Operand CodeCopy::word_named_by(const Instruction& instruction,
 
 std::string CodeCopy::finish() {
   for (const auto& [end, target] : transfers_) {
-    // One that leaves the plugin's code could land past a count, so it goes to the first page and faults.
+    // A transfer out of the plugin's code could skip a count, so it is aimed at the first page, where it
+    // faults.
     out_.aim(end, extent_.holds(target) ? extent_.start + entries_[target - extent_.start] : 0);
   }
   const hg_translation header{static_cast<uint32_t>(extent_.start), static_cast<uint32_t>(entries_.size())};
@@ -77,7 +78,8 @@ void CodeCopy::copy_bytes(const Instruction& instruction) {
     out_.adjust(start + instruction.displacement_offset, instruction.address - start);
 }
 
-// Return addresses lead into the copy. Code that calls only to learn its own address is told the original.
+// Return addresses point into the copy. Code that calls only to learn its own address gets the original
+// address.
 void CodeCopy::write_call(const Instruction& call) {
   const uint64_t end = out_.emit_transfer(ZYDIS_MNEMONIC_CALL);
   const auto correction = static_cast<int64_t>(call.end() - end);
@@ -89,7 +91,7 @@ void CodeCopy::write_call(const Instruction& call) {
     out_.emit(ZYDIS_MNEMONIC_LEA, {out_.wide(*result), out_.at(out_.wide(*result), correction)});
 }
 
-// Pointers to functions and jump tables still hold original addresses, which are looked up on the way.
+// Function pointers and jump tables still hold original addresses, so the emitted code looks up the target.
 void CodeCopy::write_indirect(const Instruction& instruction) {
   const DecodedOperand& destination = instruction.operands[0];
   out_.emit_metered(ZYDIS_MNEMONIC_MOV, {out_.in_meter(kSavedAx), ax_});

@@ -1,5 +1,5 @@
-// Writes a copy of a plugin's code that does what the original does, from another address. Its user adds
-// instructions of its own in between: counted_code.cpp to count work, and logged_code.cpp to log each step.
+// Writes a copy of a plugin's code that behaves like the original but runs at another address. The caller
+// inserts its own instructions in between: counted_code.cpp to count work, and logged_code.cpp to log steps.
 #pragma once
 
 #include "grader/untrusted/translate/assembler.hpp"
@@ -7,25 +7,25 @@
 
 namespace heapgrade::translate {
 
-// The bytes below the stack pointer that x86-64 code may be using.
+// The number of bytes below the stack pointer that x86-64 code may be using.
 constexpr int64_t kRedZone = 128;
 
 class CodeCopy {
  public:
   using Operand = Assembler::Operand;
 
-  // `address` is where the result will lie.
+  // `address` is where the finished segment will be placed.
   CodeCopy(const Program& program, uint64_t address);
 
   Assembler& out() { return out_; }
 
-  // A jump to the original instruction will land at what is written next. Any other jump faults.
+  // Makes a jump to the original instruction land at the code written next. A jump to an unmarked one faults.
   void mark_entry(const Instruction& instruction);
   void write(const Instruction& instruction);
-  // One of an instruction's operands in memory, as a word that the copy can name.
+  // Converts one of an instruction's memory operands to a word operand that is valid in the copy.
   Operand word_named_by(const Instruction& instruction, const DecodedOperand& operand) const;
 
-  // The segment's content: an hg_translation, that struct's table of entries, and the code.
+  // Returns the segment's content: an hg_translation, its table of entries, and the code.
   std::string finish();
 
  private:

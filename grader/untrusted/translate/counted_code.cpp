@@ -5,14 +5,14 @@
 namespace heapgrade::translate {
 namespace {
 
-// What is done before an instruction.
+// The counting to insert before an instruction.
 struct Prelude {
   std::array<uint64_t, HG_WORK_KINDS> work{};
   bool keeps_flags = false;
-  bool is_entry = false;  // whether its block's count is still to come, so that a jump may land here
+  bool is_entry = false;  // the block's count is still to come, so a jump may land here
 };
 
-// As in the source meter, a block is counted as late as it can be, so that entering it partway saves nothing.
+// As in the source meter, a block is counted as late as possible, so that entering it partway saves nothing.
 std::vector<Prelude> plan_counts(const Program& program, const std::vector<Weight>& weights) {
   const std::vector<Instruction>& all = program.instructions();
   const std::vector<bool> is_target = program.find_targets();
@@ -23,7 +23,7 @@ std::vector<Prelude> plan_counts(const Program& program, const std::vector<Weigh
     size_t place = last;
     while (place > first && !program.flags_are_dead(place)) --place;
     const bool keeps_flags = !program.flags_are_dead(place);
-    // A second branch on the same comparison is paid for by the block that it follows.
+    // A second branch on the same comparison is charged to the preceding block.
     const bool is_second_branch =
         keeps_flags && first > 0 && all[first - 1].kind == Instruction::Kind::branch && !is_target[first];
     if (!is_second_branch) {

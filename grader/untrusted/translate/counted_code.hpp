@@ -1,4 +1,4 @@
-// The copy of a plugin's code that is scored: it adds to a counter in each basic block.
+// Writes the copy of a plugin's code that is scored. The copy adds to a work counter in each basic block.
 #pragma once
 
 #include "grader/untrusted/translate/weights.hpp"

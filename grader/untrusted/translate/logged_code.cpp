@@ -22,7 +22,8 @@ class StepLogger {
       const Instruction& instruction = program_.instructions()[i];
       starts_block = starts_block || is_target[i];
       copy_.mark_entry(instruction);
-      // Padding runs into the next function or loop, whose block it leaves to start there.
+      // Padding falls through into the next function or loop, so the block's start is logged after the
+      // padding.
       if (starts_block && !instruction.is_padding()) {
         if (!is_linkers(instruction)) log(HG_STEP_BLOCK, instruction);
         starts_block = false;
@@ -39,7 +40,7 @@ class StepLogger {
            instruction.kind == Instruction::Kind::indirect_call;
   }
 
-  // Whether a block that starts so is a stub on the way to a function, or the filling between functions.
+  // Returns true if a block that starts with `first` is a linker's stub, or filler between functions.
   static bool is_linkers(const Instruction& first) {
     return first.kind == Instruction::Kind::indirect_jump || first.kind == Instruction::Kind::refused;
   }
@@ -65,12 +66,13 @@ class StepLogger {
     if (operand == nullptr || !operand->is_accessed || operand->base == sp_.reg.value) return;
     if (operand->base == ZYDIS_REGISTER_NONE && operand->index == ZYDIS_REGISTER_NONE &&
         operand->value != static_cast<int32_t>(operand->value))
-      return;  // no lea can name such an address
+      return;  // lea cannot encode such an address
     if (operand->is_read) log(HG_STEP_LOAD, instruction, operand->bytes, operand);
     if (operand->is_written) log(HG_STEP_STORE, instruction, operand->bytes, operand);
   }
 
-  // The hook finds the address in ax, takes its two arguments off the stack, and changes nothing else.
+  // Emits a call to the hook, which finds the address in ax, pops its two arguments, and changes nothing
+  // else.
   void log(int step, const Instruction& instruction, uint16_t bytes = 0,
            const DecodedOperand* operand = nullptr) {
     out_.emit(ZYDIS_MNEMONIC_LEA, {sp_, out_.at(sp_, -kRedZone)});
@@ -83,7 +85,7 @@ class StepLogger {
     out_.emit(ZYDIS_MNEMONIC_LEA, {sp_, out_.at(sp_, kRedZone)});
   }
 
-  // Left to itself, the encoder may push a small number as 16 bits.
+  // Encodes the push directly, because the encoder may push a small number as 16 bits.
   void push(uint64_t number) {
     constexpr char kPushOpcode = 0x68;
     const auto word = static_cast<uint32_t>(number);

@@ -1,5 +1,5 @@
-// The copy of a plugin's code that explains a failure. Before each load, store and call, and at the start of
-// each basic block, it calls the runner's step_hook.c, which adds that step to the log.
+// Writes the copy of a plugin's code that is used to explain a failure. Before each load, store and call, and
+// at the start of each basic block, the copy calls the hook in the runner's step_hook.c, which logs the step.
 #pragma once
 
 #include "grader/untrusted/translate/program.hpp"

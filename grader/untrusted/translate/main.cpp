@@ -1,7 +1,7 @@
 // heapgrade-translate count|log PLUGIN OUTPUT
 //
-// Writes the translated plugin, prints how many of its imports now lead to a trap, and exits with 0. Or it
-// prints what keeps the plugin from being translated, and exits with 1.
+// On success, writes the translated plugin, prints how many of its imports now lead to a trap, and exits with
+// 0. If the plugin cannot be translated, prints the reason and exits with 1.
 #include <fstream>
 #include <iostream>
 #include <sstream>

@@ -12,7 +12,7 @@ namespace {
 using Kind = Instruction::Kind;
 using Operands = std::span<const ZydisDecodedOperand>;
 
-// Rust's standard library takes a quarter of this.
+// Rust's standard library takes about a quarter of this limit.
 constexpr uint64_t kMaxCodeBytes = uint64_t{1} << 20;
 constexpr ZydisAccessedFlagsMask kStatusFlags = ZYDIS_CPUFLAG_CF | ZYDIS_CPUFLAG_PF | ZYDIS_CPUFLAG_AF |
                                                 ZYDIS_CPUFLAG_ZF | ZYDIS_CPUFLAG_SF | ZYDIS_CPUFLAG_OF;
@@ -32,7 +32,7 @@ bool reaches_the_meter(const ZydisDecodedInstruction& details, Operands operands
 }
 
 bool is_refused(const ZydisDecodedInstruction& details, Operands operands) {
-  // The linker pads a call that it has made direct with a prefix for this, which there means nothing.
+  // When the linker makes a call direct, it pads it with an address-size prefix, which has no effect there.
   const bool odd_addresses = details.address_width != details.stack_width && !details.raw.imm[0].is_relative;
   return reaches_the_meter(details, operands) || odd_addresses ||
          details.meta.branch_type == ZYDIS_BRANCH_TYPE_FAR ||
@@ -50,7 +50,7 @@ Kind kind_of_transfer(const ZydisDecodedInstruction& details, const ZydisDecoded
     return Kind::refused;
   if (details.mnemonic == ZYDIS_MNEMONIC_CALL) return is_direct ? Kind::call : Kind::indirect_call;
   if (details.mnemonic == ZYDIS_MNEMONIC_JMP) return is_direct ? Kind::jump : Kind::indirect_jump;
-  // The others, such as loop, have no long form.
+  // Other conditional jumps, such as loop, are refused because they have no form with a 32-bit distance.
   const bool is_jcc = (details.opcode_map == ZYDIS_OPCODE_MAP_DEFAULT && details.opcode >> 4 == 0x7) ||
                       (details.opcode_map == ZYDIS_OPCODE_MAP_0F && details.opcode >> 4 == 0x8);
   return is_jcc ? Kind::branch : Kind::refused;
@@ -61,12 +61,12 @@ Kind kind_of(const ZydisDecodedInstruction& details, Operands operands) {
   if (is_among(details.meta.category,
                {ZYDIS_CATEGORY_CALL, ZYDIS_CATEGORY_RET, ZYDIS_CATEGORY_COND_BR, ZYDIS_CATEGORY_UNCOND_BR}))
     return kind_of_transfer(details, operands.front());
-  // A repeated comparison ends early, so its count is not known beforehand.
+  // A repeated comparison can end early, so its count is not known beforehand.
   if ((details.attributes & (ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE)) != 0) return Kind::refused;
   return (details.attributes & ZYDIS_ATTRIB_HAS_REP) != 0 ? Kind::repeated : Kind::plain;
 }
 
-// A shift by a count of 0 leaves the flags alone.
+// Returns the flags that an instruction always overwrites. A shift by 0 changes none, so shifts do not count.
 ZydisAccessedFlagsMask flags_replaced(const ZydisDecodedInstruction& details) {
   if (is_among(details.meta.category, {ZYDIS_CATEGORY_SHIFT, ZYDIS_CATEGORY_ROTATE})) return 0;
   const ZydisAccessedFlags& flags = *details.cpu_flags;
@@ -157,7 +157,7 @@ Program::Program(const SharedObject& object) : bits_(object.bits()) {
   }
 }
 
-// Where one section follows hard on another, the last match is the real instruction.
+// Where one section directly follows another, two entries share an address, and the last is the real one.
 std::optional<size_t> Program::index_at(uint64_t address) const {
   const auto after = std::ranges::upper_bound(instructions_, address, {}, &Instruction::address);
   if (after == instructions_.begin() || (after - 1)->address != address) return std::nullopt;
@@ -177,7 +177,7 @@ bool Program::flags_are_dead(size_t index) const {
   ZydisAccessedFlagsMask pending = kStatusFlags;
   const size_t start = index;
   for (int looked = 0; looked < 200; ++looked) {
-    if (index == start && looked > 0) return true;  // a loop that never looks at them
+    if (index == start && looked > 0) return true;  // a loop that never reads the flags
     const Instruction& instruction = instructions_[index];
     if (instruction.kind == Kind::branch) return false;
     if (instruction.kind == Kind::jump) {
@@ -186,7 +186,7 @@ bool Program::flags_are_dead(size_t index) const {
       index = *target;
       continue;
     }
-    // A call, a return or a jump table carries no flags.
+    // Compiled code does not carry flags across a call, a return or a jump table.
     if (instruction.ends_block()) return true;
     if ((instruction.flags_tested & pending) != 0) return false;
     pending &= ~instruction.flags_replaced;

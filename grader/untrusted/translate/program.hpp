@@ -1,4 +1,4 @@
-// A plugin's machine code, decoded.
+// Decodes a plugin's machine code into a list of instructions.
 #pragma once
 
 #include <Zydis/Zydis.h>
@@ -12,22 +12,23 @@
 
 namespace heapgrade::translate {
 
-// What is kept of an operand. Zydis's own record is four times the size, and a plugin may have a million.
+// The parts of an operand that are needed. Zydis's record is four times larger, and a plugin may have a
+// million.
 struct DecodedOperand {
   ZydisOperandType type = ZYDIS_OPERAND_TYPE_UNUSED;
-  ZydisRegister base = ZYDIS_REGISTER_NONE;  // or the register itself
+  ZydisRegister base = ZYDIS_REGISTER_NONE;  // for a register operand, the register itself
   ZydisRegister index = ZYDIS_REGISTER_NONE;
   uint8_t scale = 0;
   bool is_accessed = false;  // memory that is really read or written, in the flat address space
   bool is_read = false;
   bool is_written = false;
-  int64_t value = 0;  // a displacement, or a number
+  int64_t value = 0;  // a displacement or an immediate
   uint16_t bytes = 0;
   bool is_only_address = false;  // as in lea
 };
 
 struct Instruction {
-  // A refused instruction is one that could get past the meter, or is no instruction at all.
+  // A `refused` instruction is one that could bypass the meter, or bytes that do not decode.
   enum class Kind : uint8_t {
     plain,
     repeated,
@@ -43,20 +44,20 @@ struct Instruction {
   uint64_t address = 0;
   std::string_view bytes;
   Kind kind = Kind::refused;
-  uint64_t target = 0;  // of a branch, jump or call
+  uint64_t target = 0;  // set for a direct branch, jump or call
   ZydisMnemonic mnemonic = ZYDIS_MNEMONIC_INVALID;
   ZydisAccessedFlagsMask flags_tested = 0;
   ZydisAccessedFlagsMask flags_replaced = 0;
-  uint8_t displacement_offset = 0;  // within its bytes
+  uint8_t displacement_offset = 0;  // the displacement's position within `bytes`
   uint8_t displacement_bits = 0;
-  uint8_t element_bytes = 0;  // what a string instruction, such as movs, takes at a time; otherwise 0
-  // Of those that assembly would spell out, the first two, and then the one in memory if that is neither.
+  uint8_t element_bytes = 0;  // the element size of a string instruction, such as movs; otherwise 0
+  // The first two explicit operands, and then the memory operand if it is neither of those.
   std::array<DecodedOperand, 3> operands{};
 
   uint64_t end() const { return address + bytes.size(); }
   bool ends_block() const { return kind > Kind::repeated; }
   const DecodedOperand* memory_operand() const;
-  // Whether it only fills space, or marks the start of a function.
+  // Returns true if the instruction only fills space, or only marks the start of a function.
   bool is_padding() const;
 };
 
@@ -67,17 +68,18 @@ class Program {
 
   int bits() const { return bits_; }
   AddressRange extent() const { return extent_; }
-  // In address order. A refused one follows each section, so that nothing runs off the end.
+  // Returns the instructions in address order. A refused one follows each section, so no code runs off the
+  // end.
   const std::vector<Instruction>& instructions() const { return instructions_; }
   std::optional<size_t> index_at(uint64_t address) const;
-  // For each instruction, whether a branch, jump or call names it. There is one more entry, which is false.
+  // Returns, for each instruction, whether a direct branch, jump or call targets it. A false entry follows.
   std::vector<bool> find_targets() const;
 
-  // Whether an addition before this instruction could change nothing that the code goes on to test.
+  // Returns true if an addition inserted before this instruction would change no flag that is tested later.
   bool flags_are_dead(size_t index) const;
 
-  // i386 code finds its own address by a call: of the next instruction, or of a function that copies its
-  // return address to a register. This gives that register, if `call` is of such a function.
+  // i386 code finds its own address by calling either the next instruction or a thunk, which copies its
+  // return address to a register. If `call` calls such a thunk, returns that register.
   std::optional<ZydisRegister> thunk_register(const Instruction& call) const;
 
  private:

@@ -107,7 +107,8 @@ class ElfFile : public SharedObject {
     return found;
   }
 
-  // The loader adds a name's offset to the string table's address, and does not check where that leads.
+  // The name may lie outside the string table: the loader adds its offset to the table's address without a
+  // check.
   void rename(size_t symbol, uint64_t name_address) override {
     auto entry = read<typename Elf::Symbol>(symbol_offset(symbol));
     entry.st_name = static_cast<uint32_t>(name_address - tag(DT_STRTAB));
@@ -117,7 +118,7 @@ class ElfFile : public SharedObject {
   void define(size_t symbol, uint64_t address) override {
     auto entry = read<typename Elf::Symbol>(symbol_offset(symbol));
     entry.st_value = static_cast<Word>(address);
-    entry.st_shndx = 1;  // the loader asks only that it be neither undefined nor absolute
+    entry.st_shndx = 1;  // the loader requires only that this is neither undefined nor absolute
     entry.st_other = STV_HIDDEN;
     std::memcpy(&image_[symbol_offset(symbol)], &entry, sizeof entry);
   }
@@ -144,7 +145,7 @@ class ElfFile : public SharedObject {
     added.p_vaddr = added.p_paddr = static_cast<Word>(next_address());
     added.p_filesz = added.p_memsz = static_cast<Word>(content.size());
     added.p_align = kPage;
-    // Without this the loader would make the stack executable.
+    // Without a PT_GNU_STACK header, the loader would make the stack executable.
     segments.emplace_back(Segment{.p_type = PT_GNU_STACK}).p_flags = PF_R | PF_W;
     file.append(content);
     file.resize(whole_pages(file.size()));
@@ -180,7 +181,7 @@ class ElfFile : public SharedObject {
     return read<T>(offset_of(address, sizeof(T)));
   }
 
-  // As in the loader, the last of a repeated tag counts.
+  // As in the loader, the last value of a repeated tag wins.
   void read_dynamic(uint64_t address) {
     for (typename Elf::Dynamic entry{};
          (entry = read_mapped<typename Elf::Dynamic>(address)).d_tag != DT_NULL; address += sizeof entry) {
@@ -216,7 +217,7 @@ class ElfFile : public SharedObject {
   std::vector<Segment> segments_;
   std::map<int64_t, uint64_t> dynamic_;
   uint64_t end_ = 0;
-  // Its messages name its source files, even in a stripped plugin.
+  // The Rust library's messages name its source files, even in a stripped plugin.
   bool has_rust_library_ = image_.find("library/std/src/") != std::string::npos;
 };
 

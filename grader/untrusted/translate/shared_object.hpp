@@ -1,3 +1,4 @@
+// Reads and edits a plugin's ELF file, in either its 32-bit or its 64-bit form.
 #pragma once
 
 #include <cstdint>
@@ -17,44 +18,45 @@ struct AddressRange {
   bool holds(uint64_t address) const { return start <= address && address < end; }
 };
 
-// A plugin's file, read the way that the dynamic loader will read it. Addresses are relative to where it is
-// loaded. Everything here throws Unmeterable for a file that makes no sense.
+// A plugin's file, read as the dynamic loader will read it. Addresses are relative to the load address. Any
+// member may throw Unmeterable if the file is malformed.
 class SharedObject {
  public:
-  // A symbol that a relocation names.
+  // A symbol that a relocation refers to.
   struct Symbol {
     std::string name;
     bool is_import = false;
     bool is_weak = false;
-    uint64_t address = 0;  // and size, of one that is not an import
+    uint64_t address = 0;  // `address` and `size` apply only if the symbol is not an import
     uint64_t size = 0;
-    std::vector<uint64_t> slots;  // the words that the loader sets to its address
+    std::vector<uint64_t> slots;  // the words that the loader sets to the symbol's address
   };
 
   static std::unique_ptr<SharedObject> open(std::string image);
   virtual ~SharedObject() = default;
 
   virtual int bits() const = 0;
-  // In address order. Where there are no section headers, these are the executable segments.
+  // Returns the executable sections in address order, or the executable segments if there are no section
+  // headers.
   virtual std::vector<AddressRange> code() const = 0;
-  // Whether it is mapped, and is not code.
+  // Returns true if `address` is mapped and is not code.
   virtual bool is_data(uint64_t address) const = 0;
   virtual std::string_view bytes(AddressRange range) const = 0;
   virtual std::optional<uint64_t> offset_table() const = 0;
   virtual bool has_rust_library() const = 0;
-  // By their numbers.
+  // Returns the symbols, keyed by their index in the symbol table.
   virtual std::map<size_t, Symbol> symbols() const = 0;
 
-  // Makes the loader look for an import under the name that will lie at `name_address`.
+  // Makes the loader look for an import under the name that will be stored at `name_address`.
   virtual void rename(size_t symbol, uint64_t name_address) = 0;
-  // Makes an import one of the plugin's own symbols, at `address`.
+  // Turns an import into one of the plugin's own symbols, defined at `address`.
   virtual void define(size_t symbol, uint64_t address) = 0;
   // Makes the plugin's uses of its own symbol reach its own definition, never libc's of the same name.
   virtual void bind_locally(size_t symbol) = 0;
 
-  // Where a new segment will lie.
+  // Returns the address at which a new segment will be placed.
   virtual uint64_t next_address() const = 0;
-  // The file with `content` as a new segment, which is then the only executable one.
+  // Returns the file with `content` added as a new segment, which becomes the only executable one.
   virtual std::string with_code_segment(std::string_view content) const = 0;
 };
 

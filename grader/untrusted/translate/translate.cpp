@@ -7,7 +7,7 @@
 namespace heapgrade::translate {
 namespace {
 
-// Links a plugin again, with a new segment in which new names and traps follow the copy of its code.
+// Relinks a plugin with a new segment, which holds the copy of its code followed by new names and traps.
 class Relinker {
  public:
   Relinker(SharedObject& object, std::string code) : object_(object), segment_(std::move(code)) {}
@@ -54,7 +54,7 @@ Translation translate_for_counting(std::string image) {
   return translation;
 }
 
-// The runner's wrappers log what memcpy and its kin do.
+// Imports such as memcpy are redirected to the runner's wrappers, which log their accesses.
 Translation translate_for_logging(std::string image) {
   const auto object = SharedObject::open(std::move(image));
   Relinker relinker(*object, logged_code(Program(*object), object->next_address()));

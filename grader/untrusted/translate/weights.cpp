@@ -44,8 +44,8 @@ class Weigher {
     return object_.has_rust_library() && serves_rust_runtime(import) ? kOutputCallWork : flat_charge(import);
   }
 
-  // Optimised code has no frame pointer, and uses that register for anything. So this counts a little too
-  // much.
+  // This test slightly overcounts, because optimised code has no frame pointer and uses that register for
+  // anything.
   static bool uses_stack(const Instruction& instruction) {
     const DecodedOperand* operand = instruction.memory_operand();
     if (operand == nullptr) return false;
@@ -58,7 +58,7 @@ class Weigher {
     if (instruction.kind == Kind::refused || instruction.is_padding()) return 0;
     const auto slot = slot_charges_.find(global_in(instruction).value_or(0));
     const uint64_t charge = slot == slot_charges_.end() ? 0 : slot->second;
-    // The linker's stub, on the way to a function, is part of the call.
+    // The linker's stub on the way to a function counts as part of the call.
     if (instruction.kind == Kind::indirect_jump && slot != slot_charges_.end()) return charge;
     if (instruction.kind == Kind::indirect_call) return kPlainWork + charge;
     if (instruction.ends_block()) return kPlainWork;
@@ -67,7 +67,8 @@ class Weigher {
     return follows_pointer(instruction) ? kPointerReadWork : kPlainWork;
   }
 
-  // i386 code adds a constant to its own address to find the table that it reaches its globals from.
+  // i386 code reaches its globals through an offset table, which it finds by adding a constant to its own
+  // address.
   std::optional<uint64_t> find_offset_table() const {
     if (const auto named = object_.offset_table()) return named;
     const std::vector<Instruction>& all = program_.instructions();
@@ -81,8 +82,9 @@ class Weigher {
     return std::nullopt;
   }
 
-  // The address of the global that it names, if it names one. On i386 that is a guess: the linker leaves a
-  // 32-bit distance from the offset table, where a field of a block is seldom far enough away to need one.
+  // Returns the address of the global that the instruction refers to, if any. On i386 this is a guess: the
+  // linker leaves a 32-bit distance from the offset table, whereas a block's field is seldom far enough away
+  // to need one.
   std::optional<uint64_t> global_in(const Instruction& instruction) const {
     const DecodedOperand* operand = instruction.memory_operand();
     if (operand == nullptr) return std::nullopt;
@@ -107,10 +109,10 @@ class Weigher {
   const Program& program_;
   const SharedObject& object_;
   std::optional<uint64_t> offset_table_;
-  std::map<uint64_t, uint64_t> slot_charges_;  // for each word that the loader fills in
+  std::map<uint64_t, uint64_t> slot_charges_;  // keyed by each word that the loader fills in
   std::set<uint64_t> slots_of_exports_;
   std::set<uint64_t> small_exports_;
-  bool is_at_small_export_ = false;  // and none of its instructions has stood for the call yet
+  bool is_at_small_export_ = false;  // a small export has begun, and its call is not yet counted
 };
 
 }  // namespace

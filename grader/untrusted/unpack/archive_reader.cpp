@@ -17,7 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A zip made on Windows may hold names in a code page, with nothing to say which.
+// Returns an entry's path. A zip made on Windows may hold names in a code page, with nothing to say which
+// one.
 std::string stored_path(archive_entry* entry) {
   const char* stored = archive_entry_pathname(entry);
   std::string path = stored == nullptr ? "unnamed" : stored;
@@ -49,14 +50,14 @@ ArchiveReader::ArchiveReader(std::string name, std::string_view content, size_t 
       most_unpacked_(most_unpacked),
       advice_(std::move(advice)),
       archive_(archive_read_new(), archive_read_free) {
-  // One filter, named by us. Left to choose, libarchive would stack them, and hold whatever one unpacks to
+  // Only one filter is enabled. If libarchive chose, it would stack filters, and hold whatever one unpacks to
   // while it reads the next one's header.
   const int filter = filter_of(content);
   if (filter == ARCHIVE_FILTER_GZIP) check_gzip(content);
   if (filter != ARCHIVE_FILTER_NONE) check(archive_read_append_filter(archive_.get(), filter));
   archive_read_support_format_tar(archive_.get());
   archive_read_support_format_zip_seekable(archive_.get());
-  // A lone compressed file, such as mm.c.gz.
+  // The raw format reads a single compressed file, such as mm.c.gz.
   if (filter != ARCHIVE_FILTER_NONE) archive_read_support_format_raw(archive_.get());
   check(archive_read_open_memory(archive_.get(), content.data(), content.size()));
 }
@@ -73,7 +74,7 @@ std::optional<ArchiveReader::Entry> ArchiveReader::next() {
   Entry entry{fs::path(printable_line(path, kMaxArchivePathBytes)).lexically_normal(),
               static_cast<uint64_t>(archive_entry_size(header))};
   entry.hazard = hazard_of(header, path);
-  // Naming a file twice to tar stores the second as a link to itself, which is as good as nothing.
+  // If a file is named twice to tar, the second is stored as a link to itself. It is skipped, like a folder.
   const char* target = archive_entry_hardlink(header);
   entry.is_folder = archive_entry_filetype(header) == AE_IFDIR ||
                     (target != nullptr && fs::path(target).lexically_normal() == entry.path);
@@ -106,12 +107,13 @@ void ArchiveReader::refuse_size() const {
   refuse("unpacks to more than " + byte_count(most_unpacked_));
 }
 
-// A tar's headers are not content, but cost as much to unpack.
+// Limits the whole stream, because a tar's headers are not content but cost as much to unpack.
 void ArchiveReader::check_stream_length(uint64_t bytes) const {
   if (bytes > most_unpacked_ + most_unpacked_ / 4) refuse_size();
 }
 
-// libarchive does not look at gzip's checksum, so a damaged file could be graded as if it were the student's.
+// Verifies gzip's checksum, which libarchive ignores. Otherwise a damaged file could be graded as the
+// student's.
 void ArchiveReader::check_gzip(std::string_view content) const {
   z_stream stream{.next_in = reinterpret_cast<const Bytef*>(&content.front()),
                   .avail_in = static_cast<uInt>(content.size())};

@@ -11,23 +11,23 @@ struct archive;
 
 namespace heapgrade::unpack {
 
-// The entries of a zip or tar in memory, one after another. Nothing touches the disk. Throws InputError,
-// naming the archive and ending with `advice`, if it is damaged or its compressed stream runs far past
-// `most_unpacked` bytes.
+// Reads the entries of an in-memory zip or tar in turn, without touching the disk. Throws InputError if the
+// archive is damaged or its stream unpacks to far more than `most_unpacked` bytes. The error's message names
+// the archive and ends with `advice`.
 class ArchiveReader {
  public:
   struct Entry {
     std::filesystem::path path;
-    uint64_t size = 0;  // only a claim
+    uint64_t size = 0;  // the size that the archive claims, which may be false
     bool is_folder = false;
-    std::optional<std::string> link;  // its target, from its own folder; a device is a link to nothing
-    std::string hazard;  // why it must not be unpacked, if its path escapes or it needs a password
+    std::optional<std::string> link;  // the target, relative to the link's folder; "/dev" for a device
+    std::string hazard;               // why the entry must not be unpacked: a bad path or a password
   };
 
   ArchiveReader(std::string name, std::string_view content, size_t most_unpacked, std::string advice);
 
   std::optional<Entry> next();
-  // The current entry's content, or nothing if it is over `limit` bytes.
+  // Returns the current entry's content, or nothing if it is over `limit` bytes.
   std::optional<std::string> read(size_t limit);
 
   [[noreturn]] void refuse(const std::string& why) const;

@@ -24,12 +24,13 @@ class NestedArchives {
     FileSet archives;
     bool has_source = false;
     while (const auto entry = reader.next()) {
-      // A repository's history may be many small files, which are passed over.
+      // Clutter, such as a repository's history, may be many small files. It is skipped, so it has its own
+      // limit.
       const size_t most = is_clutter(entry->path) ? kMaxClutterEntries : kMaxArchiveEntries;
       if (++(is_clutter(entry->path) ? clutter_ : entries_) > most)
         reader.refuse(fmt::format("holds more than {} files", most));
       if (!entry->hazard.empty()) reader.refuse(entry->hazard);
-      // Every byte counts, wanted or not: passing over compressed data costs as much as reading it.
+      // Every byte counts, wanted or not, because skipping compressed data costs as much as reading it.
       auto data = entry->size > budget_ ? std::nullopt : reader.read(budget_);
       if (!data) reader.refuse_size();
       budget_ -= data->size();
@@ -54,7 +55,8 @@ class NestedArchives {
   }
 
  private:
-  // Each failure can cost as much as a whole upload, so only a few are forgiven.
+  // Skips a nested archive that cannot be read. Each failure can cost as much as a whole upload, so only a
+  // few are tolerated.
   void add_if_sound(const std::string& name, std::string content, int depth) {
     try {
       add(name, std::move(content), depth);

@@ -1,4 +1,4 @@
-// Unpacks an upload, with any archives inside its archives, under one budget.
+// Unpacks an upload, including archives nested inside archives, within one shared size budget.
 #pragma once
 
 #include "grader/base/files.hpp"

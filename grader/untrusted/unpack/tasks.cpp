@@ -12,7 +12,7 @@
 namespace heapgrade::unpack {
 namespace {
 
-// The request and the reply both have a path and then its content, for each file.
+// In both the request and the reply, each file is two fields: its path and then its content.
 void unpack_upload(ByteFields& request, const FieldWriter& write) {
   FileSet files;
   for (size_t i = 1; i + 1 < request.size(); i += 2) files[request[i]] = std::move(request[i + 1]);
@@ -38,7 +38,7 @@ ArchiveEntry read_entry(ArchiveReader& reader, const ArchiveReader::Entry& heade
   }
 }
 
-// The reply has a path, a kind, a size and a text for each entry. Returns why the list ends.
+// Writes a path, a kind, a size and a text for each entry. Returns the reason why the list ends.
 ArchiveListing::End list_entries(const ByteFields& request, const FieldWriter& write) {
   using enum ArchiveListing::End;
   const ArchiveLimits limits{std::stoull(request.at(4)), std::stoull(request.at(5)),
@@ -47,7 +47,7 @@ ArchiveListing::End list_entries(const ByteFields& request, const FieldWriter& w
   uint64_t room = limits.bytes;
   for (uint64_t count = 1; const auto header = reader.next(); ++count) {
     if (count > limits.entries) return too_many_entries;
-    // Passing over compressed data costs as much as reading it, so what is left out counts too.
+    // Skipping compressed data costs as much as reading it, so skipped entries count towards the limit too.
     if (header->size > room) return too_many_bytes;
     const ArchiveEntry entry = read_entry(reader, *header, limits.entry_bytes);
     const uint64_t read = entry.kind == ArchiveEntry::Kind::too_large ? limits.entry_bytes + 1
@@ -63,7 +63,7 @@ ArchiveListing::End list_entries(const ByteFields& request, const FieldWriter& w
   return complete;
 }
 
-// `plugin_in_reply` reads these.
+// Writes the plugin's properties in the order in which `plugin_in_reply` reads them.
 void describe_plugin(std::string image, const FieldWriter& write) {
   const Plugin plugin = inspect_plugin(std::move(image));
   for (const bool holds : {plugin.bits == 32, plugin.needs_math, plugin.needs_cxx,

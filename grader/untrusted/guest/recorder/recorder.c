@@ -1,6 +1,6 @@
 /*
- * Preloaded into a real program, to log its calls of malloc and its kin. The log is shared memory, so it
- * survives a crash or _exit, and needs no descriptor that the program might close.
+ * This library is preloaded into a real program, to log its calls to malloc and related functions. The log is
+ * shared memory, so it survives a crash or _exit, and needs no descriptor that the program might close.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -21,14 +21,14 @@ void __libc_free(void* block);
 // NOLINTEND(bugprone-reserved-identifier)
 
 static struct hg_log* shared_log;
-/* Held across each call, so that the log has the order in which addresses really changed hands. */
+/* This lock is held across each call, so that the log has the order in which addresses were really reused. */
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 
 static void stop_recording(void) {
   shared_log = NULL;
 }
 
-/* After an exec the log starts again, so a wrapper script gives way to the program that it runs. */
+/* After an exec the log starts again, so a wrapper script's calls are replaced by those of its program. */
 __attribute__((constructor)) static void attach(void) {
   const char* path = getenv(HG_LOG_VARIABLE);
   const int fd = path == NULL ? -1 : open(path, O_RDWR | O_CLOEXEC);

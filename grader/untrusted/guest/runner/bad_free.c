@@ -1,4 +1,4 @@
-/* Hands the plugin a pointer that it must refuse. In some labs it does that by ending the program. */
+/* Passes the plugin a pointer that it must refuse to free. In some labs it refuses by ending the program. */
 #include <setjmp.h>
 #include <string.h>
 
@@ -26,7 +26,9 @@ static unsigned call_free(const struct heapgrade_plugin* plugin, void* pointer, 
   return 0;
 }
 
-/* Around a foreign pointer there is someone else's data, not the zeros that would pass for a free block. */
+/*
+ * A pointer outside the heap is surrounded with a pattern, because zeros could pass for a free block's tags.
+ */
 unsigned try_bad_free(const struct heapgrade_plugin* plugin, const struct hg_request* request) {
   unsigned char* pointer = (unsigned char*)(uintptr_t)request->address;
   const int is_foreign = (uintptr_t)pointer - (uintptr_t)host.heap_start >= host.heap_limit;

@@ -1,8 +1,8 @@
 /*
- * Tells an endless loop from a slow one. Once the judge has interrupted a plugin, it is run one instruction
- * at a time. If its registers and the top of its stack come back to what they were, twice and by the same
- * way, nothing is changing that could end the loop. This only words the message: the verdict is already
- * settled.
+ * Distinguishes an endless loop from a slow one. Once the judge has interrupted a plugin, the plugin is run
+ * one instruction at a time. If its registers and the top of its stack return to the same state twice, by the
+ * same path, then nothing is changing that could end the loop. The result affects only the message, because
+ * the verdict is already settled.
  */
 #include "grader/untrusted/guest/runner/runner.h"
 
@@ -13,15 +13,18 @@ enum { FIRST_REGISTER = REG_EDI, LAST_REGISTER = REG_EAX, COUNTER = REG_EIP, STA
 #endif
 
 enum { SINGLE_STEP = 0x100, WORDS_BELOW = 16, WORDS_ABOVE = 48 };
-/* A step takes tens of microseconds. The first few let the stepping's own traces on the stack settle. */
+/*
+ * A step takes tens of microseconds. The first steps are not compared, so that the marks which stepping
+ * itself leaves on the stack can settle.
+ */
 enum { SETTLING_STEPS = 200, MAX_STEPS = 5000 };
 
 volatile sig_atomic_t interrupted;
 
 static struct {
-  uint64_t start; /* the state to come back to */
+  uint64_t start; /* a hash of the state that must recur */
   greg_t start_address;
-  uint64_t way, last_way; /* the registers at every step since it was last in that state */
+  uint64_t way, last_way; /* hashes of the registers at every step of this lap and the last */
   int steps;
   int is_endless;
   uintptr_t top_stack, top_address; /* the loop's first instruction in its outermost function */
@@ -32,7 +35,7 @@ static uint64_t mix(uint64_t hash, uintptr_t word) {
   return hash ^ hash >> 32;
 }
 
-/* Not the flags, which the meter's additions change. */
+/* The flags are left out of the hash, because the meter's additions change them. */
 static uint64_t hash_registers(uint64_t hash, const greg_t* registers) {
   for (int i = FIRST_REGISTER; i <= LAST_REGISTER; i++) hash = mix(hash, (uintptr_t)registers[i]);
   return mix(hash, (uintptr_t)registers[COUNTER]);
@@ -55,7 +58,7 @@ void watch_step(greg_t* registers) {
   registers[REG_EFL] |= SINGLE_STEP; /* the code may have restored flags that it saved earlier */
   const uintptr_t stack = (uintptr_t)registers[STACK];
   const uintptr_t address = (uintptr_t)registers[COUNTER];
-  /* Stopping at the top names the same line wherever the interruption fell. */
+  /* Stopping at the top of the loop reports the same line wherever the interruption happened. */
   if (watch.is_endless && stack == watch.top_stack && address == watch.top_address)
     stop_for_good(HG_STOP_ENDLESS, 0, "");
   if (++watch.steps == (watch.is_endless ? 2 * MAX_STEPS : MAX_STEPS))

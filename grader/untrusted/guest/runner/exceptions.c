@@ -1,6 +1,6 @@
 /*
- * Remembers where a C++ exception or a Rust panic began. By the time that its runtime gives up on it, the
- * stack may have been unwound, and the line that is to blame is gone from it.
+ * Remembers where a C++ exception or a Rust panic began. By the time the language's runtime gives up, the
+ * stack may have been unwound, and the line to blame is no longer on it.
  */
 #include <string.h>
 #include <unwind.h>
@@ -29,8 +29,8 @@ const char* demangled(const char* name) {
 }
 
 /*
- * These take the place of libgcc_s's functions. The runner's own unwinder has functions of the same names, so
- * these are exported only under the version that plugins and libstdc++ ask for.
+ * The next two functions replace libgcc_s's. The runner's own unwinder has functions of the same names, so
+ * the replacements are exported only under the symbol version that plugins and libstdc++ ask for.
  */
 __asm__(".symver heapgrade_raise_exception, _Unwind_RaiseException@GCC_3.0");
 __asm__(".symver heapgrade_delete_exception, _Unwind_DeleteException@GCC_3.0");
@@ -41,13 +41,13 @@ INTERPOSED _Unwind_Reason_Code heapgrade_raise_exception(struct _Unwind_Exceptio
   return real_raise != NULL ? real_raise(exception) : _URC_END_OF_STACK;
 }
 
-/* C++ calls this at the end of a catch. */
+/* C++ calls this function at the end of a catch block. */
 INTERPOSED void heapgrade_delete_exception(struct _Unwind_Exception* exception) {
   is_throwing = 0;
   if (real_delete != NULL) real_delete(exception);
 }
 
-/* Rust prints this in a panic's message, which must be the same on every run. */
+/* Rust prints the thread id in a panic's message, which must be the same on every run. */
 INTERPOSED int gettid(void) {
   return 1;
 }

@@ -1,7 +1,7 @@
 /*
- * malloc for a trace with the setting libc=checked. Each block ends at a page that is not mapped, and its own
- * pages are unmapped when it is freed and never used again. So an overrun or a use after free faults at the
- * instruction that does it.
+ * Implements malloc for a trace with the setting libc=checked. Each block ends at an unmapped page. When the
+ * block is freed, its own pages are unmapped and never reused. So an overrun or a use after free faults at
+ * the instruction that does it.
  */
 #include <sys/mman.h>
 
@@ -9,7 +9,7 @@
 
 enum { PAGE = 4096, PAGES = 32768, LARGEST = 4 << 20 };
 
-/* What the pages of a block, and the unmapped one after them, know of it. */
+/* Describes a block. Each of the block's pages has a copy, and so does the unmapped page after them. */
 struct record {
   char* block;
   uint32_t size;
@@ -32,7 +32,9 @@ static struct record* record_at(const void* address) {
   return region != NULL && page < next_page && records[page].block != NULL ? &records[page] : NULL;
 }
 
-/* An object's size is a multiple of its alignment, so a block that ends on a page is aligned well enough. */
+/*
+ * An object's size is a multiple of its alignment, so a block that ends at a page boundary is aligned enough.
+ */
 void* take_guarded(size_t size) {
   const size_t pages = (size + PAGE - 1) / PAGE;
   if (region == NULL || size == 0 || size > LARGEST || next_page + pages >= PAGES) return NULL;

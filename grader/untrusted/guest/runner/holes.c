@@ -1,12 +1,13 @@
 /*
- * The host's map and unmap. The heap's memory stays where it is, shared with the judge. So a hole is only a
- * claim, which is logged for the judge to check: one that was passed over holds zeros, and any other junk.
+ * Implements the host's map and unmap. The heap's memory always stays mapped and shared with the judge, so an
+ * unmapped range (a hole) is only logged, for the judge to check. A hole that the heap grew past holds zeros,
+ * and any other hole holds the junk byte HG_UNMAPPED.
  */
 #include <string.h>
 
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* About what a system call costs, and the kernel's bookkeeping for each page. */
+/* These charges approximate the cost of a system call, and of the kernel's bookkeeping for each page. */
 enum { CALL_WORK = 400, PAGE_WORK = 16 };
 
 static size_t page_above(size_t offset) {

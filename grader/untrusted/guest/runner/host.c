@@ -1,4 +1,4 @@
-/* The host table: the heap and the lab's settings. */
+/* Implements the host table, through which a plugin reaches the heap and the lab's settings. */
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -18,7 +18,7 @@ static void* grow_heap(intptr_t increment) {
   unsigned char* fresh = (unsigned char*)host.heap_start + heap_size;
   const size_t old_size = heap_size;
   heap_size += (size_t)increment;
-  /* Reading also maps pages that exist already, many at a time, where writing would map them singly. */
+  /* This read also maps existing pages many at a time, whereas writing would map them one by one. */
   const size_t end = heap_size < channel->setup.quick_bytes ? heap_size : channel->setup.quick_bytes;
   if (old_size < end && hg_first_nonzero(host.heap_start, old_size, end) != end)
     stop_for_good(HG_STOP_FAILED, 0, "Your code wrote past the end of the heap.");

@@ -1,8 +1,8 @@
 /*
- * heapgrade-runner: loads one plugin and plays the judge's requests to it.
+ * heapgrade-runner loads one plugin and plays the judge's requests to it.
  *
- * The plugin owns this process from its first instruction. So the process holds nothing worth having, and
- * its checks exist to find honest mistakes quickly: what it reports can lower a result, never raise it.
+ * The plugin owns this process from its first instruction, so the process holds no secrets. The runner's
+ * checks exist to find honest mistakes quickly: what it reports can lower a result, but never raise it.
  */
 #include <linux/seccomp.h>
 #include <stddef.h>
@@ -31,7 +31,7 @@ static void map_channel(void) {
   close(HG_CHANNEL_FD);
 }
 
-/* No file can be opened once the filter is in place, so the plugin's libraries are loaded ahead of it. */
+/* No file can be opened once the seccomp filter is installed, so the plugin's libraries are loaded first. */
 static void load_libraries(void) {
   if (channel->setup.load_math) require(dlopen("libm.so.6", RTLD_NOW) != NULL, "loading libm");
   if (channel->setup.load_cxx) load_cxx_library();
@@ -63,7 +63,10 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
     stop_for_good(HG_STOP_NOT_LOADED, HG_INCOMPLETE_TABLE, "");
   }
   close_work_account();
-  /* Through the original address, every call would cost a signal. */
+  /*
+   * Each function is redirected to its counted copy, since a call to the original address would cost a
+   * signal.
+   */
   for (size_t at = offsetof(struct heapgrade_plugin, init); at < sizeof *plugin; at += sizeof(void*)) {
     void* function;
     memcpy(&function, (char*)plugin + at, sizeof function);
@@ -77,8 +80,9 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
 }
 
 /*
- * A runner may be started before its plugin is built. The judge rings once it has, and once it has found this
- * process in /proc, where it may not be seen later. Returns the heap's descriptor, or -1.
+ * Waits for the judge's first message, since a runner may be started before its plugin is built. The judge
+ * sends it once the plugin is built and the judge has found this process in /proc, where it may not be
+ * visible later. Returns the heap's descriptor, or -1.
  */
 static int await_judge(void) {
   uint64_t number;
@@ -102,7 +106,7 @@ static void confine_self(void) {
   }
 }
 
-/* With any argument, it only says whether this kernel runs it and can confine it. */
+/* When the runner is given any argument, it only reports whether this kernel can run and confine it. */
 static int probe(void) {
   const uint32_t action = SECCOMP_RET_TRAP;
   return syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) != 0;

@@ -9,7 +9,7 @@
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* Enough to copy or clear a block a byte at a time, without optimisation. */
+/* This allowance is enough to copy or clear a block one byte at a time, without optimisation. */
 enum { WORK_PER_BYTE = 64 };
 
 static uint64_t work_so_far;

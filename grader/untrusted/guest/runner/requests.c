@@ -1,14 +1,17 @@
-/* Plays one window of requests, as a program that uses every byte it is given would. */
+/* Plays one window (batch) of requests, acting as a program that uses every byte it is given. */
 #include <string.h>
 
 #include "grader/protocol/pattern.h"
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* How far outside the heap to look after every request. The judge looks at the rest after every window. */
+/*
+ * The runner checks this many bytes outside the heap after each request. The judge checks the rest after each
+ * window.
+ */
 enum { NEAR_BEFORE = 64, NEAR_AFTER = 256 };
 enum { END_OF_BLOCK = 128 };
 
-/* Each step returns whether the window may go on. */
+/* Records why the window must stop. Like each step below, it returns whether the window may continue. */
 static int stop_at(enum hg_stop_kind kind, const unsigned char* address) {
   channel->stop.kind = kind;
   channel->stop.address = (uintptr_t)address;
@@ -45,7 +48,10 @@ static int expect_no_stray_write(void) {
          expect_zeros(heap + host.heap_size(), NEAR_AFTER, HG_STOP_STRAY_WRITE);
 }
 
-/* In a dump lab a payload is filled after the dump, or a block that is too small would hide its own cause. */
+/*
+ * In a dump lab a payload is filled after the dump. Otherwise, filling a block that is too small would
+ * overwrite the tags that show the mistake.
+ */
 static struct fill {
   unsigned char* block;
   uint32_t pattern;
@@ -163,7 +169,7 @@ static int serve(const struct heapgrade_plugin* plugin, const struct hg_request*
   }
 }
 
-/* In a large heap, a block that is about to be freed is rarely in the cache. */
+/* Prefetches a block that is about to be freed, since in a large heap it is rarely in the cache. */
 static void fetch_ahead(const struct hg_request* request) {
   if (request->address == 0) return;
   const char* block = (const char*)(uintptr_t)request->address;

@@ -1,4 +1,13 @@
-/* What the runner's files offer each other. */
+/*
+ * Declares what the runner's files share. The runner is the process in which a student's plugin runs.
+ *
+ * `main` maps the channel (memory shared with the judge), and calls `attach_meter`, `install_traps` and
+ * `map_heap`. It then confines itself, and only afterwards calls `load_plugin`. Each time the judge signals,
+ * `serve_window` plays a batch of requests and writes the replies to the channel. A crash, an exit or a
+ * forbidden system call ends in `stop_for_good`, which records the reason and the stack.
+ *
+ * The plugin can overwrite anything in this process, so the runner's reports can only lower a result.
+ */
 #ifndef HEAPGRADE_RUNNER_H
 #define HEAPGRADE_RUNNER_H
 
@@ -9,10 +18,10 @@
 #include "grader/protocol/abi/heapgrade_plugin.h"
 #include "grader/protocol/channel.h"
 
-/* Replaces the C library's function of the same name, for the plugin too. */
+/* Marks a function that replaces the library function of the same name, for the plugin too. */
 #define INTERPOSED __attribute__((visibility("default")))
 
-/* Adds to the work that is counted. */
+/* Adds `work` to the meter's count. */
 static inline void add_work(size_t work) {
 #ifdef __x86_64__
   __asm__ volatile("addq %0, %%gs:0" : : "r"(work) : "cc");
@@ -28,39 +37,48 @@ void require(int succeeded, const char* step);
 /* host.c */
 extern struct heapgrade_host host;
 void map_heap(int file);
-/* Grows the heap over bytes that it does not look at. */
+/* Grows the heap to `new_size` without checking the bytes that are added. */
 void pass_over(size_t new_size);
 
-/* holes.c: the host's members of these names. */
+/* holes.c: these functions are the host table's `map` and `unmap`. */
 int map_pages(void* start, size_t size);
 int unmap_pages(void* start, size_t size);
 
-/* bad_free.c. Returns the bits of its reply. */
+/* bad_free.c: asks the plugin to free a bad pointer, and returns the reply's bits, such as HG_SAID_NO. */
 unsigned try_bad_free(const struct heapgrade_plugin* plugin, const struct hg_request* request);
-/* Whether the plugin may end the program just now. If so, the second does not return. */
+/*
+ * During some bad frees the plugin is allowed to end the program. is_escape_allowed says whether it is now,
+ * and if so escape_if_allowed jumps back into try_bad_free.
+ */
 int is_escape_allowed(void);
 void escape_if_allowed(void);
 
-/* libc_arena.c: from now on, malloc and its kin have `bytes` between them. */
+/* libc_arena.c: limits malloc and related functions to a total of `bytes` from now on. */
 void limit_libc_memory(size_t bytes);
 
 /* guarded_libc.c */
 void map_guarded_region(void);
-/* NULL if there is no such region, or no room in it. */
+/* Allocates from the guarded region. Returns NULL if the region is not mapped or has no room. */
 void* take_guarded(size_t size);
-/* Whether `block` is the region's, and its size if so. Stops if it is, but is not a live block's start. */
+/*
+ * Returns whether `block` is in the guarded region, and if so sets its size. Stops the runner if `block` is
+ * in the region but is not the start of a live block.
+ */
 int is_guarded(const void* block, size_t* size);
 void free_guarded(void* block);
-/* Stops if the fault at `address` was a misuse of one of the region's blocks. */
+/* Stops the runner if the fault at `address` was an overrun or a use after free of a guarded block. */
 void explain_guarded_fault(const void* address);
 
 /* meter.c */
 void attach_meter(void);
-/* Around each request. One that passes its limit on work never completes, however soon the judge notices. */
+/*
+ * These two calls surround each request. A request that exceeds its work limit never completes, however soon
+ * or late the judge notices.
+ */
 void open_work_account(const struct hg_request* request);
 void close_work_account(void);
 
-/* translated.c: where to go instead of `code`. That is `code` itself unless it has a counted copy. */
+/* translated.c: returns the address of the counted copy of `code`, or `code` itself if it has no copy. */
 void* counted_entry(void* code);
 
 /* endless.c */
@@ -70,9 +88,11 @@ void watch_step(greg_t* registers);
 
 /* exceptions.c */
 void load_cxx_library(void);
-/* Whether an exception or a panic has begun during this request. If so, the stop's frames are its own. */
+/*
+ * Set if an exception or a panic has begun during this request. The stop's frames then show where it began.
+ */
 extern int is_throwing;
-/* The name itself, unless it is one of C++. */
+/* Returns the demangled form of a C++ name, or any other name unchanged. */
 const char* demangled(const char* name);
 
 /* traps.c */
@@ -80,10 +100,10 @@ void note_frames(void);
 void install_traps(void);
 int find_in_plugin(void* address, struct dl_find_object* found);
 void install_filter(struct sock_filter* filter, uint32_t length);
-/* Tells the judge why the plugin cannot go on, and where it was, and exits. */
+/* Tells the judge why the plugin cannot continue and where it was, and then exits. */
 _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* text);
 
-/* watch.c. All of it does nothing unless the plugin is a watched one. */
+/* watch.c: these functions log nothing unless the plugin is a watched (logging) build. */
 void start_log(void* in_plugin);
 void set_logging(int on);
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
@@ -92,7 +112,9 @@ void note_step(enum hg_event_kind kind, const void* code, uint64_t value);
  */
 void settle_stores(void);
 void note_part_of_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
-/* Says where in its file a translated plugin is. For such a plugin, the functions above ignore their `code`.
+/*
+ * Sets a translated plugin's current offset in its file. For such a plugin, the functions above ignore
+ * `code`.
  */
 void set_place_in_log(uint32_t place);
 

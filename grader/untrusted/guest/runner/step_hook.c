@@ -1,12 +1,12 @@
 /*
- * The function that a plugin calls before each of its steps, once grader/untrusted/translate has rewritten it
- * for logging. The call comes between two of the plugin's own instructions, so it must leave every register
- * as it was.
+ * Defines the hook that a plugin calls before each of its steps, once grader/untrusted/translate has
+ * rewritten it for logging. The call comes between two of the plugin's own instructions, so the hook must
+ * preserve every register.
  */
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* The stack, once the assembly below has saved the registers that C code may change. */
+/* The layout of the stack after the assembly below has saved the registers that C code may change. */
 struct saved_state {
 #ifdef __x86_64__
   uintptr_t r11, r10, r9, r8;
@@ -15,7 +15,10 @@ struct saved_state {
   uintptr_t step, code; /* what the plugin pushed */
 };
 
-/* The widest value that the log holds. A compiler may join the stores of two links into one instruction. */
+/*
+ * A compiler may join the stores of two links into one instruction, whose value is too wide for the log. So
+ * an access of up to WIDEST_JOINED bytes is logged one word at a time.
+ */
 enum { WORD = sizeof(void*), WIDEST_JOINED = 32 };
 
 static void note_words(enum hg_event_kind kind, const char* address, size_t size) {

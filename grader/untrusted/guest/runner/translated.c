@@ -1,4 +1,7 @@
-/* The runner's part in running a plugin that grader/untrusted/translate has rewritten. */
+/*
+ * Maps an original code address to its counted copy, in a plugin that grader/untrusted/translate has
+ * rewritten.
+ */
 #include <dlfcn.h>
 #include <link.h>
 

@@ -30,7 +30,7 @@ int find_in_plugin(void* address, struct dl_find_object* found) {
 }
 
 static _Unwind_Reason_Code note_frame(struct _Unwind_Context* context, void* depth) {
-  int exact = 0; /* otherwise it is a return address, just past the call */
+  int exact = 0; /* if 0, the address is a return address, just past the call */
   const uintptr_t address = _Unwind_GetIPInfo(context, &exact) - (exact ? 0 : 1);
   struct hg_stop* stop = &channel->stop;
   struct dl_find_object found;
@@ -47,7 +47,7 @@ void note_frames(void) {
   _Unwind_Backtrace(note_frame, &depth);
 }
 
-/* The reason is written first: the later steps can themselves crash if the plugin has wrecked memory. */
+/* The reason is written first, because the later steps can crash if the plugin has corrupted memory. */
 _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* text) {
   static volatile sig_atomic_t stopping;
   if (kind == HG_STOP_EXIT || kind == HG_STOP_ASSERTION || (kind == HG_STOP_SIGNAL && number == SIGABRT))
@@ -69,9 +69,9 @@ void install_filter(struct sock_filter* filter, uint32_t length) {
 }
 
 /*
- * Plays the kernel for the dynamic loader, so that no filter has to allow a call that takes a path.
- * The loader closes the file once it is mapped, before relocations and constructors: that is the last
- * moment before the plugin's code can run, and the strict filter goes on then.
+ * Answers the dynamic loader's system calls in place of the kernel, so that no filter has to allow a call
+ * that takes a path. The loader closes the file once it is mapped, before relocations and constructors. That
+ * is the last moment before the plugin's code can run, so the strict filter is installed then.
  */
 static int answer_loader(int call, greg_t* registers) {
   switch (call) {
@@ -107,7 +107,9 @@ HANDLER on_forbidden_call(int signal, siginfo_t* info, void* context) {
   }
   /* Rust looks for files with which to print a backtrace, on its way to abort. */
   if (is_throwing) stop_for_good(HG_STOP_SIGNAL, SIGABRT, "");
-  /* An emulator does brk by mmap. Only brk answers a failure with the old break. */
+  /*
+   * An emulator implements brk with mmap. Only brk answers a failure with the old break, which identifies it.
+   */
   const int is_brk = channel->setup.emulated && registers[RESULT] == (greg_t)sbrk(0);
   stop_for_good(HG_STOP_SYSCALL, is_brk ? SYS_brk : info->si_syscall, "");
 }
@@ -134,7 +136,7 @@ HANDLER on_signal(int signal, siginfo_t* info, void* context) {
   const int in_frame = address < stack_top && (address - stack < 65536 || stack_top - stack < 1U << 28);
   const int near_stack = address < stack ? stack - address <= 4096 : in_frame;
   if (channel->stop.kind == HG_RUNNING) {
-    /* The kernel gives no address for one that is not canonical. */
+    /* The kernel reports no fault address if the address is not canonical. */
     channel->stop.address = info->si_code == SI_KERNEL ? UINT64_MAX : address;
   }
   stop_for_good(signal == SIGSEGV && near_stack ? HG_STOP_STACK_OVERFLOW : HG_STOP_SIGNAL, signal, "");
@@ -146,8 +148,10 @@ static int catch_signal(int signal, void (*handler)(int, siginfo_t*, void*)) {
   return sigaction(signal, &action, NULL) == 0;
 }
 #else
-/* libc would return from a handler through the vDSO, where qemu 10 misleads the unwinder. With no unwind
-   table, the unwinder knows these instructions by sight. */
+/*
+ * libc would return from a handler through the vDSO, where qemu 10 misleads the unwinder. These instructions
+ * are used instead: they have no unwind table, so the unwinder recognises them by their bytes.
+ */
 __asm__(".pushsection .text\nnop\nreturn_from_handler: movl $173, %eax\nint $0x80\n.popsection");
 __attribute__((visibility("hidden"))) void return_from_handler(void);
 
@@ -176,7 +180,7 @@ void install_traps(void) {
   signal(SIGXFSZ, SIG_IGN); /* output past the limit is dropped */
 }
 
-/* libc's versions of these make calls of their own, which would hide the real cause. */
+/* The functions below replace libc's, whose own system calls would hide the real cause of the stop. */
 
 INTERPOSED void exit(int status) {
   stop_for_good(HG_STOP_EXIT, status, "");
@@ -185,7 +189,7 @@ INTERPOSED void exit(int status) {
 // NOLINTBEGIN(bugprone-reserved-identifier): these are libc's names
 INTERPOSED void __assert_fail(const char* assertion, const char* file, unsigned line, const char* function) {
   (void)function;
-  /* As libc's does. Otherwise the report says it. */
+  /* During a bad free, print the message as libc would. At other times the report gives it. */
   if (is_escape_allowed()) printf("%s:%u: assertion failed: %s\n", file, line, assertion);
   stop_for_good(HG_STOP_ASSERTION, 0, assertion);
 }

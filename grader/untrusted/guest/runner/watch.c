@@ -1,6 +1,7 @@
 /*
- * Logs what a plugin does, for explaining a failure. Source is built again with -fsanitize=thread and its
- * kin, whose calls come here and not to a sanitiser's runtime. A prebuilt plugin comes by way of step_hook.c.
+ * Logs what a plugin does, so that a failure can be explained. Source is rebuilt with -fsanitize=thread and
+ * similar flags, whose calls come here instead of to a sanitiser's runtime. A prebuilt plugin's steps arrive
+ * through step_hook.c.
  */
 #include <link.h>
 #include <string.h>
@@ -10,14 +11,14 @@
 enum { STACK_REACH = 1 << 24, MOST_UNSETTLED = 8 };
 
 static struct hg_event* events;
-/* The stores of the last instruction, whose values are not there yet. */
+/* The last instruction's stores are logged before they happen, so settle_stores reads their values later. */
 static struct {
   struct hg_event* event;
   const void* address;
 } unsettled[MOST_UNSETTLED];
 static size_t unsettled_count;
-static uint32_t translated_place; /* where a translated plugin last said that it was */
-static uintptr_t base, end;       /* of the plugin */
+static uint32_t translated_place; /* the offset that a translated plugin last reported */
+static uintptr_t base, end;       /* the plugin's address range */
 static uint32_t calls;
 static int logging;
 static uintptr_t moved_heap; /* where an adapter has put the heap for now, or 0 */
@@ -34,7 +35,7 @@ static int is_in_moved_heap(uint64_t place) {
   return moved_heap != 0 && place - moved_heap < channel->logged_heap_size + HG_MARGIN;
 }
 
-/* A pointer into a moved heap goes by the same name as the place that it points to. */
+/* Reads a value for the log. A pointer into a moved heap is converted in the same way as name_of does. */
 static uint64_t value_at(const void* address, size_t size) {
   uint64_t value = 0;
   memcpy(&value, address, size <= sizeof value ? size : 1);
@@ -55,7 +56,7 @@ void set_logging(int on) {
   logging = on;
 }
 
-/* For an adapter that has the student's code print its heap during an operation. */
+/* An adapter pauses the log while it has the student's code print its heap during an operation. */
 INTERPOSED void heapgrade_pause_log(int paused) {
   settle_stores();
   channel->is_log_paused = paused != 0;
@@ -67,7 +68,7 @@ INTERPOSED void heapgrade_log_heap_at(void* start, size_t size) {
   channel->logged_heap_size = (uint32_t)size;
 }
 
-/* What the log calls an address. One in a moved heap goes by its place in the real one. */
+/* Converts an address for the log. An address in a moved heap becomes the matching one in the real heap. */
 static uint64_t name_of(uintptr_t place) {
   if (is_in_moved_heap(place)) return channel->setup.heap_address + (place - moved_heap);
   return place >= base && place < end ? HG_IN_PLUGIN | (place - base) : place & ~HG_IN_PLUGIN;
@@ -77,7 +78,10 @@ void set_place_in_log(uint32_t place) {
   translated_place = place;
 }
 
-/* A translated plugin's return addresses lead into the copy of its code, which has no lines. */
+/*
+ * A translated plugin's return addresses point into the copy of its code, which has no line information, so
+ * the offset that it last reported is used.
+ */
 static uint32_t code_offset(const void* return_address) {
   if (channel->setup.translation != 0) return translated_place;
   const uintptr_t address = (uintptr_t)return_address - 1;
@@ -104,7 +108,7 @@ void note_step(enum hg_event_kind kind, const void* code, uint64_t value) {
   if (event != NULL) event->value = value;
 }
 
-/* A 32-bit stack may lie so high that its reach would take in the addresses on either side of NULL. */
+/* A 32-bit stack may lie so high that STACK_REACH would include the addresses on either side of NULL. */
 static int is_on_stack(uintptr_t place) {
   const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
   return place >= frame && place - frame < STACK_REACH && place < UINTPTR_MAX - HG_MARGIN;
@@ -112,7 +116,10 @@ static int is_on_stack(uintptr_t place) {
 
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size) {
   if (size == 0 || is_on_stack((uintptr_t)address)) return;
-  /* Copying a struct in source reports its store, then its load, and only then happens. */
+  /*
+   * A struct copy in source reports its store, then its load, and only then happens, so it must not settle
+   * yet.
+   */
   const int is_copy =
       kind == HG_LOAD && unsettled_count == 1 && unsettled[0].event->size == size && size > sizeof(uint64_t);
   if (!is_copy) settle_stores();
