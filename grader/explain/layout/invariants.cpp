@@ -222,7 +222,7 @@ HeapChecker::HeapChecker(const Layout& layout, std::span<const MemoryHistory> hi
     std::set<std::tuple<Invariant, uint64_t, uint64_t, bool>> seen;
     std::set<Invariant> broken;
     const auto count = [&](Invariant invariant, const HeapPicture::Block& block, bool holds,
-                           const auto& /*flaw*/) {
+                           const auto& /*violation*/) {
       if (broken.contains(invariant) ||
           (holds && !seen.emplace(invariant, block.at, block.size, block.used).second))
         return;

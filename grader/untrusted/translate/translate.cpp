@@ -44,7 +44,7 @@ Translation translate_for_counting(std::string image) {
     } else if (is_wrapped(symbol.name)) {
       relinker.rename(number, "__wrap_" + symbol.name);
     } else if (!has_charge && symbol.is_weak) {
-      relinker.rename(number, "heapgrade_absent");  // it may well be absent, and must not seem to be present
+      relinker.rename(number, "heapgrade_absent");  // a weak import may be absent, so it must not resolve
     } else if (!has_charge) {
       relinker.replace_with_trap(number, symbol.name);
       ++translation.uncharged_imports;
