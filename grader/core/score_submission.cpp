@@ -20,7 +20,7 @@
 namespace heapgrade {
 namespace {
 
-// Loads a plugin once with no trace in sight, so that what it says of itself is safe to pass on.
+// Loads a plugin once without any trace, so that its error messages cannot leak one and are safe to show.
 void check_abi(const PluginUnderTest& subject) {
   Runner runner(subject, {}, {}, RunKind::plain);
   const auto halt = runner.load();
@@ -84,7 +84,7 @@ class Scoring {
       scored_.submission = open_submission(lab_.submission, upload);
       make_plugin(scored_.submission);
     } catch (const InputError& error) {
-      need_traces();  // a fault in them is not the submission's
+      need_traces();  // throws if a trace is faulty, which must not be blamed on the submission
       scored_.build.plugin.reset();
       report_.status = Status::rejected;
       report_.message = error.what();
@@ -97,7 +97,8 @@ class Scoring {
     scored_.baselines.resize(traces_.size());
   }
 
-  // What can be done while the submission compiles. Once it `is_built`, the rest is left until it is needed.
+  // Does what can be done while the submission compiles. Once `is_built`, the rest is left until it is
+  // needed.
   void prepare(const std::function<bool()>& is_built) {
     need_traces();
     report_.toolchain = compiler_.toolchain();
@@ -132,8 +133,8 @@ class Scoring {
     if (build.plugin && build.plugin->has_own_entry) check_abi({lab_, *build.plugin, resources_.stop});
   }
 
-  // Some courses' skeletons switch the checker on with a macro, so one that seems idle is tried with that
-  // too.
+  // Tests the student's heap checker. Some courses' skeletons enable the checker with a macro, so a checker
+  // that seems to do nothing is also tried with that macro defined.
   void try_checker(const PluginUnderTest& subject, const Submission& submission,
                    std::vector<Outcome>& outcomes) const {
     std::vector<size_t> tried;
@@ -189,7 +190,8 @@ class Scoring {
   }
 
   void add_results(const Plugin& plugin, const std::vector<Outcome>& outcomes) {
-    // Hidden traces are looked up apart, or they could crowd a public one's location out of the answer.
+    // Hidden traces are located separately, or they could crowd a public trace out of addr2line's limited
+    // output.
     std::array<std::vector<CallStack>, 2> stacks;
     for (const bool hidden : {false, true}) {
       std::vector<Backtrace> backtraces(traces_.size());
@@ -214,7 +216,7 @@ class Scoring {
     }
   }
 
-  // Whether an answer was sent that counts towards the same part.
+  // Returns whether the student answered another exercise that counts towards the same part.
   bool is_partly_answered(const Exercise& exercise, const FileSet& answers) const {
     return std::ranges::any_of(lab_.parts, [&](const Part& part) {
       return lab_.only_makes_up(part) && lab_.feeds(part, exercise.file) &&
@@ -240,7 +242,7 @@ class Scoring {
     return *baseline;
   }
 
-  // Where the reference cannot serve a trace, there is no mark to fall short of.
+  // If the reference cannot serve a trace, that trace has no baseline to fall short of.
   void add_reference_measures() {
     if (!lab_.traits.is_scored_against_reference) return;
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
@@ -251,7 +253,7 @@ class Scoring {
             static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(baseline_for(i).heap_bytes);
       if (result.work) result.reference_work = baseline_for(i).work;
       if (!result.cpu_ms) return;
-      // Times compare only within one run, and with the same checking on both sides.
+      // Times are comparable only within one run and with the same checks, so the reference is timed here.
       Plugin timed = scored_.reference;
       timed.speed = SpeedMeasure::time;
       result.reference_cpu_ms = judge_validity({lab_, timed, resources_.stop}, traces_[i]).cpu_ms;

@@ -1,6 +1,11 @@
-// Everything that decides a score: unpack, compile, judge each trace, and add up the parts.
+// The entry point to everything that decides a score.
 //
-// This library links without anything that explains. Explainers are given its result as a constant.
+// score_submission finds the files to grade (open_submission), builds a plugin (Compiler::build or
+// accept_prebuilt), plays each trace (Judge::judge_all), tests the heap checker (judge_checker), measures the
+// reference (reference_baseline), grades exercises (judge_exercise) and adds up points (score_report).
+//
+// This library links without the code that explains failures. That code gets the result as a constant, so it
+// cannot change a score.
 #pragma once
 
 #include <functional>
@@ -12,20 +17,19 @@
 
 namespace heapgrade {
 
-// A submission's score, with the evidence that it came from. It refers to `lab` and `traces`, which must
-// outlive it.
+// Holds a submission's score and the evidence for it. `lab` and `traces` must outlive this struct.
 struct ScoredSubmission {
   const Lab& lab;
   const std::vector<Trace>& traces;
-  Report report;  // its first traces are those of `traces`, and any exercises follow them
+  Report report;  // lists the results for `traces` first, and then any exercises
 
   Submission submission;
   Build build;                      // it has a plugin if, and only if, the report's status is `graded`
   Plugin reference;                 // empty unless the lab needs one
-  size_t variant = 0;               // the combination of the lab's open choices by which it was judged
+  size_t variant = 0;               // the index of the variant by which the submission was judged
   std::set<std::string> own_files;  // the names of the student's source files
 
-  // Each of these has an element for each trace.
+  // Each of these vectors has one element for each trace.
   std::vector<Outcome> outcomes;
   std::vector<TraceScoring> scorings;
   std::vector<std::optional<Baseline>> baselines;  // empty where scoring had no need of one

@@ -9,8 +9,10 @@
  *   judge:  writes a window of requests, rings n
  *   runner: writes replies, rings n               <- for n = 2, 3, ...
  *
- * A ring is an 8-byte number on the bell socket. From the first ring on, the plugin can write any of this,
- * at any moment: the judge copies a field once, and then checks its copy.
+ * A ring is an 8-byte number sent on the bell socket, and a window is a batch of requests. After the runner's
+ * first ring, the plugin can write any of this memory at any moment, so the judge copies a field once, and
+ * then checks its copy. The other headers in this folder define the work counters, the payload pattern, the
+ * runner's system calls and the trace recorder's log.
  */
 #ifndef HEAPGRADE_CHANNEL_H
 #define HEAPGRADE_CHANNEL_H
@@ -19,18 +21,21 @@
 #include <stdint.h>
 
 enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_PLUGIN_FD = 6, HG_METER_FD };
-/* Where another program starts the runner: an emulator, or an exported autograder's dynamic loader. */
+/* These descriptors are used when an emulator, or an exported autograder's loader, starts the runner. */
 enum { HG_RUNNER_FD = HG_METER_FD + 1, HG_LIBRARIES_FD };
 
-/* Under emulation, a runner closes this descriptor, which does not exist, to have its guard begin. A call
-   that the guard refuses goes by the emulator's number for it, with HG_EMULATORS_CALL added. */
+/*
+ * Under emulation, a runner closes the non-existent descriptor HG_GUARD_SIGN to tell its guard to start
+ * enforcing. A call that the guard refuses is reported as the emulator's number for it plus
+ * HG_EMULATORS_CALL.
+ */
 enum { HG_GUARD_SIGN = 7777, HG_EMULATORS_CALL = 1 << 16 };
 
 enum {
   HG_WINDOW = 1024,
   HG_MAX_FILTER = 160,
   HG_SETTINGS_BYTES = 1024,
-  HG_MAX_FRAMES = 48, /* a panic in Rust goes through a dozen of its library's */
+  HG_MAX_FRAMES = 48, /* a Rust panic adds a dozen library frames */
   HG_MAX_RECORDS = 32768,
   HG_CELLS_PER_RECORD = 6,
   HG_MAX_EVENTS = 150000,
@@ -38,9 +43,12 @@ enum {
   HG_LARGE_BLOCK = 4096,
   HG_PAGE = 4096,
   HG_MAX_CHANGES = 65536,
-  HG_UNMAPPED = 0xDB,        /* what fills a hole, so that a link read from one leads nowhere */
+  HG_UNMAPPED = 0xDB,        /* fills a hole, so that a link read from one is invalid */
   HG_FOREIGN_DISTANCE = 256, /* how far outside the heap a foreign pointer points */
-  /* Mapped on both sides of the heap, as mdriver's malloc does: a read there is harmless, a write is seen. */
+  /*
+   * This much is mapped on each side of the heap, as under mdriver. A read there is harmless, and a write
+   * is detected.
+   */
   HG_MARGIN = 4096
 };
 
@@ -50,7 +58,7 @@ struct hg_setup {
   uint64_t libc_bytes;
   uint64_t operation_work; /* limits on counted work, or 0 for none */
   uint64_t trace_work;
-  uint32_t translation; /* where a translated plugin's hg_translation is, or 0 */
+  uint32_t translation; /* the address of a translated plugin's hg_translation, or 0 */
   uint32_t watch_loops; /* whether to find out if an interrupted loop is endless */
   uint32_t fill_payloads;
   uint32_t free_null;   /* whether a free of NULL reaches the plugin */
@@ -63,8 +71,10 @@ struct hg_setup {
   uint16_t dumps;   /* whether records follow the channel */
   uint16_t emulated;
   int32_t heap_segment; /* the heap's System V id, or -1 if it comes with the first ring */
-  /* Not 0 in a quick pass. Up to here, the runner sees that the heap's new bytes are zeros. And of a large
-     block that has been resized, it reads only the ends. */
+  /*
+   * This is non-zero only in a quick pass. Up to this offset, the runner checks that the heap's new bytes
+   * are zero. In such a pass it also reads only the ends of a large block that has been resized.
+   */
   uint32_t quick_bytes;
   uint32_t loading_filter_length;
   uint32_t plugin_filter_length;
@@ -77,15 +87,15 @@ enum hg_request_kind {
   HG_INIT,
   HG_ALLOCATE,
   HG_CALLOC,
-  HG_ALIGNED, /* to `old_size` */
+  HG_ALIGNED, /* the alignment is in `old_size` */
   HG_REALLOCATE,
-  HG_BAD_FREE, /* of `address`; the plugin may end the program if `size` is not 0 */
+  HG_BAD_FREE, /* frees `address`; the plugin may end the program if `size` is not 0 */
   HG_FREE,
   HG_CHECK,
   HG_DUMP,
   HG_COUNTERS,
-  HG_ARRANGE, /* list `old_size`, with `size` offsets in place of the records */
-  HG_RESUME   /* a heap of `size` bytes, whose first free block is at `old_size` - 1 */
+  HG_ARRANGE, /* reorders list `old_size` by the `size` offsets that replace the records */
+  HG_RESUME   /* takes over a heap of `size` bytes, whose first free block is at `old_size` - 1 */
 };
 
 struct hg_request {
@@ -104,19 +114,19 @@ struct hg_reply {
   uint64_t heap_size;
 };
 
-/* What came of a bad free. These bits take the place of its reply's address. */
+/* These bits give the result of a bad free, in place of its reply's address. */
 enum { HG_SAID_NO = 1, HG_ENDED_PROGRAM = 2, HG_WROTE_THERE = 4 };
 
-/* A call of the host's map or unmap, other than one that only grows the heap. */
+/* Records a call of the host's map or unmap, other than one that only grows the heap. */
 struct hg_change {
   uint16_t request;
   uint16_t is_unmap;
-  uint32_t heap_size; /* before it */
+  uint32_t heap_size; /* the heap's size before the call */
   uint32_t offset;
   uint32_t size;
 };
 
-/* Why a runner gave up a window. After the first group it goes on serving; after the second it is gone. */
+/* Says why a runner abandoned a window. From HG_STOP_NOT_LOADED on, the runner has also exited. */
 enum hg_stop_kind {
   HG_RUNNING,
   HG_STOP_REFUSED,     /* init, check or try_free returned failure */
@@ -127,18 +137,18 @@ enum hg_stop_kind {
   HG_STOP_NOT_ZEROED,  /* the byte at `address` is not zero; its reply is written */
 
   HG_STOP_NOT_LOADED,  /* `number` is an hg_load_fault */
-  HG_STOP_ABI_VERSION, /* `number` is the plugin's */
+  HG_STOP_ABI_VERSION, /* `number` is the plugin's ABI version */
   HG_STOP_SIGNAL,      /* signal `number`, at `address` */
   HG_STOP_STACK_OVERFLOW,
   HG_STOP_ASSERTION, /* `text` is the condition */
   HG_STOP_SYSCALL,   /* system call `number` */
-  HG_STOP_EXIT,      /* with status `number` */
+  HG_STOP_EXIT,      /* the plugin exited with status `number` */
   HG_STOP_LIBC_MEMORY,
   HG_STOP_TOO_MANY_CHANGES,
   HG_STOP_FAILED,      /* host->fail(`text`) */
-  HG_STOP_INTERRUPTED, /* by the judge, or by its own count of work */
-  HG_STOP_ENDLESS,     /* the same, in a loop that changes nothing */
-  /* At byte `address` of a block of `number` bytes from libc's malloc: */
+  HG_STOP_INTERRUPTED, /* stopped by the judge, or by the runner's own count of work */
+  HG_STOP_ENDLESS,     /* interrupted in a loop that changes nothing */
+  /* The next three concern byte `address` of a block of `number` bytes from libc's malloc. */
   HG_STOP_USE_AFTER_FREE,
   HG_STOP_OVERRUN,
   HG_STOP_BAD_FREE,
@@ -158,7 +168,7 @@ struct hg_stop {
 
 enum hg_record_kind { HG_EXTENT, HG_BLOCK, HG_LIST, HG_NODE, HG_COUNTER, HG_CELLS };
 
-/* One line of a dump. */
+/* Holds one entry of a heap dump. */
 struct hg_record {
   uint32_t kind;
   uint32_t flags; /* a block's flags, or the number of cells */
@@ -177,13 +187,13 @@ enum hg_event_kind { HG_LOAD, HG_STORE, HG_FILL, HG_ENTER, HG_LEAVE, HG_BRANCH, 
 enum hg_undefined_kind { HG_OVERFLOW, HG_BAD_SHIFT, HG_BAD_INDEX };
 #define HG_IN_PLUGIN (UINT64_C(1) << 63)
 
-/* One step of a watched plugin. */
+/* Records one step of a watched plugin, which is one that was built to log its steps. */
 struct hg_event {
   uint16_t kind;
   uint16_t is_done; /* whether an access happened, and `value` is known */
-  uint32_t code;    /* its address within the plugin's file */
-  uint64_t address; /* of a global, HG_IN_PLUGIN and its address within that file */
-  uint64_t value;   /* on entry, where the call is; for what is undefined, its kind */
+  uint32_t code;    /* the instruction's address within the plugin's file */
+  uint64_t address; /* for a global, HG_IN_PLUGIN plus its address within that file */
+  uint64_t value;   /* for HG_ENTER, the call site; for HG_UNDEFINED, an hg_undefined_kind */
   uint32_t size;
   uint32_t unused;
 };
@@ -191,20 +201,20 @@ struct hg_event {
 struct hg_channel {
   struct hg_setup setup;
   struct hg_stop stop;
-  /* The count that the current request must not pass. */
+  /* The current request must end before the work count passes this value. */
   uint64_t work_deadline __attribute__((aligned(8)));
   uint32_t request_count;
   uint32_t done; /* requests completed in this window */
   uint32_t record_count;
   uint32_t event_count;
-  uint32_t logged_heap_size; /* of a watched plugin, as its adapter last gave it; or 0 */
+  uint32_t logged_heap_size; /* a watched plugin's heap size, as its adapter last gave it, or 0 */
   uint32_t is_log_paused;
-  uint32_t is_waiting; /* for the first ring */
-  uint8_t has_dump;    /* whether the plugin has these members */
+  uint32_t is_waiting; /* the runner is waiting for the first ring */
+  uint8_t has_dump;    /* whether the plugin's table has each of these functions */
   uint8_t has_check;
   uint8_t has_resume;
   uint8_t has_aligned;
-  uint64_t change_count; /* in this window */
+  uint64_t change_count; /* map and unmap calls in this window */
   struct hg_request requests[HG_WINDOW];
   struct hg_reply replies[HG_WINDOW];
   struct hg_change changes[HG_MAX_CHANGES];

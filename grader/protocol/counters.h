@@ -1,8 +1,11 @@
 /*
- * Where metered code counts its work: HG_METER_SLOTS 64-bit counters at the base of a segment register that
- * libc does not use. The page is at a random address, and only the judge reads it, so a plugin has no
- * pointer to it. There are several counters so that consecutive additions need not wait for each other. The
- * first few are shared, and then each of a few functions that have loops gets its own, for advice.
+ * The counters in which metered code counts its work.
+ *
+ * There are HG_METER_SLOTS 64-bit counters, at the base of a segment register that libc does not use.
+ * Their page is at a random address, and only the judge reads it, so a plugin has no pointer to it. Having
+ * several counters means that consecutive additions need not wait for each other. The first few are
+ * shared. After them, each of a few functions that contain loops has its own, so that advice can name the
+ * slow function.
  */
 #ifndef HEAPGRADE_COUNTERS_H
 #define HEAPGRADE_COUNTERS_H
@@ -14,44 +17,49 @@ enum {
   HG_LOOPS_APART = 6,
   HG_SLOTS_PER_LOOP = 3,
   HG_METER_SLOTS = HG_SHARED_SLOTS + HG_LOOPS_APART * HG_SLOTS_PER_LOOP,
-  HG_METER_SCRATCH = 8 * HG_METER_SLOTS,      /* a few words after them, for translated code's own use */
+  HG_METER_SCRATCH = 8 * HG_METER_SLOTS,      /* a few words after the counters, for translated code */
   HG_METER_STEP_HOOK = HG_METER_SCRATCH + 24, /* holds the address of the function that logs a step */
-  HG_BYTES_PER_WORK = 4 /* what libc copies, fills or compares in about the time of one instruction */
+  HG_BYTES_PER_WORK = 4 /* bytes that libc copies, fills or compares in about one instruction's time */
 };
 
 /*
- * A translated plugin has no loops counted apart. It uses their counters for the work that a compiler's flags
- * would have spared it, so that advice can say what each flag is worth.
+ * A translated plugin does not count loops separately. It uses those counters for the work that better
+ * compiler flags would have saved, so that advice can say what each flag is worth.
  */
 enum hg_work_kind {
-  HG_CALLS_OF_EXPORTS,   /* 1 for each call of a small function that it exports, and so could not inline */
-  HG_LOOKUPS_OF_EXPORTS, /* fetching the address of a variable that it exports */
+  HG_CALLS_OF_EXPORTS,   /* 1 for each call of a small function that could not be inlined as it is exported */
+  HG_LOOKUPS_OF_EXPORTS, /* fetching the address of an exported variable */
   HG_STACK_TRAFFIC,      /* moving values to and from the stack, which unoptimised code mostly does */
   HG_OTHER_WORK,
   HG_WORK_KINDS
 };
 
-/* What a plugin that has been translated for logging is about to do. An access has its size added, shifted.
+/*
+ * Names what a plugin that was translated for logging is about to do. For a memory access, the size is
+ * added, shifted left by HG_STEP_SIZE_SHIFT.
  */
 enum hg_step {
   HG_STEP_BLOCK,
   HG_STEP_CALL,
-  HG_STEP_RETURN, /* has just happened */
+  HG_STEP_RETURN, /* logged after the return, not before */
   HG_STEP_LOAD,
   HG_STEP_STORE,
   HG_STEP_COPY,           /* movs */
   HG_STEP_FILL,           /* stos */
-  HG_STEP_REPEATS = 0x80, /* added to those two */
+  HG_STEP_REPEATS = 0x80, /* added to HG_STEP_COPY or HG_STEP_FILL for a rep prefix */
   HG_STEP_SIZE_SHIFT = 8
 };
 
-/* What counted code finds in place of a library function that has no charge: ud2, a mark, and then its name.
+/*
+ * In counted code, these bytes replace a library function that has no charge: ud2, then a marker. The
+ * function's name follows them.
  */
 #define HG_UNCHARGED_TRAP "\x0F\x0B\xCCHG"
 
 /*
- * The start of the segment that a translated plugin gains. For each byte of the original code there follows a
- * uint32_t: where to go instead of it, counted from code_start. If it starts no counted path, that is itself.
+ * This header starts the segment that translation adds to a plugin. A uint32_t follows for each byte of
+ * the original code: the place to jump to instead, counted from code_start. A byte that starts no counted
+ * path maps to itself.
  */
 struct hg_translation {
   uint32_t code_start;

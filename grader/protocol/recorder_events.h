@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* Holds the path of the log. */
+/* This environment variable holds the path of the log. */
 #define HG_LOG_VARIABLE "HEAPGRADE_RECORD_TO"
 
 enum hg_recorded_kind { HG_EVENT_MALLOC, HG_EVENT_CALLOC, HG_EVENT_REALLOC, HG_EVENT_FREE };
@@ -16,11 +16,11 @@ struct hg_recorded_call {
   uint64_t size;
 };
 
-/* Followed by `capacity` events. */
+/* This header is followed by `capacity` hg_recorded_call entries. */
 struct hg_log {
-  uint64_t parent; /* only this process's own child is recorded */
+  uint64_t parent; /* only a direct child of this process is recorded */
   uint64_t capacity;
-  uint64_t count; /* goes on past the capacity */
+  uint64_t count; /* keeps counting past the capacity */
   uint64_t attached;
 };
 

@@ -1,9 +1,9 @@
 /*
- * The system calls that a runner may make. Any other raises SIGSYS, which the runner turns into a report that
- * names the call and the line. sandbox/syscall_filter.cpp builds the runner's filters from this, and an
- * emulator's.
+ * The system calls that a runner may make. Any other call raises SIGSYS, which the runner turns into a
+ * report that names the call and the line. core/sandbox/syscall_filter.cpp builds the runner's and the
+ * emulator's filters from this table.
  *
- * Calls go by libseccomp's names, and it passes over those that an architecture lacks.
+ * Calls are given by libseccomp's names, and libseccomp skips those that an architecture lacks.
  */
 #ifndef HEAPGRADE_SYSCALL_POLICY_H
 #define HEAPGRADE_SYSCALL_POLICY_H
@@ -16,7 +16,10 @@
 
 #include "grader/protocol/channel.h"
 
-/* The loading filter stays in force under the later one, so it allows all that that one does. */
+/*
+ * The loading filter stays in force under the later filter, so it must allow everything that the later one
+ * does.
+ */
 enum { HG_WHILE_LOADING = 1, HG_ONCE_LOADED = 2, HG_ALWAYS = 3 };
 
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order in which a rule reads
@@ -47,11 +50,11 @@ static const struct hg_call_rule hg_runner_calls[] = {
     {"clock_gettime64", HG_ALWAYS},
     {"gettimeofday", HG_ALWAYS},
     {"time", HG_ALWAYS},
-    {"futex", HG_ALWAYS, 1, 1, {FUTEX_WAKE_PRIVATE}}, /* ends every pthread_once */
-    {"munmap", HG_ALWAYS},                            /* how the loader gives up on a plugin */
-    {"sysinfo", HG_ALWAYS},                           /* qsort */
+    {"futex", HG_ALWAYS, 1, 1, {FUTEX_WAKE_PRIVATE}}, /* every pthread_once ends with this call */
+    {"munmap", HG_ALWAYS},                            /* the loader calls this when it rejects a plugin */
+    {"sysinfo", HG_ALWAYS},                           /* qsort calls this */
 
-    /* stdio asks about its descriptors, and does without an answer. */
+    /* stdio queries its descriptors with these calls, and copes when they fail. */
     {"ioctl", HG_ALWAYS, HG_STREAMS, ENOTTY},
     {"lseek", HG_ALWAYS, HG_STREAMS, ENOTTY},
     {"_llseek", HG_ALWAYS, HG_STREAMS, ENOTTY},

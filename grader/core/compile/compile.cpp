@@ -174,7 +174,8 @@ std::string Compiler::cache_key(std::string_view what) const {
   return Digest().add(lab_.version).add(identity_).add(what).hex();
 }
 
-// If both of the lab's compilers fail, the messages shown are those of the compiler that got further.
+// If the first compiler rejects the source, the lab's second is tried. Its result is used only if every file
+// compiled, so that the messages shown are those of the compiler that got further.
 Build Compiler::build(const Sources& sources, unsigned threads) const {
   Build first = build_with(lab_.build.compiler, with_epilogue(lab_, sources), threads);
   // The epilogue is our code, so if it does not compile with this source, the build is retried without it.

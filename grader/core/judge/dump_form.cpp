@@ -140,8 +140,8 @@ class DumpForm {
                                [&](const Dump::Block& block) { return !block.used || is_end_marker(block); });
   }
 
-  // Aligns the heap's start and end with the reference's. Whatever a plugin's first dump includes or omits,
-  // such as an end marker, its later dumps are assumed to treat in the same way.
+  // Aligns the heap's start and end with the reference's. If a plugin's first dump includes or omits
+  // something, such as an end marker, its later dumps are assumed to do the same.
   void adjust_extent(Dump& dump) {
     if (dump.start == 0 && dump.end == 0) {
       dump.start = first_.start;

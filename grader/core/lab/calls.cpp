@@ -11,7 +11,7 @@
 namespace heapgrade {
 namespace {
 
-// What each role is given, in the usual order.
+// Returns the arguments that a function with this role must take, in their usual order.
 std::vector<std::string> own_arguments(CallRole role) {
   switch (role) {
     case CallRole::allocate:
@@ -67,7 +67,8 @@ std::string read_result(Section& section, CallRole role) {
   return choose(role_name(role) + "_returns", {"zero", "true", "nonnegative", "nothing"});
 }
 
-// Unless the student writes malloc itself, a realloc that they name is the C library's.
+// Returns whether `name` means the C library's function. A name such as realloc does, unless the student's
+// allocate function is itself called malloc.
 bool is_libcs(const Calls& calls, const std::string& name) {
   const auto allocate = calls.find(CallRole::allocate);
   return allocate != calls.end() && allocate->second.name != "malloc" &&
@@ -93,7 +94,7 @@ Argument argument_for(const std::string& word) {
 std::string result_type(CallRole role, const CallShape& call, bool free_has_result) {
   if (role == CallRole::free) return free_has_result ? "int" : "void";
   if (!own_arguments(role).empty()) return "void*";
-  // Of an int that is 0 or 1, the low byte will do as a bool.
+  // An int that is 0 or 1 has that value in its low byte, so "unsigned char" reads both int and bool results.
   return call.succeeds_with == "nothing" ? "void" : call.succeeds_with == "true" ? "unsigned char" : "int";
 }
 

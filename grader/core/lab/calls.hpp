@@ -1,4 +1,5 @@
-// lab.toml's [calls]: the names and shapes of a course's functions, from which the adapter is made.
+// Reads lab.toml's [calls] table, which gives the names and signatures of a course's functions. The lab's
+// adapter is generated from it.
 #pragma once
 
 #include <array>
@@ -12,7 +13,7 @@ namespace heapgrade {
 
 class Section;
 
-// The student defines those up to `check`, and the lab the rest.
+// The student defines the roles up to `check`, and the lab provides the rest.
 enum class CallRole : uint8_t {
   init,
   allocate,
@@ -37,14 +38,14 @@ struct CallShape {
 };
 using Calls = std::map<CallRole, CallShape>;
 
-// `settings` are the lab's, whose values can be arguments.
+// Reads the [calls] table. `settings` names the lab's settings, whose values can be passed as arguments.
 Calls read_calls(Section section, const std::vector<std::string>& settings);
 
-// calls/names.h, which tells the rest of adapter-kit/calls all of that.
+// Returns the text of calls/names.h, which describes the calls to the code in adapter-kit/calls.
 std::string calls_header(const Calls& calls, bool free_has_result, bool has_array);
 
-// A starter, in which each of the student's functions does nothing. It has an array if `array_bytes` is not
-// 0.
+// Returns starter code in which each of the student's functions does nothing. It also declares a heap array,
+// unless `array_bytes` is 0.
 std::string empty_functions(const Calls& calls, bool free_has_result, uint64_t array_bytes);
 
 bool is_c_name(std::string_view word);

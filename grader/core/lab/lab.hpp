@@ -1,3 +1,9 @@
+// A lab's rules as typed structs, which mirror lab.toml (see docs/staff/lab-format.md).
+//
+// open_lab reads a lab's folder, merges in its base lab and any overrides, and calls load_lab, which checks
+// every key and fills in a Lab. public_traces and hidden_traces then read or generate the traces, and
+// permitted_variants lists the choices that are left to students. After judging, score_report turns the
+// results into points. A Lab is self-contained: load_lab(lab.files) gives the same lab again.
 #pragma once
 
 #include <chrono>
@@ -12,28 +18,28 @@
 
 namespace heapgrade {
 
-// These types mirror lab.toml, which docs/staff/lab-format.md describes.
+// This is the newest format of lab.toml that heapgrade reads.
 constexpr int kLabFormat = 2;
 
-// What format 2 does differently. A lab of format 1 must go on giving the scores that it always gave.
+// Lists what format 2 does differently. A lab of format 1 must keep giving the scores that it always gave.
 struct FormatRules {
-  bool counts_plugins = false;     // or else a prebuilt plugin is timed
-  bool limits_work = false;        // or else only processor time is limited
-  bool pins_compiler = false;      // or else the distribution's defaults apply
-  bool judges_calls_made = false;  // or else naming a library function with no charge forfeits speed
-  bool checker_is_apart = false;   // or else the student's own heap checker can fail a trace
-  bool answers_only_add = false;   // or else a wrong answer to an optional exercise costs more than none
+  bool counts_plugins = false;     // if false, a prebuilt plugin is timed, and its work is not counted
+  bool limits_work = false;        // if false, only processor time is limited
+  bool pins_compiler = false;      // if false, the distribution's compiler defaults apply
+  bool judges_calls_made = false;  // if false, naming an uncharged library function loses the speed points
+  bool checker_is_apart = false;   // if false, the student's own heap checker can fail a trace
+  bool answers_only_add = false;   // if false, a wrong answer to an optional exercise costs more than none
 };
 
 struct SubmissionRules {
   std::vector<std::string> sources;         // the files that a student must send
   std::vector<std::string> defines;         // the symbols that they must define
-  std::vector<std::string> may_define;      // those that are called if they are there
-  std::vector<std::string> header_folders;  // where else, from the main file, its headers may be
+  std::vector<std::string> may_define;      // optional symbols, which are called if they are defined
+  std::vector<std::string> header_folders;  // other places for headers, relative to the main file
   std::vector<std::string> ignored;         // the course's own files, which are never used
   bool helpers = false;                     // whether other source files are linked in as they are needed
   std::vector<std::string> answers;         // the files that hold answers to exercises
-  bool goes_by_definitions = false;  // whether the main file is the one that defines the first of `defines`
+  bool goes_by_definitions = false;         // whether the main file is the one that defines defines[0]
   bool answers_required = false;
   bool accepts_source = true;
   bool accepts_plugin = true;
@@ -42,18 +48,18 @@ struct SubmissionRules {
 struct BuildRules {
   int bits = 64;
   std::string compiler = "gcc";
-  std::string second_compiler;  // tried on source that the first does not take
+  std::string second_compiler;  // tried if the first compiler rejects the source
   std::vector<std::string> flags;
   std::string checker_macro;  // defined in a second build, if a heap checker does nothing without it
 };
 
 enum class HeapSource : uint8_t {
-  host,    // the host's sbrk, by way of the adapter
+  host,    // the runner's sbrk, reached through the adapter
   system,  // sbrk, brk, mmap and munmap, or a course's names for them
-  array,   // the student's own
+  array,   // a static array in the student's code
 };
 
-// How a bad free must be refused.
+// Says how an allocator must refuse a bad free.
 enum class BadFreeRule : uint8_t { untested, quietly, result, message, stop };
 
 struct HeapRules {
@@ -65,7 +71,7 @@ struct HeapRules {
   bool payloads = true;  // false for a simulation, whose addresses are only numbers
   bool free_null = true;
   bool poison = false;
-  bool sized_by_payload = false;  // its size is the highest payload end, not what sbrk gave
+  bool sized_by_payload = false;  // the heap's size is the highest payload end, not what sbrk gave
 };
 
 struct Limits {
@@ -81,29 +87,29 @@ struct Limits {
   std::chrono::milliseconds operation_time{};
   std::chrono::milliseconds trace_time{};
 
-  // The most work that all of a trace may take.
+  // Returns the most work that the whole of `trace` may take.
   uint64_t work_for(const Trace& trace) const;
 };
 
-// What it means when one of a dump's counters differs from the reference's.
+// Says what to report when one of a dump's counters differs from the reference's.
 struct CounterRule {
   std::string name;
   std::string diagnosis;
   std::string too_low;
   std::string too_high;
-  bool fails = true;  // false: a final counter that costs only the parts that ask for Feature::counters
+  bool fails = true;  // if false, a mismatch costs only the parts that ask for Feature::counters
 };
 
 struct DumpRules {
   bool by_rules = false;      // check the rules of a binned heap, instead of comparing with the reference
   size_t max_ops = SIZE_MAX;  // a longer trace is judged on validity alone
-  Settings any_order_if;      // if these hold (and there are some), a list may be in any order
+  Settings any_order_if;      // if this is not empty and its settings hold, list order is free
   std::vector<CounterRule> counters;
   int64_t unit_bytes = 1;
   std::string unit = "byte";
-  int64_t size_step = 1;       // what sizes are multiples of
-  int64_t overhead = 0;        // what a block takes beyond its dumped size
-  int64_t payload_offset = 0;  // from a block to the address that is returned for it
+  int64_t size_step = 1;       // every size is a multiple of this
+  int64_t overhead = 0;        // the space that a block takes beyond its dumped size
+  int64_t payload_offset = 0;  // the distance from a block's start to the address returned for it
   bool exact = false;          // whether stale cells are compared
 };
 
@@ -112,58 +118,58 @@ struct Setting {
   std::string value;  // "any" leaves the choice among `allowed` to the student
   std::vector<std::string> allowed;
   std::optional<std::pair<int64_t, int64_t>> range;
-  Settings only_if;  // the choice makes no difference unless these hold
+  Settings only_if;  // the choice matters only if these settings hold
 };
 
 enum class Measure : uint8_t { pass, utilization, speed, feature, checker };
 
-// Behaviour that earns points but is not needed to pass.
+// A Feature is behaviour that earns points but is not needed to pass.
 enum class Feature : uint8_t {
   counters,    // every final counter equals the reference's
   served_all,  // no request failed
   next_fit,
-  checker_is_quiet,   // on a sound heap
-  checker_complains,  // about a damaged one
+  checker_is_quiet,   // the heap checker reports nothing on a sound heap
+  checker_complains,  // the heap checker reports a damaged heap
 };
 
 struct Part {
   std::string name;
   double points = 0;
   Measure measure = Measure::pass;
-  std::vector<std::string> traces;  // name patterns; none: every trace that no part of this measure names
-  bool relative = false;            // to the reference on the same trace
+  std::vector<std::string> traces;  // name patterns; if empty, all traces that no part of this measure names
+  bool relative = false;            // measured against the reference on the same trace
   std::vector<std::string> except;
   Feature feature = Feature::counters;
   bool extra_credit = false;
   bool over_mean = false;
   bool logarithmic = false;
-  bool needs_reuse = false;        // it pays only as far as freed memory is used again
-  bool judged_by_adapter = false;  // so it is left out for a plugin, which has no adapter
+  bool needs_reuse = false;        // the points shrink if freed memory is not reused
+  bool judged_by_adapter = false;  // left out for a plugin that has no adapter
   double zero_at = 0;
   double full_at = 1;
 };
 
 struct TracePlan {
   std::string name;
-  std::string file;  // if empty, it is generated
+  std::string file;  // if empty, the trace is generated from `recipe`
   Recipe recipe;
   Settings settings;
   bool hidden = false;
   double weight = 1;
 };
 
-// A question whose answer is a trace, which is played on the reference.
+// An Exercise is a question whose answer is a trace, which is graded by playing it on the reference.
 struct Exercise {
   std::string file;
   Settings served_with;
   Settings not_served_with;
-  bool same_heap = false;  // whether it must leave the heap that the reference's answer leaves
+  bool same_heap = false;  // whether the answer must leave the same heap as the model answer
 };
 
-// Answers to the questions that the grader asks about a lab's kind. `load_lab` decides them once, so that no
-// other code has to guess what a table in lab.toml implies.
+// Holds the facts that depend on a lab's kind. load_lab decides them once, so that no other code has to guess
+// what a table in lab.toml implies.
 struct LabTraits {
-  // These two change scores.
+  // The first two traits affect scores.
   bool enforces_trace_alignment = false;  // a trace's `alignment` setting tightens the lab's own
   bool allows_incidental_calls =
       false;  // locking and the like cost no speed points, though they have no charge
@@ -172,17 +178,17 @@ struct LabTraits {
   bool needs_reference = false;     // the reference is built for every submission
   bool edits_assembly = false;      // as compile/assembly_edits.hpp describes
   bool may_replace_malloc = false;  // the student's functions may have the C library's names
-  bool may_use_locks = false;       // so waiting in the kernel means that the code has deadlocked
+  bool may_use_locks = false;       // a wait in the kernel then means that the code has deadlocked
   bool has_tight_heap = false;      // running out of memory may be the trace's fault, or a missed free block
   bool tests_rules_apart = false;   // some traces test only one rule, such as alignment
-  bool pays_only_for_passing = false;    // so advice is about the traces that fail
-  bool is_known_by_its_headers = false;  // source that includes one of them was written for this lab
+  bool pays_only_for_passing = false;    // advice then covers the traces that fail
+  bool is_known_by_its_headers = false;  // source that includes one of the lab's headers was written for it
 };
 
 struct Lab {
   std::string name;
   std::string title;
-  // The whole lab, with its base and any overrides folded in: load_lab(files) gives this lab again.
+  // `files` holds the whole lab, with its base and overrides merged in: load_lab(files) gives this lab again.
   FileSet files;
   std::string version;  // a digest of the files
 
@@ -200,21 +206,20 @@ struct Lab {
   std::vector<TracePlan> traces;
   std::vector<Exercise> exercises;
 
-  // The files under a folder such as "reference", by their paths within it.
+  // Returns the files under a folder such as "reference", by their paths within it.
   FileSet folder(const std::string& name) const;
-  // What the adapter and students' code may include.
+  // Returns the headers that the adapter and students' code may include.
   FileSet headers() const;
   bool requires_call(CallRole role) const;
-  // The lab's settings, overlaid with a trace's.
+  // Returns the lab's settings, overridden by the trace's.
   Settings settings_for(const Trace& trace) const;
   double max_score() const;
   bool measures(Measure measure) const;
-  // Whether the trace of that name counts towards `part`.
+  // Returns whether the named trace counts towards `part`.
   bool feeds(const Part& part, const std::string& trace) const;
-  // Whether it is for exercises that a student may leave out, and that can only make up for points lost
-  // elsewhere.
+  // Returns whether `part` is for optional exercises, which can only make up for points lost elsewhere.
   bool only_makes_up(const Part& part) const;
-  // What staff should know before they grade a class with it.
+  // Returns warnings that staff should read before they grade a class with this lab.
   std::vector<std::string> cautions() const;
 };
 

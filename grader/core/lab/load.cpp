@@ -1,4 +1,4 @@
-// lab.toml to Lab.
+// Converts lab.toml to a Lab, with one function for each table.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -210,7 +210,8 @@ Exercise read_exercise(Section section, const Lab& lab) {
   return exercise;
 }
 
-// A lab whose own adapter.c defines some of the calls says for itself what students must define.
+// Reads [calls], and derives from it the symbols that students must define. A lab whose own adapter.c defines
+// some of the calls lists those symbols itself, in submission.defines.
 void add_calls(Section section, Lab& lab) {
   std::vector<std::string> settings;
   settings.reserve(lab.settings.size());

@@ -1,13 +1,15 @@
+// Builds a Lab from a complete set of lab files, and checks every key of its lab.toml.
 #pragma once
 
 #include "grader/core/lab/lab.hpp"
 
 namespace heapgrade {
 
-// From files with nothing left to fold in. Throws InputError, naming the key that is wrong.
+// `files` must already include the base lab and overrides. Throws an InputError that names the wrong key.
 Lab load_lab(FileSet files);
 
-// The same lab with the function names that its reference and starter use, if those are not its students'.
+// Returns the lab with the function names that its reference and starter use, or nothing if the students use
+// the same names.
 std::optional<Lab> as_for_reference(const Lab& lab);
 
 }  // namespace heapgrade

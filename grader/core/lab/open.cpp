@@ -1,4 +1,4 @@
-// A lab's folder, its base and the caller's overrides, folded into one self-contained set of files.
+// Merges a lab's folder, its base lab and the caller's overrides into one self-contained set of files.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -26,7 +26,7 @@ struct Draft {
   FileSet files;
 };
 
-// A bare name is a built-in lab first, so that a student's folder of the same name cannot stand in for it.
+// A bare name is looked up among the built-in labs first, so that a student's folder cannot replace one.
 fs::path find_folder(const std::string& name, const fs::path& relative_to) {
   std::error_code ignored;
   if (name.find('/') == std::string::npos &&
@@ -75,7 +75,7 @@ void leave_out(const std::string& path, FileSet& files) {
                                  printable_line(path, 60)));
 }
 
-// The reference keeps the names that it was written with, whatever students' functions come to be called.
+// The reference keeps its original function names, even if the students' functions are renamed.
 void keep_calls_for_reference(toml::table& table, const toml::table& before) {
   if (before.contains("calls") && before["calls"] != std::as_const(table)["calls"])
     table.insert("reference_calls", before["calls"]);
@@ -83,7 +83,8 @@ void keep_calls_for_reference(toml::table& table, const toml::table& before) {
 
 Draft read_draft(const fs::path& folder, int depth);
 
-// `folder` is where a base that is not built in is looked for; without one, it must be built in.
+// Merges a lab's files over its base lab. A base that is not built in is looked for relative to `folder`.
+// With no `folder`, the base must be built in.
 Draft on_its_base(FileSet files, const std::optional<fs::path>& folder, int depth) {
   if (depth > kMaxBases)
     throw InputError(fmt::format("lab.toml: base goes round in a circle, or more than {} deep.", kMaxBases));
@@ -98,7 +99,7 @@ Draft on_its_base(FileSet files, const std::optional<fs::path>& folder, int dept
         fmt::format("lab.toml: an uploaded lab's base must be one of: {}.", join(built_in_labs())));
 
   Draft draft = base.empty() ? Draft{} : read_draft(find_folder(base, folder.value_or("")), depth + 1);
-  // A lab that builds on another takes its parts and traces, and so the format that those were made for.
+  // A lab inherits its base's parts and traces, so it also inherits the base's format if that is newer.
   if (draft.table["format"].value_or(0) > own["format"].value_or(INT32_MAX)) own.erase("format");
   for (const std::string& path : unwanted) leave_out(path, draft.files);
   const toml::table before = draft.table;
@@ -116,7 +117,7 @@ Draft read_draft(const fs::path& folder, int depth) {
   return on_its_base(read_lab_folder(folder), folder, depth);
 }
 
-// The key of lab.toml that a short name stands for.
+// Returns the lab.toml key that a short name stands for.
 std::string full_key(const toml::table& table, const std::string& key) {
   static const std::map<std::string, std::string> short_names{
       {"accept", "submission.accept"},      {"bits", "build.bits"},    {"cflags", "build.extra_flags"},
@@ -153,7 +154,8 @@ toml::table& find_part(toml::table& table, std::string_view name) {
                                printable_line(name), printable_line(join(names), 1000)));
 }
 
-// A value is TOML if it reads as that, and otherwise a string, so that few values need quotes.
+// Applies one KEY=VALUE. The value is parsed as TOML if possible, and is otherwise a string, so that few
+// values need quotes.
 void apply_override(toml::table& table, std::string_view assignment) {
   if (assignment.find('=') == std::string_view::npos) {
     throw InputError(fmt::format("Write a change to a lab as KEY=VALUE, not \"{}\".", assignment),

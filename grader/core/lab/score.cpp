@@ -7,17 +7,18 @@ namespace heapgrade {
 namespace {
 
 constexpr double kQuietCheckerShare = 0.5;
-// Between these means of `reuse`, a part that needs it goes from nothing to its whole.
+// A part that needs reuse pays nothing at a mean `reuse` of kNoReuse, and pays in full from kFullReuse.
 constexpr double kNoReuse = 0.1;
 constexpr double kFullReuse = 0.4;
 
 struct Share {
   TraceResult* result;
   const TraceScoring* scoring;
-  double weight;  // of the part's whole
+  double weight;  // this trace's fraction of the part
 };
 
-// As a fraction of the reference's. Times are too coarse to tell apart below about a millisecond.
+// Returns speed as a fraction of the reference's. A millisecond is added to both times, because shorter times
+// are too coarse to compare.
 double speed_of(const TraceResult& result) {
   if (result.work)
     return static_cast<double>(result.reference_work.value_or(*result.work)) /
@@ -48,8 +49,9 @@ double fraction_earned(const Part& part, double value) {
                            : (value - part.zero_at) / (part.full_at - part.zero_at));
 }
 
-// An allocator that never reuses memory is very fast, and on some traces looks tidy too. Hidden and public
-// traces are taken apart, so that a public trace's points say nothing of a hidden one.
+// Returns the factor that scales a part's points by how much memory was reused. An allocator that never
+// reuses memory is very fast, and on some traces looks compact too. Hidden and public traces get separate
+// factors, so that a public trace's points reveal nothing about a hidden one.
 double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hidden) {
   if (!part.needs_reuse) return 1;
   double sum = 0;
@@ -62,7 +64,8 @@ double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hid
     passed += share.result->failed() ? 0 : 1;
   }
   if (!can_tell) return 1;
-  // A failure has cost its own trace already, but failing them all must not be a way out.
+  // Failed traces have already lost their points and are left out, but failing them all must not avoid the
+  // cut.
   if (passed == 0) return 0;
   return std::clamp((sum / passed - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
 }
@@ -110,7 +113,7 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
   return earned;
 }
 
-// From public traces only.
+// Returns a note on why a part pays less than expected. Only public traces are consulted.
 std::string note_on(const Lab& lab, const Part& part, const std::vector<Share>& shares) {
   if (lab.only_makes_up(part)) return "optional, and only makes up for points lost elsewhere";
   const auto any_public = [&](bool failed) {
@@ -130,7 +133,7 @@ std::string note_on(const Lab& lab, const Part& part, const std::vector<Share>& 
 void score_traces(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
-  // If the weights leave nothing to score, they are set aside.
+  // If the traces' weights leave nothing to score, the weights are ignored.
   for (const bool heed_weights : {true, false}) {
     shares.clear();
     for (const Part& part : lab.parts) {

@@ -1,3 +1,4 @@
+// Turns the results of traces into points for each trace, each part and the whole submission.
 #pragma once
 
 #include <set>
@@ -8,22 +9,23 @@
 
 namespace heapgrade {
 
-// What scoring needs to know of a trace, beyond its result.
+// Holds what scoring needs to know about a trace, beyond its result.
 struct TraceScoring {
   double weight = 1;
   bool scores_utilization = true;
   bool scores_speed = true;
   std::set<Feature> features;
-  // How much of the memory that could have been used again was, if the trace frees enough to tell.
+  // `reuse` is the fraction of reusable memory that was reused. It is absent if the trace frees too little.
   std::optional<double> reuse;
-  bool had_adapter = true;  // false for a submission that speaks the ABI itself
+  bool had_adapter = true;  // false for a submission that implements the ABI itself
 };
 
-// `heap_bytes` is absent if the trace failed.
+// Computes TraceScoring::reuse. `heap_bytes` is absent if the trace failed.
 std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_bytes);
 
-// Fills in the points of report.traces, which `standings` parallels, then the parts and the score.
-// A part that none of the traces feeds is left out, and the rest are scaled up to the lab's total.
+// Fills in the points of report.traces, then the parts and the score. scorings[i] belongs to
+// report.traces[i]. A part that no trace counts towards is left out, and the others are scaled up to the
+// lab's total.
 void score_report(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report);
 
 }  // namespace heapgrade

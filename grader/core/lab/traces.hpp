@@ -1,3 +1,4 @@
+// Reads or generates the traces that a lab lists.
 #pragma once
 
 #include <string_view>

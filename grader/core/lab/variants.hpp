@@ -1,3 +1,4 @@
+// Lists a lab's variants. A variant is one combination of the choices that the lab leaves to students.
 #pragma once
 
 #include <vector>
@@ -6,14 +7,13 @@
 
 namespace heapgrade {
 
-// Every combination of the choices that a lab leaves open, each as a full set of settings.
-// `pinned` takes the place of the lab's own values.
+// Returns every variant, each as a full set of settings. `pinned` overrides the lab's own values.
 std::vector<Settings> permitted_variants(const Lab& lab, const Settings& pinned = {});
 
-// A way, overlaid with what a trace fixes.
+// Returns `variant`, overridden by the settings that `trace` fixes.
 Settings settings_for(const Trace& trace, Settings variant);
 
-// Whether `settings` has all of these values.
+// Returns whether `settings` has every value in `conditions`.
 bool satisfies(const Settings& settings, const Settings& conditions);
 
 }  // namespace heapgrade

@@ -24,7 +24,8 @@ const Words kDataDirectives = words(
 const Words kDataSections = words(
     "data bss rodata tdata tbss note comment init_array fini_array eh_frame gcc_except_table llvm_addrsig");
 const Words kPrefixes = words("lock notrack rep repe repz repne repnz");
-// Other prefixes, and instructions that reach segments or the kernel. Each also stands for its sized forms.
+// Other prefixes are refused, as are instructions that reach segments or the kernel. Each name also covers
+// its forms with a size suffix.
 const Words kRefused = words(
     "cs ds es fs gs ss data16 data32 addr16 addr32 bnd xacquire xrelease ht hnt lfs lgs rdfsbase rdgsbase "
     "wrfsbase "
@@ -124,8 +125,8 @@ class Reader {
     } else if (name == ".p2align" || name == ".align" || name == ".balign") {
       check_alignment(line, operands);
     } else if (name == ".set") {
-      // Compilers give a second name to a function or a constant. A name for a register or a place is
-      // refused.
+      // Compilers use .set to give a function or a constant a second name. Naming a register or the current
+      // location is refused.
       const auto symbols = symbols_in(operands);
       if (operands.find_first_of("%\"") != std::string_view::npos || std::ranges::count(symbols, ".") != 0)
         refuse(line);

@@ -30,7 +30,7 @@ const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
     add(0,
         "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __stack_chk_fail "
         "__stack_chk_fail_local __gxx_personality_v0 _Unwind_Resume");
-    // How C++ constructs and registers its static objects, those of <iostream> among them.
+    // C++ uses these symbols to construct and register static objects, including those of <iostream>.
     add(0,
         "__dso_handle __cxa_atexit __cxa_guard_acquire __cxa_guard_release __cxa_guard_abort "
         "_ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev _ZSt21ios_base_library_initv _ZSt4cout _ZSt4cerr "
@@ -51,7 +51,7 @@ const std::map<std::string, uint64_t, std::less<>>& flat_charges() {
   return charges;
 }
 
-// The many forms of << on a C++ stream, and what std::endl does.
+// Returns whether `symbol` is a form of << on a C++ stream, or a function that std::endl calls.
 bool writes_to_stream(std::string_view symbol) {
   static const std::vector<std::string> prefixes = split_words(
       "_ZNSols _ZNSo9_M_insert _ZStlsISt11char_traitsIcEE _ZSt16__ostream_insert _ZSt4endl _ZNSo3put "

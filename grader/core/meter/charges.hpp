@@ -1,5 +1,6 @@
-// What work is charged for what, whether the code came as source or as a shared object. docs/students/work.md
-// has the same table. Changing a number here changes scores in every stored lab.
+// The amount of work charged for each kind of instruction and library call, for both source and prebuilt
+// plugins. docs/students/work.md has the same table. Changing a number here changes scores in every stored
+// lab.
 #pragma once
 
 #include <cstdint>
@@ -9,33 +10,33 @@
 namespace heapgrade {
 
 constexpr uint64_t kPlainWork = 1;
-// A read through a pointer, other than of the stack and globals. An allocator spends its time waiting for
-// these.
+// This is the charge for reading memory other than the stack and globals, because an allocator spends its
+// time waiting for such reads.
 constexpr uint64_t kPointerReadWork = 7;
 constexpr uint64_t kDivisionWork = 20;
-// One of the several calls by which C++ or Rust prints a line.
+// This is the charge for each of the several calls with which C++ or Rust prints a line.
 constexpr uint64_t kOutputCallWork = 100;
 
-// Whether a call of this library function is charged for. A call of any other cannot be counted.
+// Returns whether this library function has a charge. A call of any other function cannot be counted.
 bool is_charged(std::string_view symbol);
-// What an allocator that replaces the C library's does besides allocating, such as taking a lock. In a lab
-// with a [calls] table, each costs only its call.
+// Returns whether a malloc replacement may call this function for chores such as taking a lock. In a lab with
+// a [calls] table, such a function costs only its call instruction.
 bool is_incidental(std::string_view symbol);
-// What Rust's standard library calls in order to print. In a plugin that has that library, each costs
-// kOutputCallWork.
+// Returns whether Rust's standard library calls this function in order to print. In a plugin that includes
+// that library, each such call costs kOutputCallWork.
 bool serves_rust_runtime(std::string_view symbol);
-// What is charged at the call, for a function whose time is about the same whatever it is given.
+// Returns the fixed charge for calling a function whose time hardly depends on its arguments.
 uint64_t flat_charge(std::string_view symbol);
-// Whether charged_libc.c has a wrapper that charges for it by its arguments.
+// Returns whether charged_libc.c has a wrapper that charges for this function according to its arguments.
 bool is_wrapped(std::string_view symbol);
 
-// Whether it is only letters, digits and underscores, and of a sensible length.
+// Returns whether `symbol` has only letters, digits and underscores, and is under 200 characters long.
 bool is_plain_name(std::string_view symbol);
-// The machine code that takes the place of a function with no charge. It stops the runner, and gives the
-// name.
+// Returns the machine code that replaces a function with no charge. It stops the runner and names the
+// function.
 std::string uncharged_trap(std::string_view symbol);
 
-// The linker option that sends calls through those wrappers.
+// Returns the linker option that sends calls through charged_libc.c's wrappers.
 std::string wrap_option();
 
 }  // namespace heapgrade

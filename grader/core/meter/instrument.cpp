@@ -42,7 +42,7 @@ bool replaces_flags(const std::string& name) {
          name.starts_with("ucomis") || name.starts_with("comis");
 }
 
-// Whether it reads memory other than the stack and globals.
+// Returns whether the instruction reads memory other than the stack and globals.
 bool follows_pointer(const Statement& instruction) {
   const std::string& operands = instruction.operands;
   const auto has = [&](std::string_view text) { return operands.find(text) != std::string::npos; };
@@ -112,17 +112,18 @@ class Instrumenter {
     return !label.starts_with(".L") || mentioned_.contains(label);
   }
 
-  // Whether an addition before statement `at` could change nothing that the code goes on to test.
+  // Returns whether an add inserted before statement `at` would change no flag that the code goes on to test.
   bool flags_are_dead(size_t at) const {
     const size_t start = at;
     for (int looked = 0; at < statements_.size() && looked < 200; ++at, ++looked) {
-      if (at == start && looked > 0) return true;  // a loop that never looks at them
+      if (at == start && looked > 0) return true;  // a loop that never reads the flags
       const Statement& statement = statements_[at];
       if (statement.kind == Kind::section) return false;
       if (statement.kind != Kind::instruction) continue;
       if (is_one_of(statement.name, {"jmp"})) {
         const auto label = labels_.find(statement.operands);
-        // A tail call or a jump table carries no flags; inline assembly's "1f" may.
+        // Flags are not live across a tail call or a jump table, but may be across inline assembly's "jmp
+        // 1f".
         if (label == labels_.end()) return statement.operands.find_first_of("0123456789") != 0;
         at = label->second;
       } else if (reads_flags(statement.name) || replaces_flags(statement.name)) {
@@ -140,7 +141,8 @@ class Instrumenter {
     const auto place =
         std::find_if(block_.rbegin(), block_.rend(), [&](size_t i) { return flags_are_dead(i); });
     if (place == block_.rend() && previous_count_) {
-      // A second branch on the same comparison: the block that it follows pays for it.
+      // This block is a second branch on the same comparison, so its work is added to the previous block's
+      // count.
       additions_[*previous_count_].work += work;
     } else {
       previous_count_ = place == block_.rend() ? block_.back() : *place;
@@ -166,10 +168,10 @@ class Instrumenter {
                       : addition;
   }
 
-  // A repeated string instruction costs one for each element.
+  // Returns code that charges a rep-prefixed string instruction one unit for each element.
   std::string charge_repeats(const Statement& instruction, size_t index) {
     if (!instruction.repeated || is_one_of(instruction.name, {"ret", "nop", "bsf", "bsr"})) return {};
-    // With a 32-bit address, it would count by half of the register that is charged for.
+    // In 64-bit code, a 32-bit address would make the instruction count with %ecx, but the charge uses %rcx.
     const bool plain = (instruction.name.starts_with("movs") || instruction.name.starts_with("stos")) &&
                        (bits_ == 32 || instruction.operands.find("(%e") == std::string::npos);
     if (!plain)
@@ -184,8 +186,7 @@ class Instrumenter {
       const std::string count = additions_[i].work == 0 ? ""
                                                         : add(fmt::format("${}", additions_[i].work),
                                                               additions_[i].keeps_flags, additions_[i].range);
-      // On i386 this addition finds the GOT from its own address, so it must stay right behind what precedes
-      // it.
+      // On i386 this addl computes the GOT's address from its own, so nothing may be inserted before it.
       const bool pinned =
           statement.name == "addl" && statement.operands.starts_with("$_GLOBAL_OFFSET_TABLE_");
       text.append(pinned ? "" : count)
@@ -200,20 +201,20 @@ class Instrumenter {
   struct Addition {
     uint64_t work = 0;
     bool keeps_flags = false;
-    std::optional<size_t> range;  // among those counted apart
+    std::optional<size_t> range;  // an index into apart_
   };
 
   std::vector<Statement> statements_;
   int bits_;
   std::span<const LineRange> apart_;
-  std::map<std::string, std::string> files_;  // by number
+  std::map<std::string, std::string> files_;  // keyed by the number in the .file directive
   std::optional<size_t> range_;
   std::optional<size_t> block_range_;
-  std::vector<Addition> additions_;  // before each statement
+  std::vector<Addition> additions_;  // what to insert before each statement
   std::map<std::string_view, size_t> labels_;
   std::set<std::string_view> mentioned_;
   std::vector<size_t> block_;
-  std::optional<size_t> previous_count_;  // of a block that is the only way into the current one
+  std::optional<size_t> previous_count_;  // where the previous block is counted, if only it leads to this one
   size_t slot_ = 0;
 };
 

@@ -1,6 +1,9 @@
-// The work meter. Work is the number of instructions that a submission's own code executes, the slow kinds
-// weighted, plus a charge for the library calls that it makes. It is counted by adding to a counter in every
-// basic block of the compiler's output, which no attribute or pragma can switch off.
+// The work meter. Work is the number of instructions that a submission's own code executes, with slow kinds
+// weighted more, plus a charge for its library calls.
+//
+// `instrument` parses the compiler's output with read_assembly, splits it into basic blocks, prices each
+// block with the table in charges.hpp, and inserts an addition to a counter in each. Because the meter edits
+// assembly, no attribute or pragma can switch it off. Code that could evade the count throws Unmeterable.
 #pragma once
 
 #include <span>
@@ -9,14 +12,15 @@
 
 namespace heapgrade {
 
-// Source lines whose work gets counters of its own.
+// Names a range of source lines whose work gets its own counters.
 struct LineRange {
   std::string file;
   size_t first = 0;
   size_t last = 0;
 };
 
-// Throws Unmeterable. There may be up to HG_LOOPS_APART ranges, which change no total.
+// Returns `assembly` with the counting added, or throws Unmeterable. `apart` may hold up to HG_LOOPS_APART
+// ranges, which do not change the total.
 std::string instrument(std::string_view assembly, int bits, std::span<const LineRange> apart = {});
 
 }  // namespace heapgrade

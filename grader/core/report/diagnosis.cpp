@@ -6,7 +6,7 @@
 namespace heapgrade {
 namespace {
 
-// These are in the order of the enumeration.
+// The names are in the order of the enumeration.
 constexpr auto kDiagnosisNames = std::to_array<std::string_view>({"",
                                                                   "",
                                                                   "missed_left_merge",

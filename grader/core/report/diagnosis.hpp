@@ -6,12 +6,12 @@
 
 namespace heapgrade {
 
-// Reports and lab.toml spell these as they are spelt here, so none may be renamed.
+// Reports and lab.toml use these exact names, so none may be renamed.
 enum class Diagnosis : uint8_t {
   none,
   defined_by_lab,  // lab.toml gives its name, for one of the lab's counters
 
-  // A dump shows these.
+  // These mistakes show in a heap dump.
   missed_left_merge,
   missed_right_merge,
   wrong_fit,
@@ -34,13 +34,13 @@ enum class Diagnosis : uint8_t {
   wrong_available,
   wrong_dump_form,
 
-  // These misuse a block from the C library's malloc.
+  // These mistakes misuse a block from the C library's malloc.
   use_after_free,
   overrun,
   double_free,
   bad_free,
 
-  // These break a rule of a lab over sbrk, mmap or an array.
+  // These mistakes break a rule of a lab whose heap comes from sbrk, mmap or an array.
   bad_free_accepted,
   good_free_refused,
   unmapped_live_block,

@@ -1,3 +1,4 @@
+// Converts a report to JSON and back.
 #pragma once
 
 #include "grader/base/value.hpp"
@@ -8,7 +9,8 @@ namespace heapgrade {
 std::string to_json(const Report& report);
 Report report_from_json(std::string_view json);
 
-// `value` is that of `report`, or of something derived from it. A pending report has no score to show.
+// Returns `value` as JSON, without the score if `report` is still pending. `value` must have been made from
+// `report`, or from a struct derived from it.
 std::string report_json(const Report& report, Value value);
 
 }  // namespace heapgrade

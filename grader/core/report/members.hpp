@@ -1,4 +1,4 @@
-// The report's members, in the order that its JSON has them.
+// Describes the report's structs for base/describe.hpp, with their members in JSON order.
 #pragma once
 
 #include "grader/base/describe.hpp"

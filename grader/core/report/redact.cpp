@@ -24,11 +24,11 @@ void withhold_hidden(Report& report, PublicScores scores) {
 
 }  // namespace
 
-// A plugin can write a hidden trace into anything that it influences: output, addresses, the operation at
-// which it fails, its exit status, its heap size. So a hidden result is rebuilt from the few fields that may
-// be shown, and a field added to TraceResult is withheld until it is named here. Part and total scores are
-// already rounded as coarsely, minimal traces come from public and throwaway traces, and the rest of a report
-// is settled before any hidden trace runs.
+// A plugin can leak a hidden trace through anything that it influences: output, addresses, the operation at
+// which it fails, its exit status or its heap size. So a hidden result is rebuilt from the few fields that
+// may be shown, and a new field of TraceResult is withheld until it is named here. The rest of the report is
+// safe: part and total scores are already rounded as coarsely, minimal traces come from public and throwaway
+// traces, and everything else is decided before any hidden trace runs.
 Report redact(Report report, bool released) {
   if (auto scores = std::exchange(report.public_only, std::nullopt); scores && !released)
     withhold_hidden(report, std::move(*scores));

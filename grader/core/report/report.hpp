@@ -1,3 +1,9 @@
+// The result of grading one submission. docs/students/reports.md describes every field.
+//
+// Scoring fills in a Report, and the code that explains failures adds minimal traces, suspects and advice.
+// to_json and report_from_json store and restore it. Before a student sees a report, `redact` removes the
+// details of hidden traces, and limit_feedback can remove more. All text that came from a submission has
+// already been through `printable`.
 #pragma once
 
 #include <array>
@@ -12,7 +18,6 @@
 
 namespace heapgrade {
 
-// docs/students/reports.md describes every field. Text that came from a submission is already `printable`.
 constexpr int kReportSchema = 1;
 
 enum class Verdict : uint8_t {
@@ -54,7 +59,7 @@ enum class Status : uint8_t { queued, running, graded, compile_error, rejected, 
 constexpr std::array<std::string_view, 6> kStatusNames{"queued",        "running",  "graded",
                                                        "compile_error", "rejected", "internal_error"};
 
-// How much a student is told of a failure.
+// Sets how much a student is told about a failure.
 enum class Feedback : uint8_t { verdict, operation, full };
 constexpr std::array<std::string_view, 3> kFeedbackNames{"verdict", "operation", "full"};
 
@@ -76,10 +81,10 @@ struct SourceLocation {
   std::string function;
 };
 
-// Innermost first.
+// A CallStack lists the innermost call first.
 using CallStack = std::vector<SourceLocation>;
 
-// One aspect of two heaps, drawn as text.
+// Shows one aspect of the expected and actual heaps, drawn as text.
 struct DiffRow {
   std::string what;
   std::string expected;
@@ -92,16 +97,16 @@ struct Failure {
   std::string message;
   std::string diagnosis;  // the name of a Diagnosis, or one that the lab defines
   std::optional<SourceLocation> location;
-  CallStack callers;  // of that location
+  CallStack callers;  // the callers of `location`
   std::vector<DiffRow> diff;
 
   bool has(Diagnosis wanted) const { return diagnosis == name_of(wanted); }
 };
 
-// Where the heap's bytes were when most payload was live. They add up to the heap's final size.
+// Divides up the heap's bytes at the moment when most payload was live. They add up to the heap's final size.
 struct Space {
   uint64_t payload = 0;
-  uint64_t tags = 0;  // and padding
+  uint64_t tags = 0;  // includes padding
   uint64_t holes = 0;
   uint64_t unused_end = 0;
 };
@@ -119,7 +124,7 @@ struct TraceResult {
   std::optional<uint64_t> heap_bytes;
   std::optional<uint64_t> work;
   std::optional<uint64_t> reference_work;
-  std::optional<double> cpu_ms;  // for a prebuilt plugin, which has no count of work
+  std::optional<double> cpu_ms;  // set for a plugin that is timed because its work is not counted
   std::optional<double> reference_cpu_ms;
   std::optional<Space> space;
   std::optional<Failure> failure;
@@ -130,7 +135,7 @@ struct TraceResult {
   bool failed() const { return verdict != Verdict::pass && verdict != Verdict::skipped; }
 };
 
-// A short trace on which the submission fails. It is never derived from a hidden trace.
+// Holds a short trace on which the submission fails. It is never derived from a hidden trace.
 struct MinimalTrace {
   std::string name;
   std::string source;  // the public trace that it was cut down from; empty if it was found by search
@@ -141,12 +146,12 @@ struct MinimalTrace {
   std::string output;  // the last lines printed
 };
 
-// A line that may have caused a failure. It is never derived from a hidden trace.
+// Names a source line that may have caused a failure. It is never derived from a hidden trace.
 struct Suspect {
   std::string file;
   uint64_t line = 0;
   std::string function;
-  std::string trace;  // a minimal one
+  std::string trace;  // the name of a minimal trace
   uint64_t op = 0;
   std::string operation;
   std::string reason;
@@ -155,11 +160,11 @@ struct Suspect {
   SourceLocation location() const { return {file, line, function}; }
 };
 
-// A change that would raise the score. It is never derived from a hidden trace.
+// Suggests a change that would raise the score. It is never derived from a hidden trace.
 struct Advice {
   std::string kind;
   std::string message;
-  double points = 0;  // an estimate
+  double points = 0;  // the estimated gain
 };
 
 struct PartChange {
@@ -167,7 +172,7 @@ struct PartChange {
   double gain = 0;
 };
 
-// How a result differs from that of an earlier submission, whose id and score these are.
+// Compares a result with an earlier submission's. `id` and `score` are those of the earlier submission.
 struct Changes {
   std::string id;
   double score = 0;
@@ -176,7 +181,7 @@ struct Changes {
   std::vector<std::string> now_failing;
 };
 
-// A file that could have been taken for the submission, or a link that leads nowhere.
+// Names a file that was not graded but could have been taken for the submission, or a broken link.
 struct PassedOver {
   std::string file;
   std::string reason;
@@ -186,11 +191,11 @@ struct PartScore {
   std::string name;
   double points = 0;
   double max_points = 0;
-  std::optional<bool> extra_credit;  // set only if it is
-  std::string note;                  // why it pays less than its traces' figures suggest
+  std::optional<bool> extra_credit;  // either true or absent
+  std::string note;                  // why the part pays less than its traces' figures suggest
 };
 
-// The scores that the public traces alone would give.
+// Holds the scores that the public traces alone would give.
 struct PublicScores {
   double score = 0;
   std::vector<PartScore> parts;
@@ -208,11 +213,11 @@ struct Report {
   double max_score = 0;
   std::optional<bool> repeatable;    // whether the same submission always gets the same score
   std::optional<uint64_t> withheld;  // how many hidden traces redaction has left out
-  std::vector<std::string> notes;    // what the course has to say, such as that it was late
+  std::vector<std::string> notes;    // remarks for the student, such as that the work was late
   std::vector<std::string> flags;
   std::string message;  // why there are no traces
   std::string compiler_output;
-  std::vector<std::string> files;  // those that were graded, by their paths in the upload
+  std::vector<std::string> files;  // the graded files, by their paths in the upload
   std::vector<PassedOver> passed_over;
   std::vector<PartScore> parts;
   std::vector<TraceResult> traces;
@@ -221,18 +226,19 @@ struct Report {
   std::optional<bool> explaining;  // set while the minimal traces and suspects are still to come
   std::vector<Advice> advice;      // the most valuable first
   std::optional<Changes> previous;
-  std::optional<Feedback> feedback;         // set only if it is less than full
-  std::optional<PublicScores> public_only;  // if there are hidden traces
+  std::optional<Feedback> feedback;         // set only if feedback is less than full
+  std::optional<PublicScores> public_only;  // set if there are hidden traces
 
   bool is_pending() const { return status == Status::queued || status == Status::running; }
   bool passed() const;
 };
 
-// Whether a trace's failure is of a kind that the first minimal trace's cause is unlikely to explain: a wrong
-// answer to an exercise, a trace that was skipped, or too much space or time over a long one.
+// Returns whether the first minimal trace is unlikely to explain this trace's failure. That is so for a wrong
+// answer to an exercise, a skipped trace, and a long trace that took too much space or time.
 bool stands_apart(const Report& report, const TraceResult& trace);
 
-// Totals are no finer than what a hidden trace shows, or subtracting the public traces would reveal more.
+// Rounds points to tenths. Totals must be no more precise than a hidden trace's points, or subtracting the
+// public traces' points would reveal more about the hidden ones.
 inline double to_tenths(double points) {
   return std::round(points * 10) / 10;
 }

@@ -41,7 +41,7 @@ bool has_spare_segment() {
   return syscall(SYS_arch_prctl, ARCH_GET_GS, &base) == 0;
 }
 
-// Before version 8 it keeps a record for each page that is mapped, touched or not.
+// Throws if the heap is too large for this qemu. Before version 8, qemu keeps a record for every mapped page.
 void require_room(const std::string& emulator, uint64_t address_space) {
   if (address_space < uint64_t{64} << 30) return;
   static const std::vector<std::string> words =
@@ -79,8 +79,8 @@ std::filesystem::path emulate(int bits, Confinement& confinement, const std::vec
   }
   confinement.limits.push_back({RLIMIT_DATA, kPrivateBytes});
   confinement.program = helpers_folder() / "heapgrade-guard";
-  confinement.environment.emplace_back("MALLOC_MMAP_MAX_=0");  // for its own memory it may use only brk
-  // With a prefix, the emulator would look under it for each path that its guest names.
+  confinement.environment.emplace_back("MALLOC_MMAP_MAX_=0");  // qemu may get its own memory only from brk
+  // "-L /" clears qemu's path prefix, under which it would otherwise look for each path that its guest names.
   confinement.arguments = {"heapgrade-guard",          *emulator, "-U", "MALLOC_MMAP_MAX_", "-L", "/", "-s",
                            std::to_string(guest_stack)};
   confinement.arguments.insert(confinement.arguments.end(), guest.begin(), guest.end());

@@ -1,3 +1,4 @@
+// The shared memory that serves as a plugin's heap.
 #pragma once
 
 #include <optional>
@@ -7,9 +8,9 @@
 
 namespace heapgrade {
 
-// The zeroed memory that a judge shares with its runner as the heap. It may be vast, and little of it
-// touched. It is a file in memory, unless a limit on the size of files forbids that, as Autolab's does. Then
-// it is a System V segment.
+// Owns the zeroed memory that a judge shares with its runner as the heap. It may be huge, with few pages
+// touched. It is an in-memory file, unless a limit on file size, such as Autolab's, forbids that. In that
+// case it is a System V segment.
 class HeapMemory {
  public:
   struct Stretch {
@@ -22,25 +23,25 @@ class HeapMemory {
   HeapMemory& operator=(const HeapMemory&) = delete;
   ~HeapMemory();
 
-  // One of these two is -1.
+  // Exactly one of fd() and segment() is -1.
   int fd() const { return file_ ? file_->fd() : -1; }
   int segment() const { return segment_; }
   unsigned char* data() const { return data_; }
   uint64_t size() const { return size_; }
 
-  // Nothing if the kernel will not say.
+  // Returns the bytes that take real memory, or nothing if the kernel does not report them.
   std::optional<uint64_t> resident_bytes() const;
-  // False where pages that are only mapped count as resident, as under gVisor.
+  // Returns false if the kernel counts pages as resident when they are only mapped, as gVisor does.
   bool has_true_residence() const { return kernel_tells_; }
-  // Where there may be anything but zeros. Of a segment it looks at 256 MiB. Where the kernel does not say
-  // which pages exist, as gVisor does not, it gives the next 256 KiB.
+  // Returns the ranges that may hold non-zero bytes. For a System V segment it searches only 256 MiB. If the
+  // kernel does not report which pages exist, as under gVisor, it returns the next 256 KiB.
   std::vector<Stretch> touched_from(uint64_t offset, uint64_t end = UINT64_MAX) const;
 
-  // Makes these pages exist, if the kernel can do so ahead of their use.
+  // Allocates these pages ahead of their use, if the kernel can do so.
   void touch(Stretch stretch) const;
-  // The end of the last page that exists. Nothing if that cannot be known, and then it cannot be wiped.
+  // Returns the end of the last page that exists, or nothing if that is unknown and the heap cannot be wiped.
   std::optional<uint64_t> extent() const;
-  // Makes it all zeros again, and keeps its pages.
+  // Fills the heap with zeros again, and keeps its pages.
   void wipe() const;
 
  private:
@@ -51,7 +52,7 @@ class HeapMemory {
   int segment_ = -1;
   unsigned char* data_ = nullptr;
   uint64_t size_;
-  bool kernel_tells_ = false;  // which pages exist
+  bool kernel_tells_ = false;  // whether the kernel reports which pages exist
 };
 
 }  // namespace heapgrade

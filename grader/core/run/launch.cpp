@@ -13,7 +13,7 @@
 namespace heapgrade {
 namespace {
 
-// The child's user may have no other way to a file.
+// Returns a path to an inherited descriptor, since the child's user may be unable to reach the file by name.
 std::string by_descriptor(int fd) {
   return fmt::format("/proc/self/fd/{}", fd);
 }

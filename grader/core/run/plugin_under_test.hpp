@@ -1,3 +1,4 @@
+// Bundles what is needed to run a plugin on a trace.
 #pragma once
 
 #include <chrono>
@@ -11,15 +12,15 @@ namespace heapgrade {
 
 class RunnerPool;
 
-// A plugin, and the rules that it is held to.
+// Refers to a plugin and to the lab whose rules it must follow.
 struct PluginUnderTest {
   const Lab& lab;
   const Plugin& plugin;
   std::stop_token stop;
-  // These replace the lab's limits on each operation, once the plugin is loaded.
+  // If set, these limits replace the lab's limits on each operation, once the plugin is loaded.
   std::optional<std::chrono::milliseconds> brief_operation_time;
   std::optional<uint64_t> brief_operation_work;
-  RunnerPool* runner_pool = nullptr;  // where runners and heaps may be waiting
+  RunnerPool* runner_pool = nullptr;  // an optional source of ready runners and heaps
 };
 
 }  // namespace heapgrade

@@ -21,15 +21,15 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Limits are in processor time, so that load cannot turn a pass into a timeout. Waiting is counted in
-// ticks, so that neither can a suspended grader.
+// Limits are in processor time, so that load cannot turn a pass into a timeout. Waiting is counted in ticks,
+// not by the clock, so that suspending the grader cannot do so either.
 constexpr std::chrono::milliseconds kTick = 10ms;
 constexpr int kAsleepTicks = 100;
 constexpr int kStarvedTicks = 6000;
-// First touches of memory are slow in a virtual machine, and are not the plugin's doing.
+// Touching new memory earns extra time, since it is slow in a virtual machine and is not the plugin's fault.
 constexpr std::chrono::milliseconds kTimePerMiB = 10ms;
-// Where work is limited, the clock is only a backstop for what is not counted. So a unit of work earns far
-// more time than any takes, up to this many times the limit for a trace.
+// Where work is limited, the time limit is only a backstop for code that is not counted. So each unit of work
+// earns far more time than it really takes, up to kBackstopFactor times the trace's time limit.
 constexpr std::chrono::nanoseconds kTimePerWork = 25ns;
 constexpr int kBackstopFactor = 12;
 
@@ -107,7 +107,7 @@ void Runner::write_setup(const Settings& settings) {
   std::ranges::copy(packed, setup.settings);
 }
 
-// The runner waits for a ring before it loads the plugin, so that nothing can pass for its own failure.
+// The runner loads the plugin only after this ring, so a plugin cannot fake a failure of the runner's start.
 std::optional<Halt> Runner::load() {
   return execute({});
 }
@@ -122,7 +122,7 @@ std::optional<Halt> Runner::execute(std::span<const hg_request> requests,
   channel_->change_count = 0;
   channel_->stop.kind = HG_RUNNING;
   ++ring_;
-  // If this fails, the runner is gone or is not listening, and waiting will find out which.
+  // If the send fails, the runner has died or is not listening, and await_ring will find out which.
   send(process_->bell.get(), &ring_, sizeof ring_, MSG_NOSIGNAL | MSG_DONTWAIT);
   if (auto halt = await_ring(still_wanted)) return halt;
 
@@ -180,7 +180,8 @@ std::optional<Halt> Runner::hear_ring() {
 // Work only rises, so a request that is over its limit now would be found so at any later moment too.
 std::optional<Halt::Cause> Runner::overwork() const {
   if (!limits_work_) return std::nullopt;
-  // In this order, since a deadline read first could be an earlier request's.
+  // Work is read before the deadline, since a deadline that was read first could belong to an earlier
+  // request.
   const uint64_t so_far = work();
   const uint64_t deadline = std::atomic_ref(channel_->work_deadline).load(std::memory_order_acquire);
   const uint64_t limit = work_limit_;
@@ -195,10 +196,10 @@ std::chrono::nanoseconds Runner::time_for_work(uint64_t work) const {
 }
 
 Halt Runner::end(Halt::Cause cause) {
-  // Whatever a request went on to do, it had passed its limit first.
+  // If the runner died after passing its work limit, the limit is reported as the cause.
   if (cause == Halt::Cause::died) cause = overwork().value_or(cause);
   if (cause >= Halt::Cause::stalled && cause <= Halt::Cause::overworked_in_all) {
-    child_->send_signal(SIGALRM);  // it notes where it is and whether it is getting anywhere, and exits
+    child_->send_signal(SIGALRM);  // the runner records where it is and whether it loops, and exits
     child_->wait(channel_->setup.watch_loops != 0 ? 2000ms : 250ms);
   }
   alive_ = false;
@@ -281,7 +282,7 @@ std::string Runner::read_output(uint64_t from, size_t count) const {
   return text;
 }
 
-// The file has a limit on its size, so between windows all but its end is dropped.
+// The output file has a size limit, so between windows everything but its end is dropped.
 void Runner::make_room_for_output() {
   const uint64_t held = bytes_printed() - dropped_output_;
   if (held < kRunnerOutputLimit / 8) return;

@@ -1,3 +1,9 @@
+// Runs a plugin in a confined process, the runner, and enforces the lab's limits on it.
+//
+// A RunnerProcess is started by launch_runner, often ahead of time by a RunnerPool. A Runner gives that
+// process a plugin and a heap. Runner::load loads the plugin, and Runner::execute sends each window (batch)
+// of requests through the shared channel of protocol/channel.h, and watches work, processor time and memory
+// while it waits. A window that does not finish gives a Halt. Each process plays only one trace.
 #pragma once
 
 #include <functional>
@@ -10,42 +16,42 @@
 
 namespace heapgrade {
 
-// Why a runner did not finish what it was asked.
+// Describes why a runner did not finish its requests.
 struct Halt {
   enum class Cause : uint8_t {
-    stopped,     // it said why, in `stop`
-    died,        // without saying why; see `status`
+    stopped,     // the runner gave its reason in `stop`
+    died,        // the runner ended without giving a reason; see `status`
     stalled,     // one request took too long
-    overran,     // all of them together did
+    overran,     // all requests together took too long
     overworked,  // one request did too much counted work
     overworked_in_all,
     asleep,
-    garbled,        // it broke the channel's protocol
-    out_of_memory,  // it touched more of the heap than the lab allows
-    abandoned,      // the caller had seen enough
+    garbled,        // the runner broke the channel's protocol
+    out_of_memory,  // the plugin touched more of the heap than the lab allows
+    abandoned,      // the caller stopped waiting
   };
   Cause cause = Cause::stopped;
   hg_stop stop{};
   ExitStatus status;
-  uint64_t trace_work = 0;  // the limit that it was under
-  std::string last_output;  // where a language's runtime says why it gave up
+  uint64_t trace_work = 0;  // the work limit for the whole trace
+  std::string last_output;  // the end of the output, where a language's runtime reports errors
 };
 
 enum class RunKind : uint8_t { plain, quick, dumping };
 
-// The judge's handle on one confined runner process: its channel, its heap and its limits.
-// Everything that it returns from the process is a copy, and is a claim, not a fact.
+// The judge controls one confined runner process, with its channel, heap and limits, through a Runner. Values
+// from the process are returned as copies, and must not be trusted, since the plugin can write them.
 class Runner {
  public:
-  // Throws if the runner cannot be confined. None of the plugin's code has run by then.
-  // A quick pass needs the subject's standby; judge/validity.cpp says what it leaves out.
+  // Throws if the runner cannot be confined, in which case none of the plugin's code has run. A quick pass
+  // needs the runner pool of the plugin under test; judge/validity.cpp says which checks it postpones.
   Runner(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
   ~Runner();
 
   std::optional<Halt> load();
-  // While a slow window runs, `still_wanted` is asked now and then whether to go on waiting.
+  // Runs one window of requests. While it waits, it asks `still_wanted` now and then whether to go on.
   std::optional<Halt> execute(std::span<const hg_request> requests,
                               const std::function<bool()>& still_wanted = {});
 
@@ -54,35 +60,36 @@ class Runner {
   bool has_check() const { return channel_->has_check != 0; }
   bool has_resume() const { return channel_->has_resume != 0; }
   bool has_aligned() const { return channel_->has_aligned != 0; }
-  // How many requests of the last window are complete.
+  // Returns how many requests of the last window are complete.
   size_t done() const;
   hg_reply reply(size_t index) const { return channel_->replies[index]; }
-  // One of the last window's calls of map and unmap, if there were that many.
+  // Returns the last window's map or unmap call with this index, or nothing if there were fewer calls.
   std::optional<hg_change> change(size_t index) const;
   std::vector<hg_record> records() const;
-  // A watched plugin's log. `count` must be one that event_count has given.
+  // These functions read a watched plugin's log. `count` must be a value that event_count has returned.
   size_t event_count() const;
   std::vector<hg_event> events(size_t count) const;
   bool is_log_paused() const { return channel_->is_log_paused != 0; }
   uint32_t logged_heap_size() const { return channel_->logged_heap_size; }
-  // For HG_ARRANGE.
+  // Writes the offsets that an HG_ARRANGE request reads.
   void write_offsets(std::span<const int64_t> offsets);
 
-  // The heap with its margins: heap offset 0 is at HG_MARGIN.
+  // Returns the heap with its margins: heap offset 0 is at HG_MARGIN.
   const HeapMemory& memory() const { return *heap_.memory; }
-  // In a quick pass, how far into the heap pages may exist that the plugin has not touched; otherwise 0.
+  // In a quick pass, returns how far into the heap pages may exist without the plugin having touched them.
+  // Otherwise it returns 0.
   uint64_t reach() const { return reach_; }
-  // How much of it has been touched, and so takes real memory; 0 if the kernel will not say.
+  // Returns how much of the heap has been touched and so takes real memory, or 0 if the kernel does not say.
   uint64_t resident_bytes() const;
-  // The start of what the plugin printed.
+  // Returns the start of what the plugin printed.
   std::string output() const;
-  // Its end, which says more of a failure.
+  // Returns the end of what the plugin printed, which says more about a failure.
   std::string last_output() const;
   uint64_t bytes_printed() const;
 
-  // What metered code has counted, and the processor time used since the runner was ready.
+  // Returns the work that metered code has counted.
   uint64_t work() const;
-  // The part of that work done by each function that the meter counts apart.
+  // Returns the work done by each function that the meter counts separately.
   std::vector<uint64_t> work_in_loops() const;
   std::chrono::nanoseconds cpu_time() const { return child_->cpu_time() - start_up_time_; }
 
@@ -107,7 +114,7 @@ class Runner {
   std::chrono::nanoseconds time_limit_;
   std::chrono::nanoseconds start_up_time_{};
   bool limits_work_;
-  std::string first_output_;  // once some has been dropped
+  std::string first_output_;  // the start of the output, saved when some is first dropped
   uint64_t dropped_output_ = 0;
   uint64_t ring_ = 0;
   size_t request_count_ = 0;

@@ -11,7 +11,7 @@ constexpr uint64_t kMegabyte = uint64_t{1} << 20;
 constexpr uint64_t kLargestKept = 24 * kMegabyte;
 constexpr uint64_t kMostKept = 128 * kMegabyte;
 constexpr std::chrono::microseconds kPause{250};
-// Each holds five descriptors.
+// The number of waiting processes is limited, because each holds five descriptors.
 constexpr size_t kMostWaiting = 40;
 
 }  // namespace
@@ -29,13 +29,13 @@ void RunnerPool::prepare(std::span<const Trace> traces, unsigned threads,
       auto process =
           std::make_unique<RunnerProcess>(lab_, RunnerShape{lab_.build.bits, lab_.dump.has_value()});
       if (n < heaps) warm_heap_for(*largest[n], is_needed);
-      // One at a time, or they would take the compiler's core too.
+      // Runners start one at a time, or they would take the compiler's core too.
       while (!process->is_waiting() && !is_needed()) std::this_thread::sleep_for(kPause);
       const std::scoped_lock lock(mutex_);
       processes_.push_back(std::move(process));
     }
   } catch (const std::runtime_error&) {
-    dismiss();  // what is short may be enough for one at a time; any other fault will come up again
+    dismiss();  // a scarce resource may suffice for one runner; any other fault will recur
   }
 }
 
@@ -59,7 +59,7 @@ std::unique_ptr<RunnerProcess> RunnerPool::take_process(RunnerShape shape) {
   return std::make_unique<RunnerProcess>(lab_, shape);
 }
 
-// A page that exists must be wiped and searched, which costs about an eighth of making it.
+// A page that already exists must be wiped and searched, which costs about an eighth as much as creating it.
 uint64_t RunnerPool::reach_for(const Trace& trace) const {
   return std::min({4 * std::min(trace.peak_bytes, kLargestKept) + kMegabyte / 4, kLargestKept,
                    lab_.heap.limit, lab_.limits.resident_bytes / 8});
@@ -106,7 +106,7 @@ void RunnerPool::dismiss() {
   if (heaps_.empty()) return;
   try {
     std::thread([unwanted = std::exchange(heaps_, {})] {
-    }).detach();                        // freeing takes time that a score can do without
+    }).detach();                        // freeing is slow, and the score need not wait for it
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): they have been freed here instead
   }
 }

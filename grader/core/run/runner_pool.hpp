@@ -1,8 +1,10 @@
-// Starting a process and first touching its memory cost more than most traces do. So one submission's runners
-// are started, and its heaps touched, while it compiles; and a heap is wiped and used again.
+// Prepares runners and heaps ahead of time. Starting a process and first touching its memory cost more than
+// most traces do. So a submission's runners are started, and its heaps touched, while it compiles, and each
+// heap is wiped and reused.
 //
-// A process plays one trace, once. Which of a heap's pages exist survives wiping, and a plugin could time
-// that. So a heap that a hidden trace has used never goes to a public one, and none outlives its submission.
+// A process plays one trace, once. Wiping does not change which of a heap's pages exist, and a plugin could
+// detect that by timing. So a heap that a hidden trace has used never goes to a public trace, and no heap
+// outlives its submission.
 #pragma once
 
 #include <deque>
@@ -15,7 +17,7 @@
 
 namespace heapgrade {
 
-// Safe to share between threads.
+// A RunnerPool is safe to share between threads.
 class RunnerPool {
  public:
   struct Heap {
@@ -26,17 +28,18 @@ class RunnerPool {
 
   explicit RunnerPool(const Lab& lab) : lab_(lab) {}
 
-  // Gets ready for these traces until `is_needed` says that it is time. The calling thread must outlive this.
+  // Starts runners and touches heaps for `traces`, until `is_needed` returns true. The calling thread must
+  // outlive the pool, since a runner dies with the thread that started it.
   void prepare(std::span<const Trace> traces, unsigned threads, const std::function<bool()>& is_needed);
 
-  // One that is waiting, or else a new one.
+  // Returns a waiting process of this shape, or starts a new one.
   std::unique_ptr<RunnerProcess> take_process(RunnerShape shape);
 
-  // How far into its heap pages may exist before this trace starts. It depends on the trace alone.
+  // Returns how far into its heap pages may exist before `trace` starts. Earlier traces do not affect this.
   uint64_t reach_for(const Trace& trace) const;
-  // All zeros, whether it is new or not.
+  // Returns a heap that is all zeros, whether it is new or reused.
   Heap take_heap(const Trace& trace);
-  // Once its runner is dead.
+  // Takes back a heap for reuse. Its runner must be dead.
   void give_back(Heap heap);
 
   // Ends the processes that are left, and frees the heaps.

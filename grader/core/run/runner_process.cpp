@@ -59,9 +59,9 @@ RunnerProcess::RunnerProcess(const Lab& lab, RunnerShape wanted)
                         {RLIMIT_FSIZE, kRunnerOutputLimit},
                         {RLIMIT_NOFILE, 16},
                         {RLIMIT_CORE, 0}};
-  // Since glibc 2.41, the stack can be made executable only at the start.
+  // Since glibc 2.41, the stack can be made executable only when the process starts.
   if (shape.runs_its_stack) confinement.environment = {"GLIBC_TUNABLES=glibc.rtld.execstack=2"};
-  // This chooses the memcpy that an emulator runs fastest.
+  // This tunable selects the memcpy that runs fastest under emulation.
   if (!shape.runs_its_stack && needs_emulation(shape.bits))
     confinement.environment = {"GLIBC_TUNABLES=glibc.cpu.hwcaps=Fast_Unaligned_Load"};
   child = launch_runner(shape.bits, std::move(confinement));
@@ -87,7 +87,7 @@ void RunnerProcess::give(std::string_view plugin_image, int heap_file) {
     *header = {.cmsg_len = CMSG_LEN(sizeof heap_file), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
     std::memcpy(CMSG_DATA(header), &heap_file, sizeof heap_file);
   }
-  // If it has gone, waiting for its answer finds out why.
+  // If the runner has died, the error is ignored here, and waiting for its answer finds out why.
   if (sendmsg(bell.get(), &message, MSG_NOSIGNAL | MSG_DONTWAIT) < 0 && errno != EPIPE && errno != ECONNRESET)
     throw_errno("handing a runner its heap");
 }

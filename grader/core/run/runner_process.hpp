@@ -1,3 +1,4 @@
+// Starts a runner's process, with its shared memory and socket, before its plugin is known.
 #pragma once
 
 #include <memory>
@@ -11,7 +12,7 @@ namespace heapgrade {
 
 constexpr uint64_t kRunnerOutputLimit = uint64_t{64} << 10;
 
-// All that must be known of a plugin to start a process for it.
+// Holds all that must be known about a plugin in order to start a process for it.
 struct RunnerShape {
   int bits = 64;
   bool dumps = false;
@@ -21,13 +22,13 @@ struct RunnerShape {
   bool operator==(const RunnerShape&) const = default;
 };
 
-// A runner that has been started, and has no plugin, trace or heap yet. It dies with the thread that made it.
+// Owns a started runner that has no plugin, trace or heap yet. The runner dies with the thread that made it.
 struct RunnerProcess {
   RunnerProcess(const Lab& lab, RunnerShape shape);
 
-  // Whether it has finished starting.
+  // Returns whether the runner has finished starting.
   bool is_waiting() const;
-  // Sends the first ring, once the setup is complete. `heap_file` may be -1.
+  // Hands over the plugin and heap with the first ring. The setup must be complete. `heap_file` may be -1.
   void give(std::string_view plugin_image, int heap_file);
 
   RunnerShape shape;

@@ -146,7 +146,7 @@ std::chrono::nanoseconds Child::cpu_time() const {
   return std::chrono::seconds(used.tv_sec) + std::chrono::nanoseconds(used.tv_nsec);
 }
 
-// Counting from the field after the name, which may hold anything.
+// Returns a field of /proc/PID/stat. Fields are counted from after the name, which may contain any character.
 std::string Child::status_field(size_t index) const {
   const bool is_readable = status_file_ && lseek(status_file_.get(), 0, SEEK_SET) == 0;
   const std::string status = is_readable ? status_file_.read_up_to(1024) : "";

@@ -4,6 +4,9 @@
 // descriptors), then spawns heapgrade-confine, which applies in order: resource limits, an unprivileged
 // user, no capabilities, no_new_privs, death with the parent, Landlock, seccomp, exec. The child leads a
 // process group of its own, and the filters do not let anything leave it, so one signal ends all of it.
+//
+// The rest of this folder builds on Child. ToolSandbox runs compilers and helper programs, and ask_unpacker
+// parses uploads in one. landlock.hpp and syscall_filter.hpp build the restrictions.
 #pragma once
 
 #include <sys/types.h>
@@ -20,7 +23,7 @@
 
 namespace heapgrade {
 
-// The user that children run as when we are root.
+// Returns the user that children run as if we are root, and otherwise nothing.
 std::optional<uid_t> unprivileged_user();
 
 struct Confinement {
@@ -31,7 +34,7 @@ struct Confinement {
   std::filesystem::path folder = "/";
   std::optional<uid_t> user = unprivileged_user();
   std::optional<int> input;  // the child's descriptor 0, which is otherwise /dev/null
-  // These become the child's descriptors 1, 2, and so on. It inherits no other.
+  // These descriptors become the child's 1, 2, and so on. The child inherits no others.
   std::vector<int> descriptors;
   std::vector<confine_limit> limits;
   Descriptor landlock;
@@ -51,14 +54,14 @@ class Child {
   Child& operator=(const Child&) = delete;
   ~Child() { finish(); }
 
-  // Processor time used so far, by the kernel's account.
+  // Returns the processor time used so far, as the kernel counts it.
   std::chrono::nanoseconds cpu_time() const;
-  // Whether it is waiting for something other than a processor or a disk. False if the kernel will not say.
+  // Returns whether the child waits for something other than a processor or a disk, or false if unknown.
   bool is_asleep() const;
-  // The memory that it has touched and still has mapped; 0 if the kernel will not say.
+  // Returns the memory that the child has touched and still has mapped, or 0 if the kernel does not say.
   uint64_t resident_bytes() const;
   void send_signal(int signal) const;
-  // Gives the child up to `patience` to end by itself, then finishes it.
+  // Waits up to `patience` for the child to end by itself, then calls `finish`.
   ExitStatus wait(std::chrono::milliseconds patience);
   // Kills whatever is left of the child's group, and reaps the child.
   ExitStatus finish() noexcept;
@@ -68,7 +71,7 @@ class Child {
 
   pid_t pid_ = 0;
   clockid_t clock_{};
-  // Opened at the start: once the child cannot be dumped, a /proc with hidepid no longer lists it.
+  // This file is opened early, because /proc with hidepid hides the child once it is no longer dumpable.
   Descriptor status_file_;
   std::optional<ExitStatus> status_;
   std::chrono::nanoseconds final_cpu_time_{};

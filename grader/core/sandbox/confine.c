@@ -37,7 +37,9 @@ static void apply_limits(const struct confine_plan* plan) {
   }
 }
 
-/* A new session would do this too, but the scheduler would give it a share of its own, whatever its niceness.
+/*
+ * Detaches from the controlling terminal. A new session would do that too, but the scheduler would then
+ * give the process its own share of the processor, whatever its niceness.
  */
 static void leave_terminal(void) {
   const int terminal = open("/dev/tty", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
@@ -58,7 +60,7 @@ static void drop_privileges(const struct confine_plan* plan) {
   require(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0, "setting no_new_privs");
 }
 
-/* A change of user clears the death signal, so this comes after it. */
+/* A change of user clears the parent-death signal, so this step must follow drop_privileges. */
 static void die_with_parent(const struct confine_plan* plan) {
   require(prctl(PR_SET_PDEATHSIG, SIGKILL, 0, 0, 0) == 0, "setting the parent-death signal");
   require(getppid() == plan->parent, "finding the parent");
@@ -69,7 +71,7 @@ int main(int argc, char** argv) {
   require(argc > 1 && read(CONFINE_PLAN_FD, &plan, sizeof plan) == sizeof plan, "reading the plan");
   for (int fd = CONFINE_PLAN_FD; fd < CONFINE_FD_COUNT; fd++) fcntl(fd, F_SETFD, FD_CLOEXEC);
 
-  /* Fixed addresses make a stray pointer behave the same on every run. Container profiles may refuse. */
+  /* Fixed addresses make a stray pointer behave the same on every run. A container may refuse this call. */
   personality(ADDR_NO_RANDOMIZE);
 
   leave_terminal();
@@ -84,7 +86,10 @@ int main(int argc, char** argv) {
     require(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter, 0, 0) == 0, "installing the seccomp filter");
   }
 
-  /* A compiler finds its parts through its own path. A runner may lie where the new user cannot look. */
+  /*
+   * A compiler is run by path, since it finds its parts from that path. A runner is run by descriptor,
+   * since it may lie in a folder that the new user cannot read.
+   */
   if (argv[1][0] == '/') {
     execve(argv[1], argv + 1, environ);
   } else {

@@ -1,4 +1,4 @@
-/* What heapgrade tells heapgrade-confine to do. It is read from CONFINE_PLAN_FD. */
+/* The plan that tells heapgrade-confine which restrictions to apply. It is read from CONFINE_PLAN_FD. */
 #ifndef HEAPGRADE_CONFINE_PLAN_H
 #define HEAPGRADE_CONFINE_PLAN_H
 

@@ -20,7 +20,8 @@ std::optional<fs::path> exported_libraries(int bits) {
   return fs::exists(folder / "ld.so") ? std::optional(folder) : std::nullopt;
 }
 
-// heapgrade.sh gives the system's version. Ours is that of the libraries which came with us.
+// heapgrade.sh puts the system's glibc version in this variable. gnu_get_libc_version gives that of the
+// bundled libraries, on which this process runs.
 std::optional<fs::path> libraries_for_runner(int bits) {
   const char* system = secure_getenv("HEAPGRADE_SYSTEM_GLIBC");
   return system != nullptr && strverscmp(system, gnu_get_libc_version()) < 0 ? exported_libraries(bits)

@@ -1,5 +1,5 @@
-// An exported autograder runs on its platform's image, whose libraries may be older than its helpers need. So
-// it brings its own, with their dynamic loader as ld.so.
+// Finds the libraries that an exported autograder bundles. It runs on its platform's image, whose libraries
+// may be older than its helpers need, so it brings its own, with their dynamic loader as ld.so.
 #pragma once
 
 #include <filesystem>
@@ -7,13 +7,14 @@
 
 namespace heapgrade {
 
-// Where they are kept, within the helpers' folder.
+// Returns the name of the libraries' folder, within the helpers' folder.
 std::filesystem::path exported_libraries_name(int bits);
 
-// Nothing if this is not an exported autograder.
+// Returns the libraries' folder, or nothing if this is not an exported autograder.
 std::optional<std::filesystem::path> exported_libraries(int bits);
 
-// The same, but nothing if the system's C library is as new: a plugin that is built here may need that one.
+// Works like exported_libraries, but returns nothing if the system's C library is at least as new, because a
+// plugin that is built on this system may need that version.
 std::optional<std::filesystem::path> libraries_for_runner(int bits);
 
 }  // namespace heapgrade

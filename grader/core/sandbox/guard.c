@@ -1,13 +1,13 @@
 /*
- * heapgrade-guard EMULATOR ARGUMENT...: becomes qemu, which runs a runner that the kernel cannot.
+ * heapgrade-guard EMULATOR ARGUMENT...: becomes qemu, to run a runner that the kernel cannot run.
  *
  * The emulator ignores its guest's seccomp filters, and may be static, so that nothing can be loaded into it.
- * Its whole process therefore gets one filter, from the start. That allows what a loaded plugin may do, and
+ * Its whole process therefore gets one filter, from the start. It allows what a loaded plugin may do, and
  * what the emulator needs for itself, so nothing rests on the emulator being free of holes. Any other call is
- * put to a second process, which traces the first. Without its leave the call fails.
+ * referred to a second process, which traces the first. The call fails unless that tracer allows it.
  *
  *   STARTING  Only our own code has run. Every call is let through.
- *   LOADING   The dynamic loader maps the plugin. It is answered as runner/traps.c would answer it.
+ *   LOADING   The dynamic loader maps the plugin. It is answered as in untrusted/guest/runner/traps.c.
  *   RUNNING   No call is let through. Each is followed by SIGSYS, as on a real kernel.
  */
 #include <errno.h>
@@ -34,7 +34,7 @@ static struct hg_channel* channel;
 static struct hg_setup setup; /* copied before any guest code has run */
 static pid_t emulator;
 static enum { STARTING, LOADING, RUNNING } stage;
-static int refused; /* the first call that was, as the judge is to be told of it */
+static int refused; /* the first refused call, numbered as the judge expects */
 
 static void require(int succeeded, const char* step) {
   if (succeeded) return;
@@ -42,7 +42,10 @@ static void require(int succeeded, const char* step) {
   _exit(127);
 }
 
-/* Runs the instructions that libseccomp writes for our filters. Any other is taken as a refusal. */
+/*
+ * Interprets a BPF filter, supporting only the instructions that libseccomp writes for our filters. Any
+ * other instruction counts as a refusal.
+ */
 static int is_allowed(const struct sock_filter* step, const struct user_regs_struct* call) {
   const struct seccomp_data data = {(int)call->orig_rax,
                                     AUDIT_ARCH_X86_64,
@@ -68,7 +71,7 @@ static int is_allowed(const struct sock_filter* step, const struct user_regs_str
   }
 }
 
-/* The call is not made, and seems to have returned `result`. */
+/* Skips the system call, and makes it appear to have returned `result`. */
 static void answer(struct user_regs_struct* call, long result) {
   call->orig_rax = (unsigned long long)-1;
   call->rax = (unsigned long long)result;
@@ -79,14 +82,17 @@ static void refuse(struct user_regs_struct* call) {
   const int number = HG_EMULATORS_CALL | (uint16_t)call->orig_rax;
   if (refused == 0) refused = number;
   answer(call, -EPERM);
-  /* The emulator passes these on. They lie where a 32-bit guest, and a 64-bit one, look for si_syscall. */
+  /* The emulator passes these two fields on. They lie where 32-bit and 64-bit guests look for si_syscall. */
   siginfo_t info = {.si_signo = SIGSYS, .si_code = SI_QUEUE};
   info.si_uid = (uid_t)number;
   info.si_value.sival_int = number;
   syscall(SYS_rt_tgsigqueueinfo, emulator, emulator, SIGSYS, &info);
 }
 
-/* How the emulator takes memory from a 32-bit guest. It can do without, and the guest has done no wrong. */
+/*
+ * Recognises the mmap with which the emulator unmaps a 32-bit guest's memory. The emulator copes if it
+ * fails, and the guest has done nothing wrong.
+ */
 static int is_unmapping(const struct user_regs_struct* call) {
   const unsigned long long flags = MAP_FIXED | MAP_NORESERVE;
   return call->orig_rax == SYS_mmap && call->rdx == PROT_NONE && (call->r10 & flags) == flags;
@@ -110,7 +116,10 @@ static void decide(struct user_regs_struct* call) {
   }
 }
 
-/* A guest that has survived its SIGSYS ends the next time that it turns to the judge. */
+/*
+ * Ends a guest that has survived its SIGSYS, the next time that it uses the bell socket to reach the
+ * judge.
+ */
 static void end_at_the_bell(struct user_regs_struct* call) {
   if ((call->orig_rax != SYS_read && call->orig_rax != SYS_write) || call->rdi != HG_BELL_FD) return;
   channel->stop = (struct hg_stop){.kind = HG_STOP_SYSCALL, .number = refused};
@@ -123,7 +132,8 @@ static void watch(void) {
   for (int status; waitpid(emulator, &status, __WALL) == emulator && WIFSTOPPED(status);) {
     const int event = status >> 16;
     const int signal = WSTOPSIG(status);
-    if (event == PTRACE_EVENT_EXIT) { /* gVisor tells nobody of the end of a traced process with threads */
+    /* GVisor does not report the exit of a traced process that has threads. */
+    if (event == PTRACE_EVENT_EXIT) {
       ptrace(PTRACE_DETACH, emulator, NULL, NULL);
       return;
     }
@@ -157,15 +167,19 @@ int main(int argc, char** argv) {
   int ends[2];
   require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0, "making a socket pair");
   emulator = getpid();
-  /* A sibling, so that the judge reaps it, and this process keeps the id whose time the judge reads. */
+  /*
+   * The tracer is a sibling, so that the judge reaps it, and this process keeps the id that the judge
+   * times.
+   */
   const long tracer = syscall(SYS_clone, CLONE_PARENT | SIGCHLD, NULL, NULL, NULL, NULL);
   require(tracer >= 0, "starting its tracer");
   close(ends[tracer == 0 ? 0 : 1]);
   if (tracer == 0) become_tracer(ends[1]);
 
-  prctl(PR_SET_PTRACER, tracer, 0, 0, 0); /* only where there is Yama */
+  prctl(PR_SET_PTRACER, tracer, 0, 0, 0); /* needed only under Yama */
   char go = 0;
-  if (write(ends[0], &go, 1) != 1 || read(ends[0], &go, 1) != 1) return 127; /* the tracer has said why */
+  /* The tracer has printed the reason. */
+  if (write(ends[0], &go, 1) != 1 || read(ends[0], &go, 1) != 1) return 127;
   const struct sock_fprog filter = {(unsigned short)setup.plugin_filter_length, setup.plugin_filter};
   require(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter, 0, 0) == 0, "installing its filter");
   execve(argv[1], argv + 1, environ);

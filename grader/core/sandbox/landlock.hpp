@@ -1,3 +1,4 @@
+// Builds the Landlock rulesets that limit which files a child process can reach.
 #pragma once
 
 #include <filesystem>
@@ -7,11 +8,11 @@
 
 namespace heapgrade {
 
-// The kernel's Landlock ABI version; 0 if it has none.
+// Returns the kernel's Landlock ABI version, or 0 if it has no Landlock.
 int landlock_abi();
 
-// A ruleset that denies every kind of access the kernel can restrict, except reading and executing under
-// `readable` and ordinary file work under `writable`. Paths that do not exist are passed over.
+// Returns a ruleset that denies every access the kernel can restrict, except reading and executing under
+// `readable` and ordinary file operations under `writable`. Paths that do not exist are skipped.
 Descriptor landlock_ruleset(const std::vector<std::filesystem::path>& readable,
                             const std::vector<std::filesystem::path>& writable);
 

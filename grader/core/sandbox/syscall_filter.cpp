@@ -21,8 +21,8 @@ uint32_t architecture(int bits) {
   return bits == 32 ? SCMP_ARCH_X86 : SCMP_ARCH_X86_64;
 }
 
-// libseccomp asks the kernel which actions it has, and gVisor does not answer. It has all that are used here,
-// and a kernel that lacks one kills the process in its place.
+// libseccomp asks the kernel which actions it supports, and gVisor does not answer, so the level is set here.
+// gVisor has every action that we use, and a kernel that lacks one kills the process instead.
 scmp_filter_ctx new_context(uint32_t otherwise) {
   constexpr unsigned kLevelWithKillProcess = 3;
   static const int once =
@@ -41,7 +41,7 @@ class FilterBuilder {
     }
   }
 
-  // `calls` is a list of names. libseccomp passes over those that this architecture lacks.
+  // `calls` is a list of names. libseccomp skips those that this architecture lacks.
   void answer(uint32_t action, const char* calls) {
     for (const std::string& call : split_words(calls)) {
       require(seccomp_rule_add(context_.get(), action, seccomp_syscall_resolve_name(call.c_str()), 0));
@@ -49,7 +49,7 @@ class FilterBuilder {
   }
   void allow(const char* calls) { answer(SCMP_ACT_ALLOW, calls); }
 
-  // With a `mask`, only those bits of the argument count.
+  // Allows `calls` if their `argument` has one of `values`. With a `mask`, only those bits are compared.
   void allow_if(const char* calls, unsigned argument, std::initializer_list<uint64_t> values,
                 uint64_t mask = 0) {
     for (const std::string& call : split_words(calls)) {
@@ -98,14 +98,14 @@ SyscallFilter build_toolchain_filter() {
   filter.allow("getpid gettid getuid geteuid getgid getegid getrusage times sysinfo uname getrandom");
   filter.allow("clock_gettime gettimeofday time sched_getaffinity");
   filter.allow_if("prlimit64", 0, {0});
-  // Not F_SETOWN, which sends signals that Landlock governs only from ABI 6.
+  // F_SETOWN is left out, because it sends signals, which Landlock restricts only from ABI 6.
   filter.allow_if("fcntl", 1, {F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL});
   // Before ABI 3, Landlock stops O_TRUNC only if the file is also opened for writing.
   for (const auto& [call, flags] : {std::pair{"open", 1U}, {"openat", 2U}}) {
     filter.allow_if(call, flags, {0}, O_TRUNC);
     filter.allow_if(call, flags, {O_WRONLY, O_RDWR}, O_ACCMODE);
   }
-  // The linker marks its output executable. Landlock does not govern modes, so only pretend to.
+  // The linker marks its output executable. Landlock does not restrict modes, so chmod only pretends to work.
   filter.answer(SCMP_ACT_ERRNO(0), "chmod fchmod fchmodat");
   return filter.build();
 }
@@ -116,8 +116,8 @@ SyscallFilter build_runner_filter(int bits, bool loading) {
   return filter.build();
 }
 
-// The emulator makes its guest's calls as calls of its own. So it may map no memory, or its guest
-// could.
+// The emulator makes its guest's system calls as its own. So it must not be allowed to map memory, or the
+// guest could too.
 SyscallFilter build_emulator_filter(bool loading) {
   FilterBuilder filter(64, SCMP_ACT_TRACE(0));
   filter.add_runner_calls(loading ? HG_WHILE_LOADING : HG_ONCE_LOADED);
@@ -126,7 +126,7 @@ SyscallFilter build_emulator_filter(bool loading) {
     return filter.build();
   }
   filter.allow("brk futex rseq set_robust_list");
-  filter.answer(SCMP_ACT_ERRNO(EPERM), "mremap madvise readlink");  // it does without these
+  filter.answer(SCMP_ACT_ERRNO(EPERM), "mremap madvise readlink");  // qemu copes if these fail
   return filter.build();
 }
 

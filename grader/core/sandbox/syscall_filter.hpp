@@ -1,3 +1,4 @@
+// The seccomp filters for the toolchain, for runners and for the emulator.
 #pragma once
 
 #include <linux/filter.h>
@@ -7,20 +8,23 @@
 
 namespace heapgrade {
 
-// A seccomp allow-list for one architecture. A call through any other architecture's entry kills the process.
+// A filter is an allow-list for one architecture. A call through another architecture's ABI kills the
+// process.
 using SyscallFilter = std::vector<sock_filter>;
 
-// For the compiler, assembler and linker: files and child processes, but no sockets and no signals.
+// This filter lets the compiler, assembler and linker use files and child processes, but no sockets or
+// signals.
 const SyscallFilter& toolchain_filter();
 
-// For a runner while the dynamic loader maps the plugin. No call in it takes a path.
+// This filter applies to a runner while the dynamic loader maps the plugin. It allows no call that takes a
+// path.
 const SyscallFilter& loading_filter(int bits);
 
-// For a runner from before the plugin's first instruction: output, its own channel, and exit.
+// This filter applies from before a plugin's first instruction. It allows output, the channel and exit.
 const SyscallFilter& plugin_filter(int bits);
 
-// For qemu, in place of those two. Its guard installs the first, and goes by the second while a plugin
-// is loaded.
+// Under qemu, these filters replace the previous two. heapgrade-guard installs the first, and consults the
+// second while a plugin is being loaded.
 const SyscallFilter& emulator_filter();
 const SyscallFilter& emulator_loading_filter();
 

@@ -30,21 +30,24 @@ constexpr int kWallClockFactor = 12;
 
 std::atomic<bool> relies_on_file_modes = false;
 
-// One workshop may hold the reference while another compiles a submission.
+// Without Landlock or bubblewrap each tool sandbox gets its own user, because one may hold the reference
+// while another compiles a submission.
 std::optional<uid_t> user_for_new_sandbox() {
   constexpr uid_t kFirst = 50000;  // above people's accounts, and within a container's 65,536
   static std::atomic<uid_t> made = 0;
   return relies_on_file_modes ? kFirst + made++ % 10000 : unprivileged_user();
 }
 
-// Not all of /usr: an installed heapgrade keeps its reference solutions under /usr/share.
+// Returns what tools may read. Most of /usr is left out, as heapgrade installs its solutions under
+// /usr/share.
 std::vector<fs::path> toolchain_paths() {
   std::vector<fs::path> paths = system_libraries();
   paths.insert(paths.end(), {"/usr/bin", "/bin", "/usr/include", "/usr/libexec/gcc"});
   return paths;
 }
 
-// For kernels without Landlock: the same view of the files, built from namespaces.
+// Wraps a command for a kernel without Landlock. Bubblewrap builds the same view of the files from
+// namespaces.
 std::vector<std::string> inside_bubblewrap(std::vector<std::string> command, bool is_helper,
                                            const fs::path& folder) {
   const auto bubblewrap = find_tool("bwrap");
@@ -73,7 +76,8 @@ bool collect_output(const Descriptor& pipe, const ToolLimits& limits, const std:
                     std::string& output) {
   const std::chrono::seconds patience = limits.cpu * kWallClockFactor;
   std::array<char, 16384> chunk;
-  for (auto ticks_left = patience / kTick; ticks_left > 0;) {  // ticks, so that a suspended grader loses none
+  // Counted in ticks, so that suspension costs no time.
+  for (auto ticks_left = patience / kTick; ticks_left > 0;) {
     if (stop.stop_requested()) throw Cancelled();
     pollfd readable{pipe.get(), POLLIN, 0};
     if (poll(&readable, 1, static_cast<int>(kTick.count())) <= 0) {

@@ -1,3 +1,4 @@
+// Runs compilers, binutils and helper programs on untrusted input, confined to a scratch folder.
 #pragma once
 
 #include <sys/types.h>
@@ -16,11 +17,11 @@ struct ToolLimits {
   std::chrono::seconds cpu{10};
   uint64_t memory_bytes = uint64_t{1} << 30;
   size_t output_bytes = size_t{32} << 10;    // any more is dropped
-  uint64_t file_bytes = uint64_t{32} << 20;  // of each file that it writes
+  uint64_t file_bytes = uint64_t{32} << 20;  // the limit for each file that the tool writes
 };
 
-// Descriptors for a tool's standard input and output. By default it reads nothing, and its output is
-// collected.
+// Holds descriptors for a tool's standard input and output. By default the tool reads nothing, and its output
+// is collected.
 struct ToolStreams {
   std::optional<int> input;
   std::optional<int> output;
@@ -33,8 +34,8 @@ struct ToolResult {
   std::string output;  // the start of stdout and stderr
 };
 
-// A private scratch folder in which the compiler and its kin work on hostile input. A tool sees that folder
-// and the system's programs, headers and libraries, and nothing else. The folder goes with the object.
+// Owns a private scratch folder in which tools work on hostile input. A tool sees only that folder and the
+// system's programs, headers and libraries. The destructor removes the folder.
 class ToolSandbox {
  public:
   explicit ToolSandbox(std::stop_token stop = {});
@@ -44,22 +45,22 @@ class ToolSandbox {
 
   const std::filesystem::path& folder() const { return folder_; }
 
-  // `name` is a relative path that the caller has checked.
+  // Writes a file into the folder. `name` is a relative path that the caller has checked.
   void put(const std::string& name, std::string_view content) const;
-  // A regular file that a tool wrote.
+  // Reads a regular file that a tool wrote.
   std::string take(const std::string& name) const;
 
-  // command[0] is looked up with find_tool, unless it is an absolute path.
+  // Runs a tool. command[0] is looked up with find_tool, unless it is an absolute path.
   ToolResult run(std::vector<std::string> command, const ToolLimits& limits = {}) const;
-  // The same for one of heapgrade's own helper programs, which may be run once in a workshop.
+  // Runs one of heapgrade's own helper programs. Call it at most once for each tool sandbox.
   ToolResult run_helper(std::vector<std::string> command, const ToolLimits& limits,
                         const ToolStreams& streams = {}) const;
 
-  // Removes the folders of processes that were killed before they could do so.
+  // Removes the folders left behind by processes that were killed.
   static void sweep_abandoned();
 
-  // For a throwaway container with neither Landlock nor bubblewrap, in which we are root. From now on each
-  // workshop has a user of its own, and its tools can read whatever is open to all users.
+  // Switches to isolation by file modes, for root in a throwaway container with neither Landlock nor
+  // bubblewrap. Each later tool sandbox has its own user, and its tools can read whatever all users can.
   static void rely_on_file_modes();
 
  private:
@@ -73,10 +74,10 @@ class ToolSandbox {
   std::stop_token stop_;
 };
 
-// A program in the system's own folders. PATH is not used, since the sandbox could not reach the rest of it.
+// Finds a program in /usr/bin or /bin. PATH is not used, since the sandbox could not reach its other folders.
 std::optional<std::filesystem::path> find_tool(const std::string& name);
 
-// What a dynamically linked program needs in order to start.
+// Returns the paths that a dynamically linked program must read in order to start.
 std::vector<std::filesystem::path> system_libraries();
 
 }  // namespace heapgrade

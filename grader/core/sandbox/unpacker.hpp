@@ -21,7 +21,7 @@ constexpr size_t kMostUnpackerFields = 500'000;
 // or its reply is over `most_reply_bytes`, that is our own failure, and this throws another exception.
 ByteFields ask_unpacker(const std::vector<std::string_view>& request, uint64_t most_reply_bytes);
 
-// Throws, as for our own failure, unless a reply has the form that its task promises.
+// Throws std::runtime_error, which counts as our own failure, if a reply is not well formed.
 void check_reply(bool is_well_formed);
 uint64_t number_in_reply(const std::string& field, uint64_t most = INT64_MAX);
 

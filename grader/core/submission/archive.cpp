@@ -10,7 +10,7 @@
 namespace heapgrade {
 namespace {
 
-// This is room for an entry's path, its link or message, and its numbers.
+// This many bytes allow for an entry's path, its link target or message, and its numbers.
 constexpr uint64_t kMostBytesBesideContent = 8192;
 constexpr size_t kFieldsInAnEntry = 4;
 

@@ -14,30 +14,31 @@ constexpr size_t kMaxArchiveEntries = 5000;
 constexpr int kMaxArchiveDepth = 3;
 constexpr size_t kMaxArchivePathBytes = 1024;
 
-// Replaces each archive among `files` with a folder of the same name. It all happens in memory, so no entry
-// ever touches the disk, and links are resolved as links.hpp says. Throws InputError for a path that escapes,
-// or an archive that is damaged or past the limits. If it lies beside source in another archive, as an old
-// handout in a repository does, it is left out instead. If there is no archive, no process is started.
+// Replaces each archive among `files` with a folder of the same name. Unpacking happens in memory, so no
+// entry touches the disk, and links are resolved as links.hpp describes. Throws InputError for a path that
+// escapes, or for an archive that is damaged or over the limits. But if such an archive lies beside source
+// inside another archive, like an old handout in a repository, it is just left out. If there is no archive,
+// no process is started.
 FileSet unpack_archives(const FileSet& files);
 
 struct ArchiveEntry {
   enum class Kind : uint8_t {
     file,
     folder,
-    link,        // `text` is its target, from its own folder; a device is a link to nothing
+    link,        // `text` is the target, relative to the link's folder; a device is a link to nothing
     too_large,   // its content has not been read
     unsafe,      // `text` completes "the archive ...": its path escapes, or it needs a password
     unreadable,  // `text` is a whole message
   };
   std::filesystem::path path;
   Kind kind = Kind::file;
-  uint64_t size = 0;  // as the archive claims it
+  uint64_t size = 0;  // the size that the archive claims
   std::string text;   // a file's content
 };
 
 struct ArchiveLimits {
   uint64_t entries = 0;
-  uint64_t bytes = 0;        // of all entries together, whether or not they are read
+  uint64_t bytes = 0;        // the total of all entries, whether or not they are read
   uint64_t entry_bytes = 0;  // a larger entry is listed without its content
 };
 
@@ -47,16 +48,16 @@ struct ArchiveListing {
   End end = End::complete;
 };
 
-// Lists one archive, and leaves any archives inside it unopened. If it is damaged, this throws an InputError
-// that names it and ends with `advice`.
+// Lists one archive, and leaves any archives inside it unopened. If the archive is damaged, the InputError
+// names it and ends with `advice`.
 ArchiveListing list_archive(const std::string& name, std::string_view content, const ArchiveLimits& limits,
                             const std::string& advice);
 
-// These check the helper's replies to the two requests above.
+// These functions validate heapgrade-unpack's replies to unpack_archives and list_archive.
 FileSet files_in_reply(ByteFields reply);
 ArchiveListing listing_in_reply(ByteFields reply, const ArchiveLimits& limits);
 
-// Whether a file should be executable wherever we write it.
+// Returns whether a file should be marked executable when we write it.
 bool is_program(std::string_view content);
 
 enum class ArchiveKind : uint8_t { zip, tar };

@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Of the files still in the running, those that score lowest go on.
+// A Test narrows down the candidates: only the files with the fewest demerits go on to the next test.
 struct Test {
   std::function<ptrdiff_t(const std::string& path)> demerits;
   std::string reason;
@@ -30,7 +30,8 @@ ptrdiff_t signs_of_a_backup(const std::string& path) {
   return count_words(path, {"backup", "backups", "bak", "old", "orig", "original"});
 }
 
-// Students often do their work in the folder that they were given, so these say less.
+// These words are weaker evidence than a backup's, since students often work in the folder that they were
+// given.
 ptrdiff_t signs_of_a_starting_point(const std::string& path) {
   return count_words(path, {"handout", "starter", "skeleton", "template", "naive", "draft", "copy"});
 }

@@ -1,3 +1,4 @@
+// Decides which file to grade when an upload holds several candidates.
 #pragma once
 
 #include <optional>
@@ -10,24 +11,24 @@
 
 namespace heapgrade {
 
-// Whether a file looks like code for this lab.
+// Returns whether a file looks like code for this lab.
 bool mentions_interface(const SubmissionRules& rules, const std::string& content);
 
 struct Choice {
-  std::vector<std::string> best;  // more than one: they differ, and nothing tells them apart
+  std::vector<std::string> best;  // has several paths if the files differ and no test prefers one
   std::vector<PassedOver> passed_over;
 };
 
-// Which of several files, any of which could be the lab's main file, is the submission. In order: one that
-// holds code for this lab, one with the lab's other files beside it, one not named like a backup, the
-// shallowest, and one not named like a handout.
+// Chooses the lab's main file among `paths`. In order, it prefers a file that holds code for this lab, has
+// the lab's other files beside it, is not named like a backup, is in the shallowest folder, and is not named
+// like a handout.
 Choice choose_main_file(const SubmissionRules& rules, const FileSet& files,
                         const std::vector<std::string>& paths);
 
-// The same for an answer to an exercise.
+// Chooses the answer to an exercise among `paths`, by the same tests of name and depth.
 Choice choose_answer(const FileSet& files, const std::vector<std::string>& paths);
 
-// The path of a file, in any letter case, as it was on the machine where the code was written.
+// Returns the stored path that matches `path`, ignoring letter case as the student's machine may have done.
 std::optional<std::string> find_file(const FileSet& files, const std::filesystem::path& path);
 
 }  // namespace heapgrade

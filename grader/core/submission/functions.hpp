@@ -1,3 +1,4 @@
+// Finds the functions in a C file, and their line ranges, without compiling it.
 #pragma once
 
 #include <string>
@@ -13,7 +14,7 @@ struct FunctionSpan {
   bool has_loop = false;
 };
 
-// The functions that a C file seems to define, in order. It is a guess from the text.
+// Returns the functions that a C file seems to define, in order. The result is a guess from the text.
 std::vector<FunctionSpan> functions_in(std::string_view source);
 
 }  // namespace heapgrade

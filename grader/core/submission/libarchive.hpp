@@ -1,4 +1,4 @@
-// The parts of libarchive that are used. It is loaded when the first of them is called.
+// Declares the libarchive functions that heapgrade uses. The library is loaded when one is first called.
 #pragma once
 
 #include <archive.h>

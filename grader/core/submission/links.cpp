@@ -14,9 +14,9 @@ namespace fs = std::filesystem;
 constexpr std::string_view kMark = "This was a symbolic link to: ";
 constexpr size_t kMaxTargetBytes = 1024;
 constexpr int kMaxHops = 8;
-constexpr size_t kCostOfAFile = 4096;  // so that empty copies are bounded too
+constexpr size_t kCostOfAFile = 4096;  // charged for every copy, so that empty files are limited too
 
-// The path at the end of a chain of links. It need not name a file.
+// Returns the path at the end of a chain of links. No file need exist there.
 std::string follow(const FileSet& files, std::string path) {
   for (int hops = 0; hops < kMaxHops && files.contains(path); ++hops) {
     const auto target = link_target(files.at(path));
@@ -55,7 +55,7 @@ void resolve_links(FileSet& files, size_t most_bytes) {
       if (!link_target(file->second)) copies[path] = file->second;
       continue;
     }
-    // A link to a folder that it lies in leads to nothing new.
+    // A link to a folder that contains the link adds no new files.
     const std::string folder = fs::path(target) / "";
     if (path.starts_with(folder)) continue;
     for (auto file = files.lower_bound(folder); file != files.end() && file->first.starts_with(folder);

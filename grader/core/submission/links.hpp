@@ -1,5 +1,5 @@
-// A link in an upload is never followed on the disk. It travels as a small file that names its target, and
-// is resolved in memory, among the files that came with it.
+// Handles symbolic links in an upload, which are never followed on disk. A link is stored as a small file
+// that names its target, and is resolved in memory, among the files that came with it.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,7 @@
 
 namespace heapgrade {
 
-// The content that stands for a link. `target` is relative to the link's folder.
+// Returns the file content that represents a link. `target` is relative to the link's folder.
 std::string link_content(std::string_view target);
 std::optional<std::string> link_target(std::string_view content);
 

@@ -7,7 +7,7 @@
 namespace heapgrade {
 namespace {
 
-// One declaration at file scope, as far as it has been read.
+// Holds one declaration at file scope, as far as it has been read.
 struct Declaration {
   bool is_private = false;  // static, or a typedef
   bool is_extern = false;

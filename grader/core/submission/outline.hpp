@@ -1,3 +1,4 @@
+// Guesses which names a C file defines and uses, without compiling it.
 #pragma once
 
 #include <set>
@@ -6,11 +7,10 @@
 
 namespace heapgrade {
 
-// What a C file seems to offer other files and to want from them. It is a guess from the text, good enough
-// to decide which files are worth compiling.
+// An Outline is a guess from the text, good enough to decide which files are worth compiling.
 struct Outline {
   std::set<std::string, std::less<>> defined;    // functions and variables that are not static
-  std::set<std::string, std::less<>> own;        // those that are, and types
+  std::set<std::string, std::less<>> own;        // static functions and variables, and typedefs
   std::set<std::string, std::less<>> mentioned;  // every word
   bool is_clear = true;                          // false if its braces do not pair up, as #if can cause
 };

@@ -47,10 +47,10 @@ class Selector {
  public:
   Selector(const SubmissionRules& rules, const FileSet& files) : rules_(rules), files_(files) {}
 
-  // The path of the lab's first source file. Its folder is the submission's root.
+  // Returns the path of the lab's first source file, whose folder is the submission's root.
   std::optional<std::string> find_main_file() {
     auto candidates = paths_named(rules_.sources.front());
-    // Source that speaks the ABI is whole in itself, however many files the lab otherwise takes.
+    // Source that implements the ABI is complete by itself, however many files the lab otherwise takes.
     if (candidates.empty() && rules_.sources.size() > 1)
       candidates = paths_where([&](const std::string& path) { return is_source(path) && speaks_abi(path); });
     if (!candidates.empty() || rules_.sources.size() > 1)
@@ -82,7 +82,7 @@ class Selector {
     return std::move(sources_);
   }
 
-  // Adds the answers to exercises, and says what was passed over.
+  // Adds the answers to exercises, and the list of files that were not chosen.
   Submission complete(Submission submission) {
     for (const std::string& name : rules_.answers) {
       const auto path = take(choose_answer(files_, paths_named(name)));
@@ -97,7 +97,7 @@ class Selector {
       if (target && !led_somewhere && std::ranges::count(passed_over_, path, &PassedOver::file) == 0)
         passed_over_.push_back({path, fmt::format("it is a link to {}, which was not sent", *target)});
     }
-    // One that was not taken for the main file may still be a helper.
+    // A file that was not chosen as the main file may still have been used as a helper.
     if (submission.sources) {
       for (const auto& [name, path] : submission.sources->paths)
         std::erase_if(passed_over_,
@@ -137,7 +137,7 @@ class Selector {
     return paths_where([&](const std::string& path) { return base_name(path) == lowercase(name); });
   }
 
-  // Copies that nothing tells apart are a question for the student.
+  // Returns the chosen path. If several candidates tie, the upload is refused, so that the student decides.
   std::optional<std::string> take(const Choice& choice) {
     if (choice.best.size() > 1)
       refuse(fmt::format("It is not clear which file to grade: {}.", some_of(choice.best)));
@@ -187,7 +187,7 @@ class Selector {
     return unit;
   }
 
-  // The other source files beside the main one that define something which those chosen so far lack. So a
+  // Adds the source files beside the main file that define something which the chosen files lack. So a
   // repository's test programs and earlier drafts are never compiled.
   void add_helpers() {
     std::map<std::string, Outline> others;
@@ -199,8 +199,8 @@ class Selector {
           foreign_kind(content) || link_target(content) ? "" : decode_text(content).value_or("");
       if (!trim(text).empty()) others[path] = outline_of(text);
     }
-    // A macro can hide a definition, so a program that is made of several files anyway gets the benefit of
-    // the doubt.
+    // A macro can hide a definition from outline_of, so a lab that has several files anyway takes every
+    // candidate.
     const bool takes_all = rules_.sources.size() > 1 && rules_.helpers && others.size() <= kMaxHelperFiles;
     while (!others.empty()) {
       const auto wanted = names_wanted();
@@ -225,7 +225,8 @@ class Selector {
     return std::ranges::any_of(sources_.paths, [&](const auto& chosen) { return chosen.second == path; });
   }
 
-  // What the lab's own files define is settled. Among helpers the linker chooses, since one may be stale.
+  // Returns the names that a helper could supply. Names that the lab's required files define are excluded.
+  // Names that helpers define are not, since a helper may be stale, and the link step chooses among them.
   std::set<std::string> names_wanted() {
     std::set<std::string> wanted(rules_.defines.begin(), rules_.defines.end());
     wanted.insert(rules_.may_define.begin(), rules_.may_define.end());
@@ -240,7 +241,7 @@ class Selector {
     return wanted;
   }
 
-  // Only what is included comes along, so that a stray file can do no harm.
+  // Adds a file and the headers that it includes. No other header is taken, so a stray file can do no harm.
   void add_file(const std::string& path, const std::string& name) {
     if (sources_.files.contains(name)) return;
     if (sources_.files.size() == kMaxSourceFiles)
@@ -264,7 +265,7 @@ class Selector {
       if (included.is_absolute() || is_clutter(included) || !included.has_filename() ||
           is_listed(rules_.ignored, included))
         continue;
-      // A link to the course's copy of a header leaves the lab's own in place.
+      // If the header is only a link to the course's copy, the lab's own header is used.
       const auto found = find_header(fs::path(path).parent_path() / written, included);
       if (found && !link_target(files_.at(*found))) add_file(*found, included);
     }
@@ -274,11 +275,12 @@ class Selector {
   const FileSet& files_;
   fs::path root_;
   Sources sources_;
-  std::map<std::string, Outline> outlines_;  // of sources_.files
+  std::map<std::string, Outline> outlines_;  // an outline for each of sources_.files
   std::vector<PassedOver> passed_over_;
 };
 
-// A lone binary counts whatever its name, so that the reason it will not do can be given.
+// Returns the upload's plugins. A lone binary counts whatever its name, so that a refusal can give the
+// reason.
 std::vector<std::string> find_plugins(const FileSet& files) {
   std::vector<std::string> plugins;
   for (const auto& [path, content] : files) {
@@ -287,7 +289,8 @@ std::vector<std::string> find_plugins(const FileSet& files) {
   return plugins;
 }
 
-// A kit's adapter mentions all of the lab's functions, and so would pass for a solution.
+// Drops the starter kit's own files. Its adapter mentions all of the lab's functions, so it looks like a
+// solution.
 FileSet without_kit_sources(const SubmissionRules& rules, FileSet files) {
   if (files.size() == 1) return files;
   std::erase_if(files, [&](const auto& file) {
@@ -316,7 +319,7 @@ Submission open_submission(const SubmissionRules& rules, const FileSet& upload) 
   Selector selector(rules, files);
   const auto plugins = find_plugins(files);
   const bool lone_plugin = files.size() == 1 && !plugins.empty();
-  // Beside source, a plugin is a stale build.
+  // If the upload also has source, a plugin in it is taken to be a stale build.
   const auto main_file = rules.accepts_source && !lone_plugin ? selector.find_main_file() : std::nullopt;
   const bool is_stray = main_file && !plugins.empty() && !is_listed(rules.sources, *main_file) &&
                         !mentions_interface(rules, files.at(*main_file));

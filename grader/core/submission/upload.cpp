@@ -1,4 +1,4 @@
-// The parts of submission.hpp that gather files into an upload.
+// Implements upload.hpp.
 #include <fmt/core.h>
 
 #include <algorithm>

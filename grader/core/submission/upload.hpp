@@ -1,3 +1,4 @@
+// Collects files into an upload, within the limits on size and number.
 #pragma once
 
 #include <vector>
@@ -6,10 +7,10 @@
 
 namespace heapgrade {
 
-// A plugin that Debian's cargo builds by default takes 12 MiB, with its library's debugging information.
+// The limit allows for a default build by Debian's cargo, which takes 12 MiB with its debugging information.
 constexpr size_t kMaxUploadBytes = size_t{16} << 20;
 
-// These throw InputError, saying what to send instead.
+// Both functions throw an InputError that says what to send instead.
 
 // Reads the files that a person named on a command line.
 FileSet read_upload(const std::vector<std::filesystem::path>& paths);

@@ -1,4 +1,4 @@
-// The part of archive.hpp that writes. It reads no archive, so it needs no sandbox.
+// Implements the writing half of archive.hpp. It reads no archive, so it needs no sandbox.
 #include <fmt/core.h>
 
 #include <ctime>

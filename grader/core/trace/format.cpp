@@ -26,7 +26,7 @@ void write_lettered(const Op& op, std::string& text) {
   }
 }
 
-// The course's driver takes no comments, so a trace that needs none gets the header that the driver wants.
+// The course's driver accepts no comments, so the header that it expects is written only if `text` has none.
 void write_rep(const Trace& trace, bool weighted, std::string& text) {
   const auto out = std::back_inserter(text);
   uint64_t ids = 0;
@@ -59,7 +59,7 @@ void write_cells(const Trace& trace, std::string& text) {
 
 void write_numbered(const Trace& trace, std::string& text) {
   for (const Op& op : trace.ops) {
-    // What only a lettered line can say was read from one.
+    // An operation that the numbered syntax cannot express came from a lettered line, and is written as one.
     if (op.id == kNullId || op.size > kMaxNumberedSize || op.is_bad_free()) {
       write_lettered(op, text);
       continue;

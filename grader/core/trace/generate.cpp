@@ -16,8 +16,9 @@
 namespace heapgrade {
 namespace {
 
-// The standard fixes mt19937_64's output but not its distributions', so those are integer arithmetic here.
-// Each statement draws once at most, since the order in which arguments are evaluated is not fixed either.
+// An Author draws random numbers and appends operations, in the same way on every machine. The C++ standard
+// fixes mt19937_64's output but not its distributions', so integer arithmetic replaces them. Each statement
+// draws at most once, since the order in which arguments are evaluated is not fixed either.
 class Author {
  public:
   Author(const Recipe& recipe, const std::string& digest, std::vector<Op>& ops)
@@ -52,7 +53,7 @@ class Author {
     while (!ids.empty()) free_one_of(ids);
   }
 
-  // Whether there is room for more, given that `pending` blocks must still be freed.
+  // Returns whether the trace has room for more operations, given that `pending` blocks must still be freed.
   bool has_room(size_t pending) const { return ops_.size() + pending < recipe.ops; }
 
   const Recipe& recipe;
@@ -69,7 +70,7 @@ class Author {
   uint32_t next_id_ = 0;
 };
 
-// Random requests, with the number of live blocks wandering below `live`.
+// Makes random requests, while the number of live blocks wanders below `live`.
 void churn(Author& author) {
   std::vector<uint32_t> live;
   while (author.has_room(live.size())) {
@@ -86,8 +87,8 @@ void churn(Author& author) {
   author.free_all(live);
 }
 
-// A few favourite sizes that change from phase to phase. Most blocks die young, some last a phase, and a
-// few last to the end, pinning the space around them.
+// Imitates a program, with a few favourite sizes that change from phase to phase. Most blocks are freed soon,
+// some last a phase, and a few last to the end, pinning the space around them.
 void program(Author& author) {
   using Death = std::pair<uint64_t, uint32_t>;
   std::priority_queue<Death, std::vector<Death>, std::greater<>> deaths;
@@ -118,7 +119,7 @@ void program(Author& author) {
   for (; !deaths.empty(); deaths.pop()) author.free(deaths.top().second);
 }
 
-// Small and large blocks in turn. The large are freed, and then none of their holes fits the next requests.
+// Allocates small and large blocks in turn, frees the large ones, and then requests blocks that fit no hole.
 void alternating(Author& author) {
   const uint64_t small = author.between(author.recipe.min_size, 2 * author.recipe.min_size);
   const uint64_t large = author.between(author.recipe.max_size * 3 / 4, author.recipe.max_size);
@@ -133,7 +134,7 @@ void alternating(Author& author) {
   author.free_all(kept);
 }
 
-// A few neighbours are freed in any order, and then one request needs all of their space.
+// Frees a few neighbours in random order, and then makes one request that needs all of their space.
 void coalescing(Author& author) {
   while (author.has_room(0)) {
     std::vector<uint32_t> pieces;
@@ -148,7 +149,7 @@ void coalescing(Author& author) {
   }
 }
 
-// `live` buffers grow in small steps to about max_size, while short-lived blocks get in their way.
+// Grows `live` buffers in small steps to about max_size, while short-lived blocks get in their way.
 void growth(Author& author) {
   const Recipe& recipe = author.recipe;
   const uint64_t step = std::max<uint64_t>(1, 3 * recipe.max_size * recipe.live / recipe.ops);
@@ -170,7 +171,7 @@ void growth(Author& author) {
   author.free_all(buffers);
 }
 
-// The heap fills to `live` blocks of every size and drains to a tenth, again and again.
+// Repeatedly fills the heap to `live` blocks of mixed sizes, and drains it to a tenth of that.
 void waves(Author& author) {
   std::vector<uint32_t> live;
   while (author.has_room(live.size())) {
@@ -181,8 +182,8 @@ void waves(Author& author) {
   author.free_all(live);
 }
 
-// The heap fills with equal blocks and empties, in rounds. Each round's blocks are a little larger than the
-// last's, so they fit only where those have merged, and the order of the frees decides on which side.
+// Fills the heap with equal blocks and empties it, in rounds. Each round's blocks are a little larger, so
+// they fit only where earlier blocks have merged. The order of the frees decides which side must merge.
 void merging(Author& author, bool first_to_last) {
   const Recipe& recipe = author.recipe;
   const uint64_t total = std::min(recipe.live, recipe.ops) * recipe.min_size;
@@ -197,8 +198,8 @@ void merging(Author& author, bool first_to_last) {
   }
 }
 
-// Each round's blocks are three times as many as the last's, and fit three to a hole, with nothing merged.
-// One small block stays, to keep the holes apart from the heap's unused end.
+// Allocates three times as many blocks in each round, sized so that three fit one earlier hole without
+// merging. One small block stays allocated, to separate the holes from the heap's unused end.
 void splitting(Author& author) {
   constexpr uint64_t kRoomForTags = 32;
   const Recipe& recipe = author.recipe;
@@ -216,8 +217,8 @@ void splitting(Author& author) {
   author.free_all(fence);
 }
 
-// Every other one of `live` small blocks is freed. Then come larger ones, which a search of one list must
-// pass all those holes to place.
+// Frees every other one of `live` small blocks, and then requests larger ones. An allocator with a single
+// free list must search past all the holes for each request.
 void littered(Author& author) {
   const Recipe& recipe = author.recipe;
   std::vector<uint32_t> kept;
@@ -270,7 +271,7 @@ void check_recipe(const Recipe& recipe) {
     if (!holds) throw InputError("In a trace recipe, " + rule + ".");
   };
   constexpr uint64_t kLargest = uint64_t{1} << 36;
-  constexpr uint64_t kMostOps = kMaxTraceOps - 1000;  // a pattern finishes its last round
+  constexpr uint64_t kMostOps = kMaxTraceOps - 1000;  // leaves room for a pattern to finish its last round
   find_pattern(recipe.pattern);
   require(recipe.ops >= 2 && recipe.ops <= kMostOps, fmt::format("ops must be from 2 to {}", kMostOps));
   require(recipe.min_size >= 1 && recipe.min_size <= recipe.max_size, "min_size must be from 1 to max_size");

@@ -1,3 +1,4 @@
+// Generates traces from a recipe and a seed.
 #pragma once
 
 #include <string>
@@ -8,7 +9,7 @@
 
 namespace heapgrade {
 
-// docs/staff/traces.md describes the patterns, and what each makes of these numbers.
+// docs/staff/traces.md describes the patterns, and how each uses these numbers.
 struct Recipe {
   std::string pattern = "churn";
   uint64_t ops = 1000;
@@ -16,8 +17,8 @@ struct Recipe {
   uint64_t max_size = 512;
   uint64_t size_step = 1;        // sizes are multiples of this
   uint64_t live = 100;           // roughly the most blocks alive at once
-  uint64_t realloc_percent = 0;  // of operations
-  uint64_t calloc_percent = 0;   // of allocations
+  uint64_t realloc_percent = 0;  // the percentage of operations that are reallocs
+  uint64_t calloc_percent = 0;   // the percentage of allocations that are callocs
 };
 
 std::vector<std::string> pattern_names();
@@ -25,8 +26,8 @@ std::vector<std::string> pattern_names();
 // Throws InputError if the recipe makes no sense.
 void check_recipe(const Recipe& recipe);
 
-// About recipe.ops operations that free all they allocate. The same recipe and seed give the same trace on
-// every machine, and the trace says nothing about the seed.
+// Returns about recipe.ops operations, which free all that they allocate. The same name, recipe and seed give
+// the same trace on every machine, and the trace does not reveal the seed.
 Trace generate_trace(const std::string& name, const Recipe& recipe, std::string_view seed);
 
 }  // namespace heapgrade

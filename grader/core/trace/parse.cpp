@@ -25,15 +25,16 @@ bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 
-// The length of the separator that `text` starts with. A trace that has been through a spreadsheet or a
-// web page has commas, semicolons, quotes or no-break spaces, and one pasted from a report has bars.
+// Returns the length of the separator that starts `text`, or 0. A trace that has been through a spreadsheet
+// or a web page has commas, semicolons, quotes or no-break spaces, and one pasted from a report has bars.
 size_t separator_length(std::string_view text) {
   const char c = text.front();
   if (c == ' ' || c == '\t' || c == ',' || c == ';' || c == '"' || c == '|') return 1;
   return text.starts_with("\xC2\xA0") ? 2 : 0;
 }
 
-// Empty at the end of the line or at a comment. With `may_name_block`, "#3" is a field, not a comment.
+// Removes and returns the next field, which is empty at the end of the line or at a comment. With
+// `may_name_block`, "#3" is a field, not a comment.
 std::string_view take_field(std::string_view& line, bool may_name_block = false) {
   while (!line.empty() && separator_length(line) != 0) line.remove_prefix(separator_length(line));
   const bool names_block = may_name_block && line.size() > 1 && is_digit(line[1]);
@@ -52,7 +53,7 @@ Fields split_fields(std::string_view line) {
   return fields;
 }
 
-// One space, and up to nine digits.
+// Parses one space followed by up to nine digits, and removes them from `text`.
 std::optional<uint32_t> take_plain_number(std::string_view& text) {
   if (!text.starts_with(' ')) return std::nullopt;
   uint32_t value = 0;
@@ -133,7 +134,8 @@ class Parser {
         fmt::format("{} has more than {} operations, which is the limit.", trace_.name, kMaxTraceOps));
   }
 
-  // Nearly every line of a long trace is written just so. Any other is left to the general rules.
+  // This is a fast path for the usual form of a line. It returns false to leave other lines to the general
+  // rules.
   bool read_plain_line() {
     if (line_.size() < 3 || syntax_ == TraceSyntax::cells ||
         (line_[0] != 'a' && line_[0] != 'r' && line_[0] != 'f'))
@@ -166,7 +168,7 @@ class Parser {
     warn(fmt::format("Line {} was taken for a title and passed over.", line_number_));
   }
 
-  // "# set KEY=VALUE", or "# end of set-up"
+  // Reads the two comments that have a meaning: "# set KEY=VALUE" and "# end of set-up".
   void read_setting() {
     std::string_view rest = trim(line_);
     if (rest.starts_with('|')) rest = trim(rest.substr(1));
@@ -234,7 +236,7 @@ class Parser {
     add(kind, id(fields.at[1]), last_size_.value_or(0));
   }
 
-  // Like the course's scanf, this takes several commands on a line, and "a5" for "a 5".
+  // Like the course's scanf loop, this function accepts several commands on a line, and "a5" for "a 5".
   void read_cells() {
     std::string_view rest = line_;
     for (std::string_view field; !(field = take_field(rest)).empty();) {
@@ -269,7 +271,8 @@ class Parser {
     }
   }
 
-  // Every four-number header has the count of operations third. A shorter one is missing its first or last.
+  // In a four-number header, the third is the count of operations. A shorter header lacks its first or last
+  // number.
   void apply_header() {
     if (header_.empty()) return;
     const size_t present = trace_.ops.size();

@@ -1,3 +1,4 @@
+// Parses trace files in the syntaxes that courses use.
 #pragma once
 
 #include "grader/core/trace/trace.hpp"
@@ -7,7 +8,7 @@ namespace heapgrade {
 // Reads a trace file as its course's driver would. Throws InputError, naming the line.
 Trace parse_trace(const std::string& name, std::string bytes, TraceSyntax syntax);
 
-// The syntax that a file's first operation is in.
+// Guesses a file's syntax from its first operation.
 TraceSyntax guess_syntax(std::string_view bytes);
 
 }  // namespace heapgrade

@@ -10,13 +10,13 @@ namespace heapgrade {
 
 namespace {
 
-// The live block that each id names. Real traces number their blocks from 0, so a table serves for those.
+// Maps each id to its live block. Real traces number blocks from 0, so small ids index a vector.
 class Names {
  public:
   struct Block {
     uint64_t size = 0;
     uint32_t slot = kNoSlot;
-    uint32_t freed_by = 0;  // an operation, from 1
+    uint32_t freed_by = 0;  // the operation that freed the block, counted from 1
   };
 
   explicit Names(const std::vector<Op>& ops) {
@@ -35,7 +35,8 @@ class Names {
   boost::unordered_flat_map<uint32_t, Block> large_;
 };
 
-// Once anything has been allocated, a freed block's address may be another's.
+// Returns the slot that a bad free refers to, or kNoSlot if the free might be valid. After any allocation, a
+// freed block's address may belong to another block.
 uint32_t slot_of_bad_free(const Trace& trace, const Op& op, const Names::Block& block,
                           size_t last_allocation) {
   if (op.kind == OpKind::free_inside) return op.size > 0 && op.size < block.size ? block.slot : kNoSlot;
@@ -76,7 +77,7 @@ void link_blocks(Trace& trace) {
     op.slot = block.slot;
     if (op.kind == OpKind::calloc || op.kind == OpKind::reallocate)
       trace.bytes_to_copy += std::min<uint64_t>(op.size, 1 << 20);
-    // Saturates, since a few giant requests add up to more than 64 bits.
+    // The sum saturates, since a few giant requests could overflow 64 bits.
     live = std::min<uint64_t>(live - std::min(live, block.size) + op.size, INT64_MAX);
     if (op.kind == OpKind::free && op.slot != kNoSlot) {
       vacant.push_back(op.slot);
