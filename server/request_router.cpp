@@ -52,7 +52,7 @@ std::variant<http::Response, http::BodyLimit> RequestRouter::screen(http::Reques
     course::Course& course = route(request);
     return is_for_api(request) ? api::screen(course, request) : site_.screen(course, request);
   } catch (const std::exception&) {
-    return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
+    return is_for_api(request) ? api::current_problem() : web::Site::failure(installation_.first(), request);
   }
 }
 
@@ -61,7 +61,7 @@ http::Reply RequestRouter::handle(http::Request request) {
     course::Course& course = route(request);
     return is_for_api(request) ? api::handle(course, request) : site_.handle(course, request);
   } catch (const std::exception&) {
-    return is_for_api(request) ? api::current_problem() : web::Site::trouble(installation_.first(), request);
+    return is_for_api(request) ? api::current_problem() : web::Site::failure(installation_.first(), request);
   }
 }
 

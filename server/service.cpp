@@ -65,7 +65,7 @@ void run_service(const ServiceOptions& options) {
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
 
   course::Installation installation(options.location);
-  RequestRouter front(installation, options.proxy);
+  RequestRouter router(installation, options.proxy);
   std::optional<http::Server> server;
   if (options.listen) server.emplace(*options.listen);
   if (options.workers > 0) {
@@ -82,7 +82,7 @@ void run_service(const ServiceOptions& options) {
   std::optional<lms::LmsSync> lms_sync;
   if (server) lms_sync.emplace(installation);
   if (server) {
-    server->start(front.handler());
+    server->start(router.handler());
     spdlog::info("listening on http://{}", server->address());
   }
   spdlog::info("grading with {}", counted(options.workers, "worker"));

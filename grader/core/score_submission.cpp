@@ -21,16 +21,16 @@ namespace heapgrade {
 namespace {
 
 // Loads a plugin once without any trace, so that its error messages cannot leak one and are safe to show.
-void check_abi(const PluginUnderTest& subject) {
-  Runner runner(subject, {}, {}, RunKind::plain);
+void check_abi(const PluginUnderTest& under_test) {
+  Runner runner(under_test, {}, {}, RunKind::plain);
   const auto halt = runner.load();
-  if (!halt && subject.lab.dump && !runner.has_dump())
+  if (!halt && under_test.lab.dump && !runner.has_dump())
     throw InputError(
         "This lab compares heap dumps, but the plugin has no dump function. Set `dump` in its table. The "
         "lab's specification says what to report, and a plugin starter has one that works.");
   if (!halt) return;
   // Any other misbehaviour gets its verdict on each trace.
-  if (const Finding finding = halt_finding(*halt, subject); finding.verdict == Verdict::init_failed)
+  if (const Finding finding = halt_finding(*halt, under_test); finding.verdict == Verdict::init_failed)
     throw InputError(finding.message);
 }
 
@@ -135,7 +135,7 @@ class Scoring {
 
   // Tests the student's heap checker. Some courses' skeletons enable the checker with a macro, so a checker
   // that seems to do nothing is also tried with that macro defined.
-  void try_checker(const PluginUnderTest& subject, const Submission& submission,
+  void try_checker(const PluginUnderTest& under_test, const Submission& submission,
                    std::vector<Outcome>& outcomes) const {
     std::vector<size_t> tried;
     for (size_t i = 0; i < traces_.size(); ++i) {
@@ -150,7 +150,7 @@ class Scoring {
                      [&](size_t n) { results[n] = judge_checker(each, traces_[tried[n]]); });
       return results;
     };
-    std::vector<CheckerResult> results = try_all(subject);
+    std::vector<CheckerResult> results = try_all(under_test);
     const bool is_idle =
         std::ranges::any_of(results, [](const CheckerResult& result) { return result.features.size() == 1; });
     if (const auto debug = is_idle ? build_with_checker_macro(submission) : std::nullopt) {

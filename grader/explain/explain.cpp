@@ -18,19 +18,19 @@ namespace {
 
 // The graded submission that `find_causes` works from.
 struct Graded {
-  const PluginUnderTest& subject;
+  const PluginUnderTest& under_test;
   const ScoredSubmission& scored;
   const std::vector<Outcome>& outcomes;  // the judge's outcomes, with their mistakes named
   const std::optional<Sources>& sources = scored.submission.sources;  // none for a prebuilt plugin
 };
 
 void add_minimal_traces(const Graded& graded, std::vector<Minimal>& minimals, Causes& causes) {
-  const TraceSyntax syntax = graded.subject.lab.syntax;
+  const TraceSyntax syntax = graded.under_test.lab.syntax;
   std::vector<Backtrace> backtraces;
   backtraces.reserve(minimals.size());
   for (const Minimal& minimal : minimals) backtraces.push_back(minimal.finding.frames);
   const std::vector<CallStack> stacks =
-      locate(graded.subject.plugin, backtraces, graded.scored.own_files, graded.subject.stop);
+      locate(graded.under_test.plugin, backtraces, graded.scored.own_files, graded.under_test.stop);
   for (size_t i = 0; i < minimals.size(); ++i) {
     Minimal& minimal = minimals[i];
     minimal.trace.name = fmt::format("minimal-{}.{}", i + 1, trace_extension(syntax));
@@ -54,22 +54,22 @@ bool fails_alike(const AccessLog& access_log, const Finding& finding) {
 void add_suspects(const Graded& graded, const Plugin& watched, std::future<std::string>& warnings,
                   const Minimal& minimal, unsigned threads, Causes& causes) {
   std::vector<SampleTrace> sample_traces =
-      comparisons(graded.subject.lab, graded.scored.traces, graded.scored.report);
+      comparisons(graded.under_test.lab, graded.scored.traces, graded.scored.report);
   for (SampleTrace& sample_trace : sample_traces) {
     const auto& finding =
         graded.outcomes[static_cast<size_t>(sample_trace.trace - graded.scored.traces.data())].finding;
     if (finding && finding->op == sample_trace.last_op) sample_trace.finding = &*finding;
   }
   sample_traces.insert(sample_traces.begin(), {&minimal.trace, minimal.finding.op, &minimal.finding});
-  CodeMap code(watched, graded.scored.own_files, graded.subject.stop);
-  const Lab& lab = graded.subject.lab;
+  CodeMap code(watched, graded.scored.own_files, graded.under_test.stop);
+  const Lab& lab = graded.under_test.lab;
   if (!minimal.finding.counter_diagnosis.empty() || minimal.finding.diagnosis == Diagnosis::wrong_available) {
     causes.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
     if (!causes.suspects.empty() || !minimal.finding.disagreement) return;
   }
   const FaultSearch search(
       lab, sample_traces,
-      log_sample_traces({lab, watched, graded.subject.stop}, sample_traces, code, threads), code);
+      log_sample_traces({lab, watched, graded.under_test.stop}, sample_traces, code, threads), code);
   if (search.access_logs().front().ended_paused && minimal.finding.verdict == Verdict::heap_inconsistent) {
     causes.suspects = named_by_lab(minimal.finding, minimal.trace, lab, code);
   } else if (search.recurs() &&
@@ -109,21 +109,21 @@ NamedMistakes name_mistakes(const ScoredSubmission& scored, const Resources& res
 Causes find_causes(const ScoredSubmission& scored, const NamedMistakes& mistakes,
                    const Resources& resources) {
   if (!scored.build.plugin) return {};
-  const PluginUnderTest subject{scored.lab, *scored.build.plugin, resources.stop};
+  const PluginUnderTest under_test{scored.lab, *scored.build.plugin, resources.stop};
   std::vector<Outcome> outcomes = scored.outcomes;
   for (const auto& [trace, finding] : mistakes) outcomes.at(trace).finding = finding;
-  const Graded graded{subject, scored, outcomes};
+  const Graded graded{under_test, scored, outcomes};
 
   // The logging build and the compiler's warnings are made while the trace is being cut down.
   const Compiler compiler(scored.lab, resources.cache, resources.stop);
   auto watched = std::async(resources.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
     return graded.sources ? compiler.build_watched(*graded.sources, scored.build)
-                          : logging_copy(scored.lab, subject.plugin, resources.stop);
+                          : logging_copy(scored.lab, under_test.plugin, resources.stop);
   });
   auto warnings = std::async(
       resources.threads > 1 && !scored.lab.dump ? std::launch::async : std::launch::deferred,
       [&] { return graded.sources ? compiler.warnings_about(*graded.sources, scored.build) : ""; });
-  std::vector<Minimal> minimals = find_minimal_traces(subject, scored.reference, scored.variant,
+  std::vector<Minimal> minimals = find_minimal_traces(under_test, scored.reference, scored.variant,
                                                       scored.traces, outcomes, resources.threads);
 
   Causes causes;

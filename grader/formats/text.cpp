@@ -107,7 +107,7 @@ void write_suspects(Page& page, const std::vector<Suspect>& suspects) {
 }
 
 // Explains one minimal trace in full. Every operation number in the explanation refers to that trace.
-void write_story(Page& page, const Report& report, const MinimalTrace& minimal) {
+void write_explanation(Page& page, const Report& report, const MinimalTrace& minimal) {
   if (!report.suspects.empty()) write_suspects(page, report.suspects);
   write_failure(page, minimal.name, minimal.failure);
   write_output(page, minimal.output);
@@ -123,11 +123,11 @@ void write_story(Page& page, const Report& report, const MinimalTrace& minimal) 
 // One bug usually fails many traces, and in several ways. So when a minimal trace is explained, the only
 // other failures shown in full are those of a kind that corruption does not cause.
 void write_failures(Page& page, const Report& report) {
-  const bool has_story = !report.minimal_traces.empty();
-  if (has_story) write_story(page, report, report.minimal_traces.front());
+  const bool has_explanation = !report.minimal_traces.empty();
+  if (has_explanation) write_explanation(page, report, report.minimal_traces.front());
   std::set<std::string> told;
   for (const TraceResult& trace : report.traces) {
-    if (!trace.failure || told.size() == kFailuresInFull || (has_story && !stands_apart(report, trace)))
+    if (!trace.failure || told.size() == kFailuresInFull || (has_explanation && !stands_apart(report, trace)))
       continue;
     const Failure& failure = *trace.failure;
     const std::string place = failure.location ? describe(*failure.location) : "";
@@ -137,7 +137,7 @@ void write_failures(Page& page, const Report& report) {
     write_output(page, trace.output);
     page.line();
   }
-  if (has_story && std::ranges::count_if(report.traces, &TraceResult::failed) > 1) {
+  if (has_explanation && std::ranges::count_if(report.traces, &TraceResult::failed) > 1) {
     page.line("Mend that first: one bug often fails many traces, and in different ways.");
     page.line();
   }

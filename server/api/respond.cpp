@@ -95,11 +95,11 @@ Error current_error() {
   try {
     throw;
   } catch (const course::Refusal& refusal) {
-    Error trouble{refusal.why, refusal.what(), refusal.fault};
+    Error failure{refusal.why, refusal.what(), refusal.fault};
     if (refusal.retry_after.count() > 0)
-      trouble.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
-    if (refusal.why == course::Refusal::unknown_caller) trouble.headers["WWW-Authenticate"] = "Bearer";
-    return trouble;
+      failure.headers["Retry-After"] = std::to_string(refusal.retry_after.count());
+    if (refusal.why == course::Refusal::unknown_caller) failure.headers["WWW-Authenticate"] = "Bearer";
+    return failure;
   } catch (const InputError& error) {
     return {400, error.what(), error.fault};
   } catch (const store::StoreError& error) {
@@ -113,10 +113,10 @@ Error current_error() {
 }
 
 http::Response current_problem() {
-  Error trouble = current_error();
+  Error failure = current_error();
   http::Response response =
-      http::problem(trouble.status, trouble.detail + remedy_for(trouble.fault), trouble.fault.field);
-  response.headers = std::move(trouble.headers);
+      http::problem(failure.status, failure.detail + remedy_for(failure.fault), failure.fault.field);
+  response.headers = std::move(failure.headers);
   return response;
 }
 

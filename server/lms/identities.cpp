@@ -208,10 +208,10 @@ course::User admit_from_launch(course::Course& course, const LmsCourse& link, co
 }
 
 RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const course::Author& author,
-                           const course::ChangeOptions& terms, const std::stop_token& stop) {
+                           const course::ChangeOptions& change_options, const std::stop_token& stop) {
   store::Database& database = course.database();
   const auto record = [&](store::Time synced_at, std::chrono::minutes wait, const std::string& problem) {
-    if (!terms.dry_run)
+    if (!change_options.dry_run)
       database.write([&](store::Connection& connection) {
         connection.run("record_sync", {link.id, synced_at, store::time_now() + wait, problem});
       });
@@ -224,7 +224,7 @@ RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const 
           "The LMS has not offered this course's member list yet. Open an assignment's link there once. If "
           "this lasts, its administrator can allow Names and Roles for the tool.");
     const std::vector<LmsMember> members = services.members(link.members_url);
-    sync.planned = course::make_change(course, author, terms, [&](course::Plan& plan) {
+    sync.planned = course::make_change(course, author, change_options, [&](course::Plan& plan) {
       sync.changes = follow_members(plan, link, members);
     });
   } catch (const course::Conflict&) {
@@ -235,7 +235,7 @@ RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const 
   }
   std::string problem;
   try {
-    if (!link.columns_url.empty() && !terms.dry_run)
+    if (!link.columns_url.empty() && !change_options.dry_run)
       learn_columns(course, link, services.columns(link.columns_url));
   } catch (const InputError& error) {
     problem = std::string(
@@ -250,28 +250,28 @@ RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const 
 
 std::vector<course::User> admit_from_campus(store::Database& database, const Platform& provider,
                                             const CampusIdentity& identity) {
-  std::map<int64_t, course::User> places;  // keyed by course id
+  std::map<int64_t, course::User> enrolments;  // keyed by course id
   database.write([&](store::Connection& connection) {
     connection.lock("identities");
     for (const store::Row& row : connection.run("identities_of_subject", {provider.id, identity.subject})) {
       if (auto user = course::present_user(database, row.integer("user_id")))
-        places[user->course_id] = std::move(*user);
+        enrolments[user->course_id] = std::move(*user);
     }
     std::multimap<int64_t, course::User> matches;
     if (identity.value.empty()) return;
     for (const store::Row& row : connection.run("users_by_" + provider.match, {identity.value}))
       matches.emplace(row.integer("course_id"), course::read_user(row));
     for (const auto& [course, user] : matches) {
-      if (places.contains(course) || matches.count(course) > 1 ||
+      if (enrolments.contains(course) || matches.count(course) > 1 ||
           is_linked_to_another(database, user, provider.id, identity.subject))
         continue;
       connection.run("set_identity",
                      {provider.id, fmt::format("course {}", course), identity.subject, user.id, true});
-      places[course] = user;
+      enrolments[course] = user;
     }
   });
   std::vector<course::User> users;
-  for (const auto& [course, user] : places) {
+  for (const auto& [course, user] : enrolments) {
     if (user.active) users.push_back(user);
   }
   return users;

@@ -21,7 +21,7 @@ struct RosterSync {
 // whole list could be read. A student is dropped only if they were once on that list. Throws InputError on
 // failure, and also stores the message for staff to see.
 RosterSync sync_lms_course(course::Course& course, const LmsCourse& link, const course::Author& author,
-                           const course::ChangeOptions& terms, const std::stop_token& stop = {});
+                           const course::ChangeOptions& change_options, const std::stop_token& stop = {});
 
 // Returns the person's active enrolments in all courses, linking those that match for the first time.
 std::vector<course::User> admit_from_campus(store::Database& database, const Platform& provider,

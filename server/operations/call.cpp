@@ -20,7 +20,7 @@ Call::Call(course::Course& in, const course::Caller& by, const Entry& entry, con
   authorise(entry, caller);
   if (!entry.plans) return;
   Form form(input);
-  declare_change_options(form, terms);
+  declare_change_options(form, change_options);
 }
 
 course::Assignment Call::assignment(const std::string& name) const {
@@ -51,12 +51,13 @@ Done done(course::Planned planned, const std::string& message) {
           std::move(planned.warnings), std::move(planned.plan)};
 }
 
-void declare_change_options(Form& form, course::ChangeOptions& terms) {
-  form.add(terms.dry_run, {"dry_run", "Show the plan, and change nothing"});
-  form.add(terms.fingerprint,
+void declare_change_options(Form& form, course::ChangeOptions& change_options) {
+  form.add(change_options.dry_run, {"dry_run", "Show the plan, and change nothing"});
+  form.add(change_options.fingerprint,
            {"plan", "The fingerprint of a dry run: go ahead only if the plan is still that one"});
-  form.add(terms.as_of, {"as_of", "The last change that you had seen; those made since are not undone"});
-  form.add(terms.overwrite, {"overwrite", "Go ahead even where that replaces a newer change"});
+  form.add(change_options.as_of,
+           {"as_of", "The last change that you had seen; those made since are not undone"});
+  form.add(change_options.overwrite, {"overwrite", "Go ahead even where that replaces a newer change"});
 }
 
 void AssignmentListing::declare(Form& form) {

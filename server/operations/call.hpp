@@ -25,14 +25,14 @@ struct Call {
   std::string origin;
   std::string prefix;
   course::Author author;
-  course::ChangeOptions terms;
+  course::ChangeOptions change_options;
 
   store::Database& database() const { return course.database(); }
   const std::string& actor() const { return caller.user.name; }
   std::string base_url() const { return base_url(course); }
   std::string base_url(course::Course& of) const { return of.base_url(origin, prefix); }
   course::Planned change(const std::function<void(course::Plan&)>& draw_up) const {
-    return course::make_change(course, author, terms, draw_up);
+    return course::make_change(course, author, change_options, draw_up);
   }
 
   // Returns the named assignment, or throws a Refusal. A student cannot see an assignment before it opens.
@@ -73,7 +73,7 @@ HEAPGRADE_DESCRIBE(Done, message, warnings, plan);
 // Builds the result of a change. `message` says what was done, so a dry run gets a standard message instead.
 Done done(course::Planned planned, const std::string& message);
 // Declares the fields that every operation with a plan accepts, such as dry_run.
-void declare_change_options(Form& form, course::ChangeOptions& terms);
+void declare_change_options(Form& form, course::ChangeOptions& change_options);
 
 // message_of, warnings_of and plan_of return that member of a result, or an empty value if it has none.
 template <class Result>

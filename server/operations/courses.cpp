@@ -35,12 +35,12 @@ NewCourse make_course(const Call& call, const AddCourse& request, Settings setti
           instructor = course::add_user(plan, request.instructor.empty() ? own : named);
       });
       course::Planned planned =
-          course::make_change(course, call.author, {.fingerprint = call.terms.fingerprint}, fill);
+          course::make_change(course, call.author, {.fingerprint = call.change_options.fingerprint}, fill);
       planned.plan.change.reset();  // the number belongs to the new course, not to the caller's
-      planned.plan.dry_run = call.terms.dry_run;
+      planned.plan.dry_run = call.change_options.dry_run;
       made.warnings = std::move(planned.warnings);
       made.plan = std::move(planned.plan);
-      if (call.terms.dry_run) throw OnlyTried();
+      if (call.change_options.dry_run) throw OnlyTried();
       made.message = fmt::format("Made the course {}, at {}.", course.name(), call.base_url(course));
       if (instructor.id != 0) made.token = sign_in_link(call, course, instructor, "/").token;
       course::audit(call.course, {call.actor(), "course", "", "", "made the course " + course.name()});
@@ -66,7 +66,7 @@ int64_t days_asked(const CopyCourse& request, const std::vector<course::Assignme
 
 Page<CourseListing> list_courses(const Call& call, const Listing& request) {
   std::map<int64_t, course::Role> roles;
-  for (const course::Caller& place : course::proven_places(call.database(), call.caller)) {
+  for (const course::Caller& place : course::proven_enrolments(call.database(), call.caller)) {
     if (place.user.id != 0) roles[place.user.course_id] = place.user.role;
   }
   std::vector<CourseListing> courses;

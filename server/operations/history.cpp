@@ -85,8 +85,9 @@ Done undo_one_change(const Call& call, const OfChange& request) {
   author.role = change.undo_role.value_or(course::Role::ta);
   if (call.caller.user.role < author.role)
     throw course::Refusal(course::Refusal::forbidden, "Only an instructor may undo that.");
-  course::Planned planned = course::make_change(
-      call.course, author, call.terms, [&](course::Plan& plan) { course::undo_change(plan, change.number); });
+  course::Planned planned =
+      course::make_change(call.course, author, call.change_options,
+                          [&](course::Plan& plan) { course::undo_change(plan, change.number); });
   const bool had_effect = !planned.plan.edits.empty();
   return done(std::move(planned), had_effect ? fmt::format("Change {} is undone.", change.number)
                                              : "There is nothing left of that change to undo.");

@@ -49,8 +49,8 @@ SecretView make_connection_code(const Call& call, const Nothing& /*request*/) {
 }
 
 Done sync_with_lms(const Call& call, const OfLmsCourse& request) {
-  lms::RosterSync sync =
-      lms::sync_lms_course(call.course, connection_called(call, request.connection), call.author, call.terms);
+  lms::RosterSync sync = lms::sync_lms_course(call.course, connection_called(call, request.connection),
+                                              call.author, call.change_options);
   return done(std::move(sync.planned), sync.changes.in_words());
 }
 

@@ -240,7 +240,7 @@ void SetPassword::declare(Form& form) {
 Done set_own_password(const Call& call, const SetPassword& request) {
   course::set_password(call.course, call.caller, request.password);
   return {fmt::format("Your password is set, for {}.",
-                      counted(course::proven_places(call.database(), call.caller).size(), "course"))};
+                      counted(course::proven_enrolments(call.database(), call.caller).size(), "course"))};
 }
 
 TokenView reset_password(const Call& call, const OfUser& request) {

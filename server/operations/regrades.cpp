@@ -66,7 +66,7 @@ RegradeView add_regrade(const Call& call, const AddRegrade& request) {
       .total = started.submissions,
       .message = fmt::format("This would grade {} again. Scores that move are listed as it goes.",
                              counted(static_cast<uint64_t>(started.submissions), "submission"))};
-  if (!call.terms.dry_run) view = find_regrade(call.database(), assignment, started.id);
+  if (!call.change_options.dry_run) view = find_regrade(call.database(), assignment, started.id);
   view.plan = std::move(planned.plan);
   return view;
 }
@@ -113,7 +113,7 @@ BatchView add_batch(const Call& call, const AddBatch& request) {
     receipt = course::submit_batch(plan, assignment, sorted, {request.enrol, request.late_policy});
   }),
                       {});
-  if (!call.terms.dry_run)
+  if (!call.change_options.dry_run)
     outcome.message =
         fmt::format("Took in {} ({}), and queued the {} that were new for a server or worker to grade.",
                     counted(receipt.entries.size(), "submission"), receipt.layout,
@@ -122,7 +122,7 @@ BatchView add_batch(const Call& call, const AddBatch& request) {
   for (const course::BatchReceipt::Entry& entry : receipt.entries)
     batch.submissions.push_back({.student = entry.student,
                                  .user = entry.user,
-                                 .id = call.terms.dry_run && entry.is_new ? "" : entry.submission});
+                                 .id = call.change_options.dry_run && entry.is_new ? "" : entry.submission});
   for (const batch::Unplaced& file : receipt.unplaced) {
     batch.unplaced.push_back({.path = file.path, .reason = file.reason});
     batch.warnings.push_back(fmt::format("{} was left out: {}", file.path, file.reason));

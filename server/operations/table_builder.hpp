@@ -26,7 +26,7 @@ class TableBuilder {
     };
     Form form;
     Request().declare(form);
-    if (course::ChangeOptions terms; entry.plans) declare_change_options(form, terms);
+    if (course::ChangeOptions change_options; entry.plans) declare_change_options(form, change_options);
     operations_.push_back({std::move(entry), form.take_fields(), reinterpret_cast<AnyHandler>(handler),
                            shape_maker(static_cast<Result*>(nullptr)), answer});
   }

@@ -17,18 +17,18 @@ const Action& action_called(const Page& page, const std::string& id) {
 
 class Sending {
  public:
-  Sending(const Action& action, operations::Input input, PageRequest& visit, Frame& frame)
+  Sending(const Action& action, operations::Input input, PageRequest& page_request, Frame& frame)
       : action_(action),
         id_(action.operation->id),
         input_(std::move(input)),
-        visit_(visit),
+        page_request_(page_request),
         frame_(frame),
         seen_(parse_integer(take_field(input_, "seen"))),
         ticket_(take_field(input_, "held")) {}
 
   Posted send() {
-    operations::authorise(*action_.operation, visit_.caller);
-    visit_.add_held_files(id_, ticket_, input_);
+    operations::authorise(*action_.operation, page_request_.caller);
+    page_request_.add_held_files(id_, ticket_, input_);
     const bool is_trial = action_.previews && !input_.fields.contains("plan");
     if (is_trial) return preview();
     try {
@@ -44,50 +44,50 @@ class Sending {
 
   // Records the error and the typed values, to show the form again. Call this only from the `catch` block.
   Posted refuse(const InputError& error) {
-    const api::Error trouble = api::current_error();
-    frame_.error = with_times_in_words(printable(trouble.detail), calendar());
+    const api::Error failure = api::current_error();
+    frame_.error = with_times_in_words(printable(failure.detail), calendar());
     frame_.is_conflict = dynamic_cast<const course::Conflict*>(&error) != nullptr;
     frame_.seen = seen_.value_or(frame_.seen);  // the typed values are still based on the older state
     const auto* several = dynamic_cast<const FormErrors*>(&error);
-    visit_.errors = several != nullptr ? several->errors : Settings{{error.fault.field, frame_.error}};
-    for (const auto& [name, value] : input_.fields) visit_.entered[name] = printable(api_text(value));
+    page_request_.errors = several != nullptr ? several->errors : Settings{{error.fault.field, frame_.error}};
+    for (const auto& [name, value] : input_.fields) page_request_.entered[name] = printable(api_text(value));
 
     const std::string form = id_.substr(0, id_.find('.')) + "_";
-    for (const auto& [name, value] : visit_.entered) frame_.entered[form + name] = value;
-    for (const auto& [name, message] : visit_.errors) frame_.errors[form + name] = message;
-    if (visit_.caller.user.is_staff() && trouble.status != course::Refusal::forbidden &&
+    for (const auto& [name, value] : page_request_.entered) frame_.entered[form + name] = value;
+    for (const auto& [name, message] : page_request_.errors) frame_.errors[form + name] = message;
+    if (page_request_.caller.user.is_staff() && failure.status != course::Refusal::forbidden &&
         action_.operation->access >= operations::Access::ta) {
       hold();
       for (const operations::Attachment& file : input_.files)
         frame_.held_files.push_back(printable_line(file.name));
     }
-    return {.status = trouble.status, .headers = trouble.headers};
+    return {.status = failure.status, .headers = failure.headers};
   }
 
  private:
-  course::Calendar calendar() const { return visit_.course_rules().calendar; }
+  course::Calendar calendar() const { return page_request_.course_rules().calendar; }
 
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
   // Runs the form's operation with the change options in `terms`. The variables in the page's path fill in
   // those in the operation's path.
-  FormResult act(const operations::Fields& terms) const {
+  FormResult act(const operations::Fields& change_options) const {
     operations::Input input = input_;
     for (const operations::Field& field : action_.operation->fields) {
       if (field.place == operations::Field::Place::path && !input.fields.contains(field.name))
-        input.fields.emplace(field.name, visit_.variable(field.name));
+        input.fields.emplace(field.name, page_request_.variable(field.name));
     }
-    for (const auto& [name, value] : terms) {
+    for (const auto& [name, value] : change_options) {
       input.fields.erase(name);
       input.fields.emplace(name, value);
     }
     if (seen_ && action_.operation->plans) input.fields.emplace("as_of", std::to_string(*seen_));
-    return action_.act(visit_, std::move(input));
+    return action_.act(page_request_, std::move(input));
   }
 
   void hold() {
-    visit_.forget_held_files(id_, ticket_);
-    frame_.held = visit_.hold_files(id_, input_.files);
+    page_request_.forget_held_files(id_, ticket_);
+    frame_.held = page_request_.hold_files(id_, input_.files);
   }
 
   // Makes a dry run with `overwrite` set, so that conflicts appear in the plan instead of stopping it.
@@ -115,7 +115,7 @@ class Sending {
   }
 
   Posted finish(FormResult acted) {
-    visit_.forget_held_files(id_, ticket_);
+    page_request_.forget_held_files(id_, ticket_);
     if (auto* response = std::get_if<http::Response>(&acted)) return {.response = std::move(*response)};
     const auto& [message, token, warnings, plan, then] = std::get<Outcome>(acted);
     OutcomeModel model{.message = message, .token = token, .then = then};
@@ -125,14 +125,14 @@ class Sending {
       model.plan =
           plan_model({.change = plan->change, .moves = plan->moves}, calendar(), kMovesShownAfterwards);
     frame_.outcome = std::move(model);
-    frame_.seen = visit_.last_change();
+    frame_.seen = page_request_.last_change();
     return {};
   }
 
   const Action& action_;
   const std::string& id_;
   operations::Input input_;
-  PageRequest& visit_;
+  PageRequest& page_request_;
   Frame& frame_;
   std::optional<int64_t> seen_;
   std::string ticket_;
@@ -140,9 +140,9 @@ class Sending {
 
 }  // namespace
 
-Posted post_form(const Page& page, const std::string& action_id, operations::Input input, PageRequest& visit,
-                 Frame& frame) {
-  Sending sending(action_called(page, action_id), std::move(input), visit, frame);
+Posted post_form(const Page& page, const std::string& action_id, operations::Input input,
+                 PageRequest& page_request, Frame& frame) {
+  Sending sending(action_called(page, action_id), std::move(input), page_request, frame);
   try {
     return sending.send();
   } catch (const InputError& error) {

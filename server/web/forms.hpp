@@ -14,7 +14,7 @@ struct Posted {
   unsigned status = 200;
   std::map<std::string, std::string> headers;
 };
-Posted post_form(const Page& page, const std::string& action_id, operations::Input input, PageRequest& visit,
-                 Frame& frame);
+Posted post_form(const Page& page, const std::string& action_id, operations::Input input,
+                 PageRequest& page_request, Frame& frame);
 
 }  // namespace heapgrade::web

@@ -44,7 +44,7 @@ std::pair<const Page*, http::Fields> find_page(const http::Request& request) {
 // Renders the template `name` as a response, after adding the course's and the visitor's details to `frame`.
 http::Response show(course::Course& course, const http::Request& request,
                     const std::optional<Visitor>& visitor, Frame frame, const std::string& name,
-                    const Value& model, const api::Error& trouble) {
+                    const Value& model, const api::Error& failure) {
   frame.root = request.root;
   frame.own_root = request.prefix + course.path();
   frame.course_title = course::CourseRules().title;
@@ -64,8 +64,8 @@ http::Response show(course::Course& course, const http::Request& request,
     frame.is_viewing = !visitor->caller.viewer.empty();
     frame.csrf = form_token(visitor->secret);
   }
-  http::Response response{trouble.status, "text/html; charset=utf-8", render(name, to_value(frame), model),
-                          trouble.headers};
+  http::Response response{failure.status, "text/html; charset=utf-8", render(name, to_value(frame), model),
+                          failure.headers};
   response.headers["Content-Security-Policy"] =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
       "form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -87,9 +87,9 @@ const char* title_for(unsigned status) {
 }
 
 http::Response show_error(course::Course& course, const http::Request& request,
-                          const std::optional<Visitor>& visitor, const api::Error& trouble) {
-  const ErrorPage page{.head = {title_for(trouble.status)}, .explanation = printable(trouble.detail)};
-  return show(course, request, visitor, {}, ErrorPage::kTemplate, to_value(page), trouble);
+                          const std::optional<Visitor>& visitor, const api::Error& failure) {
+  const ErrorPage page{.head = {title_for(failure.status)}, .explanation = printable(failure.detail)};
+  return show(course, request, visitor, {}, ErrorPage::kTemplate, to_value(page), failure);
 }
 
 http::Response asset(const std::string& name) {
@@ -103,13 +103,15 @@ http::Response asset(const std::string& name) {
   return {200, type + std::string("; charset=utf-8"), found->second, {{"Cache-Control", "max-age=300"}}};
 }
 
-PageRequest visit_for(course::Course& course, const course::Caller& caller, const http::Request& request,
-                      const operations::Input& input, const http::Fields& variables) {
-  PageRequest visit{{course, caller, input.origin, request.prefix}, request.root};
-  for (const auto& [name, value] : variables) visit.variables[name] = operations::checked_text(name, value);
+PageRequest page_request_for(course::Course& course, const course::Caller& caller,
+                             const http::Request& request, const operations::Input& input,
+                             const http::Fields& variables) {
+  PageRequest page_request{{course, caller, input.origin, request.prefix}, request.root};
+  for (const auto& [name, value] : variables)
+    page_request.variables[name] = operations::checked_text(name, value);
   for (const auto& [name, value] : request.query)
-    visit.query[printable_line(name)] = operations::checked_text(name, value);
-  return visit;
+    page_request.query[printable_line(name)] = operations::checked_text(name, value);
+  return page_request;
 }
 
 // Returns the form's fields without the URL's query parameters, which only select what the page shows.
@@ -122,8 +124,8 @@ operations::Input form_of(const http::Request& request) {
 http::Response serve_page(course::Course& course, const Visitor& visitor, const http::Request& request) {
   const auto [page, variables] = find_page(request);
   operations::Input input = form_of(request);
-  PageRequest visit = visit_for(course, visitor.caller, request, input, variables);
-  Frame frame{.seen = visit.last_change()};
+  PageRequest page_request = page_request_for(course, visitor.caller, request, input, variables);
+  Frame frame{.seen = page_request.last_change()};
   Posted posted;
   if (request.method == "POST") {
     require_form_token(take_field(input, "csrf"), visitor.secret);
@@ -133,7 +135,7 @@ http::Response serve_page(course::Course& course, const Visitor& visitor, const 
       return with_cookie(course, api::kSessionCookie, "", request,
                          redirect(request.prefix + course.path() + "/sign-in"));
     }
-    posted = post_form(*page, id, std::move(input), visit, frame);
+    posted = post_form(*page, id, std::move(input), page_request, frame);
   }
   if (posted.response) return std::move(*posted.response);
   const auto show_as = [&](const std::string& name, const Value& model) {
@@ -144,7 +146,7 @@ http::Response serve_page(course::Course& course, const Visitor& visitor, const 
   const Value done = to_value(ErrorPage{{"Done"}});
   if (frame.outcome && !frame.outcome->then.empty()) return show_as(ErrorPage::kTemplate, done);
   try {
-    return show_as(page->its_template.name, page->model(visit));
+    return show_as(page->its_template.name, page->model(page_request));
   } catch (const course::Refusal&) {
     if (!frame.outcome) throw;
     return show_as(ErrorPage::kTemplate, done);  // the form renamed or removed the page's subject
@@ -162,17 +164,17 @@ http::Response handle_lti_or_oidc(course::Course& course, const http::Request& r
     return begin_campus_sign_in(course, request, next_path(request.parameter("next")));
   if (path_of(request) == "/oidc/callback") return finish_campus_sign_in(course.installation(), request);
   Passage passage;
-  api::Error trouble{200};
+  api::Error failure{200};
   try {
     passage = handle_lti_route(course.installation(), request);
   } catch (const std::exception&) {
-    trouble = api::current_error();
-    passage = StandalonePage{.head = {title_for(trouble.status)}, .problem = printable(trouble.detail)};
+    failure = api::current_error();
+    passage = StandalonePage{.head = {title_for(failure.status)}, .problem = printable(failure.detail)};
   }
   if (auto* response = std::get_if<http::Response>(&passage)) return std::move(*response);
   const StandalonePage& page = std::get<StandalonePage>(passage);
   http::Response response = show(course, request, std::nullopt, {.is_bare = true}, StandalonePage::kTemplate,
-                                 to_value(page), trouble);
+                                 to_value(page), failure);
   response.headers["Content-Security-Policy"] = fmt::format(
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; form-action "
       "{}",
@@ -183,13 +185,13 @@ http::Response handle_lti_or_oidc(course::Course& course, const http::Request& r
 // Returns the page to start from for someone who is signed in to other courses but not to this one.
 std::optional<std::string> other_home(course::Course& course, const http::Request& request,
                                       const std::string& secret) {
-  std::vector<course::Caller> places = course::holders_of(course.database(), secret);
-  std::erase_if(places, [](const course::Caller& each) {
+  std::vector<course::Caller> enrolments = course::holders_of(course.database(), secret);
+  std::erase_if(enrolments, [](const course::Caller& each) {
     return each.kind != course::TokenKind::session || !each.user.active;
   });
-  if (places.empty()) return std::nullopt;
-  return request.prefix + course.installation().course(places[0].user.course_id).path() +
-         (places.size() > 1 ? "/courses" : "/");
+  if (enrolments.empty()) return std::nullopt;
+  return request.prefix + course.installation().course(enrolments[0].user.course_id).path() +
+         (enrolments.size() > 1 ? "/courses" : "/");
 }
 
 }  // namespace
@@ -206,7 +208,7 @@ http::Response Site::sign_in(course::Course& course, const http::Request& reques
   for (const lms::Platform& each : lms::all_platforms(course.database())) {
     if (!each.is_lms) page.services.push_back({each.id, each.name});
   }
-  api::Error trouble{200};
+  api::Error failure{200};
   if (request.method == "POST") {
     try {
       require_form_token(take_field(input, "csrf"), request.cookie(kSignInCookie));
@@ -220,16 +222,16 @@ http::Response Site::sign_in(course::Course& course, const http::Request& reques
                                  : other_home(course, request, secret).value_or(request.root + "/");
       return with_cookie(course, api::kSessionCookie, secret, request, redirect(to));
     } catch (const InputError&) {
-      trouble = api::current_error();
+      failure = api::current_error();
     }
   } else if (token.empty()) {
-    trouble.detail = course::why_not_admitted(course, request.cookie(api::kSessionCookie)).value_or("");
+    failure.detail = course::why_not_admitted(course, request.cookie(api::kSessionCookie)).value_or("");
   }
   const std::string secret =
       request.cookie(kSignInCookie).size() == 32 ? request.cookie(kSignInCookie) : random_hex(16);
   http::Response response =
-      show(course, request, std::nullopt, {.csrf = form_token(secret), .error = trouble.detail},
-           SignInPage::kTemplate, to_value(page), trouble);
+      show(course, request, std::nullopt, {.csrf = form_token(secret), .error = failure.detail},
+           SignInPage::kTemplate, to_value(page), failure);
   return with_cookie(course, kSignInCookie, secret, request, std::move(response));
 }
 
@@ -283,7 +285,7 @@ http::Reply Site::handle(course::Course& course, const http::Request& request) {
   }
 }
 
-http::Response Site::trouble(course::Course& course, const http::Request& request) {
+http::Response Site::failure(course::Course& course, const http::Request& request) {
   return show_error(course, request, std::nullopt, api::current_error());
 }
 

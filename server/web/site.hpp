@@ -20,7 +20,7 @@ class Site {
   std::variant<http::Response, http::BodyLimit> screen(course::Course& course, const http::Request& request);
   http::Reply handle(course::Course& course, const http::Request& request);
   // Returns the error page for the exception that is being handled.
-  static http::Response trouble(course::Course& course, const http::Request& request);
+  static http::Response failure(course::Course& course, const http::Request& request);
 
  private:
   http::Response sign_in(course::Course& course, const http::Request& request);

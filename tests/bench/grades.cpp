@@ -40,7 +40,7 @@ std::string fill(course::Course& course) {
                              .at(0)
                              .integer("id");
       connection.run("add_result", {id, 0, sent, std::string("graded"), i * 37 % 10'001, 0, 10'000,
-                                    std::string("wrong_fit"), 0, report, none, lab.format_rules()});
+                                    std::string("wrong_fit"), 0, report, none, lab.lab_edition()});
       if (i < kStudents) connection.run("set_mark", {lab.id, user, std::string("style"), 500, none});
     }
   });

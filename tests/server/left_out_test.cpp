@@ -119,13 +119,13 @@ IN_BOTH_DATABASES(LeftOutOfACourse);
 
 TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
   const auto message = [&](int count) {
-    const course::ChangeOptions terms{.as_of = course::last_change(course)};
+    const course::ChangeOptions change_options{.as_of = course::last_change(course)};
     return refusal([&] {
       change(
           [&](course::Plan& plan) {
             while (count-- > 0) plan.conflict(fmt::format("clash {}.", count));
           },
-          terms);
+          change_options);
     });
   };
   EXPECT_THAT(message(10), testing::AllOf(HasSubstr("clash 0."), Not(HasSubstr("more like"))));

@@ -22,8 +22,8 @@ class CourseTest : public testing::TestWithParam<std::string> {
     return course.find_assignment(name).value_or(course::Assignment{});
   }
   course::Planned change(const std::function<void(course::Plan&)>& draw_up,
-                         const course::ChangeOptions& terms = {}) {
-    return course::make_change(course, {"test"}, terms, draw_up);
+                         const course::ChangeOptions& change_options = {}) {
+    return course::make_change(course, {"test"}, change_options, draw_up);
   }
   void set_course(const Settings& settings) {
     change([&](course::Plan& plan) { course::change_course_rules(plan, settings); });

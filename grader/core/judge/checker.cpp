@@ -62,10 +62,10 @@ Bytes find_tags(const Replay& replay, const Lab& lab, uint32_t slot_count) {
 
 class Trial {
  public:
-  Trial(const PluginUnderTest& subject, const Trace& trace)
-      : subject_(subject),
+  Trial(const PluginUnderTest& under_test, const Trace& trace)
+      : under_test_(under_test),
         trace_(trace),
-        replay_(subject, trace, subject.lab.settings_for(trace), RunKind::plain) {}
+        replay_(under_test, trace, under_test.lab.settings_for(trace), RunKind::plain) {}
 
   // Plays up to `last_op`, calling the checker every few operations, but not after the last one.
   std::optional<Finding> play_to(size_t last_op) {
@@ -86,10 +86,10 @@ class Trial {
 
   bool has_checker() const { return replay_.runner().has_check(); }
   uint64_t printed_after(size_t op) const { return printed_.contains(op) ? printed_.at(op) : 0; }
-  Bytes tags() const { return find_tags(replay_, subject_.lab, trace_.slot_count); }
+  Bytes tags() const { return find_tags(replay_, under_test_.lab, trace_.slot_count); }
 
  private:
-  const PluginUnderTest& subject_;
+  const PluginUnderTest& under_test_;
   const Trace& trace_;
   Replay replay_;
   std::map<size_t, uint64_t> printed_;  // the bytes that the checker printed after each operation
@@ -98,11 +98,11 @@ class Trial {
 // Returns whether the checker notices `damage`. Until then it gets the same calls as in the trial on a sound
 // heap, so only the heap itself can reveal the damage. Some checkers always draw the heap, so printing counts
 // as a complaint only if there is more of it than on the sound heap.
-bool notices(void (*damage)(Bytes), PluginUnderTest subject, const Trace& trace, size_t op,
+bool notices(void (*damage)(Bytes), PluginUnderTest under_test, const Trace& trace, size_t op,
              uint64_t printed_when_sound) {
-  subject.brief_operation_work = kPatientWork;
-  if (!subject.plugin.has_meter) subject.brief_operation_time = kPatientTime;
-  Trial trial(subject, trace);
+  under_test.brief_operation_work = kPatientWork;
+  if (!under_test.plugin.has_meter) under_test.brief_operation_time = kPatientTime;
+  Trial trial(under_test, trace);
   if (trial.play_to(op)) return false;
   const Bytes tags = trial.tags();
   if (tags.empty()) return false;
@@ -118,10 +118,10 @@ CheckerResult judge_checker(const PluginUnderTest& submission, const Trace& trac
   // The counted copy makes limits independent of the clock, but cannot be used if the checker might call a
   // function that the copy traps.
   const Plugin& plugin = submission.plugin;
-  const PluginUnderTest subject{
+  const PluginUnderTest under_test{
       submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin, submission.stop};
-  const size_t last_op = std::min(trace.ops.size(), subject.lab.limits.checked_ops);
-  Trial sound(subject, trace);
+  const size_t last_op = std::min(trace.ops.size(), under_test.lab.limits.checked_ops);
+  Trial sound(under_test, trace);
   if (const auto finding = sound.play_to(last_op)) {
     return {{},
             fmt::format(
@@ -132,7 +132,7 @@ CheckerResult judge_checker(const PluginUnderTest& submission, const Trace& trac
   if (!sound.has_checker()) return {{}, "There is no heap checker to try."};
   const size_t middle = last_op / 2 / kOpsBetweenChecks * kOpsBetweenChecks;
   const auto is_noticed = [&](auto damage) {
-    return notices(damage, subject, trace, middle, sound.printed_after(middle));
+    return notices(damage, under_test, trace, middle, sound.printed_after(middle));
   };
   if (std::ranges::any_of(kDamages, is_noticed))
     return {{Feature::checker_is_quiet, Feature::checker_complains}};

@@ -12,6 +12,6 @@ struct CheckerResult {
 
 // Tries a submission's heap checker on a trace that the allocator has passed. The checker must stay quiet
 // throughout the trace, and must complain when the grader damages a block's header.
-CheckerResult judge_checker(const PluginUnderTest& subject, const Trace& trace);
+CheckerResult judge_checker(const PluginUnderTest& under_test, const Trace& trace);
 
 }  // namespace heapgrade

@@ -267,10 +267,10 @@ Finding explain(const Halt& halt, const Lab& lab) {
 
 }  // namespace
 
-Finding halt_finding(const Halt& halt, const PluginUnderTest& subject) {
-  Finding finding = explain(halt, subject.lab);
+Finding halt_finding(const Halt& halt, const PluginUnderTest& under_test) {
+  Finding finding = explain(halt, under_test.lab);
   if (finding.verdict == Verdict::timeout && finding.diagnosis != Diagnosis::slow_trace &&
-      subject.lab.heap.source == HeapSource::system)
+      under_test.lab.heap.source == HeapSource::system)
     finding.message += " Or does it go on asking for memory, even once there is none left?";
   finding.is_own_complaint = is_own_complaint(halt);
   // The point at which a slow trace was stopped means nothing and varies between runs, so it is not reported.

@@ -7,6 +7,6 @@
 namespace heapgrade {
 
 // Returns the finding for a halt that ended the runner's process. The caller must set the finding's `op`.
-Finding halt_finding(const Halt& halt, const PluginUnderTest& subject);
+Finding halt_finding(const Halt& halt, const PluginUnderTest& under_test);
 
 }  // namespace heapgrade

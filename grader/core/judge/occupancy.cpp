@@ -6,8 +6,8 @@
 namespace heapgrade {
 namespace {
 
-uint64_t bit(uint64_t baseline) {
-  return uint64_t{1} << baseline % 64;
+uint64_t bit(uint64_t mark) {
+  return uint64_t{1} << mark % 64;
 }
 
 uint64_t highest(uint64_t index, uint64_t word) {
@@ -18,8 +18,8 @@ uint64_t highest(uint64_t index, uint64_t word) {
 
 // The query hits a range if the nearest mark at or before its end lies inside it, or opens a range around it.
 bool Occupancy::intersects(uint64_t first, uint64_t last) const {
-  const auto baseline = last_up_to(2 * last + 1, 0);
-  return baseline && (*baseline >= 2 * first || *baseline % 2 == 0);
+  const auto mark = last_up_to(2 * last + 1, 0);
+  return mark && (*mark >= 2 * first || *mark % 2 == 0);
 }
 
 void Occupancy::add(uint64_t first, uint64_t last) {
@@ -47,25 +47,25 @@ inline uint64_t Occupancy::peek(size_t level, uint64_t index) const {
   return run == far_[level].end() ? 0 : (*run->second)[index % 64];
 }
 
-void Occupancy::set(uint64_t baseline) {
-  for (size_t level = 0; level < kLevels; ++level, baseline /= 64) {
-    uint64_t& bits = word(level, baseline / 64);
-    if (std::exchange(bits, bits | bit(baseline)) != 0) return;
+void Occupancy::set(uint64_t mark) {
+  for (size_t level = 0; level < kLevels; ++level, mark /= 64) {
+    uint64_t& bits = word(level, mark / 64);
+    if (std::exchange(bits, bits | bit(mark)) != 0) return;
   }
 }
 
-void Occupancy::clear(uint64_t baseline) {
-  for (size_t level = 0; level < kLevels; ++level, baseline /= 64) {
-    uint64_t& bits = word(level, baseline / 64);
-    bits &= ~bit(baseline);
+void Occupancy::clear(uint64_t mark) {
+  for (size_t level = 0; level < kLevels; ++level, mark /= 64) {
+    uint64_t& bits = word(level, mark / 64);
+    bits &= ~bit(mark);
     if (bits != 0) return;
   }
 }
 
-std::optional<uint64_t> Occupancy::last_up_to(uint64_t baseline, size_t level) const {
-  const uint64_t earlier = peek(level, baseline / 64) & (2 * bit(baseline) - 1);
-  if (earlier != 0) return highest(baseline / 64, earlier);
-  const auto index = baseline < 64 ? std::nullopt : last_up_to(baseline / 64 - 1, level + 1);
+std::optional<uint64_t> Occupancy::last_up_to(uint64_t mark, size_t level) const {
+  const uint64_t earlier = peek(level, mark / 64) & (2 * bit(mark) - 1);
+  if (earlier != 0) return highest(mark / 64, earlier);
+  const auto index = mark < 64 ? std::nullopt : last_up_to(mark / 64 - 1, level + 1);
   return index ? std::optional(highest(*index, peek(level, *index))) : std::nullopt;
 }
 

@@ -24,9 +24,9 @@ class Occupancy {
  private:
   static constexpr size_t kLevels = 7;  // for granules up to 2^41
 
-  void set(uint64_t baseline);
-  void clear(uint64_t baseline);
-  std::optional<uint64_t> last_up_to(uint64_t baseline, size_t level) const;
+  void set(uint64_t mark);
+  void clear(uint64_t mark);
+  std::optional<uint64_t> last_up_to(uint64_t mark, size_t level) const;
 
   uint64_t& word(size_t level, uint64_t index);
   uint64_t peek(size_t level, uint64_t index) const;

@@ -17,11 +17,12 @@ std::vector<int64_t> offsets_of(const Dump::List& list) {
 
 class Recorder {
  public:
-  Recorder(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, const Guide* guide)
-      : lab_(subject.lab),
+  Recorder(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings,
+           const Guide* guide)
+      : lab_(under_test.lab),
         trace_(trace),
         guide_(guide),
-        replay_(subject, trace, settings, RunKind::dumping) {}
+        replay_(under_test, trace, settings, RunKind::dumping) {}
 
   std::optional<SetUp> play_set_up() && {
     HeapImage heap;
@@ -132,9 +133,9 @@ std::optional<SetUp> play_set_up(const PluginUnderTest& reference, const Trace& 
   return Recorder(reference, trace, settings, nullptr).play_set_up();
 }
 
-Recording record(const PluginUnderTest& subject, const Trace& trace, const Settings& settings,
+Recording record(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings,
                  const Guide* guide, const SetUp* set_up) {
-  return Recorder(subject, trace, settings, guide).run(set_up);
+  return Recorder(under_test, trace, settings, guide).run(set_up);
 }
 
 Trace with_frees_by_id(Trace trace, const Recording& recording) {

@@ -41,7 +41,7 @@ std::optional<SetUp> play_set_up(const PluginUnderTest& reference, const Trace& 
                                  const Settings& settings);
 
 // Records a trace. If `set_up` is given, the plugin resumes from it, and plays only the later operations.
-Recording record(const PluginUnderTest& subject, const Trace& trace, const Settings& settings,
+Recording record(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings,
                  const Guide* guide = nullptr, const SetUp* set_up = nullptr);
 
 // These functions rewrite a recorded trace: frees by address become frees by block id, or the reverse.

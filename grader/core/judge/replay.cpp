@@ -20,23 +20,23 @@ std::optional<Finding> at(size_t op, std::optional<Finding> finding) {
 
 }  // namespace
 
-Replay::Replay(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind)
-    : subject_(subject),
+Replay::Replay(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings, RunKind kind)
+    : under_test_(under_test),
       trace_(trace),
       dumps_(kind == RunKind::dumping),
-      runner_(subject, trace, settings, kind),
-      ledger_(subject.lab.heap, runner_.memory(), trace.slot_count),
+      runner_(under_test, trace, settings, kind),
+      ledger_(under_test.lab.heap, runner_.memory(), trace.slot_count),
       last_op_of_slot_(trace.slot_count),
-      freed_at_(subject.lab.heap.bad_free == BadFreeRule::untested ? 0 : trace.slot_count) {
+      freed_at_(under_test.lab.heap.bad_free == BadFreeRule::untested ? 0 : trace.slot_count) {
   if (const auto wanted = settings.find("alignment");
-      wanted != settings.end() && subject.lab.traits.enforces_trace_alignment)
+      wanted != settings.end() && under_test.lab.traits.enforces_trace_alignment)
     ledger_.require_alignment(
         std::bit_floor(static_cast<uint64_t>(parse_integer(wanted->second).value_or(0))));
 }
 
 std::optional<Finding> Replay::start() {
-  if (const auto halt = runner_.load()) return halt_finding(*halt, subject_);
-  checks_aligned_ = runner_.has_aligned() || subject_.lab.requires_call(CallRole::aligned);
+  if (const auto halt = runner_.load()) return halt_finding(*halt, under_test_);
+  checks_aligned_ = runner_.has_aligned() || under_test_.lab.requires_call(CallRole::aligned);
   if (auto finding = ask(HG_INIT)) return finding;
   return check_surroundings();
 }
@@ -53,13 +53,13 @@ std::optional<Finding> Replay::ask(hg_request request) {
     return at(position_, std::move(finding));
   if (!halt) return std::nullopt;
   if (!runner_.is_alive()) {
-    Finding finding = halt_finding(*halt, subject_);
+    Finding finding = halt_finding(*halt, under_test_);
     const auto say_where = [&](std::string_view function) {
       finding.message += finding.message.ends_with('.') ? fmt::format(" This was in your {}.", function)
                                                         : fmt::format(" (in your {})", function);
     };
     if (request.kind == HG_CHECK) say_where("heap checker");
-    if (request.kind == HG_DUMP && subject_.plugin.has_own_entry) say_where("plugin's dump function");
+    if (request.kind == HG_DUMP && under_test_.plugin.has_own_entry) say_where("plugin's dump function");
     return at(position_, std::move(finding));
   }
   if (halt->stop.kind != HG_STOP_REFUSED) return at(position_, ledger_.damaged(halt->stop.address));
@@ -86,13 +86,13 @@ std::optional<Finding> Replay::resume(const HeapImage& image) {
 // Turns a free of an address into a free of the block there. Returns nothing if no block is there.
 std::optional<Op> Replay::by_id(const Op& op) const {
   if (op.kind != OpKind::free_at) return op;
-  const auto unit = static_cast<uint64_t>(subject_.lab.dump.value_or(DumpRules{}).unit_bytes);
-  const auto slot = ledger_.slot_at(subject_.lab.heap.address + op.size * unit);
+  const auto unit = static_cast<uint64_t>(under_test_.lab.dump.value_or(DumpRules{}).unit_bytes);
+  const auto slot = ledger_.slot_at(under_test_.lab.heap.address + op.size * unit);
   return slot ? std::optional(Op{0, OpKind::free, ledger_.block(*slot).id, *slot}) : std::nullopt;
 }
 
 std::optional<Finding> Replay::advance(size_t count) {
-  if (subject_.lab.heap.bad_free == BadFreeRule::untested) return play_window(count);
+  if (under_test_.lab.heap.bad_free == BadFreeRule::untested) return play_window(count);
   for (const size_t end = position_ + count; position_ < end;) {
     const auto rest = std::span(trace_.ops).subspan(position_, end - position_);
     const auto good = static_cast<size_t>(std::ranges::find_if(rest, &Op::is_bad_free) - rest.begin());
@@ -132,12 +132,12 @@ std::optional<Finding> Replay::play_window(size_t count) {
   if (halt) return explain(*halt);
   // The runner reported the window as complete, and has since lowered its count of completed requests.
   if (position_ != window_start_ + count)
-    return at(position_ + 1, halt_finding({Halt::Cause::garbled}, subject_));
+    return at(position_ + 1, halt_finding({Halt::Cause::garbled}, under_test_));
   return at(position_, check_surroundings());
 }
 
 hg_request Replay::plan_bad_free(const Op& op) const {
-  const HeapRules& heap = subject_.lab.heap;
+  const HeapRules& heap = under_test_.lab.heap;
   hg_request request{.kind = HG_BAD_FREE, .source = -1};
   request.size = heap.bad_free == BadFreeRule::message || heap.bad_free == BadFreeRule::stop ? 1 : 0;
   if (op.kind == OpKind::free_again) request.address = freed_at_.at(op.slot);
@@ -194,12 +194,12 @@ std::optional<Finding> Replay::enter_next() {
   if (op.kind == OpKind::free && op.slot < freed_at_.size()) freed_at_[op.slot] = last_operand_;
   std::optional<Finding> finding = ledger_.enter(op, reply, dumps_, changes_through(index));
   if (!finding && op.is_bad_free())
-    finding = judge_refusal(subject_.lab.heap.bad_free, op, reply.address,
+    finding = judge_refusal(under_test_.lab.heap.bad_free, op, reply.address,
                             runner_.bytes_printed() > printed_before_);
   if (placements_ != nullptr) {
     const bool is_placed = window_[index].makes_block() && reply.address != 0;
     placements_->push_back(
-        {is_placed ? std::optional(reply.address - subject_.lab.heap.address) : std::nullopt,
+        {is_placed ? std::optional(reply.address - under_test_.lab.heap.address) : std::nullopt,
          ledger_.heap_used()});
   }
   return at(position_, std::move(finding));
@@ -213,7 +213,7 @@ Finding Replay::explain(const Halt& halt) {
     finding.op = op;
     return finding;
   };
-  if (!runner_.is_alive() || !within_window) return found(halt_finding(halt, subject_));
+  if (!runner_.is_alive() || !within_window) return found(halt_finding(halt, under_test_));
   if (halt.stop.kind == HG_STOP_DAMAGED) return found(ledger_.damaged(halt.stop.address));
 
   // The operation returned. If the block itself is wrong, that is the better explanation.
@@ -241,7 +241,7 @@ Finding Replay::explain(const Halt& halt) {
                "Byte {} of the new block #{} is not zero. A reused block still holds its old contents.", byte,
                id)});
     default:
-      return found(halt_finding({Halt::Cause::garbled}, subject_));
+      return found(halt_finding({Halt::Cause::garbled}, under_test_));
   }
 }
 

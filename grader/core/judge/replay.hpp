@@ -20,7 +20,7 @@ struct HeapImage {
 // output and, while the runner is alive, for a dump.
 class Replay {
  public:
-  Replay(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
+  Replay(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings, RunKind kind);
 
   // Loads and initialises the plugin.
   std::optional<Finding> start();
@@ -60,7 +60,7 @@ class Replay {
   std::optional<Finding> enter_next();
   Finding explain(const Halt& halt);
 
-  PluginUnderTest subject_;
+  PluginUnderTest under_test_;
   const Trace& trace_;
   bool dumps_;
   Runner runner_;

@@ -11,9 +11,9 @@ namespace heapgrade {
 namespace {
 
 // Returns the part of `text` that follows the last occurrence of the second argument.
-std::optional<std::string_view> after_last(std::string_view text, std::string_view baseline) {
-  const size_t at = text.rfind(baseline);
-  return at == std::string_view::npos ? std::nullopt : std::optional(text.substr(at + baseline.size()));
+std::optional<std::string_view> after_last(std::string_view text, std::string_view marker) {
+  const size_t at = text.rfind(marker);
+  return at == std::string_view::npos ? std::nullopt : std::optional(text.substr(at + marker.size()));
 }
 
 // Parses libstdc++'s report of an uncaught exception:

@@ -71,20 +71,20 @@ std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& 
 // The work counters are in the plugin's process, so the judge checks them against two facts of its own: moved
 // blocks had to be copied, and processor time must be explained by work. The allowances are several times the
 // usual figures.
-void measure_speed(const PluginUnderTest& subject, const Replay& replay, Outcome& outcome) {
+void measure_speed(const PluginUnderTest& under_test, const Replay& replay, Outcome& outcome) {
   const Ledger& ledger = replay.ledger();
   const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
-  if (subject.plugin.speed == SpeedMeasure::time)
+  if (under_test.plugin.speed == SpeedMeasure::time)
     outcome.cpu_ms =
         static_cast<double>(cpu_ns / 1000) / 1000;  // NOLINT(bugprone-integer-division): whole microseconds
-  if (subject.plugin.speed != SpeedMeasure::work) return;
+  if (under_test.plugin.speed != SpeedMeasure::work) return;
   const uint64_t work =
       std::max(replay.runner().work(), replay.position() + ledger.bytes_moved() / HG_BYTES_PER_WORK);
   outcome.work = work;
   outcome.work_in_loops = replay.runner().work_in_loops();
   const uint64_t explained_ns = 30'000'000 + 25 * work + 4 * ledger.cost_so_far() + ledger.bytes_kept() +
                                 10 * replay.runner().resident_bytes();
-  if (cpu_ns / static_cast<uint64_t>(slowdown(subject.plugin.bits)) > explained_ns)
+  if (cpu_ns / static_cast<uint64_t>(slowdown(under_test.plugin.bits)) > explained_ns)
     outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
 }
 
@@ -96,12 +96,12 @@ bool may_have_missed(const Replay& replay, const Finding& finding) {
          (ledger.bytes_kept() > HG_LARGE_BLOCK && ledger.check_payloads());
 }
 
-Pass run_pass(const PluginUnderTest& subject, const Trace& trace, const Schedule& schedule,
+Pass run_pass(const PluginUnderTest& under_test, const Trace& trace, const Schedule& schedule,
               RunKind kind = RunKind::plain) {
-  Replay replay(subject, trace, subject.lab.settings_for(trace), kind);
+  Replay replay(under_test, trace, under_test.lab.settings_for(trace), kind);
   Pass pass;
   Outcome& outcome = pass.outcome;
-  if (!trace.hidden && !subject.lab.dump && subject.lab.heap.payloads &&
+  if (!trace.hidden && !under_test.lab.dump && under_test.lab.heap.payloads &&
       trace.ops.size() <= kMostPlacements) {
     outcome.placements.reserve(schedule.end);
     replay.note_placements_in(outcome.placements);
@@ -116,7 +116,7 @@ Pass run_pass(const PluginUnderTest& subject, const Trace& trace, const Schedule
   const uint64_t heap = replay.ledger().heap_used();
   outcome.heap_bytes = heap;
   if (heap > 0) outcome.utilization = static_cast<double>(trace.peak_bytes) / static_cast<double>(heap);
-  measure_speed(subject, replay, outcome);
+  measure_speed(under_test, replay, outcome);
   return pass;
 }
 
@@ -128,23 +128,23 @@ bool timed_out(const Pass& pass) {
 // reads memory far past the heap only when the heap grows over it, at the peak and at the end. It reads the
 // middle of a large block when the block is freed or checked, but not on each resize. If the quick pass finds
 // damage, a plain pass gives the verdict.
-Pass whole_pass(const PluginUnderTest& subject, const Trace& trace) {
+Pass whole_pass(const PluginUnderTest& under_test, const Trace& trace) {
   const Schedule whole{trace.ops.size()};
   // A timed plugin gets no pooled heap, since times are comparable only if both sides pay for page faults.
-  if (subject.runner_pool != nullptr && subject.plugin.speed != SpeedMeasure::time) {
-    Pass quick = run_pass(subject, trace, whole, RunKind::quick);
+  if (under_test.runner_pool != nullptr && under_test.plugin.speed != SpeedMeasure::time) {
+    Pass quick = run_pass(under_test, trace, whole, RunKind::quick);
     if (!quick.may_have_missed) return quick;
   }
-  return run_pass(subject, trace, whole);
+  return run_pass(under_test, trace, whole);
 }
 
 // A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
 // unproven stretch more finely, until the heap is known to have been sound one operation earlier.
-Pass narrow_down(const PluginUnderTest& subject, const Trace& trace, Pass pass, bool ask_checker) {
+Pass narrow_down(const PluginUnderTest& under_test, const Trace& trace, Pass pass, bool ask_checker) {
   while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !timed_out(pass)) {
     const size_t end = pass.outcome.finding->op - 1;
     Pass finer =
-        run_pass(subject, trace,
+        run_pass(under_test, trace,
                  {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
     // Stopping here keeps a plugin that behaves differently on each run from making this loop endless.
     if (!finer.outcome.finding || timed_out(finer) || finer.sound_through < pass.sound_through) break;
@@ -165,43 +165,43 @@ std::string why_not_counted(const Finding& trap) {
 
 // Runs the pass that is scored. A plugin's counted copy traps at anything that would escape the count, and
 // cannot say where it crashed. So if the copy fails, the original plugin is run for the verdict.
-Pass score(const PluginUnderTest& subject, const Trace& trace) {
-  if (!subject.plugin.counted) return narrow_down(subject, trace, whole_pass(subject, trace), false);
-  Pass counted = whole_pass({subject.lab, *subject.plugin.counted, subject.stop, subject.brief_operation_time,
-                             std::nullopt, subject.runner_pool},
+Pass score(const PluginUnderTest& under_test, const Trace& trace) {
+  if (!under_test.plugin.counted) return narrow_down(under_test, trace, whole_pass(under_test, trace), false);
+  Pass counted = whole_pass({under_test.lab, *under_test.plugin.counted, under_test.stop,
+                             under_test.brief_operation_time, std::nullopt, under_test.runner_pool},
                             trace);
   // Code addresses in the counted copy mean nothing in the original plugin.
   std::optional<Finding>& trap = counted.outcome.finding;
   if (trap) trap->frames.clear();
   if (!trap || timed_out(counted)) return counted;
-  Pass plain = narrow_down(subject, trace, whole_pass(subject, trace), false);
+  Pass plain = narrow_down(under_test, trace, whole_pass(under_test, trace), false);
   if (!plain.outcome.finding) plain.outcome.flags.push_back(why_not_counted(*trap));
   return plain;
 }
 
 }  // namespace
 
-Outcome judge_validity(const PluginUnderTest& subject, const Trace& trace) {
-  if (trace.peak_bytes > subject.lab.heap.limit) {
+Outcome judge_validity(const PluginUnderTest& under_test, const Trace& trace) {
+  if (trace.peak_bytes > under_test.lab.heap.limit) {
     return {Finding{Verdict::skipped,
                     fmt::format("The trace needs {} at once, more than this lab's whole heap of {}, so no "
                                 "allocator can serve it.",
-                                byte_count(trace.peak_bytes), byte_count(subject.lab.heap.limit)),
+                                byte_count(trace.peak_bytes), byte_count(under_test.lab.heap.limit)),
                     trace.peak_op}};
   }
-  Pass scored = score(subject, trace);
+  Pass scored = score(under_test, trace);
   const auto& failure = scored.outcome.finding;
-  const bool is_apart = subject.lab.format_rules.checker_is_apart;
-  if (!scored.has_checker || subject.lab.limits.checked_ops == 0 || (failure && failure->op == 0) ||
-      (is_apart && (!failure || trace.hidden || timed_out(scored) || subject.brief_operation_time ||
-                    subject.brief_operation_work)))
+  const bool is_apart = under_test.lab.format_rules.checker_is_apart;
+  if (!scored.has_checker || under_test.lab.limits.checked_ops == 0 || (failure && failure->op == 0) ||
+      (is_apart && (!failure || trace.hidden || timed_out(scored) || under_test.brief_operation_time ||
+                    under_test.brief_operation_work)))
     return scored.outcome;
 
   // The plugin's heap checker runs in a separate pass. In the scored pass it would either be charged for, or
   // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
   const size_t sound = failure ? failure->op - 1 : trace.ops.size();
-  const Schedule asking{std::min(sound, subject.lab.limits.checked_ops), true};
-  const Pass checked = narrow_down(subject, trace, run_pass(subject, trace, asking), true);
+  const Schedule asking{std::min(sound, under_test.lab.limits.checked_ops), true};
+  const Pass checked = narrow_down(under_test, trace, run_pass(under_test, trace, asking), true);
   const auto& objection = checked.outcome.finding;
   if (objection && !is_apart) return checked.outcome;
   if (objection && objection->is_own_complaint)

@@ -6,6 +6,6 @@
 namespace heapgrade {
 
 // Plays a trace as a program would, checks every block returned, and measures utilisation in that same run.
-Outcome judge_validity(const PluginUnderTest& subject, const Trace& trace);
+Outcome judge_validity(const PluginUnderTest& under_test, const Trace& trace);
 
 }  // namespace heapgrade

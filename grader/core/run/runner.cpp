@@ -36,33 +36,33 @@ constexpr int kBackstopFactor = 12;
 constexpr std::chrono::microseconds kTimePerOp{10};
 constexpr size_t kOutputShown = 2048;
 
-RunnerPool::Heap heap_for(const PluginUnderTest& subject, const Trace& trace, RunKind kind) {
-  if (kind == RunKind::quick) return subject.runner_pool->take_heap(trace);
-  return {std::make_unique<HeapMemory>(HG_MARGIN + subject.lab.heap.limit + HG_MARGIN)};
+RunnerPool::Heap heap_for(const PluginUnderTest& under_test, const Trace& trace, RunKind kind) {
+  if (kind == RunKind::quick) return under_test.runner_pool->take_heap(trace);
+  return {std::make_unique<HeapMemory>(HG_MARGIN + under_test.lab.heap.limit + HG_MARGIN)};
 }
 
-std::unique_ptr<RunnerProcess> process_for(const PluginUnderTest& subject, RunKind kind) {
-  const Plugin& plugin = subject.plugin;
+std::unique_ptr<RunnerProcess> process_for(const PluginUnderTest& under_test, RunKind kind) {
+  const Plugin& plugin = under_test.plugin;
   const RunnerShape shape{plugin.bits, kind == RunKind::dumping, plugin.is_watched, plugin.runs_its_stack};
-  return subject.runner_pool != nullptr ? subject.runner_pool->take_process(shape)
-                                        : std::make_unique<RunnerProcess>(subject.lab, shape);
+  return under_test.runner_pool != nullptr ? under_test.runner_pool->take_process(shape)
+                                           : std::make_unique<RunnerProcess>(under_test.lab, shape);
 }
 
 }  // namespace
 
-Runner::Runner(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind)
-    : subject_(subject),
-      heap_(heap_for(subject, trace, kind)),
-      process_(process_for(subject, kind)),
+Runner::Runner(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings, RunKind kind)
+    : under_test_(under_test),
+      heap_(heap_for(under_test, trace, kind)),
+      process_(process_for(under_test, kind)),
       channel_(process_->channel),
       child_(process_->child.get()),
-      reach_(kind == RunKind::quick ? subject.runner_pool->reach_for(trace) : 0),
+      reach_(kind == RunKind::quick ? under_test.runner_pool->reach_for(trace) : 0),
       resident_at_start_(heap_.memory->resident_bytes().value_or(0)),
-      work_limit_(subject.lab.limits.work_for(trace)),
-      time_limit_(subject.lab.limits.trace_time + kTimePerOp * trace.ops.size()),
-      limits_work_(subject.lab.format_rules.limits_work && subject.plugin.has_meter) {
+      work_limit_(under_test.lab.limits.work_for(trace)),
+      time_limit_(under_test.lab.limits.trace_time + kTimePerOp * trace.ops.size()),
+      limits_work_(under_test.lab.format_rules.limits_work && under_test.plugin.has_meter) {
   write_setup(settings);
-  process_->give(subject.plugin.image, memory().fd());
+  process_->give(under_test.plugin.image, memory().fd());
   if (await_ring({}))
     throw std::runtime_error("a runner did not start (" + output() + "); run `heapgrade doctor`");
   start_up_time_ = child_->cpu_time();
@@ -70,11 +70,11 @@ Runner::Runner(const PluginUnderTest& subject, const Trace& trace, const Setting
 
 Runner::~Runner() {
   child_->finish();
-  if (reach_ != 0) subject_.runner_pool->give_back(std::move(heap_));
+  if (reach_ != 0) under_test_.runner_pool->give_back(std::move(heap_));
 }
 
 void Runner::write_setup(const Settings& settings) {
-  const Lab& lab = subject_.lab;
+  const Lab& lab = under_test_.lab;
   hg_setup& setup = channel_->setup;
   setup.heap_address = lab.heap.address;
   setup.heap_limit = lab.heap.limit;
@@ -82,22 +82,22 @@ void Runner::write_setup(const Settings& settings) {
   setup.libc_bytes = lab.limits.libc_bytes;
   if (limits_work_) {
     setup.operation_work =
-        std::min(subject_.brief_operation_work.value_or(UINT64_MAX), lab.limits.operation_work);
+        std::min(under_test_.brief_operation_work.value_or(UINT64_MAX), lab.limits.operation_work);
     setup.trace_work = work_limit_;
     channel_->work_deadline = std::min(lab.limits.operation_work, work_limit_);
   }
-  setup.translation = static_cast<uint32_t>(subject_.plugin.translation);
-  setup.watch_loops =
-      !subject_.brief_operation_time && !subject_.brief_operation_work && !subject_.plugin.is_watched;
+  setup.translation = static_cast<uint32_t>(under_test_.plugin.translation);
+  setup.watch_loops = !under_test_.brief_operation_time && !under_test_.brief_operation_work &&
+                      !under_test_.plugin.is_watched;
   setup.fill_payloads = lab.heap.payloads;
   setup.free_null = lab.heap.free_null;
   setup.poison_heap = lab.heap.poison;
   setup.has_holes = lab.heap.source == HeapSource::system;
-  setup.load_cxx = subject_.plugin.needs_cxx;
-  setup.load_math = subject_.plugin.needs_math;
-  setup.load_old_libc_parts = subject_.plugin.needs_old_libc_parts;
+  setup.load_cxx = under_test_.plugin.needs_cxx;
+  setup.load_math = under_test_.plugin.needs_math;
+  setup.load_old_libc_parts = under_test_.plugin.needs_old_libc_parts;
   setup.dumps = process_->shape.dumps;
-  setup.watched = subject_.plugin.is_watched;
+  setup.watched = under_test_.plugin.is_watched;
   setup.quick_bytes = static_cast<uint32_t>(reach_);
 
   std::string packed;
@@ -134,23 +134,24 @@ std::optional<Halt> Runner::execute(std::span<const hg_request> requests,
 }
 
 std::optional<Halt> Runner::await_ring(const std::function<bool()>& still_wanted) {
-  const Limits& limits = subject_.lab.limits;
+  const Limits& limits = under_test_.lab.limits;
   std::chrono::nanoseconds last_time = child_->cpu_time();
   std::chrono::nanoseconds request_start = last_time;
   uint64_t work_at_request_start = work();
   size_t last_done = 0;
   const auto operation_time =
-      ring_ > 1 ? subject_.brief_operation_time.value_or(limits.operation_time) : limits.operation_time;
+      ring_ > 1 ? under_test_.brief_operation_time.value_or(limits.operation_time) : limits.operation_time;
   for (int idle_ticks = 0;;) {
-    if (subject_.stop.stop_requested()) throw Cancelled();
+    if (under_test_.stop.stop_requested()) throw Cancelled();
     const uint64_t resident = resident_bytes();
     if (resident > limits.resident_bytes) return end(Halt::Cause::out_of_memory);
     const auto allowance =
         kTimePerMiB * static_cast<int64_t>((resident - std::min(resident, resident_at_start_)) >> 20);
     if (const auto cause = overwork()) return end(*cause);
-    if (last_time > time_limit_ * slowdown(subject_.plugin.bits) + allowance + time_for_work(work()))
+    if (last_time > time_limit_ * slowdown(under_test_.plugin.bits) + allowance + time_for_work(work()))
       return end(Halt::Cause::overran);
-    const auto earned = subject_.brief_operation_time ? 0ns : time_for_work(work() - work_at_request_start);
+    const auto earned =
+        under_test_.brief_operation_time ? 0ns : time_for_work(work() - work_at_request_start);
     if (ring_ > 0 && last_time - request_start > operation_time + allowance + earned)
       return end(Halt::Cause::stalled);
 
@@ -237,7 +238,7 @@ std::vector<hg_record> Runner::records() const {
 }
 
 size_t Runner::event_count() const {
-  return subject_.plugin.is_watched
+  return under_test_.plugin.is_watched
              ? std::min<size_t>(std::atomic_ref(channel_->event_count).load(), HG_MAX_EVENTS)
              : 0;
 }

@@ -45,7 +45,7 @@ class Runner {
  public:
   // Throws if the runner cannot be confined, in which case none of the plugin's code has run. A quick pass
   // needs the runner pool of the plugin under test; judge/validity.cpp says which checks it postpones.
-  Runner(const PluginUnderTest& subject, const Trace& trace, const Settings& settings, RunKind kind);
+  Runner(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings, RunKind kind);
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
   ~Runner();
@@ -103,7 +103,7 @@ class Runner {
   std::chrono::nanoseconds time_for_work(uint64_t work) const;
   Halt end(Halt::Cause cause);
 
-  PluginUnderTest subject_;
+  PluginUnderTest under_test_;
   RunnerPool::Heap heap_;
   std::unique_ptr<RunnerProcess> process_;
   hg_channel* channel_;

@@ -11,14 +11,15 @@ namespace {
 
 class Player {
  public:
-  Player(const PluginUnderTest& subject, const Trace& trace)
-      : dumps_(subject.lab.dump.has_value()),
-        replay_(subject, trace, subject.lab.settings_for(trace), dumps_ ? RunKind::dumping : RunKind::plain),
+  Player(const PluginUnderTest& under_test, const Trace& trace)
+      : dumps_(under_test.lab.dump.has_value()),
+        replay_(under_test, trace, under_test.lab.settings_for(trace),
+                dumps_ ? RunKind::dumping : RunKind::plain),
         access_log_{.trace = trace,
-                    .heap = subject.lab.heap.address,
-                    .pointer_bytes = static_cast<uint32_t>(subject.plugin.bits / 8),
-                    .has_mappings = subject.lab.heap.source == HeapSource::system} {
-    if (const auto& rules = subject.lab.dump; rules && rules->unit_bytes > 1) {
+                    .heap = under_test.lab.heap.address,
+                    .pointer_bytes = static_cast<uint32_t>(under_test.plugin.bits / 8),
+                    .has_mappings = under_test.lab.heap.source == HeapSource::system} {
+    if (const auto& rules = under_test.lab.dump; rules && rules->unit_bytes > 1) {
       access_log_.unit = rules->unit;
       access_log_.unit_bytes = rules->unit_bytes;
     }
@@ -128,12 +129,12 @@ void attach_log(std::span<const hg_event> log, AccessLog& access_log) {
   }
 }
 
-AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_t last_op) {
+AccessLog play_watched(const PluginUnderTest& under_test, const Trace& trace, size_t last_op) {
   Trace prefix{.name = trace.name, .settings = trace.settings};
   prefix.ops.assign(trace.ops.begin(),
                     trace.ops.begin() + static_cast<ptrdiff_t>(std::min(last_op, trace.ops.size())));
   link_blocks(prefix);
-  return Player(subject, prefix).run(prefix.ops.size());
+  return Player(under_test, prefix).run(prefix.ops.size());
 }
 
 }  // namespace heapgrade::explain

@@ -78,6 +78,6 @@ struct AccessLog {
 void attach_log(std::span<const hg_event> log, AccessLog& access_log);
 
 // Plays at most `last_op` operations and returns their log. The subject's plugin must be a watched build.
-AccessLog play_watched(const PluginUnderTest& subject, const Trace& trace, size_t last_op);
+AccessLog play_watched(const PluginUnderTest& under_test, const Trace& trace, size_t last_op);
 
 }  // namespace heapgrade::explain

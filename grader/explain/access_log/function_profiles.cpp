@@ -27,15 +27,14 @@ bool FunctionProfile::is_helper() const {
 FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeMap& code) {
   FunctionProfiles profiles;
   for (const AccessLog& access_log : access_logs) observe(access_log, profiles);
-  for (auto& [function, character] : profiles) {
+  for (auto& [function, profile] : profiles) {
     const std::string name = code.function_at(function);
-    std::erase_if(character.branches, [&](uint32_t branch) { return code.function_at(branch) != name; });
-    character.is_driver = character.is_outermost && !is_entry_name(name);
-    character.role = character.is_outermost ? FunctionRole::other : role_of(name);
+    std::erase_if(profile.branches, [&](uint32_t branch) { return code.function_at(branch) != name; });
+    profile.is_driver = profile.is_outermost && !is_entry_name(name);
+    profile.role = profile.is_outermost ? FunctionRole::other : role_of(name);
     // The name of a function with no accesses or calls can mislead: "links_of" puts nothing on a list.
-    if (character.steps() == 0 && character.role != FunctionRole::sizing &&
-        character.role != FunctionRole::binning)
-      character.role = FunctionRole::other;
+    if (profile.steps() == 0 && profile.role != FunctionRole::sizing && profile.role != FunctionRole::binning)
+      profile.role = FunctionRole::other;
   }
   return profiles;
 }

@@ -11,21 +11,21 @@ namespace {
 constexpr size_t kEventsSearched = 200;
 constexpr size_t kLoadsFollowed = 3;
 
-class Provenance {
+class PointerOrigin {
  public:
-  Provenance(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step, const Event& access)
+  PointerOrigin(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step, const Event& access)
       : history_(history),
         access_log_(history.access_log()),
         code_(code),
         wrong_step_(wrong_step),
-        deed_(access) {
-    const size_t end = access_log_.index_of(deed_);
-    const size_t count = std::min(kEventsSearched, end - access_log_.ops[deed_.op].begin);
+        access_(access) {
+    const size_t end = access_log_.index_of(access_);
+    const size_t count = std::min(kEventsSearched, end - access_log_.ops[access_.op].begin);
     earlier_ = std::span(access_log_.events).subspan(end - count, count);
     // Initialisation may make several requests of its own, so only the last outermost call is searched.
     for (const Event& event : earlier_) {
       if (event.kind == HG_ENTER && access_log_.calls[event.call].caller == kNoCall)
-        earlier_ = {&event, &deed_};
+        earlier_ = {&event, &access_};
     }
   }
 
@@ -52,11 +52,11 @@ class Provenance {
   // For a load of an unwritten word, blames the writers of nearby words, which may have left it out. Returns
   // true if that is almost certain: the word is one of a pair of links, and the other link was set.
   bool blame_omission() const {
-    const FunctionRole reader = role_of(name_of(deed_.call));
+    const FunctionRole reader = role_of(name_of(access_.call));
     for (const uint64_t distance : {4, 8, 12, 16}) {
-      for (const uint64_t address : {deed_.address - distance, deed_.address + distance}) {
-        const Event* write = writer_of(address, deed_);
-        const bool is_link = write != nullptr && distance == deed_.size && write->size == deed_.size &&
+      for (const uint64_t address : {access_.address - distance, access_.address + distance}) {
+        const Event* write = writer_of(address, access_);
+        const bool is_link = write != nullptr && distance == access_.size && write->size == access_.size &&
                              role_of(name_of(write->call)) == FunctionRole::listing &&
                              (reader == FunctionRole::unlisting || reader == FunctionRole::searching);
         add(write, is_link ? 1.5 : 0.55 - static_cast<double>(distance) / 100);
@@ -68,12 +68,12 @@ class Provenance {
 
   // Returns the load that supplied the access's address, or an address close to it, or null.
   const Event* loaded_pointer() const {
-    if (!deed_.is_word() && access_log_.is_near_null(deed_.address)) return nullptr;
+    if (!access_.is_word() && access_log_.is_near_null(access_.address)) return nullptr;
     for (const Event& event : earlier_ | std::views::reverse) {
       const bool is_pointer =
           event.kind == HG_LOAD && event.is_done && event.size == access_log_.pointer_bytes;
-      if (event.kind == HG_LOAD && access_log_.is_near_null(deed_.address) && event.value != 0) continue;
-      if (is_pointer && deed_.address - (event.value & ~HG_IN_PLUGIN) + 16 <= 48) return &event;
+      if (event.kind == HG_LOAD && access_log_.is_near_null(access_.address) && event.value != 0) continue;
+      if (is_pointer && access_.address - (event.value & ~HG_IN_PLUGIN) + 16 <= 48) return &event;
     }
     return nullptr;
   }
@@ -91,7 +91,7 @@ class Provenance {
 
   void blame_pointer(const Event& source) const {
     const std::string variable = code_.variable_at(source.address);
-    if (!deed_.is_done && (!variable.empty() || access_log_.is_near_heap(source.address, deed_.op))) {
+    if (!access_.is_done && (!variable.empty() || access_log_.is_near_heap(source.address, access_.op))) {
       const MemoryHistory::Origin origin = history_.origin(source.address, access_log_.index_of(source));
       const char* blind = origin.is_payload         ? ", which holds the program's data"
                           : origin.write == nullptr ? ", which nothing had written"
@@ -109,7 +109,7 @@ class Provenance {
     if (const Event* write = writer_of(source.address, source);
         write != nullptr && write->is_word() && write->size != source.size) {
       wrong_step_.hints.front().weight = 0.6;
-      return Provenance(history_, code_, wrong_step_, source).blame_arithmetic();
+      return PointerOrigin(history_, code_, wrong_step_, source).blame_arithmetic();
     }
     // A stored NULL is usually correct, and the reader should have tested for it.
     add(writer_of(source.address, source), source.value == 0 ? 0.4 : 0.9);
@@ -132,18 +132,18 @@ class Provenance {
     const auto reads_heap = [&](const Event& event) {
       return event.kind == HG_LOAD && access_log_.is_near_heap(event.address, event.op);
     };
-    size_t call = deed_.call;
+    size_t call = access_.call;
     const auto keeps_lists = [&] {
       return role_of(name_of(call)) == FunctionRole::listing ||
              role_of(name_of(call)) == FunctionRole::unlisting;
     };
     while (access_log_.calls[call].caller != kNoCall && (keeps_lists() || !has_done(call, reads_heap)))
       call = access_log_.calls[call].caller;
-    if (call != deed_.call) {
+    if (call != access_.call) {
       wrong_step_.hints.front().weight = 0.6;
-      wrong_step_.hints.push_back({&deed_, 1, call});
+      wrong_step_.hints.push_back({&access_, 1, call});
     }
-    if (access_log_.is_near_null(deed_.address)) return;
+    if (access_log_.is_near_null(access_.address)) return;
     const bool is_search = role_of(name_of(call)) == FunctionRole::searching;
     size_t left = kLoadsFollowed;
     for (const Event& event : earlier_ | std::views::reverse) {
@@ -151,11 +151,11 @@ class Provenance {
       left -= reads_heap(event) && left > 0 ? 1 : 0;
       // A search moves by the sizes that it reads, so the writer of its last word is the main suspect.
       if (write != nullptr)
-        add(write, is_search && left + 1 == kLoadsFollowed ? 1.3 : write->op == deed_.op ? 0.7 : 0.4);
+        add(write, is_search && left + 1 == kLoadsFollowed ? 1.3 : write->op == access_.op ? 0.7 : 0.4);
     }
     for (const Event& event : earlier_ | std::views::reverse) {
       if (event.is_write()) return;
-      if (event.kind != HG_ENTER || is_within(deed_.call, event.call) ||
+      if (event.kind != HG_ENTER || is_within(access_.call, event.call) ||
           !is_locating_name(name_of(event.call)))
         continue;
       return wrong_step_.hints.push_back({&event, 1.25, event.call, "It worked out an address."});
@@ -166,14 +166,14 @@ class Provenance {
   const AccessLog& access_log_;
   const CodeMap& code_;
   WrongStep& wrong_step_;
-  const Event& deed_;
+  const Event& access_;
   std::span<const Event> earlier_;  // the events before the access, in the same operation
 };
 
 }  // namespace
 
 void trace_address(const MemoryHistory& history, const CodeMap& code, WrongStep& wrong_step) {
-  if (wrong_step.access->call != kNoCall) Provenance(history, code, wrong_step, *wrong_step.access).run();
+  if (wrong_step.access->call != kNoCall) PointerOrigin(history, code, wrong_step, *wrong_step.access).run();
 }
 
 }  // namespace heapgrade::explain

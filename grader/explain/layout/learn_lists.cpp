@@ -62,7 +62,7 @@ std::map<Field, size_t> count_links(const Layout& layout, const std::vector<Samp
   return counts;
 }
 
-struct TraceScoring {
+struct AnchorVotes {
   Vote names_free;   // votes are cast only when the word points among the blocks
   Vote names_block;  // likewise
   Vote names_last;
@@ -71,9 +71,9 @@ struct TraceScoring {
 };
 
 // Finds the words outside the blocks that point to blocks, and counts which kinds of block each points to.
-std::vector<std::pair<Anchor, TraceScoring>> survey_anchors(const Layout& layout,
-                                                            const std::vector<Sample>& samples,
-                                                            const MemoryHistory& probe) {
+std::vector<std::pair<Anchor, AnchorVotes>> survey_anchors(const Layout& layout,
+                                                           const std::vector<Sample>& samples,
+                                                           const MemoryHistory& probe) {
   std::set<std::pair<uint64_t, uint32_t>> words;
   for (const MemoryHistory* last = nullptr; const Sample& sample : samples) {
     if (std::exchange(last, sample.history) == sample.history) continue;
@@ -86,23 +86,23 @@ std::vector<std::pair<Anchor, TraceScoring>> survey_anchors(const Layout& layout
   }
   std::set<LinkCode> codes{{1, 0}, {1, static_cast<uint64_t>(-layout.header.offset)}};
   if (layout.next) codes.insert(layout.link);
-  std::vector<std::pair<Anchor, TraceScoring>> anchors;
+  std::vector<std::pair<Anchor, AnchorVotes>> anchors;
   for (const auto& [address, width] : words) {
-    std::pair<Anchor, TraceScoring> best;
+    std::pair<Anchor, AnchorVotes> best;
     for (const LinkCode& code : codes) {
       const Anchor anchor{address, width, code};
-      TraceScoring scoring;
+      AnchorVotes votes;
       for (const Sample& sample : samples) {
         const uint64_t at = sample.reader(layout).target(anchor).value_or(0);
-        scoring.values.insert(at);
+        votes.values.insert(at);
         if (at < layout.first || at >= sample.picture.end) continue;
         const HeapPicture::Block* block = sample.picture.block_at(at);
-        scoring.names_block.add(block != nullptr);
-        scoring.names_free.add(block != nullptr && !block->used);
-        scoring.names_last.add(block == &sample.picture.blocks.back());
-        scoring.names_used |= block != nullptr && block->used && sample.history == &probe;
+        votes.names_block.add(block != nullptr);
+        votes.names_free.add(block != nullptr && !block->used);
+        votes.names_last.add(block == &sample.picture.blocks.back());
+        votes.names_used |= block != nullptr && block->used && sample.history == &probe;
       }
-      if (scoring.names_block.yes > best.second.names_block.yes) best = {anchor, scoring};
+      if (votes.names_block.yes > best.second.names_block.yes) best = {anchor, votes};
     }
     if (best.second.names_block.yes > 0) anchors.push_back(std::move(best));
   }
@@ -187,11 +187,11 @@ void learn_lists(Layout& layout, const std::vector<Sample>& samples, const Memor
         other != counts.end() && 4 * other->second >= most)
       layout.previous = other->first.second;
   }
-  for (const auto& [anchor, scoring] : survey_anchors(layout, samples, probe)) {
-    const bool marks_last = scoring.names_last.yes == scoring.names_last.all && scoring.names_used;
-    if (layout.next && scoring.names_free.carries(1, 0.6) && !marks_last) {
+  for (const auto& [anchor, votes] : survey_anchors(layout, samples, probe)) {
+    const bool marks_last = votes.names_last.yes == votes.names_last.all && votes.names_used;
+    if (layout.next && votes.names_free.carries(1, 0.6) && !marks_last) {
       layout.heads.push_back(anchor);
-    } else if (scoring.names_block.carries(6, 0.8) && scoring.values.size() > 3) {
+    } else if (votes.names_block.carries(6, 0.8) && votes.values.size() > 3) {
       layout.markers.push_back(anchor);
     }
   }

@@ -21,7 +21,7 @@ struct Evidence {
   double by_trace = 0;
   double role = 0;
   bool was_called_by_program = false;
-  bool led_to_deed = false;  // the function was on the stack at the wrong access
+  bool led_to_access = false;  // the function was on the stack at the wrong access
 };
 
 class Ranking {
@@ -41,14 +41,14 @@ class Ranking {
   std::vector<Candidate> candidates() const {
     std::vector<Candidate> all;
     for (const auto& [function, evidence] : evidence_) {
-      const FunctionProfile& character = profiles_.at(function);
+      const FunctionProfile& profile = profiles_.at(function);
       Candidate candidate = line_to_show(evidence);
-      const bool only_prints = character.role == FunctionRole::printing && evidence.hint.weight == 0;
-      if (candidate.call == kNoCall || character.is_driver || only_prints) continue;
-      if (wrong_step_.is_conclusive && !evidence.led_to_deed) continue;
-      if (wrong_step_.roles.contains(character.role) && candidate.op == wrong_step_.op)
-        candidate.role = character.role;
-      candidate.weight = weigh(evidence, character);
+      const bool only_prints = profile.role == FunctionRole::printing && evidence.hint.weight == 0;
+      if (candidate.call == kNoCall || profile.is_driver || only_prints) continue;
+      if (wrong_step_.is_conclusive && !evidence.led_to_access) continue;
+      if (wrong_step_.roles.contains(profile.role) && candidate.op == wrong_step_.op)
+        candidate.role = profile.role;
+      candidate.weight = weigh(evidence, profile);
       all.push_back(candidate);
     }
     std::ranges::stable_sort(all, std::greater(), &Candidate::weight);
@@ -60,8 +60,8 @@ class Ranking {
  private:
   // The weights were fitted by softmax regression. docs/developers/evidence.md describes the bugs that were
   // used.
-  double weigh(const Evidence& evidence, const FunctionProfile& character) const {
-    const bool has_deed = wrong_step_.access != nullptr;
+  double weigh(const Evidence& evidence, const FunctionProfile& profile) const {
+    const bool has_access = wrong_step_.access != nullptr;
     const std::array<std::pair<double, double>, 13> terms{{
         {2.2, evidence.hint.weight},
         {3.2, evidence.role},
@@ -69,15 +69,15 @@ class Ranking {
         {2.5, evidence.branch.weight / most_suspicious_ * branch_suspicion_.confidence()},
         {0.8, evidence.branch.is_rare},
         {1.9, evidence.by_trace},
-        {0.4, std::log1p(character.steps())},
+        {0.4, std::log1p(profile.steps())},
         // A bad access often only exposes damage from an earlier operation, above all in code that reads
         // links.
-        {-1.2, has_deed && evidence.last_run.op == wrong_step_.op},
-        {-1.3, evidence.led_to_deed && doer_->role == FunctionRole::unlisting},
-        {-1.2, wrong_step_.is_blind && &character == doer_},
-        {-1.0, character.role == FunctionRole::searching},
-        {1.1, !has_deed && !wrong_step_.words.empty() && character.role == FunctionRole::listing},
-        {0.7, !has_deed && character.role == FunctionRole::merging},
+        {-1.2, has_access && evidence.last_run.op == wrong_step_.op},
+        {-1.3, evidence.led_to_access && doer_->role == FunctionRole::unlisting},
+        {-1.2, wrong_step_.is_blind && &profile == doer_},
+        {-1.0, profile.role == FunctionRole::searching},
+        {1.1, !has_access && !wrong_step_.words.empty() && profile.role == FunctionRole::listing},
+        {0.7, !has_access && profile.role == FunctionRole::merging},
     }};
     double sum = 0;
     for (const auto& [weight, value] : terms) sum += weight * value;
@@ -145,16 +145,15 @@ class Ranking {
     for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       if (event.kind != HG_ENTER) continue;
       const Call& call = access_log_.calls[event.call];
-      const FunctionProfile& character = profiles_.at(call.function);
-      if (!wrong_step_.roles.contains(character.role)) continue;
+      const FunctionProfile& profile = profiles_.at(call.function);
+      if (!wrong_step_.roles.contains(profile.role)) continue;
       const size_t callers_choices =
           call.caller == kNoCall ? 0 : profiles_.at(access_log_.calls[call.caller].function).branches.size();
-      const bool passes_on =
-          call.caller != kNoCall && character.role != FunctionRole::sizing &&
-          character.role != FunctionRole::binning &&
-          (character.branches.size() <= 2 ||
-           (character.role == FunctionRole::merging && character.branches.size() < callers_choices));
-      const double weight = wrong_step_.roles.at(character.role);
+      const bool passes_on = call.caller != kNoCall && profile.role != FunctionRole::sizing &&
+                             profile.role != FunctionRole::binning &&
+                             (profile.branches.size() <= 2 || (profile.role == FunctionRole::merging &&
+                                                               profile.branches.size() < callers_choices));
+      const double weight = wrong_step_.roles.at(profile.role);
       evidence_[call.function].role = passes_on ? weight * kHelperShare : weight;
       if (passes_on)
         evidence_[access_log_.calls[call.caller].function].role =
@@ -166,7 +165,7 @@ class Ranking {
     for (size_t call = wrong_step_.access == nullptr ? kNoCall : wrong_step_.access->call; call != kNoCall;
          call = access_log_.calls[call].caller) {
       const uint32_t function = access_log_.calls[call].function;
-      evidence_[function].led_to_deed = true;
+      evidence_[function].led_to_access = true;
       if (doer_ == nullptr || doer_->is_helper()) doer_ = &profiles_.at(function);
     }
   }

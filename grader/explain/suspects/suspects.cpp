@@ -46,7 +46,7 @@ class SuspectWording {
                           .op = op,
                           .operation = is_in_prologue(candidate) ? "the requests that start the trace"
                                                                  : describe_operation(access_log_.trace, op),
-                          .reason = suspects.empty() ? whole_story(candidate) : part_of(candidate),
+                          .reason = suspects.empty() ? whole_reason(candidate) : part_of(candidate),
                           .callers = callers_of(candidate.call)});
     }
     return suspects;
@@ -125,33 +125,33 @@ class SuspectWording {
     return nullptr;
   }
 
-  std::string whole_story(const Candidate& candidate) const {
-    std::string story;
+  std::string whole_reason(const Candidate& candidate) const {
+    std::string reason;
     if (wrong_step_.access == nullptr) {
-      story = part_of(candidate);
-      if (story.empty()) return wrong_step_.sentence;
+      reason = part_of(candidate);
+      if (reason.empty()) return wrong_step_.sentence;
       if (!wrong_step_.sentence.empty())
-        story += fmt::format(
+        reason += fmt::format(
             " When {} ends, {}",
             candidate.op == wrong_step_.op ? "the operation" : fmt::format("operation {}", wrong_step_.op),
             lowered(wrong_step_.sentence));
     } else if (candidate.event == wrong_step_.access && candidate.call == wrong_step_.access->call) {
-      story = wrong_step_.sentence;
+      reason = wrong_step_.sentence;
     } else {
-      if (candidate.event != wrong_step_.access) story = part_of(candidate) + " ";
+      if (candidate.event != wrong_step_.access) reason = part_of(candidate) + " ";
       const std::string when = wrong_step_.access->op == wrong_step_.op && candidate.op == wrong_step_.op
                                    ? "In"
                                    : fmt::format("In operation {}, in", wrong_step_.op);
-      story += fmt::format("{} {}, {}", when, who_did(*wrong_step_.access), lowered(wrong_step_.sentence));
+      reason += fmt::format("{} {}, {}", when, who_did(*wrong_step_.access), lowered(wrong_step_.sentence));
     }
     const size_t last = access_log_.ops.size() - 1;
-    if (last == wrong_step_.op) return story;
+    if (last == wrong_step_.op) return reason;
     const Event* reader = first_reader();
-    if (reader == nullptr) return story + fmt::format(" Nothing shows until operation {}.", last);
-    return story + fmt::format(" In operation {}, {} read {}{}.", reader->op, who_did(*reader),
-                               place_of(*reader),
-                               reader->op == last ? ", and that operation failed"
-                                                  : fmt::format(", and operation {} failed", last));
+    if (reader == nullptr) return reason + fmt::format(" Nothing shows until operation {}.", last);
+    return reason + fmt::format(" In operation {}, {} read {}{}.", reader->op, who_did(*reader),
+                                place_of(*reader),
+                                reader->op == last ? ", and that operation failed"
+                                                   : fmt::format(", and operation {} failed", last));
   }
 
   const AccessLog& access_log_;

@@ -78,12 +78,12 @@ Json dump_view(const Judge& judge, const DumpRules& rules, const Trace& trace, s
 }
 
 // Plays the trace, and returns where each operation's block was placed and the heap's size afterwards.
-Json placements(const PluginUnderTest& subject, const Trace& trace, size_t last_op) {
+Json placements(const PluginUnderTest& under_test, const Trace& trace, size_t last_op) {
   constexpr int64_t kFarOff = int64_t{1} << 40;
-  const HeapRules& heap = subject.lab.heap;
+  const HeapRules& heap = under_test.lab.heap;
   Json offsets = Json::array();
   Json sizes = Json::array();
-  Replay replay(subject, trace, subject.lab.settings_for(trace), RunKind::plain);
+  Replay replay(under_test, trace, under_test.lab.settings_for(trace), RunKind::plain);
   uint64_t highest_end = 0;
   for (auto finding = replay.start(); !finding && replay.position() < last_op;) {
     const size_t from = replay.position();

@@ -107,7 +107,7 @@ std::optional<User> present_user(store::Database& database, int64_t id) {
 void erase_user(Plan& plan, const User& user) {
   for (const Assignment& assignment : plan.course().assignments()) {
     const Group group = group_of(plan.database(), assignment, user.id);
-    const auto standings = standings_of(plan.database(), assignment, 0);
+    const auto standings = rulings_of(plan.database(), assignment, 0);
     for (const Receipt& receipt : sent_by(plan, assignment, user)) {
       if (const int64_t heir = heir_to(receipt, group, standings)) give_submission(plan, receipt, heir);
     }

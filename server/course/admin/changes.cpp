@@ -38,8 +38,8 @@ std::string fingerprint_of(const PlanView& view) {
 // Checks, applies and records a completed plan.
 class Execution {
  public:
-  Execution(Plan& plan, const ChangeOptions& terms)
-      : plan_(plan), course_(plan.course()), terms_(terms), edits_(plan.edits_) {}
+  Execution(Plan& plan, const ChangeOptions& change_options)
+      : plan_(plan), course_(plan.course()), change_options_(change_options), edits_(plan.edits_) {}
 
   Planned run() {
     std::erase_if(edits_, [](const Edit& edit) { return edit.before == edit.after; });
@@ -54,17 +54,17 @@ class Execution {
     moves_ = watch.moves();
 
     PlanView view = describe();
-    if (!terms_.fingerprint.empty() && terms_.fingerprint != view.fingerprint)
+    if (!change_options_.fingerprint.empty() && change_options_.fingerprint != view.fingerprint)
       throw Conflict(
           "The course has changed since that plan was made, and nothing was done. Look at the plan again.");
-    if (!terms_.dry_run && !edits_.empty()) view.change = store(view);
+    if (!change_options_.dry_run && !edits_.empty()) view.change = store(view);
     return {std::move(view), plan_.warnings_};
   }
 
  private:
   void check_conflicts() const {
     std::vector<std::string> conflicts = plan_.conflicts_;
-    if (conflicts.empty() || terms_.overwrite) return;
+    if (conflicts.empty() || change_options_.overwrite) return;
     if (const size_t all = conflicts.size(); all > kMaxConflictsShown) {
       conflicts.resize(kMaxConflictsShown);
       conflicts.push_back(fmt::format("There are {} more like these.", all - kMaxConflictsShown));
@@ -100,7 +100,7 @@ class Execution {
   }
 
   PlanView describe() {
-    PlanView view{.dry_run = terms_.dry_run, .conflicts = plan_.conflicts_};
+    PlanView view{.dry_run = change_options_.dry_run, .conflicts = plan_.conflicts_};
     for (const Edit& edit : edits_) {
       view.edits.push_back({action_of(edit.fact), assignment_name(edit.fact.assignment),
                             user(edit.fact.user).name,
@@ -157,23 +157,23 @@ class Execution {
 
   Plan& plan_;
   Course& course_;
-  const ChangeOptions& terms_;
+  const ChangeOptions& change_options_;
   std::vector<Edit> edits_;
   std::vector<Move> moves_;
   std::map<int64_t, User> users_;
   std::map<int64_t, std::string> assignments_;
 };
 
-Planned make_change(Course& course, const Author& author, const ChangeOptions& terms,
+Planned make_change(Course& course, const Author& author, const ChangeOptions& change_options,
                     const std::function<void(Plan&)>& draw_up) {
   Planned planned;
   try {
     course.database().write([&](store::Connection& connection) {
       lock_grades(connection, course.id());
-      Plan plan(course, connection, author, terms);
+      Plan plan(course, connection, author, change_options);
       draw_up(plan);
-      planned = Execution(plan, terms).run();
-      if (terms.dry_run) throw RollBack();
+      planned = Execution(plan, change_options).run();
+      if (change_options.dry_run) throw RollBack();
     });
   } catch (const RollBack&) {  // NOLINT(bugprone-empty-catch): that is how a dry run ends
   }

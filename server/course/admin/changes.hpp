@@ -15,7 +15,7 @@ namespace heapgrade::course {
 
 // Calls `draw_up` to fill in a plan, and applies the plan in the same transaction. If the plan has a Conflict
 // or `draw_up` throws, the exception propagates and nothing is changed.
-Planned make_change(Course& course, const Author& author, const ChangeOptions& terms,
+Planned make_change(Course& course, const Author& author, const ChangeOptions& change_options,
                     const std::function<void(Plan&)>& draw_up);
 
 struct PastChange {

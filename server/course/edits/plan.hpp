@@ -83,8 +83,8 @@ struct Edit {
 
 class Plan {
  public:
-  Plan(Course& course, store::Connection& connection, Author author, const ChangeOptions& terms)
-      : as_of(terms.as_of), course_(course), connection_(connection), author_(std::move(author)) {}
+  Plan(Course& course, store::Connection& connection, Author author, const ChangeOptions& change_options)
+      : as_of(change_options.as_of), course_(course), connection_(connection), author_(std::move(author)) {}
 
   Course& course() { return course_; }
   store::Database& database() { return course_.database(); }

@@ -44,7 +44,7 @@ std::vector<Attempt> read_attempts(store::Database& database, const char* statem
     size_t id, user_id, received_at, from_batch, outcome, score, public_score, max_score, outdated;
   } at{};
   database.read_each(
-      statement, {store::id_list(ids), assignment.id, assignment.format_rules()}, [&](const store::Row& row) {
+      statement, {store::id_list(ids), assignment.id, assignment.lab_edition()}, [&](const store::Row& row) {
         if (attempts.empty()) {
           at = {row.position_of("id"),           row.position_of("user_id"),   row.position_of("received_at"),
                 row.position_of("from_batch"),   row.position_of("outcome"),   row.position_of("score"),
@@ -88,7 +88,7 @@ class Marksheet {
         assignment_(assignment),
         students_(students),
         groups_(groups_of(database_, assignment, students)),
-        standings_(standings_of(database_, assignment, only_student())) {
+        standings_(rulings_of(database_, assignment, only_student())) {
     std::set<int64_t> senders;
     for (const Group& group : groups_) {
       for (const auto& [id, name] : group.members) senders.insert(id);

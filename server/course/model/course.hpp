@@ -47,7 +47,7 @@ struct Assignment {
   // the same files get the same result.
   std::string basis() const;
   // Identifies the lab's version and its hidden traces. A result stored with a different value is outdated.
-  std::string format_rules() const { return lab_version + hidden_files.substr(0, 8); }
+  std::string lab_edition() const { return lab_version + hidden_files.substr(0, 8); }
 };
 
 struct LoadedLab {

@@ -72,8 +72,8 @@ void keep_shares(Plan& plan, const Assignment& assignment, const Teams& before, 
 }
 
 // Corrects the spelling of any team name that differs from an existing one only in letter case.
-std::vector<std::pair<User, std::string>> in_one_spelling(Plan& plan, const Teams& teams,
-                                                          std::vector<std::pair<User, std::string>> places) {
+std::vector<std::pair<User, std::string>> in_one_spelling(
+    Plan& plan, const Teams& teams, std::vector<std::pair<User, std::string>> enrolments) {
   std::set<std::string> stored;
   std::map<std::string, std::string> by_lowercase;
   std::map<std::string, std::string> by_letters;
@@ -82,7 +82,7 @@ std::vector<std::pair<User, std::string>> in_one_spelling(Plan& plan, const Team
     by_lowercase.emplace(lowercase(member.team), member.team);
     by_letters.emplace(fold_name(member.team), member.team);
   }
-  for (auto& [user, team] : places) {
+  for (auto& [user, team] : enrolments) {
     if (team.empty() || stored.contains(team)) continue;
     const auto [known, is_new] = by_lowercase.emplace(lowercase(team), team);
     team = known->second;
@@ -90,7 +90,7 @@ std::vector<std::pair<User, std::string>> in_one_spelling(Plan& plan, const Team
         is_new && !is_first && !alike->first.empty())
       plan.warn(fmt::format("{} and {} are spelt differently, and so are two teams.", alike->second, team));
   }
-  return places;
+  return enrolments;
 }
 
 // Warns if the members of a changed team have different marks. A mark is shared only among those who were in
@@ -195,10 +195,10 @@ void set_extensions(Plan& plan, const Assignment& assignment, const std::vector<
 void set_teams(Plan& plan, const Assignment& assignment,
                const std::vector<std::pair<User, std::string>>& wanted, Parting parting) {
   const Teams before = teams_of(plan.database(), assignment);
-  const auto places = in_one_spelling(plan, before, wanted);
+  const auto enrolments = in_one_spelling(plan, before, wanted);
   Teams after = before;
   std::map<int64_t, std::string> given;
-  for (const auto& [user, team] : places) {
+  for (const auto& [user, team] : enrolments) {
     check_line(team, "team", "A team's name", 120);
     if (given.emplace(user.id, team).first->second != team)
       throw InputError(user.name + " is put in two teams. Nothing was changed.");
@@ -207,7 +207,7 @@ void set_teams(Plan& plan, const Assignment& assignment,
   }
   std::map<std::string, int64_t> seats;
   for (const auto& [id, member] : after) seats[member.team] += member.active ? 1 : 0;
-  for (const auto& [user, team] : places) {
+  for (const auto& [user, team] : enrolments) {
     if (team.empty() || seats[team] <= assignment.rules.team_size) continue;
     throw InputError(
         fmt::format("{} would have {} members, but the assignment's team_size is {}. Nothing was changed; "

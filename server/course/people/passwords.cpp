@@ -43,11 +43,11 @@ bool password_fits(const std::string& hash, const std::string& password) {
 
 }  // namespace
 
-std::vector<Caller> proven_places(store::Database& database, const Caller& caller) {
+std::vector<Caller> proven_enrolments(store::Database& database, const Caller& caller) {
   if (caller.browser.empty()) return {caller};
-  std::vector<Caller> places = holders_of(database, caller.browser);
-  std::erase_if(places, [](const Caller& each) { return !each.user.active; });
-  return places;
+  std::vector<Caller> enrolments = holders_of(database, caller.browser);
+  std::erase_if(enrolments, [](const Caller& each) { return !each.user.active; });
+  return enrolments;
 }
 
 void set_password(Course& course, const Caller& caller, const std::string& password) {
@@ -60,7 +60,7 @@ void set_password(Course& course, const Caller& caller, const std::string& passw
     throw InputError("A password must not be your login.", {"password"});
   const std::string hash = password_hash(password);
   course.database().write([&](store::Connection& connection) {
-    for (const Caller& place : proven_places(course.database(), caller)) {
+    for (const Caller& place : proven_enrolments(course.database(), caller)) {
       connection.run("set_password", {place.user.id, hash});
       connection.run("end_other_sessions", {place.user.id, place.token_id});
       audit(course.installation().course(place.user.course_id),
@@ -77,19 +77,19 @@ void clear_password(Course& course, const std::string& actor, const User& user) 
   });
 }
 
-std::vector<User> places_with_password(store::Database& database, const std::string& login,
-                                       const std::string& password) {
+std::vector<User> enrolments_with_password(store::Database& database, const std::string& login,
+                                           const std::string& password) {
   if (password.size() > kMaxPasswordBytes) return {};
   std::map<std::string, bool> fits;  // results by hash, since enrolments often share a hash
-  std::vector<User> places;
+  std::vector<User> enrolments;
   for (const store::Row& row : database.read("users_by_login", {lowercase(printable_line(login))})) {
     const std::string& hash = row.text("password");
     if (hash.empty()) continue;
     if (!fits.contains(hash)) fits[hash] = password_fits(hash, password);
-    if (fits[hash]) places.push_back(read_user(row));
+    if (fits[hash]) enrolments.push_back(read_user(row));
   }
   if (fits.empty()) password_hash(password);  // so that timing does not reveal who has a password
-  return places;
+  return enrolments;
 }
 
 }  // namespace heapgrade::course

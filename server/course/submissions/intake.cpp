@@ -134,10 +134,10 @@ User enrol_from(Plan& plan, const batch::HandIn& hand_in, const sheets::Person& 
 // Matches the hand-ins of one download to users, and stores them as submissions.
 class BatchIntake {
  public:
-  BatchIntake(Plan& plan, const Assignment& assignment, BatchTerms terms)
+  BatchIntake(Plan& plan, const Assignment& assignment, BatchOptions change_options)
       : plan_(plan),
         assignment_(assignment),
-        terms_(terms),
+        change_options_(change_options),
         users_(all_users(plan.course())),
         groups_(groups_of(plan.database(), assignment, users_)),
         directory_(people()) {}
@@ -196,7 +196,7 @@ class BatchIntake {
       throw InputError(fmt::format(
           "it has the number of {}, but not the name. If it is a group's, make a team of that name",
           users_[*other].name));
-    if (!terms_.enrol) throw InputError("it matches no single user in the roster");
+    if (!change_options_.enrol) throw InputError("it matches no single user in the roster");
     return enrol_from(plan_, hand_in, person);
   }
 
@@ -210,7 +210,7 @@ class BatchIntake {
     try {
       if (!hand_in.sent_at.empty()) sent = assignment_.calendar().parse(hand_in.sent_at);
     } catch (const InputError&) {
-      if (terms_.late_policy) throw;  // without the late policy, the time does not matter
+      if (change_options_.late_policy) throw;  // without the late policy, the time does not matter
     }
     return sent && days_late(assignment_, deadline, *sent) > 0 ? sent : std::nullopt;
   }
@@ -218,7 +218,7 @@ class BatchIntake {
   // Under the late policy, if the newest attempt came after the last time for handing in, returns the latest
   // attempt that did not.
   std::optional<batch::HandIn> earlier_one_that_counts(const User& user, const batch::HandIn& hand_in) {
-    if (!terms_.late_policy || hand_in.sent_at.empty()) return std::nullopt;
+    if (!change_options_.late_policy || hand_in.sent_at.empty()) return std::nullopt;
     const Deadline deadline = group_of(plan_.database(), assignment_, user.id).deadline;
     const auto is_too_late = [&](const std::string& sent_at) {
       return is_past(deadline.last, assignment_.calendar().parse(sent_at) - deadline.slack);
@@ -240,7 +240,7 @@ class BatchIntake {
 
   void store_once(const User& user, const batch::HandIn& hand_in) {
     const std::optional<store::Time> late_at = late_arrival(hand_in);
-    const bool counts_as_late = terms_.late_policy && late_at;
+    const bool counts_as_late = change_options_.late_policy && late_at;
     if (counts_as_late && late_at > store::time_now())
       throw InputError(
           "it was late in the LMS, but that time has not yet come here. Check the due time and the time "
@@ -285,7 +285,7 @@ class BatchIntake {
 
   Plan& plan_;
   const Assignment& assignment_;
-  BatchTerms terms_;
+  BatchOptions change_options_;
   std::vector<User> users_;
   std::vector<Group> groups_;  // parallel to users_
   sheets::Directory directory_;
@@ -344,12 +344,12 @@ std::string submit(Course& course, const Caller& caller, const Assignment& assig
 }
 
 BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const batch::Download& download,
-                          BatchTerms terms) {
-  if (terms.late_policy && !assignment.rules.due)
+                          BatchOptions change_options) {
+  if (change_options.late_policy && !assignment.rules.due)
     throw InputError(
         assignment.name + " has no due time, so there is no late policy to apply. Set one first.",
         {"late_policy"});
-  BatchReceipt receipt = BatchIntake(plan, assignment, terms).take(download);
+  BatchReceipt receipt = BatchIntake(plan, assignment, change_options).take(download);
   plan.log("batch", assignment.name,
            fmt::format("{} from {}", counted(receipt.entries.size(), "submission"), receipt.layout));
   return receipt;

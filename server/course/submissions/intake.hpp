@@ -46,7 +46,7 @@ struct BatchReceipt {
   std::vector<std::string> warnings;
 };
 
-struct BatchTerms {
+struct BatchOptions {
   bool enrol = false;        // add a sender who is not in the roster as a student
   bool late_policy = false;  // apply the assignment's late policy to work that was late in the LMS
 };
@@ -55,7 +55,7 @@ struct BatchTerms {
 // Sending the same download again adds only new work. With `late_policy`, the download must have been sorted
 // with EarlierAttempts::kept.
 BatchReceipt submit_batch(Plan& plan, const Assignment& assignment, const batch::Download& download,
-                          BatchTerms terms);
+                          BatchOptions change_options);
 // Stores work that staff upload for one student, and returns its public id. Without `received_at`, the work
 // is never late.
 std::string submit_for(Plan& plan, const Assignment& assignment, const User& user, const FileSet& files,

@@ -17,8 +17,8 @@ std::string reason_value(const std::optional<std::string>& reason) {
 
 }  // namespace
 
-std::map<int64_t, StaffRuling> standings_of(store::Database& database, const Assignment& assignment,
-                                            int64_t user_id) {
+std::map<int64_t, StaffRuling> rulings_of(store::Database& database, const Assignment& assignment,
+                                          int64_t user_id) {
   std::map<int64_t, StaffRuling> standings;
   for (const store::Row& row : user_id == 0 ? database.read("standings", {assignment.id})
                                             : database.read("standings_of_user", {assignment.id, user_id})) {
@@ -37,7 +37,7 @@ std::vector<Receipt> all_work_of(store::Database& database, const Assignment& as
   const Group group = group_of(database, assignment, user_id);
   std::vector<Receipt> receipts = receipts_of(database, assignment, group);
   for (Receipt& kept : to_receipts(database.read(
-           "receipts_by_id", {store::id_list(standings_of(database, assignment, user_id)[user_id].kept)}))) {
+           "receipts_by_id", {store::id_list(rulings_of(database, assignment, user_id)[user_id].kept)}))) {
     if (!group.members.contains(kept.user_id)) receipts.push_back(std::move(kept));
   }
   std::ranges::sort(receipts, std::greater(), &Receipt::id);

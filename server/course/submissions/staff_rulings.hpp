@@ -12,8 +12,8 @@ struct StaffRuling {
   std::vector<int64_t> kept;  // the ids of submissions kept from a former team
 };
 // Returns a user's rulings, keyed by user id, if they have any. A `user_id` of 0 returns everyone's.
-std::map<int64_t, StaffRuling> standings_of(store::Database& database, const Assignment& assignment,
-                                            int64_t user_id);
+std::map<int64_t, StaffRuling> rulings_of(store::Database& database, const Assignment& assignment,
+                                          int64_t user_id);
 // Returns the submissions of the user's group and those kept from a former team, newest first.
 std::vector<Receipt> all_work_of(store::Database& database, const Assignment& assignment, int64_t user_id);
 

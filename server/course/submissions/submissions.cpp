@@ -109,8 +109,7 @@ VisibleSubmission find_submission(Course& course, const Caller& caller, const st
     if (caller.kind == TokenKind::submit && receipt.token_id != caller.token_id) break;
     if (!caller.user.is_staff() && !group.members.contains(caller.user.id)) {
       const int64_t viewer = caller.user.id;
-      if (std::ranges::count(standings_of(course.database(), assignment, viewer)[viewer].kept, receipt.id) ==
-          0)
+      if (std::ranges::count(rulings_of(course.database(), assignment, viewer)[viewer].kept, receipt.id) == 0)
         break;
       group = group_of(course.database(), assignment, viewer);
     }
@@ -184,7 +183,7 @@ void record_result(store::Connection& connection, const store::Job& job, const R
                  {receipt.id, job.round, store::time_now(), name_of(report.status), to_points(report.score),
                   to_points(redact(report, false).score), to_points(report.max_score),
                   join(batch::mistakes_of(report), " "), batch::is_flagged(report), to_json(report),
-                  graded_for.basis(), graded_for.format_rules()});
+                  graded_for.basis(), graded_for.lab_edition()});
   if (job.round > 0 && report.status != Status::internal_error)
     connection.run("adopt_result", {receipt.id, job.round});
   if (job.round == 0) connection.announce(receipt.public_id);

@@ -92,40 +92,42 @@ Settings translate(operations::Input& input, Settings settings) {
   return settings;
 }
 
-void check_all(const PageRequest& visit, const operations::Input& input, const Settings& settings) {
-  const course::Calendar calendar = visit.course_rules().calendar;
+void check_all(const PageRequest& page_request, const operations::Input& input, const Settings& settings) {
+  const course::Calendar calendar = page_request.course_rules().calendar;
   Settings errors =
       course::errors_in(settings, [&](const Settings& text) { course::read_rules(text, calendar); });
   if (const auto name = input.fields.find("name"); name != input.fields.end()) {
     errors.merge(course::errors_in({}, [&](const Settings& /*none*/) {
       course::check_name_for_urls(name->second, "An assignment's");
-      if (visit.has_assignment(name->second)) throw InputError("Another assignment has that name.", {"name"});
+      if (page_request.has_assignment(name->second))
+        throw InputError("Another assignment has that name.", {"name"});
     }));
   }
   if (!errors.empty()) throw FormErrors(std::move(errors));
 }
 
-FormResult add_one(const PageRequest& visit, operations::Input input) {
+FormResult add_one(const PageRequest& page_request, operations::Input input) {
   const Settings settings = translate(input, {});
   if (!input.fields.contains("name")) input.fields.emplace("name", "");
-  check_all(visit, input, settings);
-  Outcome outcome = outcome_of(visit.invoke(operations::add_assignment, input));
+  check_all(page_request, input, settings);
+  Outcome outcome = outcome_of(page_request.invoke(operations::add_assignment, input));
   outcome.then = "/staff/assignments/" + std::string(trim(take_field(input, "name")));
-  if (outcome.warnings.empty()) return redirect(visit.root + outcome.then);
+  if (outcome.warnings.empty()) return redirect(page_request.root + outcome.then);
   return outcome;
 }
 
-FormResult change_one(const PageRequest& visit, operations::Input input) {
-  const Settings settings =
-      translate(input, visit.ask(operations::get_assignment, {visit.variable("assignment")}).settings);
-  check_all(visit, input, settings);
-  return outcome_of(visit.invoke(operations::set_assignment, input));
+FormResult change_one(const PageRequest& page_request, operations::Input input) {
+  const Settings settings = translate(
+      input, page_request.ask(operations::get_assignment, {page_request.variable("assignment")}).settings);
+  check_all(page_request, input, settings);
+  return outcome_of(page_request.invoke(operations::set_assignment, input));
 }
 
 // Returns the policy in words. The page's script requests it again as the form is filled in, sending the form
 // as the query.
-std::string policy_for(const PageRequest& visit, const Settings& stored, const course::CourseRules& course) {
-  const Settings& form = visit.entered.empty() ? visit.query : visit.entered;
+std::string policy_for(const PageRequest& page_request, const Settings& stored,
+                       const course::CourseRules& course) {
+  const Settings& form = page_request.entered.empty() ? page_request.query : page_request.entered;
   operations::Input input{.fields = {form.begin(), form.end()}};
   try {
     return course::policy_in_words(course::read_rules(translate(input, stored), course.calendar), course);
@@ -169,7 +171,7 @@ std::vector<Control> rare_controls(bool is_new) {
   return controls;
 }
 
-std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
+std::vector<Control> lab_controls(const PageRequest& page_request, const Lab& lab) {
   const bool is_built_in = std::ranges::count(built_in_labs(), lab.name) != 0;
   const std::vector<Setting> defaults = is_built_in ? open_lab(lab.name).settings : lab.settings;
   std::vector<Control> controls;
@@ -183,11 +185,11 @@ std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
     if (usual != defaults.end() && usual->value == "any")
       control.options.push_back({"any", "The student's choice"});
     for (const std::string& value : setting.allowed) control.options.push_back({value, value});
-    controls.push_back(filled(visit, std::move(control), setting.value));
+    controls.push_back(filled(page_request, std::move(control), setting.value));
   }
   const SubmissionRules& rules = lab.submission;
   controls.push_back(filled(
-      visit,
+      page_request,
       {.name = "set-accept",
        .label = "Students may send",
        .options = {{"both", "Source or a plugin"}, {"source", "Only source"}, {"plugin", "Only a plugin"}}},
@@ -195,7 +197,7 @@ std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
       : rules.accepts_source ? "both"
                              : "plugin"));
   if (!lab.exercises.empty())
-    controls.push_back(filled(visit,
+    controls.push_back(filled(page_request,
                               {.name = "set-exercises",
                                .label = "The written exercises are",
                                .options = {{"optional", "Optional"}, {"required", "Required"}}},
@@ -203,22 +205,22 @@ std::vector<Control> lab_controls(const PageRequest& visit, const Lab& lab) {
   return controls;
 }
 
-AssignmentFormPage assignment_form(const PageRequest& visit,
+AssignmentFormPage assignment_form(const PageRequest& page_request,
                                    const std::optional<operations::AssignmentView>& assignment,
                                    const Lab* lab) {
-  const course::CourseRules course = visit.course_rules();
+  const course::CourseRules course = page_request.course_rules();
   const course::Rules rules =
       course::read_rules(assignment ? assignment->settings : Settings{}, course.calendar);
   Settings values = control_values(rules, course.calendar);
   if (assignment) values["name"] = assignment->name;
   const auto fill = [&](std::vector<Control> controls) {
-    for (Control& control : controls) control = filled(visit, control, values[control.name]);
+    for (Control& control : controls) control = filled(page_request, control, values[control.name]);
     return controls;
   };
   AssignmentFormPage page{.head = {assignment ? "Settings: " + assignment->title : "New assignment"},
                           .assignment = assignment,
                           .zone = course.calendar.zone_name(),
-                          .policy = policy_for(visit, rules.text, course),
+                          .policy = policy_for(page_request, rules.text, course),
                           .names = fill(name_controls()),
                           .times = fill(controls_in(FormSection::times)),
                           .scoring = fill(controls_in(FormSection::scoring)),
@@ -228,40 +230,41 @@ AssignmentFormPage assignment_form(const PageRequest& visit,
                                            {fmt::format("points-{}", i), "Its points"}});
     page.items.push_back({row[0], row[1]});
   }
-  if (visit.errors.contains("manual"))
+  if (page_request.errors.contains("manual"))
     page.items.front().name.problem =
         "Give each item a name of its own, other than adjustment, and its points from 0 to 10000.";
-  page.rare_is_open = visit.errors.contains("set") || std::ranges::any_of(page.rare, [](const Control& each) {
-                        return !each.problem.empty() || each.value != each.was;
-                      });
+  page.rare_is_open =
+      page_request.errors.contains("set") || std::ranges::any_of(page.rare, [](const Control& each) {
+        return !each.problem.empty() || each.value != each.was;
+      });
   if (lab != nullptr) {
     page.lab = card_of(*lab);
-    page.lab_settings = lab_controls(visit, *lab);
+    page.lab_settings = lab_controls(page_request, *lab);
   }
   return page;
 }
 
 }  // namespace
 
-AssignmentFormPage new_assignment_page(const PageRequest& visit) {
-  operations::authorise(operations::operation_of(operations::add_assignment), visit.caller);
+AssignmentFormPage new_assignment_page(const PageRequest& page_request) {
+  operations::authorise(operations::operation_of(operations::add_assignment), page_request.caller);
   const std::vector<std::string> names = built_in_labs();
-  const std::string chosen = visit.parameter("lab");
-  if (chosen == kOwnLab) return assignment_form(visit, std::nullopt, nullptr);
+  const std::string chosen = page_request.parameter("lab");
+  if (chosen == kOwnLab) return assignment_form(page_request, std::nullopt, nullptr);
   if (std::ranges::count(names, chosen) != 0) {
     const Lab lab = open_lab(chosen);
-    return assignment_form(visit, std::nullopt, &lab);
+    return assignment_form(page_request, std::nullopt, &lab);
   }
   AssignmentFormPage page{.head = {"New assignment"}};
   for (const std::string& name : names) page.labs.push_back(card_of(open_lab(name)));
   return page;
 }
 
-AssignmentFormPage settings_page(const PageRequest& visit) {
-  operations::authorise(operations::operation_of(operations::set_assignment), visit.caller);
+AssignmentFormPage settings_page(const PageRequest& page_request) {
+  operations::authorise(operations::operation_of(operations::set_assignment), page_request.caller);
   const operations::AssignmentView about =
-      visit.ask(operations::get_assignment, {visit.variable("assignment")});
-  return assignment_form(visit, about, &visit.lab_of(about.name)->lab);
+      page_request.ask(operations::get_assignment, {page_request.variable("assignment")});
+  return assignment_form(page_request, about, &page_request.lab_of(about.name)->lab);
 }
 
 Action add_assignment_action() {

@@ -38,8 +38,8 @@ struct AssignmentFormPage {
 HEAPGRADE_DESCRIBE(AssignmentFormPage, head, assignment, labs, lab, zone, policy, names, times, scoring,
                    items, lab_settings, rare, rare_is_open);
 
-AssignmentFormPage new_assignment_page(const PageRequest& visit);
-AssignmentFormPage settings_page(const PageRequest& visit);
+AssignmentFormPage new_assignment_page(const PageRequest& page_request);
+AssignmentFormPage settings_page(const PageRequest& page_request);
 Action add_assignment_action();
 Action set_assignment_action();
 

@@ -23,16 +23,16 @@ std::vector<HistogramBar> histogram(const operations::SummaryView& summary) {
 }
 
 // Returns a link that toggles a filter: if the filter is already on, the link turns it off.
-Filter filter_for(const PageRequest& visit, const std::string& parameter, const std::string& value,
+Filter filter_for(const PageRequest& page_request, const std::string& parameter, const std::string& value,
                   int64_t students) {
-  const bool is_on = visit.parameter(parameter) == value;
+  const bool is_on = page_request.parameter(parameter) == value;
   std::string label = value;
   std::ranges::replace(label, '_', ' ');
-  return {label, students, visit.query_with({{parameter, is_on ? "" : value}, {"after", ""}}), is_on};
+  return {label, students, page_request.query_with({{parameter, is_on ? "" : value}, {"after", ""}}), is_on};
 }
 
-std::vector<ColumnHead> column_heads(const PageRequest& visit) {
-  const std::string sort = visit.parameter("sort");
+std::vector<ColumnHead> column_heads(const PageRequest& page_request) {
+  const std::string sort = page_request.parameter("sort");
   std::vector<ColumnHead> heads;
   for (const auto& [key, label, is_number] :
        std::initializer_list<std::tuple<std::string, const char*, bool>>{{"user", "Login", false},
@@ -42,7 +42,7 @@ std::vector<ColumnHead> column_heads(const PageRequest& visit) {
                                                                          {"score", "Score", true},
                                                                          {"days_late", "Days late", true},
                                                                          {"total", "Total", true}}) {
-    heads.push_back({label, visit.query_with({{"sort", sort == key ? "-" + key : key}, {"after", ""}}),
+    heads.push_back({label, page_request.query_with({{"sort", sort == key ? "-" + key : key}, {"after", ""}}),
                      sort == key         ? "ascending"
                      : sort == "-" + key ? "descending"
                                          : "",
@@ -53,54 +53,55 @@ std::vector<ColumnHead> column_heads(const PageRequest& visit) {
 
 }  // namespace
 
-DashboardPage dashboard_page(const PageRequest& visit) {
-  const std::string name = visit.variable("assignment");
+DashboardPage dashboard_page(const PageRequest& page_request) {
+  const std::string name = page_request.variable("assignment");
   const operations::GetOverview asked{name,
-                                      {visit.parameter("search"), visit.parameter("section")},
-                                      visit.parameter("show"),
-                                      visit.parameter("mistake"),
-                                      visit.parameter("sort"),
-                                      visit.this_page()};
-  DashboardPage page{.overview = visit.ask(operations::get_overview, asked),
+                                      {page_request.parameter("search"), page_request.parameter("section")},
+                                      page_request.parameter("show"),
+                                      page_request.parameter("mistake"),
+                                      page_request.parameter("sort"),
+                                      page_request.this_page()};
+  DashboardPage page{.overview = page_request.ask(operations::get_overview, asked),
                      .search = asked.who.search,
                      .sections = {{"", "All sections"}},
-                     .columns = column_heads(visit),
-                     .queue = visit.ask(operations::get_queue)};
-  page.assignment = visit.ask(operations::get_assignment, {name});
+                     .columns = column_heads(page_request),
+                     .queue = page_request.ask(operations::get_queue)};
+  page.assignment = page_request.ask(operations::get_assignment, {name});
   page.head.title = "Grades: " + page.assignment.title;
   page.bars = histogram(page.overview.summary);
-  page.more = query_for_next(visit, page.overview.students.next);
+  page.more = query_for_next(page_request, page.overview.students.next);
   for (const std::string& section : page.overview.sections) page.sections.push_back({section, section});
   page.sections = options_with(std::move(page.sections), asked.who.section);
   for (const char* parameter : {"show", "mistake", "sort"})
-    page.kept.push_back({parameter, visit.parameter(parameter)});
+    page.kept.push_back({parameter, page_request.parameter(parameter)});
   for (const operations::StateCount& state : page.overview.states) {
     if (state.students > 0 || state.name == asked.show)
-      page.states.push_back(filter_for(visit, "show", state.name, state.students));
+      page.states.push_back(filter_for(page_request, "show", state.name, state.students));
   }
   for (const operations::MistakeView& mistake : page.overview.summary.mistakes)
     page.mistakes.push_back(
-        filter_for(visit, "mistake", mistake.name, static_cast<int64_t>(mistake.students)));
+        filter_for(page_request, "mistake", mistake.name, static_cast<int64_t>(mistake.students)));
   return page;
 }
 
-GroupsPage groups_page(const PageRequest& visit) {
-  const operations::AssignmentListing all{visit.variable("assignment"), operations::Paging::all()};
-  GroupsPage page{.extensions = visit.ask(operations::list_extensions, all).items,
-                  .teams = visit.ask(operations::list_teams, all).items};
-  page.assignment = visit.ask(operations::get_assignment, {all.assignment});
+GroupsPage groups_page(const PageRequest& page_request) {
+  const operations::AssignmentListing all{page_request.variable("assignment"), operations::Paging::all()};
+  GroupsPage page{.extensions = page_request.ask(operations::list_extensions, all).items,
+                  .teams = page_request.ask(operations::list_teams, all).items};
+  page.assignment = page_request.ask(operations::get_assignment, {all.assignment});
   page.head.title = "Extensions and teams: " + page.assignment.title;
   return page;
 }
 
-TransferPage transfer_page(const PageRequest& visit) {
-  const std::string name = visit.variable("assignment");
-  TransferPage page{.cautions = visit.ask(operations::get_summary, {name}).warnings};
-  page.assignment = visit.ask(operations::get_assignment, {name});
+TransferPage transfer_page(const PageRequest& page_request) {
+  const std::string name = page_request.variable("assignment");
+  TransferPage page{.cautions = page_request.ask(operations::get_summary, {name}).warnings};
+  page.assignment = page_request.ask(operations::get_assignment, {name});
   page.head.title = "Files and regrades: " + page.assignment.title;
-  if (const auto regrades = visit.ask(operations::list_regrades, {name, operations::Paging::all()}).items;
+  if (const auto regrades =
+          page_request.ask(operations::list_regrades, {name, operations::Paging::all()}).items;
       !regrades.empty())
-    page.regrade = visit.ask(operations::get_regrade, {name, std::to_string(regrades.back().id)});
+    page.regrade = page_request.ask(operations::get_regrade, {name, std::to_string(regrades.back().id)});
   return page;
 }
 

@@ -54,7 +54,7 @@ struct DashboardPage {
 };
 HEAPGRADE_DESCRIBE(DashboardPage, head, assignment, overview, search, sections, kept, states, mistakes,
                    columns, more, bars, queue);
-DashboardPage dashboard_page(const PageRequest& visit);
+DashboardPage dashboard_page(const PageRequest& page_request);
 
 struct GroupsPage {
   static constexpr const char* kTemplate = "groups";
@@ -64,7 +64,7 @@ struct GroupsPage {
   std::vector<operations::TeamView> teams;
 };
 HEAPGRADE_DESCRIBE(GroupsPage, head, assignment, extensions, teams);
-GroupsPage groups_page(const PageRequest& visit);
+GroupsPage groups_page(const PageRequest& page_request);
 
 struct TransferPage {
   static constexpr const char* kTemplate = "transfer";
@@ -74,6 +74,6 @@ struct TransferPage {
   std::optional<operations::RegradeView> regrade;  // the latest regrade
 };
 HEAPGRADE_DESCRIBE(TransferPage, head, assignment, cautions, regrade);
-TransferPage transfer_page(const PageRequest& visit);
+TransferPage transfer_page(const PageRequest& page_request);
 
 }  // namespace heapgrade::web

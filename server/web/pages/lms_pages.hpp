@@ -17,7 +17,7 @@ struct LmsPage {
   std::vector<operations::PlatformView> platforms;  // shown only to an administrator
 };
 HEAPGRADE_DESCRIBE(LmsPage, head, connections, tool, platforms);
-LmsPage lms_page(const PageRequest& visit);
+LmsPage lms_page(const PageRequest& page_request);
 
 struct PassbackPage {
   static constexpr const char* kTemplate = "passback";
@@ -28,6 +28,6 @@ struct PassbackPage {
   std::string more;
 };
 HEAPGRADE_DESCRIBE(PassbackPage, head, assignment, states, students, more);
-PassbackPage passback_page(const PageRequest& visit);
+PassbackPage passback_page(const PageRequest& page_request);
 
 }  // namespace heapgrade::web

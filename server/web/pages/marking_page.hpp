@@ -50,7 +50,7 @@ struct MarkingPage {
 };
 HEAPGRADE_DESCRIBE(MarkingPage, head, assignment, place, hides_names, who, login, other_way, grade, tests,
                    comparisons, files, file_names, items);
-MarkingPage marking_page(const PageRequest& visit);
+MarkingPage marking_page(const PageRequest& page_request);
 // The page is a single form, so every button saves everything that has been typed.
 Action marking_action();
 
@@ -62,6 +62,6 @@ struct CriteriaPage {
   std::vector<Option> items;
 };
 HEAPGRADE_DESCRIBE(CriteriaPage, head, assignment, criteria, items);
-CriteriaPage criteria_page(const PageRequest& visit);
+CriteriaPage criteria_page(const PageRequest& page_request);
 
 }  // namespace heapgrade::web

@@ -22,10 +22,11 @@ Template template_of() {
 template <class Model>
 Page page(const std::string& path, Model (*make_model)(const PageRequest&),
           const std::vector<Action>& actions = {}) {
-  return {.path = path,
-          .its_template = template_of<Model>(),
-          .model = [make_model](const PageRequest& visit) { return to_value(make_model(visit)); },
-          .actions = actions};
+  return {
+      .path = path,
+      .its_template = template_of<Model>(),
+      .model = [make_model](const PageRequest& page_request) { return to_value(make_model(page_request)); },
+      .actions = actions};
 }
 
 }  // namespace

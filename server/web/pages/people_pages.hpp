@@ -19,7 +19,7 @@ struct PeoplePage {
   std::vector<Option> roles;
 };
 HEAPGRADE_DESCRIBE(PeoplePage, head, users, search, section, more, roles);
-PeoplePage people_page(const PageRequest& visit);
+PeoplePage people_page(const PageRequest& page_request);
 
 struct GradeLine {
   operations::BookColumn column;
@@ -39,7 +39,7 @@ struct PersonPage {
   std::vector<operations::Change> changes;
 };
 HEAPGRADE_DESCRIBE(PersonPage, head, person, is_student, grades, grace_left, controls, tokens, changes);
-PersonPage person_page(const PageRequest& visit);
+PersonPage person_page(const PageRequest& page_request);
 Action set_user_action();
 
 struct WorkRow {
@@ -61,6 +61,6 @@ struct StudentPage {
   std::vector<operations::Change> changes;
 };
 HEAPGRADE_DESCRIBE(StudentPage, head, assignment, person, grade, work, extension, disputes, changes);
-StudentPage student_page(const PageRequest& visit);
+StudentPage student_page(const PageRequest& page_request);
 
 }  // namespace heapgrade::web

@@ -18,7 +18,7 @@ struct CoursePage {
   std::vector<Control> rare;
 };
 HEAPGRADE_DESCRIBE(CoursePage, head, queue, controls, rare);
-CoursePage course_page(const PageRequest& visit);
+CoursePage course_page(const PageRequest& page_request);
 Action set_course_action();
 
 struct AuditPage {
@@ -30,9 +30,9 @@ struct AuditPage {
   std::string more;  // the query of the next page
 };
 HEAPGRADE_DESCRIBE(AuditPage, head, changes, user, assignment, more);
-AuditPage audit_page(const PageRequest& visit);
+AuditPage audit_page(const PageRequest& page_request);
 // Returns a page of the audit log, with its times rewritten in words.
-operations::Page<operations::Change> audit_lines(const PageRequest& visit,
+operations::Page<operations::Change> audit_lines(const PageRequest& page_request,
                                                  const operations::ListAudit& request);
 
 struct ChangePage {
@@ -42,7 +42,7 @@ struct ChangePage {
   PlanModel plan;
 };
 HEAPGRADE_DESCRIBE(ChangePage, head, change, plan);
-ChangePage change_page(const PageRequest& visit);
+ChangePage change_page(const PageRequest& page_request);
 
 struct BookPage {
   static constexpr const char* kTemplate = "gradebook";
@@ -53,7 +53,7 @@ struct BookPage {
   std::string more;
 };
 HEAPGRADE_DESCRIBE(BookPage, head, book, search, section, more);
-BookPage book_page(const PageRequest& visit);
+BookPage book_page(const PageRequest& page_request);
 
 // A regrade request, with the answer that staff typed if their form has just been refused.
 struct DisputeRow {
@@ -70,9 +70,9 @@ struct DisputesPage {
   std::string more;
 };
 HEAPGRADE_DESCRIBE(DisputesPage, head, disputes, more);
-DisputesPage disputes_page(const PageRequest& visit);
+DisputesPage disputes_page(const PageRequest& page_request);
 
 // Returns the query for the next page of a list, or an empty string if there is no next page.
-std::string query_for_next(const PageRequest& visit, const std::optional<Name>& next);
+std::string query_for_next(const PageRequest& page_request, const std::optional<Name>& next);
 
 }  // namespace heapgrade::web

@@ -26,10 +26,10 @@ std::optional<ScoreChart> score_chart(std::vector<operations::SubmissionView> su
   return chart;
 }
 
-std::vector<NextStep> next_steps(const PageRequest& visit, bool has_assignments) {
-  const auto [has_students, has_invited] = visit.roster_progress();
+std::vector<NextStep> next_steps(const PageRequest& page_request, bool has_assignments) {
+  const auto [has_students, has_invited] = page_request.roster_progress();
   std::vector<NextStep> steps{{"Name the course, and set its time zone", "/staff",
-                               visit.ask(operations::get_course).settings.contains("time_zone")},
+                               page_request.ask(operations::get_course).settings.contains("time_zone")},
                               {"Import the roster", "/staff/people", has_students},
                               {"Add an assignment", "/staff/new-assignment", has_assignments},
                               {"Invite the students", "/staff/people#invite", has_invited}};
@@ -51,27 +51,29 @@ std::vector<Excerpt> commented_lines(const std::vector<operations::CommentView>&
 
 }  // namespace
 
-HomePage home_page(const PageRequest& visit) {
-  HomePage page{.assignments = visit.ask(operations::list_assignments, {operations::Paging::all()}).items};
+HomePage home_page(const PageRequest& page_request) {
+  HomePage page{.assignments =
+                    page_request.ask(operations::list_assignments, {operations::Paging::all()}).items};
   std::ranges::stable_sort(page.assignments, {}, [](const operations::AssignmentView& each) {
     return each.due ? each.due->time : store::Time::max();
   });
-  page.grace_days = visit.grace_days_left();
-  if (visit.caller.user.role == course::Role::instructor)
-    page.steps = next_steps(visit, !page.assignments.empty());
-  if (visit.caller.user.is_staff())
+  page.grace_days = page_request.grace_days_left();
+  if (page_request.caller.user.role == course::Role::instructor)
+    page.steps = next_steps(page_request, !page.assignments.empty());
+  if (page_request.caller.user.is_staff())
     page.open_disputes =
-        visit.ask(operations::list_disputes, {.open = true, .page = operations::Paging::all()}).items.size();
+        page_request.ask(operations::list_disputes, {.open = true, .page = operations::Paging::all()})
+            .items.size();
   return page;
 }
 
-AssignmentPage assignment_page(const PageRequest& visit) {
+AssignmentPage assignment_page(const PageRequest& page_request) {
   const operations::AssignmentView about =
-      visit.ask(operations::get_assignment, {visit.variable("assignment")});
+      page_request.ask(operations::get_assignment, {page_request.variable("assignment")});
   const course::Rules rules = course::read_rules(about.settings, course::Calendar());
-  const auto history =
-      visit.ask(operations::list_submissions,
-                {.assignment = about.name, .user = visit.caller.user.name, .page = visit.this_page()});
+  const auto history = page_request.ask(
+      operations::list_submissions,
+      {.assignment = about.name, .user = page_request.caller.user.name, .page = page_request.this_page()});
   const bool is_accepting = about.state != operations::AssignmentState::closed &&
                             about.state != operations::AssignmentState::archived &&
                             about.submissions_left.value_or(1) > 0;
@@ -81,27 +83,29 @@ AssignmentPage assignment_page(const PageRequest& visit) {
                       .chart = score_chart(history.items),
                       .specification_html = markdown_to_html(about.specification.value_or("")),
                       .nonce = random_hex(12),
-                      .may_submit = is_accepting || visit.caller.user.is_staff(),
+                      .may_submit = is_accepting || page_request.caller.user.is_staff(),
                       .has_teams = rules.team_size > 1,
                       .may_join = !about.team || about.team->members.size() == 1};
-  page.grade = visit.ask(operations::get_grade, {about.name, visit.caller.user.name});
-  page.grace_days = visit.grace_days_left();
+  page.grade = page_request.ask(operations::get_grade, {about.name, page_request.caller.user.name});
+  page.grace_days = page_request.grace_days_left();
   page.disputes =
-      visit.ask(operations::list_disputes, {.assignment = about.name, .user = visit.caller.user.name}).items;
+      page_request
+          .ask(operations::list_disputes, {.assignment = about.name, .user = page_request.caller.user.name})
+          .items;
   for (const operations::MarkView& mark : page.grade.marks)
     page.disputable.push_back({mark.item, "The mark for " + mark.item});
   if (page.grade.counted) page.disputable.push_back({"score", "The automatic score"});
-  page.disputable = options_with(std::move(page.disputable), visit.entered_or("item", ""));
+  page.disputable = options_with(std::move(page.disputable), page_request.entered_or("item", ""));
   if (rules.leaderboard)
-    page.leaderboard = visit.ask(operations::get_leaderboard, {about.name, {.limit = 25}});
+    page.leaderboard = page_request.ask(operations::get_leaderboard, {about.name, {.limit = 25}});
   return page;
 }
 
-SubmissionPage submission_page(const PageRequest& visit) {
+SubmissionPage submission_page(const PageRequest& page_request) {
   const operations::ReportView report =
-      visit.ask(operations::get_submission, {visit.variable("id")}).as_it_stands();
+      page_request.ask(operations::get_submission, {page_request.variable("id")}).as_it_stands();
   const operations::SubmissionView receipt = report.submission.value_or(operations::SubmissionView{});
-  const operations::AssignmentView about = visit.ask(operations::get_assignment, {receipt.assignment});
+  const operations::AssignmentView about = page_request.ask(operations::get_assignment, {receipt.assignment});
   const bool pending = report.is_pending();
   SubmissionPage page{
       .head = {.title = "Result: " + about.title, .shows_heap = !pending, .refreshes = pending},
@@ -111,22 +115,24 @@ SubmissionPage submission_page(const PageRequest& visit) {
       .sender = receipt.user};
   if (pending) return page;
   FileSet sources;
-  for (operations::SourceView& source : visit.ask(operations::get_sources, {receipt.id}).sources)
+  for (operations::SourceView& source : page_request.ask(operations::get_sources, {receipt.id}).sources)
     sources[source.name] = std::move(source.text);
   page.result = result_model(report, sources);
   page.comments = commented_lines(
-      visit.ask(operations::list_comments, {receipt.id, operations::Paging::all()}).items, sources);
+      page_request.ask(operations::list_comments, {receipt.id, operations::Paging::all()}).items, sources);
   return page;
 }
 
-AccountPage account_page(const PageRequest& visit) {
-  return {.profile = visit.ask(operations::get_me),
-          .tokens =
-              visit.ask(operations::list_tokens, {visit.caller.user.name, operations::Paging::all()}).items};
+AccountPage account_page(const PageRequest& page_request) {
+  return {
+      .profile = page_request.ask(operations::get_me),
+      .tokens = page_request
+                    .ask(operations::list_tokens, {page_request.caller.user.name, operations::Paging::all()})
+                    .items};
 }
 
-CoursesPage courses_page(const PageRequest& visit) {
-  return {.courses = visit.ask(operations::list_courses, {operations::Paging::all()}).items};
+CoursesPage courses_page(const PageRequest& page_request) {
+  return {.courses = page_request.ask(operations::list_courses, {operations::Paging::all()}).items};
 }
 
 }  // namespace heapgrade::web

@@ -28,7 +28,7 @@ struct HomePage {
   size_t open_disputes = 0;
 };
 HEAPGRADE_DESCRIBE(HomePage, head, assignments, steps, grace_days, open_disputes);
-HomePage home_page(const PageRequest& visit);
+HomePage home_page(const PageRequest& page_request);
 
 struct ScoreDot {
   double score = 0;
@@ -63,7 +63,7 @@ struct AssignmentPage {
 };
 HEAPGRADE_DESCRIBE(AssignmentPage, head, assignment, history, chart, specification_html, nonce, may_submit,
                    has_teams, may_join, leaderboard, grade, grace_days, disputes, disputable);
-AssignmentPage assignment_page(const PageRequest& visit);
+AssignmentPage assignment_page(const PageRequest& page_request);
 
 // The page for one submission. In an offline report, only `head` and `result` are filled in.
 struct SubmissionPage {
@@ -77,7 +77,7 @@ struct SubmissionPage {
   Name sender;
 };
 HEAPGRADE_DESCRIBE(SubmissionPage, head, assignment_title, receipt, pending, result, comments, sender);
-SubmissionPage submission_page(const PageRequest& visit);
+SubmissionPage submission_page(const PageRequest& page_request);
 
 struct AccountPage {
   static constexpr const char* kTemplate = "account";
@@ -86,7 +86,7 @@ struct AccountPage {
   std::vector<operations::TokenView> tokens;
 };
 HEAPGRADE_DESCRIBE(AccountPage, head, profile, tokens);
-AccountPage account_page(const PageRequest& visit);
+AccountPage account_page(const PageRequest& page_request);
 
 struct CoursesPage {
   static constexpr const char* kTemplate = "courses";
@@ -94,6 +94,6 @@ struct CoursesPage {
   std::vector<operations::CourseListing> courses;
 };
 HEAPGRADE_DESCRIBE(CoursesPage, head, courses);
-CoursesPage courses_page(const PageRequest& visit);
+CoursesPage courses_page(const PageRequest& page_request);
 
 }  // namespace heapgrade::web

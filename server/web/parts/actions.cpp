@@ -8,30 +8,30 @@
 namespace heapgrade::web {
 namespace {
 
-FormResult submit_files(const PageRequest& visit, operations::Input input) {
+FormResult submit_files(const PageRequest& page_request, operations::Input input) {
   // A second click counts once, but other files sent from the same page are a new submission.
   Digest key;
   key.add(take_field(input, "idempotency_key"));
   for (const operations::Attachment& file : input.files) key.add(file.name).add(file.content);
   input.fields.insert({{"wait", "0"}, {"idempotency_key", key.hex()}});
-  return redirect(visit.root + "/submissions/" +
-                  visit.invoke(operations::add_submission, input).as_it_stands().id);
+  return redirect(page_request.root + "/submissions/" +
+                  page_request.invoke(operations::add_submission, input).as_it_stands().id);
 }
 
-FormResult invite(const PageRequest& visit, const operations::Input& input) {
-  return api::respond(visit.invoke(operations::invite_users, input));
+FormResult invite(const PageRequest& page_request, const operations::Input& input) {
+  return api::respond(page_request.invoke(operations::invite_users, input));
 }
 
-FormResult set_password(const PageRequest& visit, operations::Input input) {
+FormResult set_password(const PageRequest& page_request, operations::Input input) {
   const std::string again = take_field(input, "again");
   if (const auto given = input.fields.find("password"); given != input.fields.end() && given->second != again)
     throw InputError("The two passwords differ. Type them again.", {"password"});
-  return outcome_of(visit.invoke(operations::set_own_password, input));
+  return outcome_of(page_request.invoke(operations::set_own_password, input));
 }
 
-FormResult fill_gradebook(const PageRequest& visit, operations::Input input) {
+FormResult fill_gradebook(const PageRequest& page_request, operations::Input input) {
   const bool regardless = !take_field(input, "regardless").empty();
-  const operations::GradebookView filled = visit.invoke(operations::fill_lms_gradebook, input);
+  const operations::GradebookView filled = page_request.invoke(operations::fill_lms_gradebook, input);
   if (filled.warnings.empty() || regardless)
     return api::respond(operations::csv_file("gradebook.csv", filled.csv));
   throw InputError(join(filled.warnings, "\n") +

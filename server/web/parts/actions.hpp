@@ -46,8 +46,8 @@ Outcome outcome_of(const Result& result) {
 // did.
 template <class Request, class Result>
 Action plain_action(operations::Handler<Request, Result> handler) {
-  const auto act = [handler](const PageRequest& visit, const operations::Input& input) {
-    return outcome_of(visit.invoke(handler, input));
+  const auto act = [handler](const PageRequest& page_request, const operations::Input& input) {
+    return outcome_of(page_request.invoke(handler, input));
   };
   return {&operations::operation_of(handler), act, operations::operation_of(handler).plans};
 }

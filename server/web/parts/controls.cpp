@@ -9,12 +9,12 @@ std::vector<Option> options_with(std::vector<Option> options, const std::string&
   return options;
 }
 
-Control filled(const PageRequest& visit, Control control, const std::string& stored) {
-  const bool was_sent = visit.entered.contains("was:" + control.name);
-  control.was = visit.entered_or("was:" + control.name, stored);
-  control.value = was_sent ? visit.entered_or(control.name, "") : stored;
+Control filled(const PageRequest& page_request, Control control, const std::string& stored) {
+  const bool was_sent = page_request.entered.contains("was:" + control.name);
+  control.was = page_request.entered_or("was:" + control.name, stored);
+  control.value = was_sent ? page_request.entered_or(control.name, "") : stored;
   if (!control.options.empty()) control.options = options_with(std::move(control.options), control.value);
-  if (visit.errors.contains(control.name)) control.problem = visit.errors.at(control.name);
+  if (page_request.errors.contains(control.name)) control.problem = page_request.errors.at(control.name);
   return control;
 }
 

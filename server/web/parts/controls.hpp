@@ -26,7 +26,7 @@ struct Control {
 HEAPGRADE_DESCRIBE(Control, name, label, help, type, options, is_tick, value, was, problem);
 
 // Sets the control's value to `stored`, or to what the user entered if the form has just been refused.
-Control filled(const PageRequest& visit, Control control, const std::string& stored);
+Control filled(const PageRequest& page_request, Control control, const std::string& stored);
 // Removes the controls from a posted form, and returns those that were changed. A page that was opened long
 // ago therefore sets nothing that its user did not touch.
 Settings take_changed(operations::Input& input);

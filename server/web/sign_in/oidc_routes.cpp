@@ -55,8 +55,8 @@ http::Response finish_campus_sign_in(course::Installation& installation, const h
 
   const lms::CampusIdentity identity =
       lms::redeem_code(provider, flow_of(installation, request, "", begun), request.parameter("code"));
-  const std::vector<course::User> places = lms::admit_from_campus(database, provider, identity);
-  if (places.empty()) {
+  const std::vector<course::User> enrolments = lms::admit_from_campus(database, provider, identity);
+  if (enrolments.empty()) {
     throw course::Refusal(
         course::Refusal::forbidden,
         identity.value.empty()
@@ -68,12 +68,12 @@ http::Response finish_campus_sign_in(course::Installation& installation, const h
                           identity.value));
   }
   std::vector<course::Caller> callers;
-  callers.reserve(places.size());
-  for (const course::User& user : places) callers.push_back({user});
+  callers.reserve(enrolments.size());
+  for (const course::User& user : enrolments) callers.push_back({user});
   const int64_t asked = begun.at("course");
-  const bool is_in_it = std::ranges::count(places, asked, &course::User::course_id) != 0;
-  course::Course& course = installation.course(is_in_it ? asked : places.back().course_id);
-  const std::string page = is_in_it ? lms::text_at(begun, "next") : places.size() > 1 ? "/courses" : "/";
+  const bool is_in_it = std::ranges::count(enrolments, asked, &course::User::course_id) != 0;
+  course::Course& course = installation.course(is_in_it ? asked : enrolments.back().course_id);
+  const std::string page = is_in_it ? lms::text_at(begun, "next") : enrolments.size() > 1 ? "/courses" : "/";
   return with_cookie(
       course, api::kSessionCookie,
       course::start_session(database, callers, request.cookie(api::kSessionCookie)).value_or(""), request,

@@ -125,8 +125,9 @@ std::string Door::sign_in(course::Course& course, const std::string& login, cons
   const std::string name = "as " + lowercase(printable_line(login));
   count_attempt(client, "from your address");
   count_attempt(name, "with that login");
-  const std::vector<course::User> places = course::places_with_password(course.database(), login, password);
-  if (places.empty())
+  const std::vector<course::User> enrolments =
+      course::enrolments_with_password(course.database(), login, password);
+  if (enrolments.empty())
     throw course::Refusal(
         course::Refusal::forbidden,
         "That login and password do not match. If you have forgotten yours, or not yet set one, "
@@ -134,7 +135,7 @@ std::string Door::sign_in(course::Course& course, const std::string& login, cons
   forgive(client);
   forgive(name);
   std::vector<course::Caller> callers;
-  for (const course::User& user : places) {
+  for (const course::User& user : enrolments) {
     if (user.active) callers.push_back({user});
   }
   if (callers.empty())
