@@ -30,7 +30,7 @@ foreach(pair grader/compile/compile=grader/core/compile/compile grader/lab/load=
   file(CONFIGURE OUTPUT former_paths/${CMAKE_MATCH_1}.hpp CONTENT "#include \"${CMAKE_MATCH_2}.hpp\"\n")
 endforeach()
 file(CONFIGURE OUTPUT former_paths/server/course/platforms.hpp
-     CONTENT "#include \"server/lms/platforms.hpp\"\nnamespace heapgrade::test { using lms::signing_key; }\n")
+     CONTENT "#include \"server/lms/platforms.hpp\"\nnamespace heapgrade::test { using namespace lms; }\n")
 target_include_directories(heapgrade-tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/former_paths)
 gtest_discover_tests(heapgrade-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 # The emulator is confined in another way, so hostile code is tried on it even where the kernel has no need of it.

@@ -134,15 +134,15 @@ TEST_P(LeftOutOfACourse, ConflictsPastTheTenth) {
 
 TEST_P(LeftOutOfACourse, FilesHeldForOverAnHour) {
   const course::Caller caller = enrol("s1");
-  const web::PageRequest visit{course, caller};
-  const std::string ticket = web::hold_files(visit, "action", {{"file", "a.csv", "x"}});
+  const operations::Client client(course, caller, "", "");
+  const std::string ticket = client.hold_files("action", {{"file", "a.csv", "x"}});
   const auto held_after = [&](int minutes) {
     course.database().write([&](store::Connection& connection) {
       connection.run_script(fmt::format("UPDATE held_files SET made_at = made_at - {}", minutes * 60'000));
     });
-    web::hold_files(visit, "action", {{"file", "b.csv", "y"}});  // which clears the old ones away
+    client.hold_files("action", {{"file", "b.csv", "y"}});  // which clears the old ones away
     operations::Input input;
-    web::add_held_files(visit, "action", ticket, input);
+    client.add_held_files("action", ticket, input);
     return input.files.size();
   };
   EXPECT_EQ(held_after(58), 1);
