@@ -1,4 +1,4 @@
-// Times the grades of a very large class. docs/administrators/deployment.md has the method.
+// Times the grades of a very large class. docs/developers/evidence.md has the method.
 #include <fmt/core.h>
 
 #include "server/course/model/installation.hpp"

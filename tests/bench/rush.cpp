@@ -1,5 +1,5 @@
 // A deadline rush against one server on loopback, and the queue's own speed.
-// docs/administrators/deployment.md has the method.
+// docs/developers/evidence.md has the method.
 #include <fmt/core.h>
 
 #include "grader/base/parallel.hpp"

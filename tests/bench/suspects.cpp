@@ -1,4 +1,4 @@
-// Prints the figures on suspects in docs/students/diagnosis.md.
+// Prints the figures on suspects in docs/developers/evidence.md.
 //
 //   bench-suspects                   grades each planted bug as source
 //   bench-suspects misses            also lists the bugs that were missed, in the half that is for tuning
