@@ -26,6 +26,8 @@ endif()
 add_compile_options(-Wall -Wextra ${strictness} -Wno-missing-field-initializers)
 # The C shares a process with students' code, or a filter. Ubuntu's defaults would change the calls that it makes.
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-U_FORTIFY_SOURCE;-fno-stack-protector;-fcf-protection=none>")
+# gcc would otherwise spend a tenth of the build collecting its own garbage.
+add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=524288>")
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 include_directories(${PROJECT_SOURCE_DIR})
 

@@ -1,4 +1,4 @@
-# Parsing the standard library's headers would otherwise be a third of a first build. gcc accepts a precompiled header
+# Parsing the standard library's headers would otherwise cost over a second in each unit. gcc accepts a precompiled header
 # only if optimisation is on or off as it was when that was made, so there are two. Other compilers go without.
 foreach(level O0 O2)
   file(CONFIGURE OUTPUT headers_${level}.cpp CONTENT "")
