@@ -103,7 +103,8 @@ void explain_submission(const Task& task) {
   if (task.job.attempt <= kMaxAttempts) {
     task.on_explaining();
     const auto loaded_lab = task.course.loaded_lab(task.assignment);
-    report = grade(loaded_lab->lab, loaded_lab->traces, task.upload(), task.resources);
+    report = grade(loaded_lab->lab, loaded_lab->traces, task.upload(), task.resources,
+                   [](const Report& /*its score is stored already*/) {});
   }
   record_explanation_of(task, report);
 }
