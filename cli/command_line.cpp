@@ -247,7 +247,8 @@ int run_command_line(int argc, char** argv) {
   app.require_subcommand(0, 1);
   Grammar::Actions actions;
   const std::string_view first_word = argc > 1 ? argv[1] : "";
-  // Declaring every subcommand takes milliseconds. People wait for `grade`, so it skips most of the others.
+  // Declaring every subcommand takes milliseconds. To start quickly, `grade` skips declaring most of the
+  // others.
   const bool only_grades = first_word == "grade";
   GradingGrammar grading(app, actions, only_grades);
   const auto course = only_grades ? nullptr : course_grammar(app, actions, first_word);

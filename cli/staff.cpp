@@ -16,7 +16,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The command line acts as an administrator, because anyone who can open the database can do anything.
+// Returns the Caller as whom the command line acts. It is an administrator, because anyone who can open the
+// database can do anything.
 course::Caller at_the_command_line(const course::Course& course) {
   return {{.course_id = course.id(),
            .name = "(command line)",
@@ -59,8 +60,8 @@ int run_staff(const StaffCommand& command, const store::Location& location, cons
   const operations::Operation& operation = *command.operation;
   if (operation.media_type == "application/zip" && options.output.empty() && isatty(STDOUT_FILENO) != 0)
     throw InputError("This writes a zip. Name a file for it with -o.");
-  // Tokens cannot be shown twice. So check that the output is writable before making new ones, and never
-  // overwrite a file that may hold old ones.
+  // Check that the output is writable before making new tokens, and never overwrite a file that may hold old
+  // ones. A token cannot be shown twice, so the file may be its only copy.
   if (!options.output.empty()) check_writable(options.output);
   if (operation.gives_tokens && fs::is_regular_file(options.output) && !fs::is_empty(options.output))
     throw InputError(options.output + " may hold tokens that cannot be shown again. Name a new file.");

@@ -37,7 +37,8 @@ StaffCommand command(Usage usage, Handler<Request, Result> handler, Shown (*show
       return content_of(std::get<File>(operations::invoke(course, caller, operation, input).result));
     }
     const Result result = operations::invoke(course, caller, handler, input);
-    // In a dry run the plan is the result, and goes to stdout. Otherwise it is only a remark, on stderr.
+    // Print the plan (the list of edits). In a dry run it is the result, and goes to stdout. Otherwise it is
+    // only a remark, and goes to stderr.
     const std::optional<course::PlanView> plan = operation.plans ? plan_of(result) : std::nullopt;
     if (plan && !plan->dry_run) tell(trim(plan_text(*plan)));
     for (const std::string& warning : warnings_of(result)) tell("Warning: " + warning);

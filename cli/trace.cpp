@@ -74,7 +74,8 @@ int run_trace_record(const TraceOptions& options) {
     throw InputError(
         "Name the program to record, after --. For example: heapgrade trace record -o ls.rep -- ls -l");
   Trace trace = tools::record_program(options.words, options.output.empty());
-  // A course's own driver cannot read calloc, so calloc is written as a plain allocation by default.
+  // Unless `keep_calloc` is set, write each calloc as a plain allocation, because a course's own driver
+  // cannot read calloc.
   for (Op& op : trace.ops)
     op.kind = op.kind == OpKind::calloc && !options.keep_calloc ? OpKind::allocate : op.kind;
   write_trace(trace, syntax, options.output);

@@ -35,7 +35,8 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
-// The usual soft limit of 1024 descriptors is too low for a whole class's connections.
+// Raises the soft limit on file descriptors, because the usual 1024 is too low for a whole class's
+// connections.
 void raise_descriptor_limit() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return;
@@ -43,8 +44,8 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-// Call this before any thread starts. std::regex fills its cache without a lock, and ThreadSanitizer cannot
-// see the lock that guards the time zone cache.
+// Fills two caches in the libraries, and must be called before any thread starts. std::regex fills its cache
+// without a lock, and ThreadSanitizer cannot see the lock that guards the time zone cache.
 void fill_library_caches() {
   const auto& characters = std::use_facet<std::ctype<char>>(std::locale());
   for (int code = 0; code <= UCHAR_MAX; ++code) characters.narrow(static_cast<char>(code), 0);
@@ -58,7 +59,8 @@ void run_service(const ServiceOptions& options) {
   const sigset_t stop_signals = block_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);  // a closed log pipe must not end the service
   raise_descriptor_limit();
-  // Limit malloc's arenas, or each handler thread keeps as much memory as the largest class it has listed.
+  // Limit malloc's arenas. Otherwise each handler thread keeps as much memory as it needed to list its
+  // largest class of students.
   mallopt(M_ARENA_MAX, static_cast<int>(core_count()));
   load_library(kLibarchive);  // load it now, while descriptors are sure to be available
   spdlog::set_default_logger(spdlog::stderr_color_mt("heapgrade"));
@@ -78,7 +80,8 @@ void run_service(const ServiceOptions& options) {
     if (topic != store::kJobsTopic && server) server->wake(topic);
   });
   workers.start(options.workers);
-  // An LMS fetches our public keys when we call it, so only a process that serves HTTP runs the LMS sync.
+  // Run the LMS sync only in a process that serves HTTP. When the sync calls an LMS, the LMS fetches our
+  // public keys from this server.
   std::optional<lms::LmsSync> lms_sync;
   if (server) lms_sync.emplace(installation);
   if (server) {

@@ -35,7 +35,8 @@ std::string traffic_metrics() {
                     traffic.count, traffic.seconds);
 }
 
-// Writes one gauge for each lane of the queue. `together` combines the figures of the lane's assignments.
+// Writes one Prometheus gauge for each lane (priority level) of the job queue. `together` combines the
+// figures of the lane's assignments.
 std::string queue_gauge(const operations::Metrics& metrics, int64_t operations::LaneView::* measure,
                         const std::function<int64_t(int64_t, int64_t)>& together) {
   const std::string name = std::string("heapgrade_queue_") + member_name(measure);

@@ -159,7 +159,8 @@ operations::Input read_input(const http::Request& request) {
       if (!part.filename && part.content.size() > kMaxFormBytes)
         throw InputError(fmt::format("A field may be at most {}.", byte_count(kMaxFormBytes)));
       if (!part.filename) input.fields.emplace(part.name, part.content);
-      // A browser sends a nameless, empty part when no file was chosen.
+      // Keep each uploaded file, but skip the nameless, empty part that a browser sends when no file was
+      // chosen.
       if (part.filename && !(part.filename->empty() && part.content.empty()))
         input.files.push_back({part.name, *part.filename, std::string(part.content)});
     }

@@ -15,8 +15,9 @@ namespace {
 
 using Placements = std::map<std::string, FilePlacement>;
 
-// Returns the download's layout and its placements. A student may happen to name a file as an LMS would, so a
-// layout must match at least half of the files. The last layout is the fallback.
+// Works out which LMS's way of naming files (layout) the download follows, and returns it with each file's
+// placement: whose work the file is. A student may happen to name a file as an LMS would, so a layout must
+// match at least half of the files. The last layout is the fallback.
 std::pair<const DownloadLayout*, Placements> recognise(const FileSet& files, const SubmissionRules& rules) {
   for (const DownloadLayout& layout : layouts().first(layouts().size() - 1)) {
     Placements placements = layout.place(files, rules);
@@ -63,8 +64,8 @@ void keep_earlier(HandIn& hand_in, const Placed& placed, DownloadFiles& download
 }
 
 HandIn gather(std::vector<Placed> placed, DownloadFiles& downloaded, EarlierAttempts earlier) {
-  // Sort the newest attempt first, and its gradable files before its others, so that an upload limit excludes
-  // the others first.
+  // Sort the newest attempt first. Within an attempt, put the gradable files first, so that the other files
+  // are the ones left out if the upload limit is reached.
   std::ranges::stable_sort(placed, std::greater(), [](const Placed& each) {
     const FilePlacement& place = each.second;
     return std::tuple(place.attempt, may_be_graded(place.file), has_archive_name(place.file), place.version);
@@ -103,8 +104,9 @@ bool lies_in_one_students_work(const std::string& folder, const Placements& plac
          first->first.find(first->second.student) < parent.size();
 }
 
-// Puts GitHub Classroom's folder back at the front of each path, if that folder is itself the download. Only
-// its name shows where the assignment's name ends and a login begins.
+// If the download is GitHub Classroom's ASSIGNMENT-submissions folder itself, puts that folder's name back at
+// the front of each path. Repositories are named ASSIGNMENT-LOGIN, and only the folder's name shows where the
+// login begins.
 void restore_classroom_folder(DownloadFiles& downloaded) {
   const size_t suffix = downloaded.name.rfind(kClassroomSuffix);
   if (suffix == std::string::npos) return;

@@ -105,7 +105,8 @@ class Gatherer {
 
   void add(const std::string& path, uint64_t size,
            const std::function<std::optional<std::string>(size_t)>& read) {
-    // An archive gets the larger limit, because it may be the whole download packed a second time.
+    // Choose the file's size limit. Gradescope's metadata gets the larger limit, and so does an archive,
+    // which may be the whole download packed a second time.
     const bool may_be_large = has_archive_name(path) || fs::path(path).filename() == kGradescopeMetadata;
     const size_t limit = may_be_large ? kMaxDownloadBytes : kMaxUploadBytes;
     if (size > limit) return leave_out(path, too_large(limit));

@@ -22,8 +22,8 @@ struct DownloadFiles {
   std::string name;                        // the name of the archive or folder that held the files
 };
 
-// Both functions list an unsafe, oversized or damaged entry in `unplaced` and skip it. They throw InputError
-// only if the download as a whole cannot be read.
+// Both functions read a download's files. They list an unsafe, oversized or damaged entry in `unplaced` and
+// skip it, and throw InputError only if the download as a whole cannot be read.
 DownloadFiles read_download_files(const std::filesystem::path& archive_or_folder);
 DownloadFiles unpack_download(const std::string& name, std::string_view archive);
 

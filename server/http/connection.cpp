@@ -218,7 +218,7 @@ class Conversation final : public Connection {
       const Message go_ahead{wire::status::continue_, 11};
       co_await send(go_ahead);
     }
-    // Beast reads no more at a time than the buffer has room for.
+    // Enlarge the buffer, because Beast reads no more at a time than the buffer has room for.
     buffer_.reserve(kBufferBytes);
     parser.eager(true);
     beast::error_code error;

@@ -33,7 +33,7 @@ class Connection {
   // Answers requests until the client or the server ends the connection.
   virtual boost::asio::awaitable<void> serve() = 0;
 
-  // If the current request is in a Wait on `topic`, polls that Wait now.
+  // If the current request is a long poll (a Wait) on `topic`, checks now whether its response is ready.
   virtual void wake(const std::string& topic) = 0;
   // Tells the connection that `Commons::closing` or `Commons::ending_waits` has been set.
   virtual void wind_down() = 0;

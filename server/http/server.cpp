@@ -26,7 +26,8 @@ constexpr rlim_t kMaxConnections = 10'000;
 constexpr auto kCheckInterval = 500ms;
 constexpr auto kStopTime = 3s;
 
-// Connections may use three quarters of the process's descriptors. The rest are for the database and grading.
+// Returns the limit on connections: three quarters of the process's file descriptors. The rest are for the
+// database and grading.
 size_t room_for_connections() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) throw_errno("reading the limit on descriptors");
@@ -106,7 +107,8 @@ class Server::Impl {
       if (!error) {
         admit(Connection::over(std::move(socket), commons_));
       } else if (error != asio::error::operation_aborted) {
-        // The likely cause is a lack of descriptors, which ends as connections close.
+        // Accepting failed, most likely for lack of file descriptors. Close the longest-idle connection to
+        // free one, and pause before trying again.
         spdlog::warn("accepting a connection: {}", error.message());
         evict_longest_idle();
         pause.expires_after(100ms);

@@ -97,8 +97,9 @@ class Linker {
     return std::nullopt;
   }
 
-  // Adding a user restores any earlier user of that name whose addition was undone. That links the member to
-  // the old account, so it needs the same care as any other match.
+  // Returns whether adding a user called `name` could give this member another person's account. Adding a
+  // user restores any earlier user of that name whose addition was undone, and links the member to that
+  // account.
   bool would_revive_another(const std::string& name, const LmsMember& member) {
     return std::ranges::any_of(course::undone_users(plan_.course(), name), [&](const course::User& undone) {
       return (member.person.login.empty() && !course::has_name_of(undone, member.person)) ||
@@ -132,7 +133,8 @@ class Linker {
     }
     const std::optional<Enrolment> enrolment = enrolment_of(plan_.database(), link_, member.subject);
     if (enrolment && !enrolment->active) user.active = true;
-    // A role that staff lowered here is not raised again until the member's role rises in the LMS.
+    // Raise the user's role to match the LMS only if the member is new or their role has risen in the LMS. A
+    // role that staff lowered in heapgrade thus stays lowered.
     if (!enrolment || enrolment->role < member.role) user.role = std::max(user.role, our_role(member.role));
     if (before.is_admin) user = before;
     course::update_user(plan_, before, user);

@@ -14,7 +14,7 @@
 
 namespace heapgrade::lms {
 
-// The purpose under which the ticket in a registration address is issued.
+// The `purpose` of the ticket (single-use secret) in the URL with which an LMS registers heapgrade.
 constexpr const char* kRegistering = "register";
 
 // Returns the registered LMS that a login request names. `client_id` may be empty if the issuer has only one
@@ -59,8 +59,8 @@ struct SignedPick {
   std::string title;
   std::string token;  // the signed answer to send to the LMS if this assignment is picked
 };
-// Returns the assignments that staff can pick from. Each answer is signed in advance, so that the browser can
-// post the choice straight back to the LMS.
+// Returns the assignments that staff can pick from, each with the signed message that tells the LMS of that
+// choice. Signing in advance lets the browser post the choice straight back to the LMS.
 std::vector<SignedPick> signed_picks(course::Course& course, const VerifiedLaunch& verified,
                                      const ToolAddresses& tool);
 

@@ -11,7 +11,8 @@ namespace {
 
 constexpr const char* kConnecting = "connect";
 constexpr std::chrono::days kCodeTime{1};
-// After a pick, staff get this long to finish making the activity before a sync looks for its column.
+// How long after staff pick an assignment in the LMS a sync looks for its gradebook column. The delay lets
+// them finish making the LMS activity.
 constexpr std::chrono::minutes kAfterPicking{2};
 
 void add_column(store::Database& database, const LmsCourse& link, const std::string& url,
@@ -93,8 +94,8 @@ void disconnect_lms_course(store::Database& database, const LmsCourse& link) {
   });
 }
 
-// A link holds the assignment's original name (`seed_name`). In a copied course, the link may match the
-// assignment's current name instead.
+// Look `name` up first as an assignment's original name (`seed_name`), which is what an LMS link holds. Then
+// try it as a current name, which a link in a copied course may match instead.
 std::optional<course::Assignment> linked_assignment(course::Course& course, const std::string& name) {
   for (course::Assignment& assignment : course.assignments()) {
     if (assignment.seed_name == name) return std::move(assignment);

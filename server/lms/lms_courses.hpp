@@ -25,9 +25,10 @@ std::vector<LmsCourse> lms_courses_of(store::Database& database, int64_t course_
 std::optional<LmsCourse> find_lms_course(store::Database& database, const Platform& platform,
                                          const Launch& launch);
 
-// Anyone who teaches in the LMS can launch the tool, so connecting a course needs a code from an instructor
-// of the heapgrade course. connect_lms_course links whoever enters the code to that instructor's account. It
-// throws a Refusal if the code is invalid or the LMS course is already connected.
+// connection_code issues the code that is needed to connect an LMS course to this course. Without a code,
+// anyone who teaches in the LMS could connect. connect_lms_course makes the connection, and links whoever
+// enters the code to the account of `instructor`. It throws a Refusal if the code is invalid or the LMS
+// course is already connected.
 std::string connection_code(course::Course& course, const course::User& instructor);
 LmsCourse connect_lms_course(course::Installation& installation, const Platform& platform,
                              const Launch& launch, const std::string& code);

@@ -224,7 +224,8 @@ bool send_next_passback(store::Database& database, const LmsCourse& link, LmsSer
       });
       if (!is_own) throw;
     } catch (const InputError& error) {
-      // heapgrade is not allowed to call this column's address. That must not hold up the other columns.
+      // heapgrade is not allowed to call this column's address. Postpone only this column, so that the other
+      // columns' grades are still sent.
       database.write([&](store::Connection& connection) {
         connection.run("put_off_column",
                        {column, store::time_now() + kPauseForBadAddress, std::string(error.what())});

@@ -11,7 +11,7 @@ enum class PassbackState : uint8_t {
   sent,
   waiting,
   failed,
-  withdrawn,  // the LMS has a grade that is no longer one here
+  withdrawn,  // the LMS was sent a grade, but the student no longer has one in heapgrade
   not_in_lms,
   not_released,
   regrading,

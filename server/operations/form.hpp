@@ -53,7 +53,8 @@ struct Field {
   std::vector<Format> formats;  // the choices, if this field selects the result's format
 
   bool is_file() const { return kind == Kind::file || kind == Kind::files; }
-  // A submission's files are needed but not marked `required`, because they have their own error message.
+  // Returns whether a request must include this field. A submission's files must be included but are not
+  // marked `required`, because their absence has its own error message.
   bool needs_body() const { return required || (may_be_whole_body && kind == Kind::files); }
 };
 

@@ -186,7 +186,8 @@ SummaryView summary_view(const course::Assignment& assignment, const std::vector
   return view;
 }
 
-// A team's work is exported once. Otherwise a plagiarism checker would match its members with each other.
+// Returns the class's reports, source code and grades as one file. A team's work is included only once, or a
+// plagiarism checker would match its members with each other.
 File export_class(const Call& call, const OfAssignment& request) {
   const course::Assignment assignment = call.assignment(request.assignment);
   const std::vector<course::Grade> grades = course::class_grades(call.course, assignment);
@@ -212,7 +213,8 @@ File export_class(const Call& call, const OfAssignment& request) {
   return file;
 }
 
-// The leaderboard shows public scores until the hidden results have been released to every student.
+// Returns a page of the leaderboard. It shows only public scores until the hidden results have been released
+// to every student.
 Page<PlaceView> get_leaderboard(const Call& call, const AssignmentListing& request) {
   const course::Assignment assignment = call.assignment(request.assignment);
   if (!assignment.rules.leaderboard)

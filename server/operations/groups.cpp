@@ -28,8 +28,8 @@ std::optional<store::Time> extended_time(const course::Assignment& assignment, c
       assignment.rules.due.value_or(assignment.rules.close.value_or(store::time_now())), *count);
 }
 
-// An extension for a whole section must not shorten a student's existing extension, or remove it without a
-// warning.
+// Adjusts the `extensions` for a whole section so that a student who already has a longer one keeps it. Warns
+// of each such student, and of each student whose extension is being removed.
 void keep_longer_ones(course::Plan& plan, const course::Assignment& assignment,
                       std::vector<course::Extension>& extensions) {
   for (const course::Extension& existing : course::extensions_of(plan.course(), assignment)) {

@@ -79,8 +79,8 @@ ChangeView get_change(const Call& call, const OfChange& request) {
 Done undo_one_change(const Call& call, const OfChange& request) {
   const course::PastChange change =
       course::find_change(call.course, parse_integer(request.change).value_or(0));
-  // Undoing this undo would make the original change again, so the undo is recorded with the same required
-  // role.
+  // Require the role that the original change needed, and record the undo with that same role, because
+  // undoing the undo would make the original change again.
   course::Author author = call.author;
   author.role = change.undo_role.value_or(course::Role::ta);
   if (call.caller.user.role < author.role)

@@ -10,7 +10,8 @@
 namespace heapgrade::operations {
 namespace {
 
-// How long a marker counts as having work open. An open marking page checks in more often than this.
+// How long a marker counts as having a student's work open after their marking page last contacted the
+// server. An open page does so more often than this.
 constexpr std::chrono::minutes kMarkerMemory{3};
 
 // Returns one grade for each piece of work to mark, ordered by the number of its first student.

@@ -18,7 +18,8 @@ namespace {
 
 constexpr int64_t kDefaultWaitSeconds = 60;
 constexpr int64_t kMaxWaitSeconds = 300;
-// How long a response waits for a score's explanation before it is sent without one.
+// How long a response waits for the explanation of a submission's failures, once the score is known. After
+// that, the score is sent without it.
 constexpr std::chrono::seconds kExplanationPatience{5};
 
 void declare_wait(Form& form, std::optional<int64_t>& wait) {
@@ -151,7 +152,8 @@ Awaited<ReportView> add_submission(const Call& call, const AddSubmission& reques
                            .status = Status::queued}};
   const auto patience = patience_of(request.wait, kDefaultWaitSeconds);
 
-  // The submission is now stored, so the client must learn its id even if polling fails.
+  // Poll for the report. If the database fails, fall back on the `queued` view rather than an error: the
+  // submission is already stored, and the client must learn its id.
   const auto poll = [&course = call.course, caller = call.caller, queued,
                      patience](bool last) -> std::optional<ReportView> {
     try {

@@ -18,7 +18,7 @@ struct SubmissionView {
   std::optional<double> max_score;
   std::optional<std::string> commit;
   std::optional<bool> flagged;   // shown only to staff
-  std::optional<int64_t> ahead;  // how many are ahead of it, while it is queued
+  std::optional<int64_t> ahead;  // the jobs ahead of the submission, while it is queued
   std::optional<std::string> excluded;
   std::optional<Moment> regraded_at;
 };

@@ -35,7 +35,8 @@ Report set_aside(const course::Assignment& assignment) {
 }
 
 // Returns the report that the student already got for the same files, if the assignment's grading has not
-// changed since. Throws NotYet if another job is about to produce that report. A regrade never reuses one.
+// changed since. Throws NotYet if another job is about to produce that report. A regrade never reuses a
+// report.
 std::optional<Report> earlier_report(const Task& task) {
   if (task.job.round != 0) return std::nullopt;
   store::Database& database = task.course.database();
@@ -61,7 +62,8 @@ void record_explanation_of(const Task& task, const Report& explained) {
   });
 }
 
-// Stores the score before searching for its explanation, so that the explanation can be postponed.
+// Grades the submission. The score is stored before the search for an explanation of the failures begins, so
+// that the search can be postponed.
 void grade_submission(const Task& task) {
   const auto started = std::chrono::steady_clock::now();
   const auto store = [&](const Report& report, const auto& end_job) {
@@ -133,7 +135,8 @@ void do_job(course::Installation& installation, const store::Job& job, const Res
   course::Course& course = installation.course(receipt.course_id);
   const Task task{course,        job,     resources,
                   on_explaining, receipt, course.assignment_by_id(receipt.assignment_id)};
-  // Staff may have moved the assignment to another toolchain since the job was claimed.
+  // Cancel the job if this worker's toolchain is not the assignment's. Staff may have moved the assignment to
+  // another toolchain since the job was claimed.
   if (toolchain_of(task.assignment.compiler, course.cache()) != task.assignment.toolchain) throw Cancelled();
   if (job.lane == store::Lane::explain) return explain_submission(task);
   job.view.empty() ? grade_submission(task) : draw_heap(task);

@@ -15,8 +15,9 @@ constexpr int64_t kMaxAttempts = 5;
 // Thrown to put a job back in the queue for a moment, because another job is about to do the same work.
 struct NotYet : std::exception {};
 
-// Does the job, and stores its result if the job's lease still holds. Calls `on_explaining` when only the
-// explanation is left to find. From then on, the job may be cancelled to make room for another.
+// Does the job, and stores its result if this worker still holds the job's lease. Calls `on_explaining` once
+// the score is stored and only the failures remain to be explained. From then on, the job may be cancelled to
+// make room for another.
 void do_job(course::Installation& installation, const store::Job& job, const Resources& resources,
             const std::function<void()>& on_explaining);
 

@@ -69,7 +69,8 @@ void WorkerPool::work() {
       job = store::claim_job(installation_.database(), toolchains(), store::time_now());
       if (job) run(*job);
     } catch (const std::exception& error) {
-      // If a job was claimed, it returns to the queue when its lease expires.
+      // Log the error and drop the job, if one was claimed. The job returns to the queue when its lease
+      // expires.
       spdlog::error("worker: {}", printable(error.what()));
       job.reset();
     }
@@ -78,7 +79,8 @@ void WorkerPool::work() {
   }
 }
 
-// Checks the toolchains on every call, because a compiler can be upgraded while a worker is running.
+// Returns the toolchains that this machine has. They are checked on every call, because a compiler can be
+// upgraded while a worker is running.
 std::vector<std::string> WorkerPool::toolchains() {
   std::vector<std::string> ours;
   for (const store::Row& row : installation_.database().read("compilers")) {
@@ -102,7 +104,7 @@ void WorkerPool::run(const store::Job& job) {
   std::unique_lock lock(mutex_);
   const auto running = running_.insert(running_.end(), {job});
   if (stopping_) running->cancel.request_stop();
-  // The running jobs share the cores, so a lone submission gets them all.
+  // Divide the cores evenly among the running jobs. A job that runs alone gets them all.
   const unsigned threads = std::max(1U, core_count() / static_cast<unsigned>(running_.size()));
   lock.unlock();
 
@@ -128,14 +130,16 @@ void WorkerPool::run(const store::Job& job) {
     put_back(job, kPollInterval / 2, false);
   } catch (const std::exception& error) {
     spdlog::error("job {}, attempt {}: {}", job.id, job.attempt, printable(error.what()));
-    // A shortage such as a full disk does not count as an attempt, however long it lasts.
+    // Put the job back to be retried. A failure counts towards kMaxAttempts, unless it is a shortage such as
+    // a full disk, which never counts however long it lasts.
     const bool counts = !may_pass(error);
     const auto pause = counts ? 250ms * (1 << std::min(job.attempt, kMaxAttempts)) : kShortagePause;
     put_back(job, pause, counts);
   }
 }
 
-// Retries until the database answers, because a lease that is left to expire counts as an attempt.
+// Returns the job to the queue. Retries until the database answers, because a job whose lease is left to
+// expire is charged a failed attempt.
 void WorkerPool::put_back(const store::Job& job, std::chrono::milliseconds pause, bool counts_as_attempt) {
   while (true) {
     try {
@@ -147,9 +151,10 @@ void WorkerPool::put_back(const store::Job& job, std::chrono::milliseconds pause
   }
 }
 
-// Cancels an explanation if every worker is busy and a submission is waiting for its score. A postponed
-// explanation yields to every score. An explanation that directly follows its own score yields only to its
-// own lane and more urgent lanes, so that a long regrade does not delay students' explanations.
+// Cancels a job that is only explaining failures, if every worker is busy and a submission is waiting for its
+// score. An explanation that was already postponed yields to any waiting score. One that directly follows its
+// own score yields only to jobs of the same or a higher priority (lane), so that a long regrade does not
+// delay students' explanations.
 void WorkerPool::give_way() {
   std::unique_lock lock(mutex_);
   const auto is_free = [](const Running& running) { return running.cancel.stop_requested(); };

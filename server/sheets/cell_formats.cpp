@@ -59,7 +59,8 @@ CellFormat read_cell_format(int64_t id, const std::string& code) {
           .digits = is_padded ? kept.size() : 0};
 }
 
-// Excel keeps only 15 significant digits. A longer id comes out like 1.2e+17, which Sheet::id refuses.
+// Numbers are written with 15 significant digits, which is all that Excel keeps. A longer id comes out like
+// 1.2e+17, which Sheet::id refuses.
 std::string cell_text(double number, const CellFormat& format, bool counts_from_1904) {
   if (format.has_date && number >= 0 && number <= kMaxSerialDay)
     return date_text(number, format.has_time, counts_from_1904);

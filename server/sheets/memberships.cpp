@@ -2,7 +2,8 @@
 
 namespace heapgrade::sheets {
 
-// The list includes translations, because Moodle's worksheet has this heading in the site's language.
+// Finds the column that names each row's group. Translated headings are included, because Moodle's worksheet
+// has this heading in the site's language.
 std::optional<size_t> group_column(const Sheet& sheet) {
   return sheet.column({"group name", "team name", "group", "team", "groupe", "gruppe", "grupo", "gruppo",
                        "groep", "grupp", "grupa"});

@@ -87,8 +87,8 @@ std::string group_key(const std::string& name) {
   return squeezed.empty() ? "" : "group:" + squeezed;
 }
 
-// Returns whether Canvas exported the sheet. When it has first and last names in separate columns, only small
-// details distinguish it from a registrar's.
+// Returns whether Canvas exported the sheet. A Canvas sheet with first and last names in separate columns
+// differs from a registrar's sheet only in small details.
 bool is_from_canvas(const Sheet& sheet) {
   return sheet.column({"section"}) &&
          (sheet.column({"student"}) || sheet.column({"SIS login ID"}) ||
@@ -208,7 +208,8 @@ std::optional<size_t> Directory::find_by_number(const Person& wanted) const {
 }
 
 std::vector<size_t> Directory::members_of(const std::string& group, const Person& sender) const {
-  // Downloads drop spaces and punctuation, so "Team 1.1" and "Team 11" are both candidates.
+  // Collect the members of every group whose name matches, ignoring spaces and punctuation. Downloads drop
+  // those characters, so "Team 1.1" and "Team 11" are both candidates.
   const std::string key = group_key(group);
   std::map<std::string, std::set<size_t>> groups;
   for (auto [each, end] = by_key_.equal_range(key); each != end; ++each) {
@@ -216,8 +217,8 @@ std::vector<size_t> Directory::members_of(const std::string& group, const Person
       if (group_key(name) == key) groups[name].insert(each->second);
     }
   }
-  // Canvas gives the id of one member, which narrows the choice. Moodle's number is the group's own, and does
-  // not help.
+  // If the sender's LMS id is a known person's, keep only the groups that include that person. Canvas gives
+  // the id of one member. Moodle's number is the group's own, and does not help.
   if (const auto member = find({.lms_id = sender.lms_id}))
     std::erase_if(groups, [&](const auto& each) { return !each.second.contains(*member); });
   if (groups.size() > 1)

@@ -37,11 +37,12 @@ void add_job(Connection& connection, const NewJob& job, Time now) {
   connection.announce(kJobsTopic);
 }
 
-// Claims and renewals do not wait for the disk: if a crash loses one, the job only becomes available again.
+// Claiming a job, like renewing its lease, commits without waiting for the disk. If a crash loses that
+// commit, the job only becomes available again.
 std::optional<Job> claim_job(Database& database, const std::vector<std::string>& toolchains, Time now) {
   const std::string ours = between_bars(toolchains);
   if (database.read("courses_waiting", {now, ours}).empty())
-    return std::nullopt;  // idle workers take no lock
+    return std::nullopt;  // checked first, so that idle workers take no write lock
   std::optional<Job> claimed;
   const std::string lease = random_hex(16);
   database.write(

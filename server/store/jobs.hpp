@@ -44,13 +44,13 @@ void add_job(Connection& connection, const NewJob& job, Time now);
 // Leases the next job whose assignment uses one of `toolchains`, if any. Within a lane, courses take turns.
 std::optional<Job> claim_job(Database& database, const std::vector<std::string>& toolchains, Time now);
 
-// Both functions return false if the job has passed to another worker. `finish_job` runs `record` in the
-// transaction that finishes the job.
+// These functions extend a job's lease, or finish the job. Both return false if the job has passed to another
+// worker. `finish_job` runs `record` in the transaction that finishes the job.
 bool renew_lease(Database& database, const Job& job, Time now);
 bool finish_job(Database& database, const Job& job, const Database::Work& record);
 
-// Turns a job whose score is known into one that only explains the result, in the last lane. Runs `record` in
-// the same transaction. Returns false if the job has passed to another worker.
+// Turns a job whose score is known into one that only explains the failures, at the lowest priority. Runs
+// `record` in the same transaction. Returns false if the job has passed to another worker.
 bool keep_to_explain(Database& database, const Job& job, const Database::Work& record);
 // Returns whether a job in `lane`, or in a more urgent lane, is waiting for a worker with these toolchains.
 bool is_any_waiting(Database& database, Lane lane, const std::vector<std::string>& toolchains, Time now);

@@ -124,7 +124,8 @@ class Postgres final : public Connection {
     handle_.reset(PQconnectdbParams(kKeys.data(), values.data(), 1));
     require(PQstatus(handle_.get()) == CONNECTION_OK);
     PQsetNoticeProcessor(handle_.get(), [](void*, const char*) {}, nullptr);
-    // A pooler reports a made-up process id when a client connects, so a mismatch reveals the pooler.
+    // Detect a connection pooler by comparing the server's real process id with the one reported on
+    // connecting. A pooler reports a made-up id.
     const Result backend(PQexec(handle_.get(), "SELECT pg_backend_pid()"), PQclear);
     require(backend);
     is_pooled_ = parse_integer(PQgetvalue(backend.get(), 0, 0)) != PQbackendPID(handle_.get());
@@ -156,7 +157,8 @@ class Postgres final : public Connection {
     require(Result(PQexec(handle_.get(), sql.c_str()), PQclear));
   }
 
-  // The idle timeout stops a process that is paused in a transaction from holding its locks for long.
+  // Begins a transaction. One that writes gets an idle timeout, so that a process that is paused in the
+  // transaction cannot hold its locks for long.
   void begin(Transaction kind) override {
     if (kind == Transaction::snapshot) return run_script("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     run_script(fmt::format(
@@ -211,7 +213,8 @@ class Postgres final : public Connection {
     return true;
   }
 
-  // An idle connection receives input only when the server is closing it.
+  // Treats pending input as a closed connection, because an idle connection receives input only when the
+  // server is closing it.
   bool is_open() override { return PQstatus(handle_.get()) == CONNECTION_OK && !has_input({}); }
 
  private:

@@ -69,8 +69,8 @@ class Sending {
 
   static std::string api_text(const std::string& value) { return decode_text(value).value_or(""); }
 
-  // Runs the form's operation with the change options in `terms`. The variables in the page's path fill in
-  // those in the operation's path.
+  // Runs the form's operation with `change_options`, such as dry_run. The variables in the page's path fill
+  // in those in the operation's path.
   FormResult act(const operations::Fields& change_options) const {
     operations::Input input = input_;
     for (const operations::Field& field : action_.operation->fields) {

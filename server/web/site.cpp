@@ -196,7 +196,8 @@ std::optional<std::string> other_home(course::Course& course, const http::Reques
 
 }  // namespace
 
-// A sign-in link only fills in the form. Mail scanners follow links, and would otherwise use the link up.
+// Shows the sign-in form, and signs in when it is posted. Opening a sign-in link only fills in the form,
+// because mail scanners follow links and would otherwise use the link up.
 http::Response Site::sign_in(course::Course& course, const http::Request& request) {
   operations::Input input = api::read_input(request);
   const std::string token(trim(take_field(input, "token")));

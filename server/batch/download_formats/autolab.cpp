@@ -12,7 +12,8 @@ std::optional<FilePlacement> read_autolab_name(const std::string& name) {
   const size_t end = name.find('_', at);
   if (at == 0 || end == std::string::npos || name.find('.', at) > end) return std::nullopt;
   Words address = split(name.substr(0, end), '_');
-  // A file stored by an older Autolab already has the address in its name, so the address appears twice.
+  // Detect an email address that appears twice. That happens when an older Autolab stored the file with the
+  // address already in its name.
   const bool is_doubled = name.substr(end + 1).starts_with(name.substr(0, end + 1));
   Words rest = split(name.substr((end + 1) * (is_doubled ? 2 : 1)), '_');
   if (rest.size() < 2) return std::nullopt;

@@ -78,8 +78,8 @@ void check_attempts_have_an_order(const Placements& placements) {
 
 Placements brightspace(const FileSet& files, const SubmissionRules& /*rules*/) {
   Placements placements = by_component(files, read_brightspace_name);
-  // Give up before the check below, which can throw, unless about half of the files match. Otherwise one
-  // student's file names could make another LMS's download fail.
+  // Treat the download as not Brightspace's unless about half of the files match. Do so before the check
+  // below, which can throw: otherwise one student's file names could make another LMS's download fail.
   if (placements.empty() || (placements.size() + 1) * 2 < files.size()) return {};
   check_attempts_have_an_order(placements);
   for (const auto& [path, content] : files) {

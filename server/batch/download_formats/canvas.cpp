@@ -50,7 +50,8 @@ std::vector<size_t> user_id_places(const Words& words) {
   return places;
 }
 
-// Within a course, user ids have similar lengths, and so do attachment ids. This helps to tell them apart.
+// The number of digits in a user id and in an attachment id. Within a course, ids of one kind have similar
+// lengths, which helps to tell the two kinds apart in a file's name.
 struct IdLengths {
   int64_t user = 0;
   int64_t attachment = 0;

@@ -16,7 +16,8 @@ std::string without_results(std::string_view text) {
   std::string kept;
   for (bool is_results = false; !text.empty();) {
     const std::string_view line = take_until(text, '\n');
-    // A quoted string that ends in a blank line may have its closing quote in column 0, which starts no key.
+    // At each YAML key, note whether it starts a section to remove. A quote in column 0 is not a key: it may
+    // close a quoted string that ends in a blank line.
     if (line.starts_with("  :") || line.find_first_not_of(" '\"\r") == 0)
       is_results = line.starts_with("  :results:") || line.starts_with("  :history:");
     if (!is_results) kept.append(line).append("\n");

@@ -10,7 +10,8 @@ namespace heapgrade::batch {
 
 // The suffix of the folder that GitHub Classroom clones into.
 constexpr std::string_view kClassroomSuffix = "-submissions";
-// Gradescope's metadata file holds every attempt's results, so it may be far larger than a submission.
+// The name of Gradescope's metadata file. The file holds every attempt's results, so it may be far larger
+// than a submission.
 constexpr std::string_view kGradescopeMetadata = "submission_metadata.yml";
 
 // What a layout can tell about one file of a download.

@@ -86,7 +86,8 @@ Assignment new_assignment(Plan& plan, const std::string& name) {
         fmt::format("An earlier {} was undone, and its submissions are not in this one. To have them back, "
                     "undo this change, and then that undoing.",
                     name));
-  // A renamed assignment may have had this name. Reusing its seed name would reuse its hidden traces.
+  // Choose the name that seeds the hidden traces. If a renamed assignment already has this seed name, add a
+  // random suffix, or the two assignments would get the same hidden traces.
   const std::vector<Assignment> others = course.assignments();
   const bool is_taken = std::ranges::count(others, name, &Assignment::seed_name) != 0;
   const std::string seed_name = is_taken ? name + " " + random_hex(8) : name;

@@ -33,7 +33,8 @@ std::vector<PastChange> changes_before(Course& course, int64_t number, int64_t l
 // Throws a Refusal if the course has no change with that number.
 PastChange find_change(Course& course, int64_t number);
 PlanView plan_of_change(Course& course, int64_t number);
-// Plans to restore each fact that the change edited. A fact that has been changed again since is a conflict.
+// Plans to restore each fact (a setting, a mark or the like) that the change edited. A fact that has been
+// changed again since is a conflict.
 void undo_change(Plan& plan, int64_t number);
 
 }  // namespace heapgrade::course

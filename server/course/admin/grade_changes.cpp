@@ -17,10 +17,12 @@ bool is_harmless_setting(const Fact& fact) {
                              });
 }
 
-// Returns true for the commonest edits that cannot change a grade. Grades are compared for all other edits.
+// Returns true for the commonest edits that cannot change a grade. For any other edit, the caller compares
+// the grades before and after it.
 bool is_harmless(const Fact& fact) {
   static const std::set<std::string> fields{"full_name", "email", "student_id", "lms_id", "section"};
-  // A criterion changes a grade only through the marks that are edited along with it.
+  // These kinds of edit change no grade by themselves. A criterion (a reusable remark with points) changes a
+  // grade only through the marks that are edited along with it.
   static const std::set<FactKind> kinds{FactKind::criterion, FactKind::applied, FactKind::comment,
                                         FactKind::dispute, FactKind::answer};
   return kinds.contains(fact.kind) || (fact.kind == FactKind::setting && is_harmless_setting(fact)) ||
@@ -43,7 +45,8 @@ void GradeWatch::widen_for(const Edit& edit) {
   may_spend_grace_ = may_spend_grace_ || fact.kind != FactKind::mark;
   if (fact.assignment == 0) assignments_.reset();
   if (assignments_) assignments_->insert(fact.assignment);
-  // A submission may also count for former team-mates, so an edit to one can affect any user.
+  // Watch every user's grade if the edit names no user, or changes a submission's exclusion or sender. A
+  // submission may also count for former team-mates, so such an edit can affect anyone.
   if (fact.user == 0 || fact.kind == FactKind::exclusion || fact.kind == FactKind::sender) users_.reset();
   if (users_) users_->insert(fact.user);
 }
@@ -74,7 +77,8 @@ GradeWatch::Totals GradeWatch::totals() const {
     students.push_back(user_by_id(course_.database(), id));
   std::erase_if(students, [](const User& user) { return !user.is_graded(); });
 
-  // A grace day spent on one assignment is not available for another, so all assignments may be affected.
+  // Keep only the assignments that the edits touch, unless grace days may be spent. A grace day spent on one
+  // assignment is not available for another, so any assignment could then be affected.
   std::vector<Assignment> assignments = course_.assignments();
   const bool all = !assignments_ || (may_spend_grace_ && has_grace_days(course_.rules(), students));
   std::erase_if(assignments,

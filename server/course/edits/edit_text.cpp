@@ -51,7 +51,7 @@ std::string describe_criterion(const std::string& value, const std::string& othe
 }
 
 std::string describe_exclusion(const Fact& fact, const std::string& before, const std::string& after) {
-  // The id is left out, because a new submission gets a different one each time that its plan is made.
+  // Describe a new submission without its id, because it gets a different id each time that its plan is made.
   if (before == kNotMade && after.empty()) return "a submission is added";
   if (after.empty()) return fact.item + " counts again";
   return fmt::format("{} is excluded ({})", fact.item, after);

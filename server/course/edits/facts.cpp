@@ -90,8 +90,8 @@ void write_with(store::Connection& connection, Course& course, const Fact& fact,
     }
     case FactKind::lab: {
       const std::vector<std::string> lab = parts_of(value, 8);
-      // An assignment whose creation is undone keeps its lab, for any submissions that are still in the
-      // queue.
+      // Store the lab, unless the value is empty. An assignment whose creation is undone thus keeps its lab,
+      // for any submissions that are still in the queue.
       if (!value.empty())
         connection.run("set_lab", {assignment, lab[0], lab[1], integer_in(lab[2]), lab[3], lab[4], lab[5],
                                    lab[6], lab[7]});

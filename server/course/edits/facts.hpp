@@ -43,8 +43,8 @@ struct Fact {
 
 constexpr const char* kName = "name";
 constexpr const char* kAbsent = "absent";
-// Returns a random unique key for the row of an absent user or assignment, which leaves its name free for
-// reuse.
+// Returns a random unique key for the row of a removed or not yet created user or assignment. The row holds
+// this key instead of its name, which leaves the name free for reuse.
 std::string dormant_key();
 
 inline Fact setting_fact(int64_t assignment, const std::string& name) {
@@ -62,7 +62,8 @@ std::string extension_value(store::Time due, const std::string& reason);
 std::string lab_value(const Assignment& assignment);
 
 std::string read_fact(Course& course, const Fact& fact);
-// Must be called inside a transaction. Throws a Refusal if the value is a name that is already taken.
+// Stores `value` as the fact's value. Must be called inside a transaction. Throws a Refusal if the value is a
+// name that is already taken.
 void write_fact(Course& course, const Fact& fact, const std::string& value);
 
 }  // namespace heapgrade::course

@@ -131,8 +131,8 @@ class Plan {
 
 // Returns the number of the course's latest change. Use it as `as_of` for data that is read after this call.
 int64_t last_change(Course& course);
-// Takes the lock that anything which changes a course's grades must hold, so that a plan sees only the grade
-// changes that it causes.
+// Takes the course's grades lock. Anything that changes grades must hold it, so that a plan that compares
+// grades before and after its edits sees only the changes that it causes.
 void lock_grades(store::Connection& connection, int64_t course_id);
 
 }  // namespace heapgrade::course

@@ -21,7 +21,7 @@ constexpr std::array<std::pair<const char*, std::string User::*>, 5> kDetails{
 
 void check_user_details(const User& user) {
   for (const auto& [name, field] : kDetails) check_line(user.*field, name, name);
-  // A URL's path could not hold a name that is only dots.
+  // Refuse a name that is empty, padded with spaces, or only dots. A URL's path cannot hold a name like "..".
   if (user.name.find_first_not_of('.') == std::string::npos || trim(user.name) != user.name)
     throw InputError("A user's name must not be empty or only dots, or have a space at either end.",
                      {"name"});

@@ -13,7 +13,8 @@ User with_field(User user, const std::string& field, const std::string& value);
 std::string field_of(const User& user, const std::string& field);
 void write_user_field(Course& course, int64_t id, const std::string& field, const std::string& value);
 
-// Both functions throw InputError: the first if a name or detail is invalid, and the second always.
+// check_user_details throws InputError if the user's name or another detail is invalid. refuse_taken_name
+// always throws an InputError, which says that the name is taken.
 void check_user_details(const User& user);
 [[noreturn]] void refuse_taken_name(const std::string& name);
 

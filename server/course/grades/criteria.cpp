@@ -44,7 +44,8 @@ void move_mark(Plan& plan, const Assignment& assignment, int64_t user, const std
   plan.set(fact, is_unmarked_again ? "" : mark_value(points, mark.comment));
 }
 
-// Updates the mark of everyone who has `changed`. `after` is `before` with that criterion edited or removed.
+// Updates the mark of everyone who has been given the criterion `changed`. `before` lists the criteria as
+// they were, and `after` lists them with that criterion edited or removed.
 void move_all_marks(Plan& plan, const Assignment& assignment, const Criterion& changed,
                     const std::vector<Criterion>& before, const std::vector<Criterion>& after) {
   for (const auto& [user, given] : criteria_given(plan.database(), assignment, 0)) {

@@ -23,8 +23,8 @@ std::vector<Criterion> criteria_of(store::Database& database, const Assignment& 
 std::map<int64_t, std::set<std::string>> criteria_given(store::Database& database,
                                                         const Assignment& assignment, int64_t user_id);
 
-// Changing or removing a criterion changes the mark of everyone who has it. Both functions throw InputError
-// if the criterion is invalid or unknown.
+// These functions save or remove a criterion, and update the mark of everyone who has been given it. Both
+// throw InputError if the criterion is invalid or unknown.
 std::string save_criterion(Plan& plan, const Assignment& assignment, Criterion criterion);
 void remove_criterion(Plan& plan, const Assignment& assignment, const std::string& id);
 // Gives the criterion to everyone who shares the user's mark, or takes it away if `has` is false.

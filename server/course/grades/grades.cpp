@@ -39,7 +39,7 @@ std::vector<Attempt> read_attempts(store::Database& database, const char* statem
                                    const Assignment& assignment, const std::vector<int64_t>& ids) {
   std::vector<Attempt> attempts;
   if (ids.empty()) return attempts;
-  // Column positions are looked up once. Doing so for every row would take as long as all the other work.
+  // Look up the columns' positions once. Doing so for every row would take as long as all the other work.
   struct {
     size_t id, user_id, received_at, from_batch, outcome, score, public_score, max_score, outdated;
   } at{};
@@ -71,7 +71,8 @@ AutoScore if_it_counted(const Grade& grade, const Assignment& assignment, const 
       .score = scaled(grade.released ? attempt.score : attempt.public_score, assignment.auto_points(),
                       attempt.max_score),
       .days_late = attempt.from_batch ? 0 : days_late(assignment, grade.group.deadline, attempt.received_at)};
-  // Grace days are spent only if they save points.
+  // Spend grace days (late days with no penalty) only if they save points: there must be a penalty and a
+  // score, and the remaining late days must not cost the whole score anyway.
   const int64_t usable = std::min({sum.days_late, grade.grace_left, rules.grace_limit.value_or(INT64_MAX)});
   if (rules.late_penalty > 0 && sum.score > 0 && (sum.days_late - usable) * rules.late_penalty < kWhole)
     sum.grace_used = usable;
@@ -137,8 +138,8 @@ class Marksheet {
   }
 
   // Picks the submission that counts. Staff's choice comes first, and a submission that ran beats one that
-  // did not compile. If the best counts, the higher score after penalty wins, and then the less late.
-  // Otherwise, and in a tie, the latest wins.
+  // did not compile. If the assignment counts the best submission, the higher score after penalty wins, and
+  // then the less late. Otherwise, and in a tie, the latest wins.
   void choose(Grade& grade) {
     const StaffRuling& standing = standings_[grade.user.id];
     const int64_t chosen = number_of(standing.chosen);

@@ -34,7 +34,8 @@ std::string value_for(const ManualMark& mark, const std::string& earlier) {
 
 using MarkValues = std::map<std::string, std::string>;  // by item
 
-// Returns how many of `cells` agree with `marks`, or -1 if `marks` could not have given the exported total.
+// Scores how well a past set of `marks` fits a row of an exported grades sheet. Returns how many of the row's
+// `cells` agree with `marks`, or -1 if `marks` could not have given the row's total.
 int64_t likeness(const Assignment& assignment, MarkValues marks, const ExportedSums& sums,
                  const std::vector<ManualMark>& cells) {
   std::optional<Points> sum;

@@ -5,7 +5,8 @@
 
 namespace heapgrade::course {
 
-// The item that every assignment has in addition to its rubric. Its points may be negative.
+// The name of the adjustment: a mark that staff can give in any assignment, in addition to the rubric's
+// items. Its points may be negative.
 constexpr std::string_view kAdjustment = "adjustment";
 
 struct ManualMark {

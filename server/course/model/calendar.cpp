@@ -14,7 +14,8 @@ using namespace std::chrono_literals;
 using std::chrono::floor;
 using std::chrono::seconds;
 
-// The system's time zone files list clock changes only up to 2037.
+// The range of years that a typed time may have. The system's time zone files list clock changes only up to
+// 2037.
 constexpr date::year kFirstYear{2000};
 constexpr date::year kLastYear{2037};
 
@@ -22,9 +23,9 @@ bool is_listed_year(date::year year) {
   return year >= kFirstYear && year <= kLastYear;
 }
 
-// Returns whether a time is in the supported years. A time with an offset is stored and shown with the
-// course's offset instead, and must still parse in that form. It is therefore checked as an instant, with a
-// margin of one day for any zone, and of two years for extensions and late days.
+// Returns whether a time is in the supported years. A time typed with a UTC offset is later stored and shown
+// with the course's offset, and must still parse in that form. Such a time is therefore checked as an
+// instant, with a margin of one day for any zone, and of two years for extensions and late days.
 bool is_in_range(const TypedTime& typed) {
   if (!typed.offset) return is_listed_year(date::year(static_cast<int>(typed.date.year())));
   const auto instant = std::chrono::sys_days(typed.date) + typed.clock - *typed.offset;
@@ -48,7 +49,8 @@ store::Time instant_of(const date::time_zone& zone, date::local_time<std::chrono
 
 Calendar::Calendar(const std::string& zone, DateOrder order) : order_(order) {
   try {
-    // A name such as EST is refused: it is a fixed offset, which would make summer deadlines an hour wrong.
+    // Accept only "UTC" or a name with a slash, such as Europe/Paris. A name such as EST is a fixed offset,
+    // which would make summer deadlines an hour wrong.
     zone_ = date::locate_zone(zone == "UTC" || zone.find('/') != std::string::npos ? zone : "?");
   } catch (const std::runtime_error&) {
     throw InputError(
@@ -79,7 +81,8 @@ store::Time Calendar::parse_deadline(std::string_view text) const {
   return read(text, 24h - 1s, 59s);
 }
 
-// `for_day` is added to a date that has no time of day, and `for_minute` to a time that has no seconds.
+// Parses a typed time. `for_day` is added to a date that has no time of day, and `for_minute` to a time that
+// has no seconds.
 store::Time Calendar::read(std::string_view text, seconds for_day, seconds for_minute) const {
   const std::string shown = printable_line(trim(text), 60);
   const auto typed = read_typed_time(shown, order_);

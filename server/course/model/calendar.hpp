@@ -63,7 +63,8 @@ class Calendar {
   std::chrono::milliseconds between_on_clock(store::Time from, store::Time to) const;
   // Returns how many times the local date changes between `from` and `to`.
   int64_t dates_between(store::Time from, store::Time to) const;
-  // Returns 0 until the second `due` has ended, then 1 until a whole day has passed, and so on.
+  // Returns how many days late `received` is: 0 up to and including the second `due`, 1 for the whole day
+  // after that, and so on.
   int64_t days_late(store::Time due, store::Time received) const;
 
  private:

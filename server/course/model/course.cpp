@@ -57,7 +57,8 @@ std::string Course::secret_seed() {
   return database().read("course_by_id", {id_}).at(0).text("secret_seed");
 }
 
-// No name begins with a space, so other courses' keys cannot clash with the first course's plain names.
+// The first course's key is the plain name, and any other course's is " ID NAME". The two forms cannot clash,
+// because no name begins with a space.
 std::string Course::key_for(const std::string& name) const {
   return id_ == kFirstCourse ? name : fmt::format(" {} {}", id_, name);
 }

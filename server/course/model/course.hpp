@@ -23,7 +23,7 @@ class Installation;
 
 constexpr int64_t kFirstCourse = 1;
 
-// An assignment holds its own copy of its lab, so editing the lab's folder changes no score.
+// One assignment of a course. It holds its own copy of its lab, so editing the lab's folder changes no score.
 struct Assignment {
   int64_t id = 0;
   int64_t course_id = kFirstCourse;
@@ -90,8 +90,8 @@ class Course {
   Assignment assignment_by_id(int64_t id);
 
   std::shared_ptr<const LoadedLab> loaded_lab(const Assignment& assignment);
-  // Returns the public traces and then the hidden ones. Those are read from `hidden`, or generated if it is
-  // empty.
+  // Returns the public traces and then the hidden ones. The hidden traces are read from `hidden`, or
+  // generated if `hidden` is empty.
   std::vector<Trace> traces_for(const std::string& seed_name, const Lab& lab, const FileSet& hidden);
 
  private:

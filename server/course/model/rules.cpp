@@ -107,7 +107,8 @@ Settings errors_in(Settings text, const std::function<void(const Settings&)>& re
   }
 }
 
-// An extension moves the closing time by as much as it moves the due time.
+// Applies an extension, if it is later than the usual deadline. The closing time moves by as much as the due
+// time does.
 Deadline deadline_for(const Rules& rules, const Calendar& calendar, store::Time extension) {
   Deadline deadline{.due = rules.due, .last = rules.close, .slack = rules.slack};
   if (const auto usual = rules.due ? rules.due : rules.close; usual && extension > *usual) {

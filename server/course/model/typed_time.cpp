@@ -108,7 +108,8 @@ chrono::year_month_day read_date(const std::vector<std::string>& parts, DateOrde
   const int first = number_in(numbers.front());
   const int last = number_in(numbers.back());
   const bool year_is_first = numbers.front().size() == 4;
-  // Spreadsheets write two-digit years last. One is refused in a date like 26-03-04, where it could be first.
+  // Accept a two-digit year only as the last number, where spreadsheets write it. Refuse it in a date like
+  // 26-03-04, where the year could also be the first number.
   const bool is_short = numbers.back().size() == 2 && (month || text.find('-') == std::string::npos);
   if (!year_is_first && numbers.back().size() != 4 && !is_short) return {};
   const int year = year_is_first ? first : is_short ? 2000 + last : last;

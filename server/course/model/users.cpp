@@ -62,7 +62,8 @@ std::vector<std::string> User::sections() const {
   return names;
 }
 
-// A section's own name may contain a comma or "and", so `wanted` is split in the same way before comparing.
+// Returns whether `wanted` is among the user's sections. The user's list is split at commas and "and", which
+// a section's own name may contain, so `wanted` is split in the same way before comparing.
 bool User::is_in_section(const std::string& wanted) const {
   const auto between_commas = [](const User& user) {
     return "," + lowercase(join(user.sections(), ",")) + ",";

@@ -16,8 +16,9 @@ enum class Role : uint8_t { student, ta, instructor };
 Role parse_role(std::string_view name);
 std::string_view name_of(Role role);
 
-// A new user, assignment or submission is first stored as absent or excluded, with this as the reason.
-// Creating it is then an ordinary edit, which clears the reason and can be undone.
+// The reason stored with a user, assignment or submission that has not been created yet, or whose creation
+// was undone. A new row starts as absent or excluded for this reason. Creating it is then an ordinary edit,
+// which clears the reason and can be undone.
 constexpr std::string_view kNotMade = "undone";
 
 // One person's enrolment in one course.

@@ -42,7 +42,8 @@ void check_not_due(const Deadline& deadline) {
     throw Refusal(Refusal::forbidden, "Teams cannot change after the due time. Ask the course staff.");
 }
 
-// Lets `user` keep the submissions and extension of `mate`, so that separating them cannot lower the grade.
+// Lets `user` keep the submissions and extension of their team-mate `mate`, so that splitting the team cannot
+// lower the user's grade.
 void keep_share(Plan& plan, const Assignment& assignment, int64_t user, int64_t mate) {
   const Fact kept{FactKind::kept, assignment.id, user};
   const std::vector<std::string> earlier = split_words(plan.planned(kept));
@@ -236,7 +237,8 @@ void join_team(Plan& plan, const Assignment& assignment, const User& user, const
       });
   if (member == teams.end())
     throw Refusal(Refusal::not_found, "No team has that code. Ask a member to copy it again.", {"code"});
-  // The team's deadline is checked too, or a student could lend an extension to a team that is already late.
+  // Refuse to join a team whose own deadline has passed. Otherwise a student could lend an extension to a
+  // team that is already late.
   check_not_due(group_of(plan.database(), assignment, member->first).deadline);
   if (seats_taken(teams, member->second.team) >= assignment.rules.team_size)
     throw Refusal(Refusal::conflict, "That team is full.");

@@ -17,7 +17,8 @@ namespace {
 
 constexpr std::chrono::seconds kHashingPatience{2};
 
-// Computing a hash takes 64 MiB and a core, so this lock allows only one at a time.
+// Takes the lock that allows only one password hash at a time, because computing a hash takes 64 MiB and a
+// core.
 std::unique_lock<std::timed_mutex> turn_to_hash() {
   static std::timed_mutex hashing;
   std::unique_lock turn(hashing, std::chrono::system_clock::now() + kHashingPatience);

@@ -1,7 +1,7 @@
 // Sets and checks passwords. A person has one login, and may give it one password. The hash is stored with
 // each enrolment, and is written only to the enrolments that the person is signed in to when they set it.
-// Staff can always sign in as a student of their own course, so this rule keeps them out of the student's
-// other courses.
+// Staff can always sign in as a student of their own course, and could otherwise set a password that opens
+// the student's other courses.
 #pragma once
 
 #include "server/course/people/tokens.hpp"

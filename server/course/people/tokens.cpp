@@ -23,7 +23,8 @@ std::string hash_of(std::string_view secret) {
   return Digest().add(secret).hex();
 }
 
-// Stores a new token. A session is looked up by its browser's secret, so its own secret is never used.
+// Stores a new token and returns it. A session token is looked up by `browser`, the secret in the browser's
+// cookie, so the secret generated for it here is never used.
 Token add_token(store::Connection& connection, const User& user, TokenKind kind, const std::string& label,
                 int64_t parent = 0, const std::string& browser = {}) {
   Token token{0, kind, label, store::time_now(), "hg_" + random_hex(24)};

@@ -25,8 +25,8 @@ User add_user(Plan& plan, User user) {
   check_user_details(user);
   if (find_user(plan.course(), user.name)) refuse_taken_name(user.name);
   for (const User& undone : undone_users(plan.course(), user.name)) {
-    // A restored user gets their old tokens back, so restore one only if those tokens would gain no
-    // authority.
+    // Restore a user whose creation was undone only if this is the same person in the same role, and not an
+    // administrator. A restored user gets their old tokens back, and those must gain no authority.
     if (undone.role == user.role && !undone.is_admin && !is_someone_else(undone, user.person()))
       return bring_back(plan, undone, user);
   }

@@ -5,7 +5,7 @@
 
 namespace heapgrade::course {
 
-// Both functions throw InputError if a detail is invalid or the name is taken.
+// These functions add or update a user. Both throw InputError if a detail is invalid or the name is taken.
 User add_user(Plan& plan, User user);
 void update_user(Plan& plan, const User& before, const User& after);
 

@@ -121,7 +121,8 @@ std::string plan_submission(Plan& plan, const Assignment& assignment, const User
 User enrol_from(Plan& plan, const batch::HandIn& hand_in, const sheets::Person& person) {
   std::string name = hand_in.student;
   for (const std::string& id : {person.email, person.alias, person.login}) name = id.empty() ? name : id;
-  // Work must not go to an existing user who only shares a name with its sender.
+  // Refuse to enrol the sender if their name is taken. The existing user's ids did not match the sender's, so
+  // the work may be someone else's.
   if (find_user(plan.course(), name))
     throw InputError(fmt::format("there is a user called {}, whose ids are not its sender's", name));
   return add_user(plan, {.name = name,
@@ -182,7 +183,8 @@ class BatchIntake {
     std::vector<User> owners;
     std::set<std::string> teams;
     for (const size_t user : found) {
-      // If two hand-ins match one user, their senders share a name and one of them is not in the roster.
+      // Refuse a match with a user whom another hand-in also matches. The two senders then share a name, and
+      // one of them is not in the roster.
       if (claims_[user] > 1)
         throw InputError(fmt::format("it matches {}, and so does other work", users_[user].name));
       const std::string& team = groups_[user].team;
@@ -330,7 +332,8 @@ std::string submit(Course& course, const Caller& caller, const Assignment& assig
   std::string id;
   course.database().write([&](store::Connection& connection) {
     connection.lock(fmt::format("submit {}", group.members.begin()->first));
-    // A retry is answered even if the assignment has closed since.
+    // If this upload retries an earlier one, return the earlier id. This check comes first, so that a retry
+    // is answered even if the assignment has closed since.
     id = earlier_attempt(connection, assignment, caller, upload).value_or("");
     if (!id.empty()) return;
     if (!caller.user.is_staff()) {

@@ -17,7 +17,8 @@ std::map<int64_t, StaffRuling> rulings_of(store::Database& database, const Assig
 // Returns the submissions of the user's group and those kept from a former team, newest first.
 std::vector<Receipt> all_work_of(store::Database& database, const Assignment& assignment, int64_t user_id);
 
-// If `reason` is nullopt, these two functions reverse the decision.
+// These functions excuse a student from an assignment, or stop a submission from counting. If `reason` is
+// nullopt, they reverse that decision.
 void excuse(Plan& plan, const Assignment& assignment, const User& user,
             const std::optional<std::string>& reason);
 void exclude(Plan& plan, const Receipt& receipt, const std::optional<std::string>& reason);

@@ -34,7 +34,8 @@ struct Receipt {
 
   bool has_score() const { return status != Status::queued && status != Status::internal_error; }
 
-  // A submission that does not compile, or on which the grader itself fails, uses none of the quota.
+  // Returns whether the submission counts towards the limit on submissions. It does not if staff uploaded or
+  // excluded it, if it did not compile, or if the grader itself failed.
   bool uses_quota() const {
     return !from_batch && excluded.empty() && (status == Status::queued || status == Status::graded);
   }
@@ -45,7 +46,8 @@ std::vector<Receipt> to_receipts(const std::vector<store::Row>& rows);
 std::vector<Receipt> receipts_of(store::Database& database, const Assignment& assignment, const Group& group);
 
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, store::Time received);
-// Returns 0 for a `from_batch` submission: staff uploaded it, and any lateness is left to the LMS.
+// Returns how many days late the submission is. Returns 0 for a `from_batch` submission: staff uploaded it,
+// and any lateness is left to the LMS.
 int64_t days_late(const Assignment& assignment, const Deadline& deadline, const Receipt& receipt);
 
 // A submission, and how much of it one caller may see.
@@ -57,7 +59,8 @@ struct VisibleSubmission {
   bool released = false;
   int64_t only_token = 0;  // if not 0, the caller may see only submissions sent with this token
 };
-// Throws the same Refusal whether the submission does not exist or the caller may not see it.
+// Returns the submission with this id, and how much of it the caller may see. Throws the same Refusal whether
+// the submission does not exist or the caller may not see it.
 VisibleSubmission find_submission(Course& course, const Caller& caller, const std::string& public_id);
 
 struct Progress {
@@ -74,7 +77,8 @@ void compare_with_previous(store::Database& database, const VisibleSubmission& v
 // replaces an earlier result.
 void record_result(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                    const Report& report, const Assignment& graded_for);
-// Completes a result that was recorded as `explaining`. Only its minimal traces and suspects change.
+// Adds the explanation (minimal traces and suspected functions) to a result that was stored without one, as
+// `explaining`. The score and the rest of the result do not change.
 void record_explanation(store::Connection& connection, const store::Job& job, const Receipt& receipt,
                         const Report& explained);
 

@@ -56,7 +56,8 @@ RemoteJson decoded(std::string_view part) {
   return json.is_object() ? json : RemoteJson();
 }
 
-// A key that names no algorithm is accepted for any algorithm of its key type.
+// Returns whether `token` is signed by the key `jwk`. A key that names no algorithm is accepted for any
+// algorithm of its key type.
 bool is_signed_by(const std::string& token, const std::string& algorithm, const RemoteJson& jwk) {
   const auto allows = [&](const char* name, const std::string& wanted) {
     return text_at(jwk, name).empty() || text_at(jwk, name) == wanted;
@@ -74,7 +75,8 @@ void require_that(bool holds, const std::string& otherwise) {
 }
 
 void check_claims(const RemoteJson& claims, const Expected& expected) {
-  // Google leaves the scheme out of some of its tokens.
+  // Check the issuer. Google leaves "https://" out of the issuer in some of its tokens, so accept that form
+  // too.
   const std::string issuer = text_at(claims, "iss");
   require_that(issuer == expected.issuer ||
                    (issuer == "accounts.google.com" && expected.issuer == "https://" + issuer),

@@ -54,8 +54,9 @@ RemoteJson registration_request(const ToolAddresses& tool, bool is_canvas) {
 
 }  // namespace
 
-// A Canvas TA also has the Instructor role, so TAs are checked first. A bare name is a role in the course,
-// because an institution's roles are always written in full.
+// Returns the highest course role among LTI's `roles`, except that a TA is never an instructor: Canvas gives
+// its TAs both roles. A bare name such as "Instructor" counts as a role in the course, because
+// institution-wide roles are always written as full URIs.
 LmsRole lms_role_among(const std::vector<std::string>& roles) {
   const std::string membership = "http://purl.imsglobal.org/vocab/lis/v2/membership";
   const auto has = [&](const std::string& name) {

@@ -27,7 +27,8 @@ HEAPGRADE_LATE(kLibcurl, curl_url_cleanup);
 HEAPGRADE_LATE(kLibcurl, curl_url_get);
 HEAPGRADE_LATE(kLibcurl, curl_url_set);
 
-// curl_easy_setopt is variadic, so HEAPGRADE_LATE cannot wrap it like the functions above.
+// Calls curl_easy_setopt, and throws if it fails. The function is looked up by hand because it is variadic,
+// which HEAPGRADE_LATE (the macro that loads the functions above on first use) cannot wrap.
 template <class Value>
 void set_option(CURL* handle, CURLoption option, Value value) {
   static const auto set =
@@ -136,7 +137,8 @@ RemoteAnswer read_answer(const std::string& origin, std::string_view head, std::
             : printable_line(trim(body), 200);
     RemoteError error(fmt::format("{} answered {}{}", origin, status, words.empty() ? "." : ": " + words),
                       status);
-    // Canvas can signal throttling with a 403 as well as a 429.
+    // Treat a 429 as throttling, and also a 403 with no rate limit remaining, which is how Canvas can signal
+    // it.
     const std::string& remaining = headers["x-rate-limit-remaining"];
     error.is_throttled =
         status == 429 || (status == 403 && (remaining.starts_with('0') || remaining.starts_with('-')));
@@ -174,8 +176,8 @@ std::string origin_to_call(const std::string& url, const std::string& field) {
   const std::string port = part(CURLUPART_PORT);
   const bool is_loopback = host == "localhost" || host == "[::1]" ||
                            (host.starts_with("127.") && boost::urls::parse_ipv4_address(host).has_value());
-  // The URL and the host are both stored and shown in messages. Check both, since the host's escapes are
-  // decoded.
+  // Require the URL and its host to be printable, since both are stored and shown in messages. The host needs
+  // its own check, because its percent escapes have been decoded.
   const bool is_text = printable(url) == url && printable(host) == host;
   if (host.empty() || !is_text || !(part(CURLUPART_USER) + part(CURLUPART_PASSWORD)).empty() ||
       (scheme != "https" && !(scheme == "http" && is_loopback)))

@@ -133,7 +133,8 @@ void LmsServices::send_score(const std::string& column_url, const LmsScore& scor
       {"userId", score.subject},          {"scoreGiven", score.points},
       {"scoreMaximum", score.max_points}, {"activityProgress", "Completed"},
       {"gradingProgress", "FullyGraded"}, {"timestamp", stamp_of(std::chrono::system_clock::now())}};
-  // Without this extension, Canvas counts each score as a new attempt, submitted when the score was sent.
+  // Tell Canvas that the score is not a new submission. Otherwise Canvas counts each score as a new attempt,
+  // submitted when the score was sent.
   RemoteJson& for_canvas =
       body["https://canvas.instructure.com/lti/submission"] = {{"new_submission", false}};
   if (score.submitted_at)

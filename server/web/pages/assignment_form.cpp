@@ -123,8 +123,8 @@ FormResult change_one(const PageRequest& page_request, operations::Input input) 
   return outcome_of(page_request.invoke(operations::set_assignment, input));
 }
 
-// Returns the policy in words. The page's script requests it again as the form is filled in, sending the form
-// as the query.
+// Returns the assignment's rules, in words, as the form now sets them. The page's script requests this text
+// again as the form is filled in, sending the form as the query.
 std::string policy_for(const PageRequest& page_request, const Settings& stored,
                        const course::CourseRules& course) {
   const Settings& form = page_request.entered.empty() ? page_request.query : page_request.entered;

@@ -51,7 +51,8 @@ struct MarkingPage {
 HEAPGRADE_DESCRIBE(MarkingPage, head, assignment, place, hides_names, who, login, other_way, grade, tests,
                    comparisons, files, file_names, items);
 MarkingPage marking_page(const PageRequest& page_request);
-// The page is a single form, so every button saves everything that has been typed.
+// Returns the action behind the marking page. The page is a single form, so every button saves everything
+// that has been typed.
 Action marking_action();
 
 struct CriteriaPage {

@@ -42,8 +42,8 @@ SuspectModel suspect_model(const Suspect& suspect, const std::string& remark, Li
           .excerpt = listing.excerpt(suspect.file, suspect.line)};
 }
 
-// Returns the failure on the first minimal trace, then one example of each kind of failure that it does not
-// explain.
+// Returns the failures to display: the one on the first minimal trace (a short trace that reproduces a
+// failure), then one example of each kind of failure that this trace does not explain.
 std::vector<FailureModel> failure_models(const Report& report, Listing& listing) {
   std::vector<FailureModel> failures;
   std::set<std::pair<Verdict, std::string>> seen;

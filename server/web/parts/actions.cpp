@@ -9,7 +9,8 @@ namespace heapgrade::web {
 namespace {
 
 FormResult submit_files(const PageRequest& page_request, operations::Input input) {
-  // A second click counts once, but other files sent from the same page are a new submission.
+  // Derive the idempotency key from the page's key and the files. A double click then makes one submission,
+  // while other files sent from the same page make a new one.
   Digest key;
   key.add(take_field(input, "idempotency_key"));
   for (const operations::Attachment& file : input.files) key.add(file.name).add(file.content);

@@ -21,7 +21,8 @@ Control filled(const PageRequest& page_request, Control control, const std::stri
 Settings take_changed(operations::Input& input) {
   Settings changed;
   for (const auto& [name, was] : take_fields(input, "was:")) {
-    // A browser does not send a checkbox that is not ticked, so a missing field counts as empty.
+    // Record the control if its value has changed. A missing field counts as empty, because a browser does
+    // not send a checkbox that is not ticked.
     if (std::string value = operations::checked_text(name, take_field(input, name)); value != was)
       changed[name] = std::move(value);
   }

@@ -76,7 +76,8 @@ std::string render(const std::string& name, const Value& frame, const Value& mod
   // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the library's unique_ptr
   Data data = to_data(frame);
   add_members(data, model);
-  // Mustache would accept any value as a partial, so partials' names start with "_", as no model's key does.
+  // Add the partial templates, with "_" before each name. Mustache looks partials up among the model's
+  // values, and no model's key starts with "_", so the names cannot clash.
   constexpr std::string_view kParts = "templates/parts/";
   for (const auto& [path, content] : web_files()) {
     if (path.starts_with(kParts)) data.set("_" + std::filesystem::path(path).stem().string(), content);

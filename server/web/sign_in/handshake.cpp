@@ -10,7 +10,8 @@ namespace {
 
 constexpr std::chrono::minutes kHandshakeTime{10};
 
-// Each handshake has its own cookie, so that several can be in progress at once.
+// Returns the name of the cookie for one handshake (a sign-in by way of another server). Each handshake has
+// its own cookie, so that several can be in progress at once.
 std::string cookie_for(const std::string& state) {
   return "heapgrade_state_" + Digest().add(state).hex().substr(0, 12);
 }
@@ -22,7 +23,8 @@ Handshake begin_handshake(store::Database& database, const http::Request& reques
   const std::string secret = random_hex(16);
   content["browser"] = Digest().add(secret).hex();
   const std::string state = lms::issue_ticket(database, purpose, content, kHandshakeTime);
-  // A POST from another site carries a cookie only if the cookie is "SameSite=None; Secure".
+  // If the browser will return by a POST from another site, make the cookie "SameSite=None; Secure", because
+  // such a POST carries no other kind.
   return {state, fmt::format("{}={}; Path={}/{}; Max-Age={}; HttpOnly; SameSite={}", cookie_for(state),
                              secret, request.prefix, purpose, std::chrono::seconds(kHandshakeTime).count(),
                              returns_by_post ? "None; Secure" : "Lax")};

@@ -43,8 +43,8 @@ class LtiRoutes {
     return found == input_.fields.end() ? "" : found->second;
   }
 
-  // A frame may get no cookies. Picking an assignment must stay in the frame, and needs no cookie. Any other
-  // launch moves to a new window.
+  // Begins an LTI login. A page in a frame may get no cookies, so a login in a frame is moved to a new
+  // window. The exception is picking an assignment, which must stay in the frame and needs no cookie.
   Passage login() {
     const lms::Platform platform = lms::platform_for_login(database_, field("iss"), field("client_id"));
     const bool picks = field("target_link_uri") == tool_.pick;
@@ -100,7 +100,8 @@ class LtiRoutes {
             .ticket = ticket};
   }
 
-  // Nothing ties this step to a browser, so it starts no session.
+  // Connects the LMS course, using the code that the instructor entered. This starts no session, because
+  // nothing proves that the request comes from the browser that made the launch.
   Passage connect() {
     const lms::VerifiedLaunch kept = lms::kept_launch(database_, field("ticket"));
     lms::LmsCourse link;

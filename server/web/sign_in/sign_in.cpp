@@ -55,7 +55,8 @@ bool Door::is_from_proxy(const http::Request& request) const {
   return std::ranges::count(proxy_.addresses, address_bytes(request.peer)) != 0;
 }
 
-// Only the last X-Forwarded-For entry comes from the proxy. The client could have invented any before it.
+// Returns the client's address. Behind a trusted proxy, that is the last X-Forwarded-For entry: the proxy
+// adds that one, and the client could have invented any before it.
 std::string Door::client_of(const http::Request& request) const {
   const std::string chain = is_from_proxy(request) ? request.header("x-forwarded-for") : "";
   return chain.empty() ? request.peer : printable_line(trim(chain.substr(chain.rfind(',') + 1)), 64);

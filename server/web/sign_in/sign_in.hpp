@@ -60,7 +60,8 @@ class Door {
 
   bool is_from_proxy(const http::Request& request) const;
   std::string client_of(const http::Request& request) const;
-  // An attempt counts as a failure until it succeeds, so that parallel attempts cannot get round the limit.
+  // Counts a sign-in attempt as a failure, and throws a Refusal if `key` has had too many. Attempts are
+  // counted in advance, and forgiven on success, so that parallel attempts cannot get round the limit.
   void count_attempt(const std::string& key, const char* whose);
   void forgive(const std::string& key);
 
