@@ -70,7 +70,8 @@ void Cache::write_entry(const std::string& key, const std::string& value) const 
   if (folder_.empty()) return;
   const fs::path draft = folder_ / ("draft-" + random_hex(8));
   try {
-    // Compiled references are solutions, so the folder is private.
+    // Only its owner may open a new cache folder, because it holds compiled references, which are lab
+    // solutions.
     if (fs::create_directories(folder_)) fs::permissions(folder_, fs::perms::owner_all);
     write_new_file(draft, seal(key, value) + value);
     fs::rename(draft, folder_ / key);

@@ -98,7 +98,8 @@ constexpr ValueKind kind_of() {
   return List<T> ? list : record;
 }
 
-// These functions are not templates, so that little code is compiled for each described type.
+// These helpers of to_value and shape_of are ordinary functions, not templates, so that they are not compiled
+// again for each described struct.
 Value text_value(ValueKind kind, std::string_view text);
 Value value_of(const Moment& moment);
 Value value_of(const std::map<std::string, std::string>& map);

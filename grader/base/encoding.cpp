@@ -56,8 +56,8 @@ std::optional<std::string> to_utf8(std::string bytes) {
   if (const char* encoding = wide_encoding(bytes)) return convert(std::move(bytes), encoding);
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
   if (is_utf8(bytes)) return bytes;
-  // GB18030 is tried first because a character's second byte can be 0x5C. Read as a backslash, that byte
-  // would splice a comment onto the next line.
+  // Guesses the encoding, trying GB18030 first. The second byte of a GB18030 character can be 0x5C.
+  // Windows-1252 would read that byte as a backslash, which can splice a C comment onto the next line.
   for (const char* encoding : {"GB18030", "WINDOWS-1252"}) {
     if (auto text = convert(bytes, encoding)) return text;
   }

@@ -8,7 +8,8 @@
 namespace heapgrade {
 namespace {
 
-// One pread is enough, because an in-memory file returns all that is asked for, up to 2 GiB at a time.
+// Reads `count` bytes at `offset`, and returns whether all were there. One pread is enough, because an
+// in-memory file returns all that is asked for, up to 2 GiB at a time.
 bool read_at(const Descriptor& file, uint64_t offset, void* bytes, size_t count) {
   return pread(file.get(), bytes, count, static_cast<off_t>(offset)) == static_cast<ssize_t>(count);
 }

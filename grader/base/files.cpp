@@ -44,7 +44,8 @@ void write_new_file(const fs::path& path, std::string_view content) {
 
 namespace {
 
-// The build tree and an installation both keep their parts at fixed places relative to the program.
+// Returns the path of one of heapgrade's own folders. The arguments give its place in a build tree, relative
+// to the running program's folder, and in an installed copy, relative to that folder's parent.
 fs::path beside_program(const char* in_build_tree, const char* when_installed) {
   const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
   return fs::exists(folder / in_build_tree) ? folder / in_build_tree : folder.parent_path() / when_installed;

@@ -19,7 +19,8 @@ struct LateFunction<Result(Arguments...), kFind> {
   }
 };
 
-// Inside a namespace, hides a C function with one of the same name and type that loads its library first.
+// Declares, in the current namespace, a stand-in with the same name and type as the C function `function`.
+// Calling the stand-in loads the library `soname` if necessary, and then calls the real function.
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare
 #define HEAPGRADE_LATE(soname, function)       \
   inline void* find_##function() {             \

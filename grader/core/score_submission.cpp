@@ -20,7 +20,8 @@
 namespace heapgrade {
 namespace {
 
-// Loads a plugin once without any trace, so that its error messages cannot leak one and are safe to show.
+// Throws InputError if the plugin cannot be loaded, or lacks a dump function that the lab needs. It is loaded
+// without any trace, so that its error messages cannot leak one and are safe to show.
 void check_abi(const PluginUnderTest& under_test) {
   Runner runner(under_test, {}, {}, RunKind::plain);
   const auto halt = runner.load();
@@ -29,7 +30,8 @@ void check_abi(const PluginUnderTest& under_test) {
         "This lab compares heap dumps, but the plugin has no dump function. Set `dump` in its table. The "
         "lab's specification says what to report, and a plugin starter has one that works.");
   if (!halt) return;
-  // Any other misbehaviour gets its verdict on each trace.
+  // Only a failure to load rejects the submission here. Any other fault will recur, and be reported, on each
+  // trace.
   if (const Finding finding = halt_finding(*halt, under_test); finding.verdict == Verdict::init_failed)
     throw InputError(finding.message);
 }
@@ -97,8 +99,8 @@ class Scoring {
     scored_.baselines.resize(traces_.size());
   }
 
-  // Does what can be done while the submission compiles. Once `is_built`, the rest is left until it is
-  // needed.
+  // Does set-up that does not need the submission, such as reading traces, while the submission compiles. It
+  // stops once `is_built` returns true, and the rest is done when it is needed.
   void prepare(const std::function<bool()>& is_built) {
     need_traces();
     report_.toolchain = compiler_.toolchain();
@@ -190,8 +192,8 @@ class Scoring {
   }
 
   void add_results(const Plugin& plugin, const std::vector<Outcome>& outcomes) {
-    // Hidden traces are located separately, or they could crowd a public trace out of addr2line's limited
-    // output.
+    // Converts backtraces to source lines in two calls, one for public traces and one for hidden ones.
+    // addr2line's output is limited, and hidden traces must not crowd a public one out of it.
     std::array<std::vector<CallStack>, 2> stacks;
     for (const bool hidden : {false, true}) {
       std::vector<Backtrace> backtraces(traces_.size());
@@ -242,7 +244,8 @@ class Scoring {
     return *baseline;
   }
 
-  // If the reference cannot serve a trace, that trace has no baseline to fall short of.
+  // Adds the reference's measurements to each trace's result, for parts that are scored against them. A trace
+  // that the reference cannot serve gets none, so the submission cannot fall short on it.
   void add_reference_measures() {
     if (!lab_.traits.is_scored_against_reference) return;
     for_each_index(traces_.size(), resources_.threads, [&](size_t i) {
@@ -253,7 +256,8 @@ class Scoring {
             static_cast<double>(traces_[i].peak_bytes) / static_cast<double>(baseline_for(i).heap_bytes);
       if (result.work) result.reference_work = baseline_for(i).work;
       if (!result.cpu_ms) return;
-      // Times are comparable only within one run and with the same checks, so the reference is timed here.
+      // Times the reference now, and does not cache the result, because times are comparable only within one
+      // grading run and with the same checks.
       Plugin timed = scored_.reference;
       timed.speed = SpeedMeasure::time;
       result.reference_cpu_ms = judge_validity({lab_, timed, resources_.stop}, traces_[i]).cpu_ms;

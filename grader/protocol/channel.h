@@ -25,8 +25,8 @@ enum { HG_BELL_FD = 3, HG_CHANNEL_FD, HG_PLUGIN_FD = 6, HG_METER_FD };
 enum { HG_RUNNER_FD = HG_METER_FD + 1, HG_LIBRARIES_FD };
 
 /*
- * Under emulation, a runner closes the non-existent descriptor HG_GUARD_SIGN to tell its guard to start
- * enforcing. A call that the guard refuses is reported as the emulator's number for it plus
+ * Under qemu, a runner closes the non-existent descriptor HG_GUARD_SIGN to tell heapgrade-guard, which traces
+ * it, to start refusing system calls. A refused call is reported as qemu's number for it plus
  * HG_EMULATORS_CALL.
  */
 enum { HG_GUARD_SIGN = 7777, HG_EMULATORS_CALL = 1 << 16 };
@@ -43,11 +43,11 @@ enum {
   HG_LARGE_BLOCK = 4096,
   HG_PAGE = 4096,
   HG_MAX_CHANGES = 65536,
-  HG_UNMAPPED = 0xDB,        /* fills a hole, so that a link read from one is invalid */
-  HG_FOREIGN_DISTANCE = 256, /* how far outside the heap a foreign pointer points */
+  HG_UNMAPPED = 0xDB,        /* fills unmapped pages, so that a link read from one is invalid */
+  HG_FOREIGN_DISTANCE = 256, /* how far outside the heap an invalid free may point */
   /*
-   * This much is mapped on each side of the heap, as under mdriver. A read there is harmless, and a write
-   * is detected.
+   * This many bytes are mapped on each side of the heap, as under the CS:APP driver, mdriver. A read there is
+   * harmless, and a write is detected.
    */
   HG_MARGIN = 4096
 };
@@ -58,7 +58,7 @@ struct hg_setup {
   uint64_t libc_bytes;
   uint64_t operation_work; /* limits on counted work, or 0 for none */
   uint64_t trace_work;
-  uint32_t translation; /* the address of a translated plugin's hg_translation, or 0 */
+  uint32_t translation; /* the address of the header that heapgrade-translate added, or 0 */
   uint32_t watch_loops; /* whether to find out if an interrupted loop is endless */
   uint32_t fill_payloads;
   uint32_t free_null;   /* whether a free of NULL reaches the plugin */
@@ -70,10 +70,11 @@ struct hg_setup {
   uint16_t watched; /* whether events follow the channel and its records */
   uint16_t dumps;   /* whether records follow the channel */
   uint16_t emulated;
-  int32_t heap_segment; /* the heap's System V id, or -1 if it comes with the first ring */
+  int32_t heap_segment; /* the heap's System V id, or -1 if the judge sends a descriptor */
   /*
-   * This is non-zero only in a quick pass. Up to this offset, the runner checks that the heap's new bytes
-   * are zero. In such a pass it also reads only the ends of a large block that has been resized.
+   * This is non-zero only in a quick run, one that postpones some checks. Up to this offset, the runner then
+   * checks that bytes are zero as the heap grows over them. It also reads only the ends of a large block that
+   * has been resized.
    */
   uint32_t quick_bytes;
   uint32_t loading_filter_length;
@@ -100,8 +101,10 @@ enum hg_request_kind {
 
 struct hg_request {
   uint16_t kind;
-  /* The block to free or resize is the reply to request `source` of this window, or `address` if that is
-     negative. So a runner keeps no table of blocks, which a plugin could use as free storage. */
+  /*
+   * The block to free or resize is the one returned for request `source` of this batch, or is at `address` if
+   * `source` is negative. This spares the runner a table of blocks, which a plugin could use as free storage.
+   */
   int16_t source;
   uint32_t pattern;
   uint64_t address;
@@ -114,7 +117,7 @@ struct hg_reply {
   uint64_t heap_size;
 };
 
-/* These bits give the result of a bad free, in place of its reply's address. */
+/* The reply to HG_BAD_FREE, a deliberately invalid free, holds these bits in place of an address. */
 enum { HG_SAID_NO = 1, HG_ENDED_PROGRAM = 2, HG_WROTE_THERE = 4 };
 
 /* Records a call of the host's map or unmap, other than one that only grows the heap. */
@@ -126,7 +129,7 @@ struct hg_change {
   uint32_t size;
 };
 
-/* Says why a runner abandoned a window. From HG_STOP_NOT_LOADED on, the runner has also exited. */
+/* Says why a runner abandoned a batch of requests. From HG_STOP_NOT_LOADED on, the runner has also exited. */
 enum hg_stop_kind {
   HG_RUNNING,
   HG_STOP_REFUSED,     /* init, check or try_free returned failure */
@@ -187,7 +190,9 @@ enum hg_event_kind { HG_LOAD, HG_STORE, HG_FILL, HG_ENTER, HG_LEAVE, HG_BRANCH, 
 enum hg_undefined_kind { HG_OVERFLOW, HG_BAD_SHIFT, HG_BAD_INDEX };
 #define HG_IN_PLUGIN (UINT64_C(1) << 63)
 
-/* Records one step of a watched plugin, which is one that was built to log its steps. */
+/*
+ * Records one event, such as a load, store or call, in a plugin that was built to log them (a watched one).
+ */
 struct hg_event {
   uint16_t kind;
   uint16_t is_done; /* whether an access happened, and `value` is known */
@@ -204,21 +209,24 @@ struct hg_channel {
   /* The current request must end before the work count passes this value. */
   uint64_t work_deadline __attribute__((aligned(8)));
   uint32_t request_count;
-  uint32_t done; /* requests completed in this window */
+  uint32_t done; /* requests completed in this batch */
   uint32_t record_count;
   uint32_t event_count;
   uint32_t logged_heap_size; /* a watched plugin's heap size, as its adapter last gave it, or 0 */
   uint32_t is_log_paused;
-  uint32_t is_waiting; /* the runner is waiting for the first ring */
+  uint32_t is_waiting; /* the runner is waiting for the judge's first message */
   uint8_t has_dump;    /* whether the plugin's table has each of these functions */
   uint8_t has_check;
   uint8_t has_resume;
   uint8_t has_aligned;
-  uint64_t change_count; /* map and unmap calls in this window */
+  uint64_t change_count; /* map and unmap calls in this batch */
   struct hg_request requests[HG_WINDOW];
   struct hg_reply replies[HG_WINDOW];
   struct hg_change changes[HG_MAX_CHANGES];
-  /* In a dump lab, HG_MAX_RECORDS records follow. Then, for a watched plugin, HG_MAX_EVENTS events. */
+  /*
+   * If setup.dumps is set, HG_MAX_RECORDS hg_records follow. If setup.watched is set, HG_MAX_EVENTS hg_events
+   * come after them.
+   */
 };
 
 #ifndef __cplusplus

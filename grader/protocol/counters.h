@@ -17,14 +17,15 @@ enum {
   HG_LOOPS_APART = 6,
   HG_SLOTS_PER_LOOP = 3,
   HG_METER_SLOTS = HG_SHARED_SLOTS + HG_LOOPS_APART * HG_SLOTS_PER_LOOP,
-  HG_METER_SCRATCH = 8 * HG_METER_SLOTS,      /* a few words after the counters, for translated code */
-  HG_METER_STEP_HOOK = HG_METER_SCRATCH + 24, /* holds the address of the function that logs a step */
+  HG_METER_SCRATCH = 8 * HG_METER_SLOTS,      /* spare words after the counters, for rewritten plugins */
+  HG_METER_STEP_HOOK = HG_METER_SCRATCH + 24, /* holds the address of the function that logs an hg_step */
   HG_BYTES_PER_WORK = 4 /* bytes that libc copies, fills or compares in about one instruction's time */
 };
 
 /*
- * A translated plugin does not count loops separately. It uses those counters for the work that better
- * compiler flags would have saved, so that advice can say what each flag is worth.
+ * A prebuilt plugin, which heapgrade-translate rewrites to count work, has no counters for individual
+ * functions. It uses those counters for these kinds of work, which better compiler flags would have saved, so
+ * that advice can say what each flag is worth.
  */
 enum hg_work_kind {
   HG_CALLS_OF_EXPORTS,   /* 1 for each call of a small function that could not be inlined as it is exported */
@@ -35,8 +36,8 @@ enum hg_work_kind {
 };
 
 /*
- * Names what a plugin that was translated for logging is about to do. For a memory access, the size is
- * added, shifted left by HG_STEP_SIZE_SHIFT.
+ * Names the next action of a prebuilt plugin that heapgrade-translate has rewritten to log what it does. For
+ * a memory access, the size is added, shifted left by HG_STEP_SIZE_SHIFT.
  */
 enum hg_step {
   HG_STEP_BLOCK,
@@ -51,15 +52,15 @@ enum hg_step {
 };
 
 /*
- * In counted code, these bytes replace a library function that has no charge: ud2, then a marker. The
- * function's name follows them.
+ * In code that counts work, these bytes replace a library function whose work cannot be counted: ud2, then a
+ * marker. The function's name follows them.
  */
 #define HG_UNCHARGED_TRAP "\x0F\x0B\xCCHG"
 
 /*
- * This header starts the segment that translation adds to a plugin. A uint32_t follows for each byte of
- * the original code: the place to jump to instead, counted from code_start. A byte that starts no counted
- * path maps to itself.
+ * This header starts the segment that heapgrade-translate adds when it rewrites a prebuilt plugin. A table
+ * follows, with a uint32_t for each byte of the original code: where a jump to that byte must go instead,
+ * counted from code_start. A byte at which no rewritten code starts maps to itself.
  */
 struct hg_translation {
   uint32_t code_start;

@@ -17,8 +17,8 @@
 #include "grader/protocol/channel.h"
 
 /*
- * The loading filter stays in force under the later filter, so it must allow everything that the later one
- * does.
+ * Says when a rule applies: while the plugin is being loaded, afterwards, or both. The seccomp filter for
+ * loading stays in force under the later filter, so it must allow everything that the later one does.
  */
 enum { HG_WHILE_LOADING = 1, HG_ONCE_LOADED = 2, HG_ALWAYS = 3 };
 

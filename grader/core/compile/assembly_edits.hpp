@@ -8,7 +8,8 @@
 
 namespace heapgrade {
 
-// A heap array may be this much larger than the lab's heap, provided that the excess goes unused.
+// The student's static array that serves as the heap may exceed the lab's heap size by this many bytes,
+// provided that the excess goes unused.
 constexpr uint64_t kMostSpareArray = uint64_t{64} << 10;
 // This many zero bytes go on each side of the heap array, so that a stray write can be detected.
 constexpr uint64_t kArrayPadding = 4096;

@@ -20,9 +20,10 @@
 namespace heapgrade {
 namespace {
 
-// Adds a helper to `objects` only if it defines a missing symbol, as a linker treats a library's members, so
-// that a stale copy or a test program does no harm. A helper that defines only the adapter's symbols is the
-// course's own file, and one that repeats a required function is another solution. Neither is added.
+// Adds each of `helpers` (the student's extra source files, compiled) to `objects` only if it defines a
+// missing symbol, as a linker does with a library's members. This keeps stale copies and test programs out of
+// the link. Two kinds are never added: a file that defines only the adapter's symbols, which is the course's
+// own, and a file that repeats a required function, which is another solution.
 void add_needed(const Lab& lab, const ObjectFile& adapter, std::vector<ObjectFile>& objects,
                 std::vector<ObjectFile> helpers) {
   const auto is_missing = [&](const std::string& symbol) {
@@ -78,7 +79,8 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
       problems[i] = failure.what();
     }
   });
-  // A helper that fails to compile matters only if the link then needs it. Its errors are in the output.
+  // Only a problem in a required file (a unit) fails the build here. An optional helper file that fails to
+  // compile matters only if the link then needs it, and its errors are already in the output.
   for (size_t i = 0; i < sources.units.size(); ++i) {
     if (!problems[i].empty()) throw BuildFailure(problems[i]);
   }
@@ -88,7 +90,8 @@ std::vector<ObjectFile> compile_all(CompileJob& job, const Lab& lab, const Sourc
   return objects;
 }
 
-// Returns the library functions that the first `own` objects refer to and that have no work charge.
+// Returns the library functions that the first `own` objects refer to and that are uncharged: the work meter
+// has no price for calling them.
 std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<ObjectFile>& objects, size_t own) {
   std::set<std::string> names;
   for (const ObjectFile& object : std::span(objects).first(own)) {
@@ -101,7 +104,8 @@ std::vector<std::string> find_uncharged(const Lab& lab, const std::vector<Object
   return {names.begin(), names.end()};
 }
 
-// A name like __real_memset cannot be trapped, because --wrap gives it a meaning that overrides a definition.
+// Returns whether we can define `symbol` as a trap, a stub that stops the run if it is called. We cannot for
+// a name like __real_memset, because the linker's --wrap gives it a meaning that overrides a definition.
 bool can_be_trapped(const std::string& symbol) {
   return is_plain_name(symbol) && !symbol.starts_with("__real_");
 }
@@ -119,9 +123,9 @@ std::string find_unmeterable(const Lab& lab, const std::vector<ObjectFile>& obje
   return {};
 }
 
-// Links a plugin whose work is counted. A library function with no charge may be called only by a heap
-// checker or by debugging code, so merely naming one has no penalty. Instead, the copy that is scored is
-// linked with a trap in place of each such function.
+// Links a plugin whose work is counted. If the code names library functions that the meter has no price for,
+// it also links a copy for scoring, in which each of them is a trap that stops the run. Merely naming one
+// thus has no penalty, which matters because only a heap checker or debugging code may be calling it.
 Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> objects, size_t own,
                     std::vector<std::string> options, Build& build) {
   const std::vector<std::string> uncharged = find_uncharged(lab, objects, own);
@@ -144,8 +148,8 @@ Plugin link_metered(CompileJob& job, const Lab& lab, std::vector<ObjectFile> obj
   return plugin;
 }
 
-// Appends the lab's epilogue.h, if any, to the main file. A lab uses it to learn what only the compiler
-// knows.
+// Appends the lab's epilogue.h, if any, to the main file. A lab uses it to pass its adapter facts that are
+// known only while the student's file is compiled.
 Sources with_epilogue(const Lab& lab, Sources sources) {
   std::string& main_file = sources.files.at(sources.units.front());
   if (const auto epilogue = lab.files.find("epilogue.h");

@@ -28,7 +28,7 @@ struct Build {
   uint64_t array_bytes = 0;            // the size of the array that serves as the heap
   bool lacks_epilogue = false;         // true if the lab's epilogue.h did not compile with this source
   bool compiled = false;               // whether every file compiled, even if a later step failed
-  std::vector<std::string> uncharged;  // library functions that the source names and that have no charge
+  std::vector<std::string> uncharged;  // library functions that it names and the meter cannot price
   std::vector<std::string> unused_helpers;
   std::vector<std::string> loops;  // the functions whose work is counted separately
   std::string second_compiler;     // the second compiler's version, if it made this build
@@ -42,8 +42,8 @@ class Compiler {
 
   Build build(const Sources& sources, unsigned threads) const;
 
-  // Rebuilds the source of `graded` without optimisation, and with instrumentation that logs each step.
-  // Returns nothing if that build fails.
+  // Rebuilds the source of `graded` without optimisation, and with instrumentation that logs each load,
+  // store, call and branch. Returns nothing if that build fails.
   std::optional<Plugin> build_watched(const Sources& sources, const Build& graded) const;
   // Recompiles the source of `graded`, and returns the compiler's warnings about undefined behaviour.
   std::string warnings_about(const Sources& sources, const Build& graded) const;

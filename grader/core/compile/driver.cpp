@@ -14,7 +14,8 @@
 namespace heapgrade {
 namespace {
 
-// The driver is asked about these placeholder names, so that one cached answer serves every submission.
+// These placeholder file names are used when asking the compiler driver which commands it would run. The real
+// names are substituted later, so that one cached answer serves every submission.
 constexpr const char* kAnySource = "any-source.c";
 constexpr const char* kAnyAssembly = "any-output.s";
 constexpr const char* kAnyObject = "any-object.o";
@@ -105,7 +106,8 @@ Driver::Words Driver::evened_out(Words flags) const {
   return flags;
 }
 
-// clang compiles and assembles within its own process, so it is run directly.
+// Returns the command that compiles `source` to assembly. clang is run directly, since unlike gcc it compiles
+// and assembles within its own process.
 Driver::Words Driver::to_assembly(Words flags, const std::string& source, const std::string& output) const {
   flags = evened_out(std::move(flags));
   flags.insert(flags.end(), {"-S", kAnySource, "-o", kAnyAssembly});

@@ -26,7 +26,7 @@ class Driver {
   // Each function returns a command line, and throws BuildFailure if the driver rejects the flags.
   Words to_assembly(Words flags, const std::string& source, const std::string& output) const;
   Words to_object(int bits, const std::string& assembly, const std::string& output) const;
-  // The objects come between the flags and the libraries.
+  // Returns the link command, with its arguments in the order `flags`, `objects`, `libraries`.
   Words to_link(Words flags, const Words& objects, const Words& libraries) const;
 
  private:

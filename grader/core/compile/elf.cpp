@@ -15,8 +15,9 @@ namespace heapgrade {
 namespace {
 
 constexpr uint64_t kPageBytes = 4096;
-// At most this many bytes of relocated constants are exempt from the limit on static data, because code that
-// runs during relocation could keep them writable.
+// Constants that the loader fills in and then makes read-only (RELRO) do not count towards the lab's limit on
+// static data, up to this many bytes. The cap exists because code that runs during relocation could keep them
+// writable.
 constexpr uint64_t kMostRelocatedConstants = uint64_t{128} << 10;
 
 [[noreturn]] void refuse_as_damaged() {
@@ -55,7 +56,7 @@ std::vector<GElf_Phdr> read_segments(Elf* elf, size_t file_size) {
     expect_intact(gelf_getphdr(elf, static_cast<int>(i), &segment) != nullptr);
     expect_intact(segment.p_offset <= file_size && segment.p_filesz <= file_size - segment.p_offset);
     if (segment.p_type != PT_LOAD) continue;
-    // A segment that is out of order would be mapped over the loader itself.
+    // Segments must be in address order, because one that is out of order would be mapped over the loader.
     expect_intact(segment.p_vaddr >= mapped_end && segment.p_filesz <= segment.p_memsz);
     if (segment.p_vaddr > kMaxMappedBytes || segment.p_memsz > kMaxMappedBytes - segment.p_vaddr) {
       throw InputError(fmt::format(

@@ -20,7 +20,7 @@ struct Plugin {
   int bits = 64;
   SpeedMeasure speed = SpeedMeasure::none;
   bool has_meter = false;   // its own instructions are counted, though library calls may not be
-  bool is_watched = false;  // it logs each step, and is used only to explain failures
+  bool is_watched = false;  // it logs its loads, stores, calls and branches, to explain failures
   bool needs_math = false;
   bool needs_cxx = false;
   bool needs_old_libc_parts = false;  // libpthread, libdl or librt, which glibc 2.34 folded into libc
@@ -28,10 +28,11 @@ struct Plugin {
   bool runs_its_stack = true;         // it needs an executable stack, which is the loader's default
   uint64_t writable_bytes = 0;        // the bytes that stay writable after loading
   uint64_t last_segment = 0;          // the address of its last loaded segment
-  uint64_t translation = 0;           // the address of its hg_translation, if it has been translated
+  uint64_t translation = 0;           // the address of the header that heapgrade-translate added, or 0
 
-  // If this plugin's work cannot be counted directly, `counted` is a copy that counts work and traps at
-  // anything that would escape the count. The copy is scored, and the original is run to explain a failure.
+  // If this plugin's work cannot be counted directly, `counted` is a copy that counts work, and that traps
+  // (stops the run) at anything that would escape the count. The copy is scored, and the original is run to
+  // explain a failure.
   std::shared_ptr<const Plugin> counted;
   bool names_uncharged = false;  // whether the plugin names a library function at which `counted` traps
 };
@@ -51,9 +52,9 @@ struct ObjectFile {
 constexpr std::string_view kPluginEntry = "heapgrade_plugin_entry";
 constexpr uint64_t kMaxMappedBytes = uint64_t{64} << 20;
 
-// Both functions use libelf, and throw an InputError that says what to send instead. Outside the sandbox they
-// are given only output of the system's assembler and linker. An uploaded binary goes through
-// accept_prebuilt.
+// These functions describe a shared object and an object file, or throw an InputError that says what to send
+// instead. Outside the sandbox, give them only output of the system's assembler and linker, because they
+// parse it with libelf. An uploaded binary must go through accept_prebuilt.
 Plugin inspect_plugin(std::string image);
 ObjectFile inspect_object(std::string image);
 

@@ -1,4 +1,5 @@
-// Names in a submission never start with a dot, so the names made here cannot clash with them.
+// Implements job.hpp. Intermediate files get names that start with a dot. A submission's file names never do,
+// so the two cannot clash.
 #include "grader/core/compile/job.hpp"
 
 #include <fmt/core.h>
@@ -70,7 +71,8 @@ std::string CompileJob::translate(const std::string& name, const std::vector<std
     });
     command.insert(command.end(), {"-x", "c++", "-std=gnu++20"});
   }
-  // A bare name reads better in messages, but must not be mistaken for an option or a response file.
+  // Puts "./" before a file name that does not start with a letter or digit, so that the compiler cannot take
+  // it for an option or an @file. Other names stay bare, which reads better in messages.
   const bool plain = std::isalnum(static_cast<unsigned char>(name.front())) != 0;
   std::string product = "." + name + ".s";
   run(name, driver_.to_assembly(command, plain ? name : "./" + name, product), name + " did not compile.");
@@ -83,7 +85,8 @@ ObjectFile CompileJob::compile(const std::string& name, const std::vector<std::s
 
 ObjectFile CompileJob::compile_adapter() {
   std::vector<std::string> flags{"-O2", "-D_GNU_SOURCE"};
-  // The malloc that the adapter calls may be the student's, so the compiler must assume nothing about it.
+  // If the student may define malloc itself, -fno-builtin stops the compiler from assuming that the adapter's
+  // calls of malloc behave like the C library's.
   if (lab_.traits.may_replace_malloc) flags.emplace_back("-fno-builtin");
   return assemble("adapter.c", translate("adapter.c", flags));
 }

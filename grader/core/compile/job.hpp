@@ -22,7 +22,7 @@ class CompileJob {
   // and the result's `unmeterable` says why.
   ObjectFile compile_metered(const std::string& name, const std::vector<std::string>& flags,
                              std::span<const LineRange> apart);
-  // Returns an object file that defines each of `symbols` as a trap.
+  // Returns an object file that defines each of `symbols` as a trap: a stub that stops the run if called.
   ObjectFile make_traps(const std::vector<std::string>& symbols);
   Plugin link(const std::vector<ObjectFile>& objects, const std::vector<std::string>& options);
 

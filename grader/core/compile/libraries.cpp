@@ -8,8 +8,9 @@
 namespace heapgrade {
 namespace {
 
-// Returns whether `symbol` can be linked without naming libc. A symbol with no version gets libc's oldest
-// version, so each function listed here must behave the same in all versions.
+// Returns whether `symbol` is a libc symbol that a plugin can use without being linked with -lc. Such a
+// reference has no symbol version, and so binds to libc's oldest one. List a function here only if it behaves
+// the same in all versions.
 bool is_plain_libc(const std::string& symbol, int bits) {
   static const std::vector<std::string> always = split_words(
       "_GLOBAL_OFFSET_TABLE_ stdout stderr exit _exit abort __assert_fail __errno_location abs labs "

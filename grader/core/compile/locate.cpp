@@ -41,7 +41,7 @@ Places parse_places(std::string_view output, const std::set<std::string>& own_fi
       address = from_hex(function.substr(2));
       continue;
     }
-    // A complaint about the debugging information may come at any point.
+    // Skips addr2line's own warnings about the debugging information, which can come between any two results.
     if (function.find("addr2line: ") != std::string_view::npos) continue;
     const std::string_view place = take_until(output, '\n');
     const size_t colon = place.rfind(':');

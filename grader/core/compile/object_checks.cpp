@@ -22,7 +22,8 @@ void check_definitions(const Lab& lab, const Sources& sources, const std::vector
                                  join(sources.units), join(missing), lab.name));
 }
 
-// Only the first array is checked, because the linker uses the first one that it meets.
+// If several objects have an array that could serve as the heap, only the first is checked, because the
+// linker uses the first one that it meets.
 uint64_t check_array(const Lab& lab, const std::vector<ObjectFile>& objects, Build& build) {
   constexpr uint64_t kRoomToAlign = 512;
   const auto owner =
@@ -46,7 +47,8 @@ uint64_t check_array(const Lab& lab, const std::vector<ObjectFile>& objects, Bui
 
 void check_statics(const Lab& lab, const std::vector<ObjectFile>& objects, uint64_t heap_bytes) {
   uint64_t used = 0;
-  // The variable of <iostream> takes one byte, and at most this many with the padding after it.
+  // Including <iostream> can add a static variable, which is not counted against the student. It takes one
+  // byte, and at most this many with the padding after it.
   constexpr uint64_t kIostreamBytes = 32;
   for (const ObjectFile& object : objects)
     used += object.static_bytes - std::min(object.static_bytes, object.has_iostream ? kIostreamBytes : 0);

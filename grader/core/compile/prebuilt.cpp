@@ -13,8 +13,8 @@
 namespace heapgrade {
 namespace {
 
-// Inspects a plugin in the sandbox. The translator's output is inspected too, being as untrusted as its
-// input.
+// Parses and checks a shared object in the sandbox. This is used for an uploaded plugin, and also for the
+// copy that heapgrade-translate rewrites from it, which is just as untrusted.
 Plugin inspect_in_sandbox(std::string image) {
   Plugin plugin = plugin_in_reply(ask_unpacker({kInspectPluginTask, image}, 64 << 10));
   plugin.image = std::move(image);
@@ -56,7 +56,8 @@ void add_counted_copy(const Lab& lab, Build& build, Plugin& plugin, const std::s
   plugin.names_uncharged = output != "0";
 }
 
-// Explains an excess of static data. The plugin chooses its symbol names, so they affect only the wording.
+// Returns the message for a plugin that has more static data than the lab allows. Symbol names affect only
+// the wording, never the decision, because the plugin's author chooses them.
 std::string explain_static_data(const Lab& lab, const Plugin& plugin, const std::stop_token& stop) {
   std::vector<Symbol> variables = symbols_of(plugin, stop);
   std::erase_if(variables, [](const Symbol& symbol) { return !symbol.is_variable; });

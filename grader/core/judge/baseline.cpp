@@ -12,7 +12,8 @@ Baseline reference_baseline(const PluginUnderTest& reference, const Trace& trace
                             const std::string& lab_key) {
   const std::string_view ops(reinterpret_cast<const char*>(trace.ops.data()), trace.ops.size() * sizeof(Op));
   const std::string stored = cache.fetch(Digest().add(lab_key).add(ops).add(trace.settings).hex(), [&] {
-    // The reference is trusted, and `lab check` has checked it, so its payloads need not be filled.
+    // Turns off payload filling and heap-checker calls for this measurement. The reference is trusted, and
+    // `heapgrade lab check` has already checked it.
     Lab unchecked = reference.lab;
     unchecked.heap.payloads = false;
     unchecked.limits.checked_ops = 0;

@@ -47,8 +47,8 @@ struct Reading {
     return beyond_size != 0 ? rounded(request)
                             : rounded((rounds_first ? rounded(request) : request) + header);
   }
-  // Returns how large a gap between blocks must be to count as lost space. If sizes are whole granules and a
-  // header is half a granule, splitting unavoidably leaves small gaps.
+  // Returns how large a gap between blocks must be to count as lost space. The threshold is higher if sizes
+  // are multiples of kGranule and a header is half of that, since splitting then has to leave small gaps.
   int64_t slack() const { return beyond_size % kGranule == 0 ? kGranule : 3 * kGranule; }
 
   int64_t header;
@@ -154,7 +154,9 @@ class Inspector {
       return broken_rule(Diagnosis::wrong_fit,
                          "The {}-byte bin had a block, but the request was not served from it.", size);
     }
-    // Whichever larger bin an allocator refills from, one of these two bins could have served the request.
+    // If the request's own bin is empty but two particular larger bins have blocks, the allocator must split
+    // a binned block, not fail or use the large list. Whichever larger bin it refills from, one of these two
+    // could have served the request.
     if (!stocked(size) && stocked(2 * size) && stocked(2 * size + kGranule) &&
         (!served || (source != nullptr && source->kind == Chunk::Kind::large))) {
       return broken_rule(
@@ -224,7 +226,8 @@ class Inspector {
         rovers_, [&](const Chunk& rover) { return chunk.start < rover.end && rover.start < chunk.end; });
   }
 
-  // Merging takes a block off the list, so a rover that pointed to it may move on to the next member.
+  // Updates `rovers_`, the blocks at which a next-fit search may resume, after a merge. Merging takes a block
+  // off the list, so if the search could resume there, it may now resume at the next member.
   void follow_merged_rover(Chunks before) {
     std::erase_if(before, [](const Chunk& chunk) { return chunk.kind != Chunk::Kind::large; });
     for (size_t i = 0; i < before.size(); ++i) {
@@ -236,7 +239,8 @@ class Inspector {
 
   bool may_be_rover(const Chunks& large, size_t index) const {
     const auto is_rover = [&](const Chunk& chunk) { return overlaps_rover(chunk); };
-    // A rover that is stored as an address skips the block that it has been merged into.
+    // A next-fit search may also resume just after the block that absorbed its resume point (its rover), as
+    // happens in an allocator that stores the rover as an address.
     const Chunk& previous = large[(index + large.size() - 1) % large.size()];
     const bool follows_merged = !rovers_.empty() && previous.holds(rovers_.front().end - 1);
     return is_rover(large[index]) || follows_merged || std::ranges::none_of(large, is_rover);

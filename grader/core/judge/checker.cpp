@@ -15,14 +15,15 @@ namespace {
 constexpr size_t kOpsBetweenChecks = 4;
 constexpr uint64_t kLongestTags = 64;
 constexpr uint64_t kShortestComplaint = 4;
-// A checker often loops for ever on a damaged heap, so it gets these limits in place of the lab's longer
-// ones.
+// These limits on work and time replace the lab's longer ones while the student's heap checker runs on a heap
+// that we have damaged, because a checker often loops for ever on such a heap.
 constexpr uint64_t kPatientWork = 30'000'000;
 constexpr std::chrono::milliseconds kPatientTime{100};
 
 using Bytes = std::span<unsigned char>;
 
-// Returns the header's first byte, taken to be the lowest byte of the last non-zero word before the payload.
+// Guesses which of the bytes before a payload (`tags`) starts the block's header, and returns it. The guess
+// is the lowest byte of the last non-zero word.
 unsigned char& start_of_header(Bytes tags) {
   constexpr size_t kWord = 4;
   size_t end = tags.size();
@@ -95,9 +96,10 @@ class Trial {
   std::map<size_t, uint64_t> printed_;  // the bytes that the checker printed after each operation
 };
 
-// Returns whether the checker notices `damage`. Until then it gets the same calls as in the trial on a sound
-// heap, so only the heap itself can reveal the damage. Some checkers always draw the heap, so printing counts
-// as a complaint only if there is more of it than on the sound heap.
+// Plays the trace up to `op`, damages a block's header, and returns whether the student's heap checker
+// complains. It gets the same calls as in the trial on an undamaged heap, so only the heap can reveal the
+// damage. Printing counts as a complaint only beyond `printed_when_sound` bytes, since some checkers always
+// draw the heap.
 bool notices(void (*damage)(Bytes), PluginUnderTest under_test, const Trace& trace, size_t op,
              uint64_t printed_when_sound) {
   under_test.brief_operation_work = kPatientWork;
@@ -115,8 +117,9 @@ bool notices(void (*damage)(Bytes), PluginUnderTest under_test, const Trace& tra
 }  // namespace
 
 CheckerResult judge_checker(const PluginUnderTest& submission, const Trace& trace) {
-  // The counted copy makes limits independent of the clock, but cannot be used if the checker might call a
-  // function that the copy traps.
+  // Prefers the plugin's work-counting copy, because a limit on work does not depend on the clock. The
+  // original is used if it names a library function at which that copy would stop, since the checker might
+  // call it.
   const Plugin& plugin = submission.plugin;
   const PluginUnderTest under_test{
       submission.lab, plugin.counted && !plugin.names_uncharged ? *plugin.counted : plugin, submission.stop};

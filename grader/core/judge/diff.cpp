@@ -94,14 +94,16 @@ bool Comparison::agrees() const {
          (rules.exact ? one.cells == other.cells : !overwritten_cell());
 }
 
-// If a cycle cut short the walk of a list, the blocks seen on that walk prove nothing.
+// If a cycle in a list cut the submission's dump short, leaving it no blocks, this returns false: the walk of
+// that list proves nothing about the layout.
 bool Comparison::layouts_differ() const {
   if (actual.dump.has_cycle() && actual.dump.blocks.empty()) return false;
   return expected.address != actual.address || expected.dump.end != actual.dump.end ||
          !std::ranges::equal(expected.dump.blocks, actual.dump.blocks, &Dump::Block::same_place);
 }
 
-// A cycle or an overwritten cell gets its own verdict, unless the blocks themselves are already wrong.
+// The default verdict is dump_mismatch. A cycle in a list, or an overwritten cell (word) of a used block,
+// gets its own verdict instead, unless the layout of the blocks is already wrong.
 Finding Comparison::finding() const {
   Finding found{.verdict = Verdict::dump_mismatch,
                 .message = "Your heap differs from the reference's at this point.",
@@ -122,8 +124,9 @@ Finding Comparison::finding() const {
   return found;
 }
 
-// Cells that a program has not written hold leftovers, which may differ between heaps. But once a block is in
-// use, its cells may change only as the reference's do.
+// Looks only at cells (heap words) that this operation changed: those of a block in use may change only as
+// the reference's do. The heaps are not compared outright, because unwritten cells hold leftovers that may
+// differ.
 std::optional<size_t> Comparison::overwritten_cell() const {
   const auto& old_cells = before.dump.cells;
   const auto& cells = actual.dump.cells;

@@ -64,7 +64,8 @@ struct Dump {
   size_t entry_count() const;
 };
 
-// Builds a dump from any records at all. The judge decides whether the dump makes sense.
+// Builds a dump from the records that a plugin reported. It accepts any records, however wrong, and leaves
+// the judge to decide whether the dump makes sense.
 Dump read_dump(std::span<const hg_record> records);
 
 // Holds the heap after initialisation or after one operation.

@@ -131,8 +131,9 @@ class DumpForm {
     return std::nullopt;
   }
 
-  // However wrong an allocator is, a walk of its heap starts at the first block. So a dump that starts later
-  // and has only free blocks must be omitting the used ones.
+  // Returns whether the plugin's dump function omits used blocks. That is so if the dump has only free blocks
+  // and starts later than the reference's, because even a wrong allocator's heap walk starts at the first
+  // block.
   bool leaves_out_used_blocks(const Dump& dump) const {
     return !rules_.by_rules && !dump.blocks.empty() && !first_.blocks.empty() &&
            dump.blocks.front().offset > first_.blocks.front().offset &&
@@ -162,7 +163,8 @@ class DumpForm {
           is_end_marker(block) ? false : has_footer_.at(block.used ? 1 : 0);
       if (has_footer == false) block.footer.reset();
       if (!has_preceding_bit_) block.preceding_used.reset();
-      // The footer may be given as it is stored: with its sign, or with its low bits.
+      // Normalises a footer that the plugin reported as it is stored: with a negative size to mean "used", or
+      // with flags in the size's low bits.
       if (block.footer && block.used && block.footer->size == -block.size && block.size > 0)
         block.footer = {block.size, true};
       if (block.footer && has_preceding_bit_) block.footer->size -= block.footer->size % kTagBitValues;
@@ -185,7 +187,8 @@ class DumpForm {
     return std::nullopt;
   }
 
-  // Lists that are named by their sizes may come in any order, and empty ones may be left out.
+  // Puts the dump's lists in the reference's order, by matching the number (a size) in each list's name. This
+  // lets a plugin report such lists in any order, and leave out empty ones.
   std::optional<std::vector<Dump::List>> lists_by_number(const Dump& dump) const {
     std::map<int64_t, size_t> places;
     for (const Dump::List& list : first_.lists) places.emplace(number_in(list.name), places.size());
@@ -247,13 +250,15 @@ class DumpForm {
                        first_.start);
   }
 
-  // A header that has a preceding-used bit keeps its flags in the three bits below its size.
+  // A size is a multiple of this if the header has a bit for "the preceding block is used", because such a
+  // header keeps its flags in the low three bits.
   static constexpr int64_t kTagBitValues = 8;
 
   DumpRules rules_;
   int64_t heap_address_;
   const Dump& first_;  // the reference's heap after initialisation
-  // Indexed by whether a block is used; empty until the reference shows such a block.
+  // Whether the reference's free blocks ([0]) and used blocks ([1]) have footers. Each is empty until the
+  // reference's dumps show such a block.
   std::array<std::optional<bool>, 2> has_footer_;
   bool has_preceding_bit_ = false;
   bool has_back_links_ = false;

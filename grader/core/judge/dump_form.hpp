@@ -11,9 +11,9 @@
 
 namespace heapgrade {
 
-// Converts the dumps in `recording`. `model` is the reference's recording of the same trace. Steps before
-// `first_own_step` came from the reference, and are skipped. A dump that cannot be converted ends
-// `recording`, with the diagnosis Diagnosis::wrong_dump_form.
+// Converts the dumps in `recording` to the form of those in `model`, the reference's recording of the same
+// trace. Dumps before index `first_own_step` came from the reference, and are skipped. A dump that cannot be
+// converted ends `recording`, with the diagnosis Diagnosis::wrong_dump_form.
 void put_in_reference_form(Recording& recording, size_t first_own_step, const Recording& model,
                            const Lab& lab);
 

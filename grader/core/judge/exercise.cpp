@@ -22,7 +22,8 @@ std::string describe(const Settings& settings) {
   return join(parts);
 }
 
-// Parses an answer, and discards its settings, because the exercise fixes those.
+// Parses the trace that a student wrote to answer an exercise. Any lab settings in it are discarded, because
+// the exercise decides those.
 Trace read_answer(const Lab& lab, const Exercise& exercise, const std::string& text) {
   Trace trace = parse_trace(exercise.file, text, lab.syntax);
   if (trace.ops.size() > kMaxAnswerOps)
@@ -66,7 +67,8 @@ std::optional<Finding> check_heap(const PluginUnderTest& reference, const Exerci
                  comparison.draw()};
 }
 
-// Another placement policy puts blocks elsewhere, so the trace `by_id` frees blocks by id, not by address.
+// Checks that the reference cannot serve the student's trace under the exercise's `not_served_with` settings.
+// `by_id` must free blocks by id, not by address, because another placement policy puts blocks elsewhere.
 std::optional<Finding> check_not_served(const PluginUnderTest& reference, const Exercise& exercise,
                                         const Trace& by_id) {
   for (const Settings& variant : permitted_variants(reference.lab, exercise.not_served_with)) {
@@ -78,7 +80,8 @@ std::optional<Finding> check_not_served(const PluginUnderTest& reference, const 
                  by_id.ops.size()};
 }
 
-// An answer is correct if it is correct under any permitted variant.
+// Checks a student's answer trace, and accepts it if it is correct under any variant (combination of the
+// choices that the lab leaves open).
 std::optional<Finding> check_answer(const PluginUnderTest& reference, const Exercise& exercise,
                                     const Trace& trace) {
   std::optional<Finding> first;

@@ -9,8 +9,9 @@
 namespace heapgrade {
 namespace {
 
-// Returns a sentence on what the adapter did for the setting `before`, which the trace's operations do not
-// show.
+// Returns a sentence that tells the student what was done to the allocator before the trace's first
+// operation, or an empty string. A trace asks for this with its setting `before`, and its operations do not
+// show it.
 std::string told_of_prologue(const Trace& trace) {
   const auto before = trace.settings.find("before");
   if (before == trace.settings.end()) return {};
@@ -60,7 +61,8 @@ Failure to_failure(const Finding& finding, const Trace& trace, const CallStack& 
     failure.location = stack.front();
     failure.callers.assign(stack.begin() + 1, stack.end());
   }
-  // A panic's message gives its line, even in a plugin that has no debugging information.
+  // If the failure has no source file yet, uses the file and line from a Rust panic's message. A panic gives
+  // them even in a plugin that has no debugging information.
   if (const SourceLocation known = failure.location.value_or(SourceLocation{});
       finding.stated_place && known.file.empty())
     failure.location = {finding.stated_place->file, finding.stated_place->line, known.function};

@@ -56,7 +56,7 @@ struct Outcome {
   std::vector<std::string> flags;
   std::vector<std::string> notes;
   std::set<Feature> features;
-  bool only_totals_differ = false;  // every step matched, so no other variant could do better
+  bool only_totals_differ = false;  // only the final counters differ, so no other variant could do better
 };
 
 }  // namespace heapgrade

@@ -204,7 +204,8 @@ std::string in_words(uint64_t work) {
   return amount >= 1e6 ? fmt::format("{:g} million", amount / 1e6) : std::to_string(work);
 }
 
-// `limit` completes "it was stopped after ...".
+// Returns the timeout finding for an operation that never returned. `limit` is the text that completes "it
+// was stopped after ...".
 Finding unfinished_operation(const Halt& halt, const std::string& limit) {
   if (halt.stop.kind == HG_STOP_ENDLESS) {
     return timeout(

@@ -14,7 +14,8 @@ class Holes {
     bool was_mapped = false;  // if true the hole holds junk; otherwise it holds zeros
   };
 
-  // Each function takes the range [from, to), which may overlap existing holes.
+  // These functions mark the offsets [from, to) as unmapped, mark them as mapped, and test whether any is
+  // unmapped. The range may overlap existing holes.
   void add(uint64_t from, uint64_t to, bool was_mapped);
   void remove(uint64_t from, uint64_t to);
   bool intersects(uint64_t from, uint64_t to) const;

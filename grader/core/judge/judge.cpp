@@ -41,7 +41,8 @@ std::vector<size_t> longest_first(std::span<const Trace> traces) {
   return order;
 }
 
-// Returns whether the dump after `op` is inconsistent in itself, so that no variant could match it.
+// Returns whether the heap dump after `op` contradicts itself. Such a dump cannot match the reference's under
+// any variant (combination of the choices that the lab leaves open).
 bool is_hopeless(const Recording& recording, size_t op) {
   return op < recording.steps.size() && recording.steps[op].dump.flaw();
 }
@@ -93,7 +94,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
   const size_t tried = variant_;
   for (size_t variant = 0; variant < variants_.size(); ++variant) {
     if (variant == tried) continue;
-    // Another variant can do better only on a trace that disagrees now, so those traces are judged first.
+    // Tries this variant (combination of the lab's open choices) first on the traces whose dumps now differ
+    // from the reference's. Only those can improve, so if they do not, the rest need not be judged again.
     const auto disagrees = [&](size_t i) {
       if (best[i].finding && !rules_.by_rules && is_hopeless(recordings[i], best[i].finding->op))
         return false;
@@ -129,8 +131,8 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
     }
   });
 
-  // An allocator that chose a wrong block earns no credit for next fit, even where it happened to resemble
-  // it.
+  // If the allocator chose a wrong free block on any trace, removes the credit for next fit from every trace,
+  // even those on which it happened to resemble next fit.
   if (std::ranges::any_of(best, [](const Outcome& outcome) {
         return outcome.finding && outcome.finding->diagnosis == Diagnosis::wrong_fit;
       })) {
@@ -139,8 +141,9 @@ std::vector<Outcome> Judge::judge_all(std::span<const Trace> traces, unsigned th
   return best;
 }
 
-// Returns whether the operations after a trace's set-up are correct. The submission resumes from the
-// reference's heap or, if its adapter cannot do that, is judged against its own heap.
+// Returns whether the operations after a trace's set-up (the leading operations that only build a heap) are
+// correct. The submission resumes from the reference's heap or, if its adapter cannot do that, is judged
+// against its own heap.
 bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) const {
   const auto set_up = play_set_up(reference_, trace, settings_of_variant(trace));
   if (!set_up || !actual.can_resume) {
@@ -148,7 +151,8 @@ bool Judge::passes_after_set_up(const Trace& trace, const Recording& actual) con
     if (!set_up) return false;
   }
   const Recording resumed = record_submission(trace, &*set_up);
-  // The variant may have been chosen because of the very mistake in the set-up, so any variant is accepted.
+  // The resumed run may match the reference under any variant (combination of the lab's open choices),
+  // because the mistake in the set-up operations may have led us to choose the wrong variant.
   return !resumed.finding && !is_hopeless(resumed, trace.ops.size()) &&
          std::ranges::any_of(variants_, [&](const Settings& variant) {
            Recording expected;
@@ -202,8 +206,8 @@ Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t v
   } else {
     outcome.finding = compare(trace, actual, settings, expected);
   }
-  // The submission keeps playing after its dump first differs, so only in a minimal trace does its output end
-  // at the fault.
+  // After a failure, keeps the end of the output instead of its start. The submission plays on after its dump
+  // first differs, so that end shows the fault only in a minimal trace, which stops there.
   outcome.output = outcome.finding || actual.finding ? actual.last_output : actual.output;
 
   const bool reference_is_stuck = expected.finding && expected.finding->verdict == Verdict::skipped;
@@ -214,10 +218,11 @@ Outcome Judge::judge_dumps(const Trace& trace, const Recording& actual, size_t v
   }
   if (outcome.finding) return outcome;
   outcome.finding = actual.finding;
-  // Under this variant the reference cannot continue the trace either, and the submission was correct so far.
+  // Passes the trace if the submission was correct until it could not continue, and the reference, with the
+  // same settings, cannot continue either.
   if (reference_is_stuck && actual.finding && actual.finding->verdict == Verdict::skipped)
     outcome.finding.reset();
-  // In any other case a submission must not be able to get a trace skipped, so the skip becomes a failure.
+  // Turns any other "skipped" verdict into a failure, so that a submission cannot get a trace skipped.
   if (outcome.finding && outcome.finding->verdict == Verdict::skipped) {
     outcome.finding = {Verdict::heap_inconsistent,
                        "The trace cannot go on with your heap: " + outcome.finding->message + ".",
@@ -264,7 +269,8 @@ std::pair<Recording, Recording> Judge::record_both(const Trace& trace, size_t la
   return {actual, record(reference_, trace, settings, &guide)};
 }
 
-// Whether a trace makes sense must not depend on the submission, so the reference alone decides.
+// Throws InputError if the trace cannot be played, for example because it frees an address that has no block.
+// This is tested on the reference alone, so that the answer does not depend on the submission.
 void Judge::check_playable(const Trace& trace) const {
   constexpr size_t kSurelySmall = 500;
   if (trace.ops.size() <= kSurelySmall &&

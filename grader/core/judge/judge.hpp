@@ -19,7 +19,8 @@ namespace heapgrade {
 // A variant is one combination of the choices that a lab leaves open. A submission is judged by the single
 // variant that it matches best over all traces, so it may choose freely but must be consistent.
 //
-// A trace that goes wrong during its set-up can still pass: the operations after the set-up are judged alone.
+// A trace may start with set-up operations, which only build a heap for the rest to test. If the submission
+// goes wrong during those, the later operations are judged alone, and the trace can still pass.
 class Judge {
  public:
   // `reference` is needed only in a dump lab. `variant` is the index of the variant to try first.

@@ -15,8 +15,8 @@ namespace heapgrade {
 Ledger::Ledger(const HeapRules& rules, const HeapMemory& memory, uint32_t slot_count)
     : rules_(rules), memory_(memory), blocks_(slot_count), alignment_(rules.alignment) {}
 
-// A plugin gains nothing by claiming a smaller heap: every block must lie inside it, and every byte past it
-// must be zero.
+// Records the heap size that the plugin reports, which may only grow, up to the lab's limit. Under-reporting
+// gains nothing, because every block must lie inside that size, and every byte past it must be zero.
 void Ledger::note_heap_size(uint64_t claimed) {
   heap_size_ = std::clamp(claimed, heap_size_, rules_.limit);
   most_mapped_ = std::max(most_mapped_, heap_size_ - holes_.bytes());
@@ -30,8 +30,9 @@ std::optional<Finding> Ledger::enter_growth(uint64_t heap_size, std::span<const 
   return std::nullopt;
 }
 
-// A plugin gains nothing by claiming a hole: a hole is whole pages, no block may lie in it, and nothing else
-// can be stored there.
+// Records one map or unmap call, and returns a finding if it unmapped a live block. Falsely reporting an
+// unmapped range (a hole) gains nothing: it is whole pages, no block may lie in it, and nothing else can be
+// stored there.
 std::optional<Finding> Ledger::apply(const hg_change& change) {
   const auto below = [](uint64_t offset) { return offset / HG_PAGE * HG_PAGE; };
   const auto above = [&](uint64_t offset) { return below(offset + HG_PAGE - 1); };
@@ -182,8 +183,8 @@ std::optional<Finding> Ledger::check_holes() const {
           std::ranges::find_if(bytes, [](unsigned char byte) { return byte != HG_UNMAPPED; });
       return damaged(rules_.address + from + static_cast<uint64_t>(changed - bytes.begin()) % bytes.size());
     }
-    // Reading a page allocates it, and a hole can be huge, so only the touched pages of a large hole are
-    // read.
+    // In a large unmapped range (a hole), checks only the pages that have been touched. The range can be
+    // huge, and reading an untouched page would allocate it.
     const HeapMemory::Stretch whole{HG_MARGIN + from, HG_MARGIN + hole.to};
     for (const auto& touched :
          hole.to - from < kWorthAsking ? std::vector{whole} : memory_.touched_from(whole.from, whole.to)) {
@@ -193,7 +194,8 @@ std::optional<Finding> Ledger::check_holes() const {
   return std::nullopt;
 }
 
-// Reports the first non-zero byte in [from, to). The offsets count from the start of the heap's margin.
+// Returns a finding for the first non-zero byte in [from, to), if any. The offsets count from HG_MARGIN bytes
+// before the heap's start.
 std::optional<Finding> Ledger::first_written(uint64_t from, uint64_t to) const {
   const size_t at = hg_first_nonzero(memory_.data(), from, to);
   return at == to ? std::nullopt : std::optional(damaged(rules_.address - HG_MARGIN + at));
@@ -213,7 +215,8 @@ Finding Ledger::damaged(uint64_t address) const {
             fmt::format("Your code wrote to {}, before the start of the heap.", place(address))};
   }
   if (address - rules_.address >= heap_size_) {
-    // The address is rounded down to its word, since low bytes that were written as zeros cannot be seen.
+    // Reports the start of the 4-byte word, because the write may have begun with zero bytes, which cannot be
+    // told from untouched memory.
     address = std::max(address / 4 * 4, rules_.address + heap_size_);
     return {Verdict::out_of_heap, fmt::format("Your code wrote to {}, past the end of the {}-byte heap.",
                                               place(address), heap_size_)};

@@ -39,7 +39,7 @@ class Ledger {
   // Raises the required alignment, since a trace may demand more than its lab does.
   void require_alignment(uint64_t alignment) { alignment_ = std::max(alignment_, alignment); }
 
-  // Checks that no live payload and no hole has been overwritten.
+  // Checks that no live payload and no hole (range that the allocator has unmapped) has been overwritten.
   std::optional<Finding> check_payloads() const;
   // Checks that the memory around the heap is still zero, except between the heap's end and offset `skip_to`.
   std::optional<Finding> check_surroundings(uint64_t skip_to = 0) const;
@@ -51,7 +51,8 @@ class Ledger {
   std::optional<uint32_t> slot_at(uint64_t address) const;
   // Returns the heap size from which utilisation is computed.
   uint64_t heap_used() const { return rules_.sized_by_payload ? highest_end_ : most_mapped_; }
-  // Returns whether blocks lie so far beyond heap_used() that their offsets say little about its use.
+  // Returns whether some block ends more than 25% past heap_used(), as it can in a heap with unmapped gaps.
+  // Block offsets then say little about how well the heap is used.
   bool is_scattered() const { return highest_end_ > heap_used() + heap_used() / 4; }
   // These functions return the bytes that reallocs had to preserve, and how many of those they moved.
   uint64_t bytes_kept() const { return bytes_kept_; }

@@ -16,7 +16,8 @@ uint64_t highest(uint64_t index, uint64_t word) {
 
 }  // namespace
 
-// The query hits a range if the nearest mark at or before its end lies inside it, or opens a range around it.
+// Each stored range has an even mark at its start and an odd mark at its end. [first, last] overlaps a range
+// if the last mark up to `last` lies inside [first, last], or is the start of a range that encloses it.
 bool Occupancy::intersects(uint64_t first, uint64_t last) const {
   const auto mark = last_up_to(2 * last + 1, 0);
   return mark && (*mark >= 2 * first || *mark % 2 == 0);

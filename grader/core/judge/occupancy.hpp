@@ -31,7 +31,8 @@ class Occupancy {
   uint64_t& word(size_t level, uint64_t index);
   uint64_t peek(size_t level, uint64_t index) const;
 
-  // Words are stored in runs, so that a compact heap's words are close together and stay in the cache.
+  // The bitmap's words are allocated in runs of 64, so that those for a compact heap are close together and
+  // stay in the processor's cache.
   using Run = std::array<uint64_t, 64>;
   // The runs for about the first 32 MiB of heap are found by index, and the rest by hashing.
   static constexpr uint64_t kNearRuns = 2048;

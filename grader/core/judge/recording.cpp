@@ -5,7 +5,7 @@
 namespace heapgrade {
 namespace {
 
-// Bounds a recording's memory, at about 100 MiB.
+// A recording may hold this many dump entries in all, which bounds its memory at about 100 MiB.
 constexpr size_t kMaxEntries = 2'000'000;
 
 std::vector<int64_t> offsets_of(const Dump::List& list) {
@@ -59,7 +59,8 @@ class Recorder {
     return !recording_.finding;
   }
 
-  // Records the step for operation `op`, which has just been played with `finding`. Returns whether to go on.
+  // Records the heap's dump after operation `op`, whose failure, if any, is `finding`. Returns whether to go
+  // on.
   bool add_step(size_t op, std::optional<Finding> finding) {
     const bool played = replay_.position() == op && replay_.runner().is_alive() &&
                         !(finding && finding->verdict == Verdict::init_failed);

@@ -11,7 +11,8 @@ namespace heapgrade {
 // Holds the dumps and the output from one run of a trace.
 struct Recording {
   std::vector<Step> steps;  // steps[n] is the heap after operation n
-  // `finding` is what ended the run early. That operation's step is included if the plugin could still dump.
+  // `finding` is what ended the run early. `steps` includes the heap after the failed operation if the plugin
+  // could still dump it.
   std::optional<Finding> finding;
   std::map<std::string, int64_t> totals;  // the final counters, if the whole trace was played
   std::string output;
@@ -22,25 +23,28 @@ struct Recording {
   bool served_all(const Trace& trace) const;
 };
 
-// Makes a recording of the reference follow a submission's recording.
+// Ties a run of the reference to the submission's `recording` of the same trace, so that the two can be
+// compared after each operation, and the reference can copy the submission's list order.
 struct Guide {
   const Recording& recording;
   bool copy_list_order = false;
-  // `follow` is called with each step, and returns whether to go on.
+  // Is called with the reference's heap dump after each operation, and returns whether to go on.
   std::function<bool(size_t op, const Step&)> follow;
 };
 
-// Holds the reference's steps and heap after a trace's set-up operations.
+// Holds the reference's dumps and heap from a trace's set-up: the leading operations that only build a heap.
 struct SetUp {
   std::vector<Step> steps;
   HeapImage heap;
 };
 
-// Plays a trace's set-up on the reference. Returns nothing if the lab's adapter cannot resume from it.
+// Plays a trace's first `setup_ops` operations on the reference, so that a submission can resume from the
+// resulting heap. Returns nothing if the lab's adapter cannot resume.
 std::optional<SetUp> play_set_up(const PluginUnderTest& reference, const Trace& trace,
                                  const Settings& settings);
 
-// Records a trace. If `set_up` is given, the plugin resumes from it, and plays only the later operations.
+// Plays a trace, and records the heap's dump after each operation. If `set_up` is given, the plugin starts
+// from the reference's heap in it, and plays only the later operations.
 Recording record(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings,
                  const Guide* guide = nullptr, const SetUp* set_up = nullptr);
 

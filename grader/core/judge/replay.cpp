@@ -114,7 +114,8 @@ std::optional<Finding> Replay::play_window(size_t count) {
                                                     uint64_t{window_.front().size})});
   }
   window_.front() = *first;
-  // With many live blocks each lookup is a cache miss, and prefetching lets the misses overlap.
+  // Prefetches the entries for each block in this batch of operations. With many live blocks each lookup is a
+  // cache miss, and prefetching lets the misses overlap.
   for (const Op& op : window_) {
     if (op.slot == kNoSlot) continue;
     __builtin_prefetch(&last_op_of_slot_[op.slot]);
@@ -124,13 +125,15 @@ std::optional<Finding> Replay::play_window(size_t count) {
   requests.reserve(count);
   for (size_t i = 0; i < count; ++i) requests.push_back(plan(i));
 
-  // Replies are checked while the window runs, since a bad block often leads to an endless loop later in it.
+  // Checks replies while the runner is still working on the batch, and stops at the first fault, since a bad
+  // block often leads to an endless loop later in the batch.
   std::optional<Finding> finding;
   const auto halt = runner_.execute(requests, [&] { return !(finding = enter_completed()); });
   if (!finding) finding = enter_completed();
   if (finding) return finding;
   if (halt) return explain(*halt);
-  // The runner reported the window as complete, and has since lowered its count of completed requests.
+  // If replies are missing, the runner broke the protocol: it reported the batch as complete, and then
+  // lowered its count of completed requests.
   if (position_ != window_start_ + count)
     return at(position_ + 1, halt_finding({Halt::Cause::garbled}, under_test_));
   return at(position_, check_surroundings());
@@ -205,7 +208,8 @@ std::optional<Finding> Replay::enter_next() {
   return at(position_, std::move(finding));
 }
 
-// Turns a halt into a finding. A halt concerns the first operation that the runner did not complete.
+// Turns a halt (the reason why the runner did not finish its requests) into a finding about the first
+// operation that the runner did not complete.
 Finding Replay::explain(const Halt& halt) {
   const bool within_window = position_ < window_start_ + window_.size();
   const size_t op = position_ + (within_window ? 1 : 0);
@@ -216,7 +220,8 @@ Finding Replay::explain(const Halt& halt) {
   if (!runner_.is_alive() || !within_window) return found(halt_finding(halt, under_test_));
   if (halt.stop.kind == HG_STOP_DAMAGED) return found(ledger_.damaged(halt.stop.address));
 
-  // The operation returned. If the block itself is wrong, that is the better explanation.
+  // The operation did return a block, so that block is checked first. If it is wrong, that explains the
+  // failure better than the runner's reason for stopping.
   const uint32_t id = window_[position_ - window_start_].id;
   if (auto finding = enter_next()) return std::move(*finding);
   const uint64_t byte = halt.stop.address - last_address_;

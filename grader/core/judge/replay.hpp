@@ -32,7 +32,8 @@ class Replay {
   std::optional<Finding> advance(size_t count);
   // Checks every live payload and then, with `ask_checker`, calls the plugin's own heap checker.
   std::optional<Finding> check_heap(bool ask_checker);
-  // Checks all memory around the heap. Only a quick pass needs this, as the others do it after each window.
+  // Checks that all memory around the heap is still zero. Only a RunKind::quick run needs this call, because
+  // other runs make the check after each batch of operations.
   std::optional<Finding> check_far_surroundings() const;
   // Sends the plugin one request that is not a trace operation. The answer is in runner().records().
   std::optional<Finding> ask(hg_request_kind kind) { return ask({.kind = static_cast<uint16_t>(kind)}); }
@@ -71,7 +72,7 @@ class Replay {
   std::vector<uint32_t> last_op_of_slot_;  // operation numbers, counted from 1
   std::vector<uint64_t> freed_at_;         // the address that each slot last freed, in a lab with bad frees
   std::vector<hg_change> changes_;
-  size_t changes_read_ = 0;  // how many of this window's changes have been read
+  size_t changes_read_ = 0;  // how many of this batch's map and unmap calls have been read
   uint64_t printed_before_ = 0;
   bool checks_aligned_ = true;
   uint64_t last_operand_ = 0;

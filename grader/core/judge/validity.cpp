@@ -12,16 +12,21 @@
 namespace heapgrade {
 namespace {
 
-// A plugin can read the requests in its current window, so each window is only a small part of the trace.
+// A trace is sent to the runner in at least this many windows (batches of requests), if it is long enough. A
+// plugin can read its whole current window, so small windows stop it from looking far ahead in the trace.
 constexpr size_t kFewestWindows = 32;
-// A check this cheap is made after every window.
+// A check of all live payloads is made after every batch of requests if it costs at most this much, in the
+// units of Ledger::cost_of_check.
 constexpr uint64_t kCheapCheck = uint64_t{64} << 10;
-// Each finer pass cuts the suspect range of operations into this many pieces.
+// To find which operation caused a fault, narrow_down replays the trace and checks the whole heap at this
+// many points in the range of operations under suspicion.
 constexpr size_t kPieces = 32;
-// Placements are not recorded for a trace longer than this, so such a trace gives no advice.
+// Block placements, from which advice on heap use is made, are recorded only for traces of at most this many
+// operations.
 constexpr size_t kMostPlacements = 500'000;
 
-// A pass plays operations up to `end`. From `fine_from` on, it checks the whole heap every `fine_stride`.
+// Describes one pass (run) over a trace. It plays operations up to `end`, and from operation `fine_from` on,
+// it checks the whole heap every `fine_stride` operations.
 struct Schedule {
   size_t end = 0;
   bool ask_checker = false;
@@ -37,12 +42,13 @@ struct Pass {
   Outcome outcome;
   size_t sound_through = 0;  // the last operation after which the whole heap was found sound
   bool has_checker = false;
-  bool may_have_missed = false;  // true if a quick pass may have missed a fault before its finding
+  bool may_have_missed = false;  // true if the run postponed checks that might find an earlier fault
 };
 
-// The runner checks a payload when it is freed or resized, but the runner cannot be trusted. So the judge
-// also reads all payloads: at the peak, to prove that the heap really held the bytes that utilisation counts;
-// at the end; and in between as often as it can while the total cost stays linear.
+// Plays a trace by `schedule`, and returns the first fault. The runner checks a payload when it is freed or
+// resized, but cannot be trusted, so the judge also reads all payloads itself. It does so at the peak, to
+// prove that the heap really held the bytes that utilisation counts; at the end; and in between as often as
+// it can while the total cost stays linear.
 std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& schedule,
                             size_t& sound_through) {
   if (auto finding = replay.start()) return finding;
@@ -68,9 +74,9 @@ std::optional<Finding> play(Replay& replay, const Trace& trace, const Schedule& 
   return std::nullopt;
 }
 
-// The work counters are in the plugin's process, so the judge checks them against two facts of its own: moved
-// blocks had to be copied, and processor time must be explained by work. The allowances are several times the
-// usual figures.
+// Stores the run's work or processor time in `outcome`. The plugin could tamper with the work counters, which
+// are in its process, so two checks apply. Work is raised to at least the cost of copying the blocks that
+// moved, and the run is flagged if its processor time is several times what its work usually takes.
 void measure_speed(const PluginUnderTest& under_test, const Replay& replay, Outcome& outcome) {
   const Ledger& ledger = replay.ledger();
   const auto cpu_ns = static_cast<uint64_t>(replay.runner().cpu_time().count());
@@ -88,8 +94,8 @@ void measure_speed(const PluginUnderTest& under_test, const Replay& replay, Outc
     outcome.flags.emplace_back("It took far more processor time than its counted work explains.");
 }
 
-// Returns whether a failed quick pass must be repeated. Repeating a timeout is slow, so a timeout is accepted
-// if the checks that the quick pass postponed find nothing.
+// Returns whether a failed RunKind::quick run, which postpones some checks, must be repeated with all of
+// them. Repeating a timeout is slow, so a timeout is accepted if the postponed checks find nothing now.
 bool may_have_missed(const Replay& replay, const Finding& finding) {
   const Ledger& ledger = replay.ledger();
   return finding.verdict != Verdict::timeout || ledger.check_surroundings() ||
@@ -124,13 +130,14 @@ bool timed_out(const Pass& pass) {
   return pass.outcome.finding && pass.outcome.finding->verdict == Verdict::timeout;
 }
 
-// Most traces pass, so the first pass is a quick one, which finds the same damage but may find it later. It
-// reads memory far past the heap only when the heap grows over it, at the peak and at the end. It reads the
-// middle of a large block when the block is freed or checked, but not on each resize. If the quick pass finds
-// damage, a plain pass gives the verdict.
+// Plays a whole trace. Most traces have no fault, so it first tries a quick run, which finds the same damage
+// but may find it later. That run reads memory far past the heap only when the heap grows over it, at the
+// peak and at the end. It reads the middle of a large block when the block is freed or checked, but not on
+// each resize. If it finds damage, a run with all checks gives the verdict.
 Pass whole_pass(const PluginUnderTest& under_test, const Trace& trace) {
   const Schedule whole{trace.ops.size()};
-  // A timed plugin gets no pooled heap, since times are comparable only if both sides pay for page faults.
+  // A timed plugin skips the quick run, which takes a heap from the pool with its pages already touched. Its
+  // time is comparable with the reference's only if both pay for their page faults.
   if (under_test.runner_pool != nullptr && under_test.plugin.speed != SpeedMeasure::time) {
     Pass quick = run_pass(under_test, trace, whole, RunKind::quick);
     if (!quick.may_have_missed) return quick;
@@ -138,15 +145,17 @@ Pass whole_pass(const PluginUnderTest& under_test, const Trace& trace) {
   return run_pass(under_test, trace, whole);
 }
 
-// A fault may be noticed long after the operation that caused it. Replay up to just before it, checking the
-// unproven stretch more finely, until the heap is known to have been sound one operation earlier.
+// Finds the operation that caused a fault, which may have been noticed much later. It replays the trace up to
+// just before the finding, with more frequent heap checks, until the heap is known to have been sound one
+// operation earlier.
 Pass narrow_down(const PluginUnderTest& under_test, const Trace& trace, Pass pass, bool ask_checker) {
   while (pass.outcome.finding && pass.outcome.finding->op > pass.sound_through + 1 && !timed_out(pass)) {
     const size_t end = pass.outcome.finding->op - 1;
     Pass finer =
         run_pass(under_test, trace,
                  {end, ask_checker, pass.sound_through, (end - pass.sound_through + kPieces - 1) / kPieces});
-    // Stopping here keeps a plugin that behaves differently on each run from making this loop endless.
+    // Gives up if the replay finds no fault, times out, or fails where the heap was sound before. Otherwise a
+    // plugin that behaves differently on each run could make this loop endless.
     if (!finer.outcome.finding || timed_out(finer) || finer.sound_through < pass.sound_through) break;
     pass = std::move(finer);
   }
@@ -163,14 +172,15 @@ std::string why_not_counted(const Finding& trap) {
          ". It earns no points for speed until that is taken out.";
 }
 
-// Runs the pass that is scored. A plugin's counted copy traps at anything that would escape the count, and
-// cannot say where it crashed. So if the copy fails, the original plugin is run for the verdict.
+// Plays the trace for its score, on the plugin's work-counting copy if it has one. That copy stops at
+// anything that would escape the count, and cannot say where it crashed. So if the copy fails, the original
+// plugin is run for the verdict.
 Pass score(const PluginUnderTest& under_test, const Trace& trace) {
   if (!under_test.plugin.counted) return narrow_down(under_test, trace, whole_pass(under_test, trace), false);
   Pass counted = whole_pass({under_test.lab, *under_test.plugin.counted, under_test.stop,
                              under_test.brief_operation_time, std::nullopt, under_test.runner_pool},
                             trace);
-  // Code addresses in the counted copy mean nothing in the original plugin.
+  // Drops the backtrace, since code addresses in the work-counting copy mean nothing in the original plugin.
   std::optional<Finding>& trap = counted.outcome.finding;
   if (trap) trap->frames.clear();
   if (!trap || timed_out(counted)) return counted;
@@ -197,8 +207,9 @@ Outcome judge_validity(const PluginUnderTest& under_test, const Trace& trace) {
                     under_test.brief_operation_work)))
     return scored.outcome;
 
-  // The plugin's heap checker runs in a separate pass. In the scored pass it would either be charged for, or
-  // be a place to do work for free. It sees only the start of a trace, since many checkers are quadratic.
+  // Replays the trace to call the plugin's own heap checker. In the scored run, the checker's work would
+  // either count against the student, or be a place to hide work. Only the start of the trace is replayed,
+  // since many checkers are quadratic.
   const size_t sound = failure ? failure->op - 1 : trace.ops.size();
   const Schedule asking{std::min(sound, under_test.lab.limits.checked_ops), true};
   const Pass checked = narrow_down(under_test, trace, run_pass(under_test, trace, asking), true);

@@ -13,7 +13,8 @@ namespace heapgrade {
 
 class Section;
 
-// The student defines the roles up to `check`, and the lab provides the rest.
+// Names what a function in [calls] does. The student defines the functions from `init` to `check`, and the
+// lab provides the rest.
 enum class CallRole : uint8_t {
   init,
   allocate,

@@ -102,7 +102,7 @@ uint64_t Limits::work_for(const Trace& trace) const {
   constexpr uint64_t kWorkPerByte = 16;  // enough to copy or clear a block a byte at a time
   constexpr uint64_t kRound = 100'000'000;
   const uint64_t work = operation_work + mean_work * trace.ops.size() + kWorkPerByte * trace.bytes_to_copy;
-  // Rounded up, so that a message can state it exactly.
+  // Rounds the limit up to a multiple of kRound, so that a message can state it exactly.
   return std::min(trace_work, (work / kRound + 1) * kRound);
 }
 

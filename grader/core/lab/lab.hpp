@@ -21,7 +21,8 @@ namespace heapgrade {
 // This is the newest format of lab.toml that heapgrade reads.
 constexpr int kLabFormat = 2;
 
-// Lists what format 2 does differently. A lab of format 1 must keep giving the scores that it always gave.
+// Lists the rules that changed in format 2 of lab.toml. All are false for format 1, because such a lab must
+// keep giving the scores that it always gave.
 struct FormatRules {
   bool counts_plugins = false;     // if false, a prebuilt plugin is timed, and its work is not counted
   bool limits_work = false;        // if false, only processor time is limited
@@ -59,7 +60,7 @@ enum class HeapSource : uint8_t {
   array,   // a static array in the student's code
 };
 
-// Says how an allocator must refuse a bad free.
+// Says how an allocator must refuse a bad free: a deliberately invalid one, such as a double free.
 enum class BadFreeRule : uint8_t { untested, quietly, result, message, stop };
 
 struct HeapRules {
@@ -110,7 +111,7 @@ struct DumpRules {
   int64_t size_step = 1;       // every size is a multiple of this
   int64_t overhead = 0;        // the space that a block takes beyond its dumped size
   int64_t payload_offset = 0;  // the distance from a block's start to the address returned for it
-  bool exact = false;          // whether stale cells are compared
+  bool exact = false;          // whether leftover values in the heap's words must match too
 };
 
 struct Setting {
@@ -181,7 +182,7 @@ struct LabTraits {
   bool may_use_locks = false;       // a wait in the kernel then means that the code has deadlocked
   bool has_tight_heap = false;      // running out of memory may be the trace's fault, or a missed free block
   bool tests_rules_apart = false;   // some traces test only one rule, such as alignment
-  bool pays_only_for_passing = false;    // advice then covers the traces that fail
+  bool pays_only_for_passing = false;    // so advice is about the traces that fail
   bool is_known_by_its_headers = false;  // source that includes one of the lab's headers was written for it
 };
 
@@ -217,7 +218,8 @@ struct Lab {
   bool measures(Measure measure) const;
   // Returns whether the named trace counts towards `part`.
   bool feeds(const Part& part, const std::string& trace) const;
-  // Returns whether `part` is for optional exercises, which can only make up for points lost elsewhere.
+  // Returns whether `part` is for optional exercises, whose points can only make up for points lost
+  // elsewhere.
   bool only_makes_up(const Part& part) const;
   // Returns warnings that staff should read before they grade a class with this lab.
   std::vector<std::string> cautions() const;

@@ -48,7 +48,8 @@ BuildRules read_build(Section section) {
   return rules;
 }
 
-// A 64-bit heap lies above 4 GiB, as it does under a course's driver, so that a truncated pointer fails.
+// Reads the [heap] table. Unless `low` is set, a 64-bit heap is placed above 4 GiB, as under a course's
+// driver, so that code which truncates a pointer to 32 bits fails.
 HeapRules read_heap(Section section, int bits) {
   HeapRules rules;
   const bool low = section.flag("low", false) || bits == 32;

@@ -26,7 +26,8 @@ struct Draft {
   FileSet files;
 };
 
-// A bare name is looked up among the built-in labs first, so that a student's folder cannot replace one.
+// Returns the folder of the lab `name`. A name without a slash is looked up among the built-in labs first, so
+// that a student's folder of the same name cannot replace one.
 fs::path find_folder(const std::string& name, const fs::path& relative_to) {
   std::error_code ignored;
   if (name.find('/') == std::string::npos &&
@@ -56,7 +57,8 @@ void add_files(const fs::path& folder, const std::string& prefix, FileSet& files
   }
 }
 
-// Tables merge key by key. Anything else, lists of parts and traces included, is replaced whole.
+// Merges `changes` into `base`. Tables merge key by key. Anything else, including the lists of parts and
+// traces, is replaced whole.
 void overlay(toml::table& base, const toml::table& changes) {
   for (const auto& [key, value] : changes) {
     if (toml::table* inner = base[key].as_table(); inner != nullptr && value.is_table()) {
@@ -75,7 +77,8 @@ void leave_out(const std::string& path, FileSet& files) {
                                  printable_line(path, 60)));
 }
 
-// The reference keeps its original function names, even if the students' functions are renamed.
+// If the [calls] table has changed since `before`, saves the old one as [reference_calls]. The reference
+// solution keeps its original function names even if the students' functions are renamed.
 void keep_calls_for_reference(toml::table& table, const toml::table& before) {
   if (before.contains("calls") && before["calls"] != std::as_const(table)["calls"])
     table.insert("reference_calls", before["calls"]);

@@ -7,7 +7,8 @@ namespace heapgrade {
 namespace {
 
 constexpr double kQuietCheckerShare = 0.5;
-// A part that needs reuse pays nothing at a mean `reuse` of kNoReuse, and pays in full from kFullReuse.
+// A part with `needs_reuse` is scaled by the mean fraction of freed memory that the allocator reused. It pays
+// nothing at kNoReuse or below, and pays in full from kFullReuse.
 constexpr double kNoReuse = 0.1;
 constexpr double kFullReuse = 0.4;
 
@@ -27,7 +28,8 @@ double speed_of(const TraceResult& result) {
   return 0;
 }
 
-// A failed trace measures 0, so that failing a hard trace on purpose cannot raise a mean.
+// Returns one trace's value on the part's measure, such as utilisation or speed. A failed trace gives 0, so
+// that failing a hard trace on purpose cannot raise a mean.
 double measured(const Part& part, const Share& share) {
   const TraceResult& result = *share.result;
   if (result.verdict != Verdict::pass) return 0;
@@ -36,7 +38,7 @@ double measured(const Part& part, const Share& share) {
   if (part.measure == Measure::feature) return has(part.feature) ? 1 : 0;
   if (part.measure == Measure::checker)
     return has(Feature::checker_complains) ? 1 : has(Feature::checker_is_quiet) ? kQuietCheckerShare : 0;
-  // Beating the reference on one trace does not make up for another.
+  // Speed is capped, so that beating the reference on one trace cannot make up for being slow on another.
   if (part.measure == Measure::speed) return std::min(speed_of(result), std::max(1.0, part.full_at));
   const double value = result.utilization.value_or(0);
   return part.relative && value > 0 ? value / result.reference_utilization.value_or(value) : value;
@@ -64,8 +66,8 @@ double reuse_factor(const Part& part, const std::vector<Share>& shares, bool hid
     passed += share.result->failed() ? 0 : 1;
   }
   if (!can_tell) return 1;
-  // Failed traces have already lost their points and are left out, but failing them all must not avoid the
-  // cut.
+  // The mean covers only traces that passed, since the others have already lost their points. If none passed,
+  // the factor is 0, so that failing them all cannot avoid the reduction.
   if (passed == 0) return 0;
   return std::clamp((sum / passed - kNoReuse) / (kFullReuse - kNoReuse), 0.0, 1.0);
 }
@@ -100,7 +102,7 @@ double award(const Part& part, const std::vector<Share>& shares, double points) 
   const double hidden_reuse = reuse_factor(part, shares, true);
   double earned = 0;
   for (const Share& share : shares) {
-    // Points for a mean are shared among the traces that passed.
+    // If the part is scored on the mean over its traces, its points are shared among the traces that passed.
     const bool passed = share.result->verdict == Verdict::pass;
     double fraction = !part.over_mean ? fraction_earned(part, measured(part, share))
                       : passed        ? fraction_earned(part, mean) / passing
@@ -133,7 +135,8 @@ std::string note_on(const Lab& lab, const Part& part, const std::vector<Share>& 
 void score_traces(const Lab& lab, const std::vector<TraceScoring>& scorings, Report& report) {
   std::vector<std::vector<Share>> shares;
   double points_in_play = 0;
-  // If the traces' weights leave nothing to score, the weights are ignored.
+  // Finds each part's traces using the traces' weights. If that leaves no points to earn, a second attempt
+  // ignores the weights.
   for (const bool heed_weights : {true, false}) {
     shares.clear();
     for (const Part& part : lab.parts) {

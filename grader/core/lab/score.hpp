@@ -20,7 +20,8 @@ struct TraceScoring {
   bool had_adapter = true;  // false for a submission that implements the ABI itself
 };
 
-// Computes TraceScoring::reuse. `heap_bytes` is absent if the trace failed.
+// Returns the fraction of reusable memory that the allocator reused, for TraceScoring::reuse. `heap_bytes` is
+// absent if the trace failed.
 std::optional<double> reuse_on(const Trace& trace, std::optional<uint64_t> heap_bytes);
 
 // Fills in the points of report.traces, then the parts and the score. scorings[i] belongs to

@@ -16,7 +16,8 @@ constexpr size_t kMaxVariants = 256;
 std::vector<Settings> permitted_variants(const Lab& lab, const Settings& pinned) {
   const Settings values = lab.settings_for({.settings = pinned});
   std::vector<Settings> variants{values};
-  // Choices that depend on other settings come last, when those settings have been decided.
+  // Moves settings that have an `only_if` condition to the end, so that the settings which they depend on are
+  // decided first.
   std::vector<Setting> settings = lab.settings;
   std::ranges::stable_partition(settings, [](const Setting& setting) { return setting.only_if.empty(); });
   for (const Setting& setting : settings) {

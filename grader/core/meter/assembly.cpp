@@ -24,8 +24,9 @@ const Words kDataDirectives = words(
 const Words kDataSections = words(
     "data bss rodata tdata tbss note comment init_array fini_array eh_frame gcc_except_table llvm_addrsig");
 const Words kPrefixes = words("lock notrack rep repe repz repne repnz");
-// Other prefixes are refused, as are instructions that reach segments or the kernel. Each name also covers
-// its forms with a size suffix.
+// Code that uses one of these prefixes or instructions cannot have its work counted. The instructions reach
+// segment registers, through which the counters are addressed, or the kernel. Each name also covers its forms
+// with a size suffix.
 const Words kRefused = words(
     "cs ds es fs gs ss data16 data32 addr16 addr32 bnd xacquire xrelease ht hnt lfs lgs rdfsbase rdgsbase "
     "wrfsbase "
@@ -102,7 +103,8 @@ class Reader {
     for (const std::string_view symbol : symbols_in(operands)) {
       if (lowercase(symbol) == meter_segment_ && names_register(operands, symbol)) refuse(line);
     }
-    // A jump into the middle of a block, or of an instruction, would get past the count.
+    // Refuses a direct jump or call whose target is not a plain label. Jumping into the middle of a basic
+    // block, or of an instruction, could skip the code that counts work.
     const bool jumps = name.front() == 'j' || name.starts_with("call") || name.starts_with("loop");
     std::string_view target = operands;
     if (jumps && !operands.starts_with('*') &&
@@ -138,7 +140,8 @@ class Reader {
     statements_.push_back(std::move(statement));
   }
 
-  // Any section that is not known to hold data may hold code, and so may hold nothing but instructions.
+  // Handles a change of section. Any section that is not known to hold data is treated as code, where only
+  // instructions are allowed, since raw bytes there could run without being counted.
   void enter_section(std::string_view operands) {
     std::string_view name = trim(take_until(operands, ','));
     if (name.starts_with('"')) name.remove_prefix(1);
@@ -150,7 +153,7 @@ class Reader {
     if (known && in_code_) refuse(".section with code in a data section");
   }
 
-  // In code, padding must be no-ops.
+  // Refuses an alignment directive that would pad code with anything but no-ops.
   void check_alignment(std::string_view line, std::string_view operands) const {
     take_until(operands, ',');
     const std::string_view fill = trim(take_until(operands, ','));

@@ -9,6 +9,7 @@
 namespace heapgrade {
 namespace {
 
+// Returns the libc functions whose calls go through a wrapper that charges work according to the arguments.
 // Names that end in _chk are the forms that _FORTIFY_SOURCE calls, and cost what the plain ones do.
 const std::vector<std::string>& wrapped() {
   static const std::vector<std::string> names = split_words(

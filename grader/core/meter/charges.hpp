@@ -10,14 +10,15 @@
 namespace heapgrade {
 
 constexpr uint64_t kPlainWork = 1;
-// This is the charge for reading memory other than the stack and globals, because an allocator spends its
-// time waiting for such reads.
+// This much work is charged for reading memory other than the stack and globals, because an allocator spends
+// its time waiting for such reads.
 constexpr uint64_t kPointerReadWork = 7;
 constexpr uint64_t kDivisionWork = 20;
 // This is the charge for each of the several calls with which C++ or Rust prints a line.
 constexpr uint64_t kOutputCallWork = 100;
 
-// Returns whether this library function has a charge. A call of any other function cannot be counted.
+// Returns whether this library function has a charge: a known amount of work that a call adds to the count. A
+// call of any other function cannot be counted.
 bool is_charged(std::string_view symbol);
 // Returns whether a malloc replacement may call this function for chores such as taking a lock. In a lab with
 // a [calls] table, such a function costs only its call instruction.
@@ -32,8 +33,8 @@ bool is_wrapped(std::string_view symbol);
 
 // Returns whether `symbol` has only letters, digits and underscores, and is under 200 characters long.
 bool is_plain_name(std::string_view symbol);
-// Returns the machine code that replaces a function with no charge. It stops the runner and names the
-// function.
+// Returns the machine code that stands in for a library function whose work cannot be counted. If it is
+// called, it stops the runner and names the function.
 std::string uncharged_trap(std::string_view symbol);
 
 // Returns the linker option that sends calls through charged_libc.c's wrappers.

@@ -107,7 +107,8 @@ class Instrumenter {
     range_ = found == apart_.end() ? std::nullopt : std::optional<size_t>(found - apart_.begin());
   }
 
-  // Labels that only debug information mentions do not start blocks.
+  // Returns whether code may jump to `label`, which then starts a basic block. A local (.L) label that only
+  // debug information mentions does not count.
   bool can_be_reached(const std::string& label) const {
     return !label.starts_with(".L") || mentioned_.contains(label);
   }
@@ -122,8 +123,8 @@ class Instrumenter {
       if (statement.kind != Kind::instruction) continue;
       if (is_one_of(statement.name, {"jmp"})) {
         const auto label = labels_.find(statement.operands);
-        // Flags are not live across a tail call or a jump table, but may be across inline assembly's "jmp
-        // 1f".
+        // The jump's target is not a known label. The processor's flags are dead across a tail call or a jump
+        // table, but may be live across a jump to a numbered label, such as inline assembly's "jmp 1f".
         if (label == labels_.end()) return statement.operands.find_first_of("0123456789") != 0;
         at = label->second;
       } else if (reads_flags(statement.name) || replaces_flags(statement.name)) {
@@ -133,7 +134,8 @@ class Instrumenter {
     return false;
   }
 
-  // The count goes as late in the block as it can, so that entering a block partway does not avoid it.
+  // Ends the current basic block, and chooses where to add its work to the counter. The addition goes as late
+  // in the block as it can, so that entering the block partway does not avoid it.
   void close_block() {
     if (block_.empty()) return;
     uint64_t work = 0;
@@ -141,8 +143,8 @@ class Instrumenter {
     const auto place =
         std::find_if(block_.rbegin(), block_.rend(), [&](size_t i) { return flags_are_dead(i); });
     if (place == block_.rend() && previous_count_) {
-      // This block is a second branch on the same comparison, so its work is added to the previous block's
-      // count.
+      // An addition anywhere in this block would change live flags, as with a second branch on the same
+      // comparison. Its work is added to the previous block's count instead.
       additions_[*previous_count_].work += work;
     } else {
       previous_count_ = place == block_.rend() ? block_.back() : *place;
@@ -163,7 +165,8 @@ class Instrumenter {
       return keep_flags ? "pushfl\n" + addition + "popfl\n" : addition;
     }
     const std::string addition = fmt::format("addq {}, %gs:{}\n", amount, offset);
-    // The 128 bytes below the stack pointer may be in use.
+    // Moves the stack pointer down before saving the flags, because the 128 bytes below it (the red zone) may
+    // be in use.
     return keep_flags ? "leaq -128(%rsp), %rsp\npushfq\n" + addition + "popfq\nleaq 128(%rsp), %rsp\n"
                       : addition;
   }
@@ -171,7 +174,8 @@ class Instrumenter {
   // Returns code that charges a rep-prefixed string instruction one unit for each element.
   std::string charge_repeats(const Statement& instruction, size_t index) {
     if (!instruction.repeated || is_one_of(instruction.name, {"ret", "nop", "bsf", "bsr"})) return {};
-    // In 64-bit code, a 32-bit address would make the instruction count with %ecx, but the charge uses %rcx.
+    // Accepts only movs and stos, and in 64-bit code only with 64-bit addresses. A 32-bit address would make
+    // the instruction take its repeat count from %ecx, while the work charged is read from %rcx.
     const bool plain = (instruction.name.starts_with("movs") || instruction.name.starts_with("stos")) &&
                        (bits_ == 32 || instruction.operands.find("(%e") == std::string::npos);
     if (!plain)
@@ -186,7 +190,8 @@ class Instrumenter {
       const std::string count = additions_[i].work == 0 ? ""
                                                         : add(fmt::format("${}", additions_[i].work),
                                                               additions_[i].keeps_flags, additions_[i].range);
-      // On i386 this addl computes the GOT's address from its own, so nothing may be inserted before it.
+      // On i386, this addl computes the global offset table's address from its own address, so no counting
+      // code may be inserted before it.
       const bool pinned =
           statement.name == "addl" && statement.operands.starts_with("$_GLOBAL_OFFSET_TABLE_");
       text.append(pinned ? "" : count)

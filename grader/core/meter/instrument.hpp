@@ -19,8 +19,8 @@ struct LineRange {
   size_t last = 0;
 };
 
-// Returns `assembly` with the counting added, or throws Unmeterable. `apart` may hold up to HG_LOOPS_APART
-// ranges, which do not change the total.
+// Returns `assembly` with instructions added to count its work, or throws Unmeterable. `apart` lists up to
+// HG_LOOPS_APART ranges of source lines that get their own counters. They do not change the total.
 std::string instrument(std::string_view assembly, int bits, std::span<const LineRange> apart = {});
 
 }  // namespace heapgrade

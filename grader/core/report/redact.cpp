@@ -24,11 +24,11 @@ void withhold_hidden(Report& report, PublicScores scores) {
 
 }  // namespace
 
-// A plugin can leak a hidden trace through anything that it influences: output, addresses, the operation at
-// which it fails, its exit status or its heap size. So a hidden result is rebuilt from the few fields that
-// may be shown, and a new field of TraceResult is withheld until it is named here. The rest of the report is
-// safe: part and total scores are already rounded as coarsely, minimal traces come from public and throwaway
-// traces, and everything else is decided before any hidden trace runs.
+// Rebuilds each hidden trace's result from the few fields that may be shown, so a new field of TraceResult is
+// withheld until it is named here. A plugin could leak the trace through anything else that it influences:
+// output, addresses, the operation at which it fails, its exit status or its heap size. The rest of the
+// report is safe: part and total scores are rounded as coarsely as a hidden trace's points, minimal traces
+// come from public and throwaway traces, and everything else is decided before any hidden trace runs.
 Report redact(Report report, bool released) {
   if (auto scores = std::exchange(report.public_only, std::nullopt); scores && !released)
     withhold_hidden(report, std::move(*scores));

@@ -16,7 +16,8 @@ bool Report::passed() const {
 
 bool stands_apart(const Report& report, const TraceResult& trace) {
   const Failure failure = trace.failure.value_or(Failure{});
-  // Only an answer that could not be read has a failure but no operations.
+  // Works out whether this result is for a student's answer to an exercise. It is if the trace is a submitted
+  // file, or if it failed with no operations, which happens only to an answer that could not be read.
   const bool is_answer =
       (trace.failure && !trace.ops) ||
       std::ranges::any_of(report.files, [&](const std::string& file) { return file.ends_with(trace.name); });

@@ -17,7 +17,8 @@
 namespace heapgrade {
 namespace {
 
-// The emulator reserves a 32-bit guest's whole address space, and touches little of it.
+// These memory allowances are for qemu itself. It reserves a 32-bit program's whole address space, though it
+// touches little of it.
 constexpr uint64_t kReservedBytes = uint64_t{5} << 30;
 constexpr uint64_t kPrivateBytes = uint64_t{512} << 20;
 constexpr uint64_t kEmulatorStackBytes = uint64_t{8} << 20;

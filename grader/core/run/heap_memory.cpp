@@ -39,7 +39,8 @@ HeapMemory::~HeapMemory() {
   if (!file_) shmdt(data_);
 }
 
-// Linux lets a segment be attached after it is removed, and frees it when its last user has gone.
+// Creates the heap as a System V segment, attaches it, and marks it for removal at once. Linux still lets the
+// runner attach it, and frees it when its last user has gone.
 void HeapMemory::attach_segment() {
   segment_ = shmget(IPC_PRIVATE, size_, SHM_NORESERVE | 0600);
   if (segment_ < 0) throw_errno("making a heap that is larger than the limit on a file's size");

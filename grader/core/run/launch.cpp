@@ -44,7 +44,8 @@ std::unique_ptr<Child> launch_runner(int bits, Confinement confinement) {
   }
   if (needs_emulation(bits)) readable.push_back(emulate(bits, confinement, command));
   readable.push_back(confinement.program);
-  // The runner's filter allows no call that takes a path, so here Landlock is a second line of defence.
+  // Restricts file access with Landlock if the kernel has it. This is a second line of defence, since the
+  // runner's seccomp filter already allows no call that takes a path.
   if (landlock_abi() > 0) confinement.landlock = landlock_ruleset(readable, {});
   return std::make_unique<Child>(confinement);
 }

@@ -21,15 +21,17 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Limits are in processor time, so that load cannot turn a pass into a timeout. Waiting is counted in ticks,
-// not by the clock, so that suspending the grader cannot do so either.
+// The judge polls a runner once each tick, and measures waits by counting ticks, so that suspending the
+// grader cannot cause a timeout. Time limits are in processor time, so that load cannot cause one either.
 constexpr std::chrono::milliseconds kTick = 10ms;
 constexpr int kAsleepTicks = 100;
 constexpr int kStarvedTicks = 6000;
-// Touching new memory earns extra time, since it is slow in a virtual machine and is not the plugin's fault.
+// The time limit grows by this much for each MiB of new memory that the plugin touches. First touches are
+// slow in a virtual machine, and that is not the plugin's fault.
 constexpr std::chrono::milliseconds kTimePerMiB = 10ms;
-// Where work is limited, the time limit is only a backstop for code that is not counted. So each unit of work
-// earns far more time than it really takes, up to kBackstopFactor times the trace's time limit.
+// If a lab limits work (counted instructions), the time limit is only a backstop for code that is not
+// counted. Each unit of work then extends it by kTimePerWork, far more than the unit really takes, up to
+// kBackstopFactor times the trace's time limit.
 constexpr std::chrono::nanoseconds kTimePerWork = 25ns;
 constexpr int kBackstopFactor = 12;
 
@@ -107,7 +109,8 @@ void Runner::write_setup(const Settings& settings) {
   std::ranges::copy(packed, setup.settings);
 }
 
-// The runner loads the plugin only after this ring, so a plugin cannot fake a failure of the runner's start.
+// Tells the runner to load the plugin, by sending it an empty batch of requests. The runner has already
+// reported its own start by then, so a plugin cannot fake a failure of that start.
 std::optional<Halt> Runner::load() {
   return execute({});
 }
@@ -122,7 +125,8 @@ std::optional<Halt> Runner::execute(std::span<const hg_request> requests,
   channel_->change_count = 0;
   channel_->stop.kind = HG_RUNNING;
   ++ring_;
-  // If the send fails, the runner has died or is not listening, and await_ring will find out which.
+  // Wakes the runner. The result is ignored: if the send fails, the runner has died or is not listening, and
+  // await_ring will find out which.
   send(process_->bell.get(), &ring_, sizeof ring_, MSG_NOSIGNAL | MSG_DONTWAIT);
   if (auto halt = await_ring(still_wanted)) return halt;
 
@@ -178,11 +182,12 @@ std::optional<Halt> Runner::hear_ring() {
   return std::nullopt;
 }
 
-// Work only rises, so a request that is over its limit now would be found so at any later moment too.
+// Returns which work limit the plugin has passed, if any: the current request's or the whole trace's. The
+// answer does not depend on when we look, since work only rises and a request that is over stays over.
 std::optional<Halt::Cause> Runner::overwork() const {
   if (!limits_work_) return std::nullopt;
-  // Work is read before the deadline, since a deadline that was read first could belong to an earlier
-  // request.
+  // Reads the work count before `work_deadline`, the count by which the current request must end. In the
+  // other order, the deadline could belong to an earlier request.
   const uint64_t so_far = work();
   const uint64_t deadline = std::atomic_ref(channel_->work_deadline).load(std::memory_order_acquire);
   const uint64_t limit = work_limit_;
@@ -209,7 +214,8 @@ Halt Runner::end(Halt::Cause cause) {
   halt.trace_work = work_limit_;
   halt.last_output = last_output();
   if (cause == Halt::Cause::died && halt.stop.kind >= HG_STOP_NOT_LOADED) halt.cause = Halt::Cause::stopped;
-  // A plugin cannot send this signal: it came from an administrator, or from a kernel short of memory.
+  // SIGKILL is treated as our failure, not the student's. A plugin cannot send it, so it came from an
+  // administrator, or from a kernel short of memory.
   if (halt.cause == Halt::Cause::died && halt.status.signal == SIGKILL)
     throw std::runtime_error("a runner was killed from outside");
   return halt;
@@ -283,7 +289,8 @@ std::string Runner::read_output(uint64_t from, size_t count) const {
   return text;
 }
 
-// The output file has a size limit, so between windows everything but its end is dropped.
+// Drops all but the end of the plugin's output between batches of requests, to keep the output file under its
+// size limit.
 void Runner::make_room_for_output() {
   const uint64_t held = bytes_printed() - dropped_output_;
   if (held < kRunnerOutputLimit / 8) return;

@@ -43,15 +43,16 @@ enum class RunKind : uint8_t { plain, quick, dumping };
 // from the process are returned as copies, and must not be trusted, since the plugin can write them.
 class Runner {
  public:
-  // Throws if the runner cannot be confined, in which case none of the plugin's code has run. A quick pass
-  // needs the runner pool of the plugin under test; judge/validity.cpp says which checks it postpones.
+  // Throws if the runner cannot be confined, in which case none of the plugin's code has run. RunKind::quick,
+  // which postpones some checks (see judge/validity.cpp), requires `under_test.runner_pool` to be set.
   Runner(const PluginUnderTest& under_test, const Trace& trace, const Settings& settings, RunKind kind);
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
   ~Runner();
 
   std::optional<Halt> load();
-  // Runs one window of requests. While it waits, it asks `still_wanted` now and then whether to go on.
+  // Runs one batch of requests, and returns a Halt if they did not all finish. While it waits, it asks
+  // `still_wanted` now and then whether to go on.
   std::optional<Halt> execute(std::span<const hg_request> requests,
                               const std::function<bool()>& still_wanted = {});
 
@@ -60,24 +61,26 @@ class Runner {
   bool has_check() const { return channel_->has_check != 0; }
   bool has_resume() const { return channel_->has_resume != 0; }
   bool has_aligned() const { return channel_->has_aligned != 0; }
-  // Returns how many requests of the last window are complete.
+  // Returns how many requests of the last batch given to `execute` are complete.
   size_t done() const;
   hg_reply reply(size_t index) const { return channel_->replies[index]; }
-  // Returns the last window's map or unmap call with this index, or nothing if there were fewer calls.
+  // Returns the map or unmap call with this index from the last batch of requests, or nothing if there were
+  // fewer calls.
   std::optional<hg_change> change(size_t index) const;
   std::vector<hg_record> records() const;
-  // These functions read a watched plugin's log. `count` must be a value that event_count has returned.
+  // These functions read the log of a plugin that was built to record its loads, stores, calls and branches.
+  // `count` must be a value that event_count has returned.
   size_t event_count() const;
   std::vector<hg_event> events(size_t count) const;
   bool is_log_paused() const { return channel_->is_log_paused != 0; }
   uint32_t logged_heap_size() const { return channel_->logged_heap_size; }
-  // Writes the offsets that an HG_ARRANGE request reads.
+  // Writes the block offsets that an HG_ARRANGE request reads, which give the new order of a free list.
   void write_offsets(std::span<const int64_t> offsets);
 
-  // Returns the heap with its margins: heap offset 0 is at HG_MARGIN.
+  // Returns the heap's memory, which has HG_MARGIN extra bytes on each side: heap offset 0 is at HG_MARGIN.
   const HeapMemory& memory() const { return *heap_.memory; }
-  // In a quick pass, returns how far into the heap pages may exist without the plugin having touched them.
-  // Otherwise it returns 0.
+  // Returns how far into the heap pages may already exist without this plugin having touched them. That
+  // happens only with RunKind::quick, which reuses heaps, so for other runs it returns 0.
   uint64_t reach() const { return reach_; }
   // Returns how much of the heap has been touched and so takes real memory, or 0 if the kernel does not say.
   uint64_t resident_bytes() const;

@@ -22,14 +22,15 @@ void RunnerPool::prepare(std::span<const Trace> traces, unsigned threads,
   for (const Trace& trace : traces) largest.push_back(&trace);
   std::ranges::stable_sort(largest, std::greater(), &Trace::peak_bytes);
   const size_t heaps = lab_.dump ? 0 : std::min<size_t>(threads, largest.size());
-  // In a dump lab the reference plays each trace too.
+  // Starts one runner for each trace, or two in a lab that compares heap dumps, where the reference plays
+  // too.
   const size_t processes = std::min(traces.size() * (lab_.dump ? 2 : 1), kMostWaiting);
   try {
     for (size_t n = 0; n < processes && !is_needed(); ++n) {
       auto process =
           std::make_unique<RunnerProcess>(lab_, RunnerShape{lab_.build.bits, lab_.dump.has_value()});
       if (n < heaps) warm_heap_for(*largest[n], is_needed);
-      // Runners start one at a time, or they would take the compiler's core too.
+      // Waits for this runner to start before starting the next, so as to leave a core free for the compiler.
       while (!process->is_waiting() && !is_needed()) std::this_thread::sleep_for(kPause);
       const std::scoped_lock lock(mutex_);
       processes_.push_back(std::move(process));
@@ -59,7 +60,8 @@ std::unique_ptr<RunnerProcess> RunnerPool::take_process(RunnerShape shape) {
   return std::make_unique<RunnerProcess>(lab_, shape);
 }
 
-// A page that already exists must be wiped and searched, which costs about an eighth as much as creating it.
+// Allows about four times the trace's peak bytes, within fixed caps. Reusing pages is not free: each must be
+// wiped and searched for stray writes, which costs about an eighth as much as creating it.
 uint64_t RunnerPool::reach_for(const Trace& trace) const {
   return std::min({4 * std::min(trace.peak_bytes, kLargestKept) + kMegabyte / 4, kLargestKept,
                    lab_.heap.limit, lab_.limits.resident_bytes / 8});

@@ -35,7 +35,8 @@ class RunnerPool {
   // Returns a waiting process of this shape, or starts a new one.
   std::unique_ptr<RunnerProcess> take_process(RunnerShape shape);
 
-  // Returns how far into its heap pages may exist before `trace` starts. Earlier traces do not affect this.
+  // Returns the offset up to which the heap given to `trace` may already have pages, left by warming or
+  // reuse. It does not depend on which traces ran earlier.
   uint64_t reach_for(const Trace& trace) const;
   // Returns a heap that is all zeros, whether it is new or reused.
   Heap take_heap(const Trace& trace);

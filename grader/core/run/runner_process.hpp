@@ -28,7 +28,8 @@ struct RunnerProcess {
 
   // Returns whether the runner has finished starting.
   bool is_waiting() const;
-  // Hands over the plugin and heap with the first ring. The setup must be complete. `heap_file` may be -1.
+  // Gives the runner its plugin and heap, and sends the first message that wakes it. The channel's `setup`
+  // must already be filled in. `heap_file` is -1 if the heap is a System V segment.
   void give(std::string_view plugin_image, int heap_file);
 
   RunnerShape shape;

@@ -185,7 +185,7 @@ ExitStatus Child::finish() noexcept {
   rusage usage{};
   while (wait4(pid_, &status, 0, &usage) < 0 && errno == EINTR) {
   }
-  // An emulator's guard is our child too.
+  // Reaps our other children in the group too. Under qemu, heapgrade-guard's tracing process is one.
   while (waitpid(-pid_, nullptr, 0) > 0 || errno == EINTR) {
   }
   final_cpu_time_ = std::chrono::seconds(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +

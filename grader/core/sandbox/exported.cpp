@@ -20,8 +20,8 @@ std::optional<fs::path> exported_libraries(int bits) {
   return fs::exists(folder / "ld.so") ? std::optional(folder) : std::nullopt;
 }
 
-// heapgrade.sh puts the system's glibc version in this variable. gnu_get_libc_version gives that of the
-// bundled libraries, on which this process runs.
+// Uses the bundled libraries only if the system's glibc is older than theirs. heapgrade.sh puts the system's
+// version in HEAPGRADE_SYSTEM_GLIBC. gnu_get_libc_version gives the bundled one, on which this process runs.
 std::optional<fs::path> libraries_for_runner(int bits) {
   const char* system = secure_getenv("HEAPGRADE_SYSTEM_GLIBC");
   return system != nullptr && strverscmp(system, gnu_get_libc_version()) < 0 ? exported_libraries(bits)

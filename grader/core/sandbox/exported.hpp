@@ -7,7 +7,7 @@
 
 namespace heapgrade {
 
-// Returns the name of the libraries' folder, within the helpers' folder.
+// Returns the name of the folder of libraries that an exported autograder bundles, within helpers_folder().
 std::filesystem::path exported_libraries_name(int bits);
 
 // Returns the libraries' folder, or nothing if this is not an exported autograder.

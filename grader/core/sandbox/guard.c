@@ -82,7 +82,10 @@ static void refuse(struct user_regs_struct* call) {
   const int number = HG_EMULATORS_CALL | (uint16_t)call->orig_rax;
   if (refused == 0) refused = number;
   answer(call, -EPERM);
-  /* The emulator passes these two fields on. They lie where 32-bit and 64-bit guests look for si_syscall. */
+  /*
+   * Puts the refused call's number in two fields that qemu passes on to the program that it runs. They lie
+   * where 32-bit and 64-bit programs look for si_syscall.
+   */
   siginfo_t info = {.si_signo = SIGSYS, .si_code = SI_QUEUE};
   info.si_uid = (uid_t)number;
   info.si_value.sival_int = number;
@@ -117,8 +120,8 @@ static void decide(struct user_regs_struct* call) {
 }
 
 /*
- * Ends a guest that has survived its SIGSYS, the next time that it uses the bell socket to reach the
- * judge.
+ * Ends an emulated runner that has survived the SIGSYS for a forbidden call, the next time that it reads or
+ * writes its socket to the judge (the bell).
  */
 static void end_at_the_bell(struct user_regs_struct* call) {
   if ((call->orig_rax != SYS_read && call->orig_rax != SYS_write) || call->rdi != HG_BELL_FD) return;
@@ -127,12 +130,18 @@ static void end_at_the_bell(struct user_regs_struct* call) {
   require(ptrace(PTRACE_SETREGS, emulator, NULL, call) == 0, "ending the guest");
 }
 
-/* However this process ends, the kernel ends the emulator with it. */
+/*
+ * Traces the emulator, and decides each system call that the seccomp filter refers to us. However this
+ * process ends, the kernel ends the emulator with it.
+ */
 static void watch(void) {
   for (int status; waitpid(emulator, &status, __WALL) == emulator && WIFSTOPPED(status);) {
     const int event = status >> 16;
     const int signal = WSTOPSIG(status);
-    /* GVisor does not report the exit of a traced process that has threads. */
+    /*
+     * Detaches as the emulator starts to exit, since gVisor does not report the exit of a traced process that
+     * has threads.
+     */
     if (event == PTRACE_EVENT_EXIT) {
       ptrace(PTRACE_DETACH, emulator, NULL, NULL);
       return;
@@ -168,8 +177,8 @@ int main(int argc, char** argv) {
   require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0, "making a socket pair");
   emulator = getpid();
   /*
-   * The tracer is a sibling, so that the judge reaps it, and this process keeps the id that the judge
-   * times.
+   * Starts the tracer as a sibling (CLONE_PARENT), so that the judge reaps it. This process goes on to become
+   * the emulator, and so keeps the process id whose time the judge measures.
    */
   const long tracer = syscall(SYS_clone, CLONE_PARENT | SIGCHLD, NULL, NULL, NULL, NULL);
   require(tracer >= 0, "starting its tracer");
@@ -178,7 +187,7 @@ int main(int argc, char** argv) {
 
   prctl(PR_SET_PTRACER, tracer, 0, 0, 0); /* needed only under Yama */
   char go = 0;
-  /* The tracer has printed the reason. */
+  /* Waits for the tracer to attach. If that fails, the tracer has already printed the reason. */
   if (write(ends[0], &go, 1) != 1 || read(ends[0], &go, 1) != 1) return 127;
   const struct sock_fprog filter = {(unsigned short)setup.plugin_filter_length, setup.plugin_filter};
   require(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter, 0, 0) == 0, "installing its filter");

@@ -13,7 +13,8 @@
 namespace heapgrade {
 namespace {
 
-// Debian 12's headers stop at ABI 2. An older kernel accepts the longer struct while the extra fields are 0.
+// This is our own copy of landlock_ruleset_attr, since Debian 12's headers stop at Landlock ABI 2. An older
+// kernel accepts the longer struct as long as the extra fields are 0.
 struct RulesetAttributes {
   uint64_t handled_access_fs;
   uint64_t handled_access_net;

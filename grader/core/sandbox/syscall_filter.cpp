@@ -21,8 +21,9 @@ uint32_t architecture(int bits) {
   return bits == 32 ? SCMP_ARCH_X86 : SCMP_ARCH_X86_64;
 }
 
-// libseccomp asks the kernel which actions it supports, and gVisor does not answer, so the level is set here.
-// gVisor has every action that we use, and a kernel that lacks one kills the process instead.
+// Returns a new filter whose default action is `otherwise`. It sets libseccomp's API level itself, because
+// gVisor does not answer libseccomp's query about which actions it supports. gVisor has every action that we
+// use, and a kernel that lacks one kills the process instead.
 scmp_filter_ctx new_context(uint32_t otherwise) {
   constexpr unsigned kLevelWithKillProcess = 3;
   static const int once =
@@ -41,7 +42,8 @@ class FilterBuilder {
     }
   }
 
-  // `calls` is a list of names. libseccomp skips those that this architecture lacks.
+  // Applies `action` to the system calls named in `calls`, separated by spaces. libseccomp skips those that
+  // this architecture lacks.
   void answer(uint32_t action, const char* calls) {
     for (const std::string& call : split_words(calls)) {
       require(seccomp_rule_add(context_.get(), action, seccomp_syscall_resolve_name(call.c_str()), 0));
@@ -100,12 +102,14 @@ SyscallFilter build_toolchain_filter() {
   filter.allow_if("prlimit64", 0, {0});
   // F_SETOWN is left out, because it sends signals, which Landlock restricts only from ABI 6.
   filter.allow_if("fcntl", 1, {F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL});
-  // Before ABI 3, Landlock stops O_TRUNC only if the file is also opened for writing.
+  // Allows O_TRUNC only if the file is also opened for writing, because before ABI 3 Landlock does not stop
+  // truncation otherwise.
   for (const auto& [call, flags] : {std::pair{"open", 1U}, {"openat", 2U}}) {
     filter.allow_if(call, flags, {0}, O_TRUNC);
     filter.allow_if(call, flags, {O_WRONLY, O_RDWR}, O_ACCMODE);
   }
-  // The linker marks its output executable. Landlock does not restrict modes, so chmod only pretends to work.
+  // Makes chmod report success and do nothing. The linker calls it to mark its output executable, but a real
+  // chmod is unsafe because Landlock does not restrict changes of mode.
   filter.answer(SCMP_ACT_ERRNO(0), "chmod fchmod fchmodat");
   return filter.build();
 }
@@ -116,8 +120,8 @@ SyscallFilter build_runner_filter(int bits, bool loading) {
   return filter.build();
 }
 
-// The emulator makes its guest's system calls as its own. So it must not be allowed to map memory, or the
-// guest could too.
+// Builds the filter for qemu. It does not let qemu map memory for itself, because qemu makes the emulated
+// plugin's system calls as its own, so the plugin could then map memory too.
 SyscallFilter build_emulator_filter(bool loading) {
   FilterBuilder filter(64, SCMP_ACT_TRACE(0));
   filter.add_runner_calls(loading ? HG_WHILE_LOADING : HG_ONCE_LOADED);

@@ -20,7 +20,8 @@ const SyscallFilter& toolchain_filter();
 // path.
 const SyscallFilter& loading_filter(int bits);
 
-// This filter applies from before a plugin's first instruction. It allows output, the channel and exit.
+// This filter applies from before a plugin's first instruction. It allows only output, talking to the judge
+// and exiting.
 const SyscallFilter& plugin_filter(int bits);
 
 // Under qemu, these filters replace the previous two. heapgrade-guard installs the first, and consults the

@@ -25,13 +25,14 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kFolderPrefix = "heapgrade-workshop-";
 constexpr std::chrono::milliseconds kTick{50};
-// The processor limit is what ends a tool. The clock is a backstop, loose enough that load does not trip it.
+// A tool is stopped once the elapsed time reaches this multiple of its processor-time limit. This is only a
+// backstop to that limit, and is loose enough that load does not trip it.
 constexpr int kWallClockFactor = 12;
 
 std::atomic<bool> relies_on_file_modes = false;
 
-// Without Landlock or bubblewrap each tool sandbox gets its own user, because one may hold the reference
-// while another compiles a submission.
+// Returns the user that a new sandbox's tools run as. Without Landlock or bubblewrap, each sandbox gets its
+// own user, so that a submission being compiled in one cannot read the reference solution in another.
 std::optional<uid_t> user_for_new_sandbox() {
   constexpr uid_t kFirst = 50000;  // above people's accounts, and within a container's 65,536
   static std::atomic<uid_t> made = 0;
@@ -65,7 +66,7 @@ std::vector<std::string> inside_bubblewrap(std::vector<std::string> command, boo
   return wrapped;
 }
 
-// Bubblewrap's status has this member only if it got as far as running the command.
+// Returns whether bubblewrap got as far as running the command. Only then does its status have "exit-code".
 bool has_run(const Descriptor& status_file) {
   lseek(status_file.get(), 0, SEEK_SET);
   return status_file.read_up_to(4096).find("\"exit-code\"") != std::string::npos;
@@ -76,7 +77,7 @@ bool collect_output(const Descriptor& pipe, const ToolLimits& limits, const std:
                     std::string& output) {
   const std::chrono::seconds patience = limits.cpu * kWallClockFactor;
   std::array<char, 16384> chunk;
-  // Counted in ticks, so that suspension costs no time.
+  // The wait is counted in polling ticks, not by the clock, so that suspending the grader cannot use it up.
   for (auto ticks_left = patience / kTick; ticks_left > 0;) {
     if (stop.stop_requested()) throw Cancelled();
     pollfd readable{pipe.get(), POLLIN, 0};
@@ -145,7 +146,8 @@ ToolResult ToolSandbox::run_helper(std::vector<std::string> command, const ToolL
   return run_program(*libraries / "ld.so", true, std::move(command), limits, streams);
 }
 
-// A helper may lie where the tool's user cannot look, so it is started through a descriptor.
+// Runs a system tool by its path, or one of heapgrade's helper programs through an open descriptor. A helper
+// may be in a folder that the sandbox's user cannot read.
 ToolResult ToolSandbox::run_program(const fs::path& program, bool is_helper, std::vector<std::string> command,
                                     const ToolLimits& limits, const ToolStreams& streams) const {
   if (!is_helper) command.front() = program;
@@ -195,7 +197,8 @@ ToolResult ToolSandbox::run_program(const fs::path& program, bool is_helper, std
     throw std::system_error(ENOSPC, std::generic_category(),
                             "compiling in " + folder_.parent_path().string());
   }
-  // The folder's name differs from run to run, and means nothing to a reader.
+  // Removes the scratch folder's path from the output, since it differs on each run and tells a reader
+  // nothing.
   boost::erase_all(result.output, folder_.string() + "/");
   if (!result.succeeded && !result.timed_out && status_file && !has_run(status_file)) {
     throw std::runtime_error("the sandbox could not start (" + result.output + "); run `heapgrade doctor`");
@@ -211,7 +214,8 @@ void ToolSandbox::sweep_abandoned() {
     struct stat status{};
     const bool ours = folder && fstat(folder.get(), &status) == 0 &&
                       status.st_uid == unprivileged_user().value_or(geteuid());
-    // An empty folder may be one whose owner is just about to lock it.
+    // Removes a scratch folder that no process has locked. An empty one is kept, because its owner may have
+    // just created it and be about to lock it.
     if (ours && !fs::is_empty(entry.path(), ignored) && flock(folder.get(), LOCK_EX | LOCK_NB) == 0) {
       fs::remove_all(entry.path(), ignored);
     }

@@ -10,7 +10,8 @@ ByteFields ask_unpacker(const std::vector<std::string_view>& request, uint64_t m
   const Descriptor input = memory_file("request");
   for (const std::string_view field : request) write_field(input, field);
   const Descriptor output = memory_file("reply");
-  // The slowest case is a whole class's download, compressed with bzip2.
+  // The limits grow with the largest allowed reply. The time allows for the slowest case: an archive of a
+  // whole class's submissions, compressed with bzip2.
   const ToolLimits limits{.cpu = std::chrono::seconds(10 + (most_reply_bytes >> 23)),
                           .memory_bytes = (uint64_t{1} << 30) + 2 * most_reply_bytes,
                           .file_bytes = most_reply_bytes};

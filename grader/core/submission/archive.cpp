@@ -10,7 +10,8 @@
 namespace heapgrade {
 namespace {
 
-// This many bytes allow for an entry's path, its link target or message, and its numbers.
+// In heapgrade-unpack's reply, an archive entry may take this many bytes besides its content: for its path,
+// its link target or message, and its numbers.
 constexpr uint64_t kMostBytesBesideContent = 8192;
 constexpr size_t kFieldsInAnEntry = 4;
 

@@ -30,8 +30,8 @@ ptrdiff_t signs_of_a_backup(const std::string& path) {
   return count_words(path, {"backup", "backups", "bak", "old", "orig", "original"});
 }
 
-// These words are weaker evidence than a backup's, since students often work in the folder that they were
-// given.
+// Counts the words in `path` that suggest starter code. They weigh less than words that suggest a backup,
+// since students often work in the folder that they were given.
 ptrdiff_t signs_of_a_starting_point(const std::string& path) {
   return count_words(path, {"handout", "starter", "skeleton", "template", "naive", "draft", "copy"});
 }
@@ -82,7 +82,8 @@ Choice choose_main_file(const SubmissionRules& rules, const FileSet& files,
       return !find_file(files, fs::path(path).parent_path() / name);
     });
   };
-  // Where a lab's functions have names as common as malloc, every file mentions them.
+  // With `goes_by_definitions`, ranks a file by whether it defines the lab's functions. A mere mention proves
+  // nothing in a lab whose functions have names as common as malloc.
   const auto first_missing = [&](const std::string& path) -> ptrdiff_t {
     if (!rules.goes_by_definitions) return 0;
     const Outline outline =

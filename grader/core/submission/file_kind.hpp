@@ -10,11 +10,12 @@
 namespace heapgrade {
 
 bool is_cxx_source(const std::string& name);
-// Returns whether a file is worth reading. A working folder also holds traces, programs and reports.
+// Returns whether a file's name suggests that grading may need it. This avoids reading the traces, programs
+// and reports that a student's working folder also holds.
 bool may_be_graded(const std::filesystem::path& path);
 bool has_archive_name(const std::filesystem::path& path);
 
-// This line starts each C file of a starter kit's driver. Marking the files, and not their folder, works
+// This line starts each C file of the test driver in a starter kit, so that the grader can ignore those files
 // wherever a student has moved them.
 constexpr std::string_view kKitSourceMark = "/* Part of the kit's driver. The grader ignores this file. */";
 

@@ -14,7 +14,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view kMark = "This was a symbolic link to: ";
 constexpr size_t kMaxTargetBytes = 1024;
 constexpr int kMaxHops = 8;
-constexpr size_t kCostOfAFile = 4096;  // charged for every copy, so that empty files are limited too
+constexpr size_t kCostOfAFile = 4096;  // bytes added to each copy's size, to limit empty files too
 
 // Returns the path at the end of a chain of links. No file need exist there.
 std::string follow(const FileSet& files, std::string path) {

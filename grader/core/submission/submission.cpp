@@ -50,13 +50,15 @@ class Selector {
   // Returns the path of the lab's first source file, whose folder is the submission's root.
   std::optional<std::string> find_main_file() {
     auto candidates = paths_named(rules_.sources.front());
-    // Source that implements the ABI is complete by itself, however many files the lab otherwise takes.
+    // If the lab takes several files and the first is missing, looks for source that implements the plugin
+    // ABI directly. Such a file is a complete submission by itself.
     if (candidates.empty() && rules_.sources.size() > 1)
       candidates = paths_where([&](const std::string& path) { return is_source(path) && speaks_abi(path); });
     if (!candidates.empty() || rules_.sources.size() > 1)
       return take(choose_main_file(rules_, files_, candidates));
 
-    // A download or an LMS renames files: mm-1.c, mm (2).c, mm.c.txt.
+    // Falls back on recognising the main file by its content, because a download or a learning management
+    // system may have renamed it: mm-1.c, mm (2).c, mm.c.txt.
     const auto is_for_this_lab = [&](const std::string& path) {
       return mentions_interface(rules_, files_.at(path));
     };
@@ -97,7 +99,8 @@ class Selector {
       if (target && !led_somewhere && std::ranges::count(passed_over_, path, &PassedOver::file) == 0)
         passed_over_.push_back({path, fmt::format("it is a link to {}, which was not sent", *target)});
     }
-    // A file that was not chosen as the main file may still have been used as a helper.
+    // Removes from the list of passed-over files any that was not chosen as the main file but was used
+    // anyway.
     if (submission.sources) {
       for (const auto& [name, path] : submission.sources->paths)
         std::erase_if(passed_over_,
@@ -149,7 +152,9 @@ class Selector {
     return find_file(files_, root_ / name);
   }
 
-  // The compiler also searches a folder one level down, from which "../include/a.h" is "include/a.h".
+  // Returns where to store the header that `includer` names as `written`. In a lab with header folders,
+  // "../include/a.h" is stored as "include/a.h": the compiler also searches a folder one level down, and
+  // finds it from there.
   fs::path place_of_header(const fs::path& includer, const fs::path& written) const {
     const std::string place = (includer.parent_path() / written).lexically_normal();
     return !rules_.header_folders.empty() && place.starts_with("../") ? place.substr(3) : place;
@@ -174,14 +179,15 @@ class Selector {
                          byte_count(kMaxSourceBytes)));
     auto text = decode_text(content);
     if (!text) refuse(fmt::format("{} is not a text file.", path));
-    // Where a lab has several files, the others may define everything.
+    // Refuses an empty main file only in a one-file lab. In a lab with several, the others may define
+    // everything.
     if (trim(*text).empty() && sources_.files.empty() && rules_.sources.size() == 1)
       refuse(fmt::format("{} is empty.", path));
     return std::move(*text);
   }
 
   std::string add_unit(const std::string& path, const std::string& name) {
-    // To a compiler, MM.C would be C++.
+    // Lower-cases the file's extension, because a compiler would treat MM.C as C++.
     std::string unit = fs::path(name).replace_extension(extension(name));
     add_file(path, unit);
     return unit;
@@ -199,8 +205,8 @@ class Selector {
           foreign_kind(content) || link_target(content) ? "" : decode_text(content).value_or("");
       if (!trim(text).empty()) others[path] = outline_of(text);
     }
-    // A macro can hide a definition from outline_of, so a lab that has several files anyway takes every
-    // candidate.
+    // A lab that expects several files and allows extra ones takes every other source file, up to a limit.
+    // Choosing by outline_of could miss a file whose definitions are hidden in macros.
     const bool takes_all = rules_.sources.size() > 1 && rules_.helpers && others.size() <= kMaxHelperFiles;
     while (!others.empty()) {
       const auto wanted = names_wanted();
@@ -225,8 +231,9 @@ class Selector {
     return std::ranges::any_of(sources_.paths, [&](const auto& chosen) { return chosen.second == path; });
   }
 
-  // Returns the names that a helper could supply. Names that the lab's required files define are excluded.
-  // Names that helpers define are not, since a helper may be stale, and the link step chooses among them.
+  // Returns the names that a helper (an extra source file) could supply. Names that the lab's required files
+  // define are excluded. Names that helpers define are not, since a helper may be stale, and the link step
+  // chooses among them.
   std::set<std::string> names_wanted() {
     std::set<std::string> wanted(rules_.defines.begin(), rules_.defines.end());
     wanted.insert(rules_.may_define.begin(), rules_.may_define.end());
@@ -257,7 +264,8 @@ class Selector {
     for (std::string_view text = sources_.files[name] = std::move(content); !text.empty();) {
       std::string_view line = trim(take_until(text, '\n'));
       if (!line.starts_with('#') || !trim(line.substr(1)).starts_with("include")) continue;
-      // A course that has a folder for headers puts it on the include path.
+      // Follows #include <...> too if the lab has header folders, since the course puts those on the include
+      // path.
       const bool is_bracketed = !rules_.header_folders.empty() && line.find('<') < line.find('"');
       take_until(line, is_bracketed ? '<' : '"');
       const fs::path written = take_until(line, is_bracketed ? '>' : '"');

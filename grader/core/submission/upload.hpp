@@ -7,7 +7,8 @@
 
 namespace heapgrade {
 
-// The limit allows for a default build by Debian's cargo, which takes 12 MiB with its debugging information.
+// This limit on an upload's size leaves room for a Rust plugin: a default build by Debian's cargo takes 12
+// MiB with its debugging information.
 constexpr size_t kMaxUploadBytes = size_t{16} << 20;
 
 // Both functions throw an InputError that says what to send instead.

@@ -26,7 +26,8 @@ void write_lettered(const Op& op, std::string& text) {
   }
 }
 
-// The course's driver accepts no comments, so the header that it expects is written only if `text` has none.
+// Appends the trace to `text` in the .rep syntax. The numeric header that a course's driver expects is
+// written only if `text` holds no comments, since that driver could not read a file with comments anyway.
 void write_rep(const Trace& trace, bool weighted, std::string& text) {
   const auto out = std::back_inserter(text);
   uint64_t ids = 0;
@@ -35,7 +36,8 @@ void write_rep(const Trace& trace, bool weighted, std::string& text) {
     const int weight = trace.scores_utilization ? (trace.scores_speed ? 1 : 2) : (trace.scores_speed ? 3 : 0);
     fmt::format_to(out, "{}\n{}\n{}\n{}\n", weight, ids, trace.ops.size(), trace.peak_bytes);
   } else if (text.empty()) {
-    // A first number below 4 would read as a weight.
+    // The header's first number is raised to at least 4, since a smaller one would be parsed as a trace's
+    // weight.
     fmt::format_to(out, "{}\n{}\n{}\n1\n", std::max<uint64_t>(trace.peak_bytes, 4), ids, trace.ops.size());
   }
   for (const Op& op : trace.ops) write_lettered(op, text);
@@ -59,7 +61,8 @@ void write_cells(const Trace& trace, std::string& text) {
 
 void write_numbered(const Trace& trace, std::string& text) {
   for (const Op& op : trace.ops) {
-    // An operation that the numbered syntax cannot express came from a lettered line, and is written as one.
+    // Writes an operation that the numbered syntax cannot express as a line that starts with a letter, such
+    // as "f -1". That is the form in which it was read.
     if (op.id == kNullId || op.size > kMaxNumberedSize || op.is_bad_free()) {
       write_lettered(op, text);
       continue;

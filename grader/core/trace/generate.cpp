@@ -27,7 +27,8 @@ class Author {
   uint64_t between(uint64_t low, uint64_t high) { return low + engine_() % (std::max(low, high) - low + 1); }
   bool chance(uint64_t percent) { return between(0, 99) < percent; }
 
-  // Every power of two in the range is about as likely as any other, as with real programs' sizes.
+  // Returns a random number from `low` to `high`. Every power of two in the range is about as likely as any
+  // other, as with real programs' request sizes.
   uint64_t skewed(uint64_t low, uint64_t high) {
     const uint64_t width = between(std::bit_width(std::max<uint64_t>(low, 1)), std::bit_width(high));
     const uint64_t floor = uint64_t{1} << (width - 1);

@@ -236,7 +236,8 @@ class Parser {
     add(kind, id(fields.at[1]), last_size_.value_or(0));
   }
 
-  // Like the course's scanf loop, this function accepts several commands on a line, and "a5" for "a 5".
+  // Reads one line in the `cells` trace syntax. Like the scanf loop in the course's driver, it accepts
+  // several commands on a line, and "a5" for "a 5".
   void read_cells() {
     std::string_view rest = line_;
     for (std::string_view field; !(field = take_field(rest)).empty();) {
@@ -271,8 +272,8 @@ class Parser {
     }
   }
 
-  // In a four-number header, the third is the count of operations. A shorter header lacks its first or last
-  // number.
+  // Interprets the numbers at the top of a trace file. If there are four, the third is the count of
+  // operations. A shorter header lacks the first or the last of the four.
   void apply_header() {
     if (header_.empty()) return;
     const size_t present = trace_.ops.size();

@@ -35,8 +35,8 @@ class Names {
   boost::unordered_flat_map<uint32_t, Block> large_;
 };
 
-// Returns the slot that a bad free refers to, or kNoSlot if the free might be valid. After any allocation, a
-// freed block's address may belong to another block.
+// Returns the slot of the block that a deliberately invalid free refers to, or kNoSlot if the free might be
+// valid. A double free might be valid after any allocation, since that may have reused the address.
 uint32_t slot_of_bad_free(const Trace& trace, const Op& op, const Names::Block& block,
                           size_t last_allocation) {
   if (op.kind == OpKind::free_inside) return op.size > 0 && op.size < block.size ? block.slot : kNoSlot;

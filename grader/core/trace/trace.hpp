@@ -1,8 +1,9 @@
 // A trace: the sequence of allocator operations on which a submission is tested.
 //
 // parse_trace reads a trace from text, generate_trace makes one from a recipe, and format_trace writes one
-// out. The first two end by calling link_blocks, which gives each block a slot and computes the trace's peak.
-// Code that edits `ops` must call link_blocks again, because the judge finds blocks by slot, not by id.
+// out. The first two end by calling link_blocks, which computes the trace's peak and gives each block a slot:
+// a small number that no other live block has. Code that edits `ops` must call link_blocks again, because the
+// judge finds blocks by slot, not by id.
 #pragma once
 
 #include <cstdint>
