@@ -13,7 +13,8 @@
 
 namespace heapgrade {
 
-// If a failure is to be explained, this is first given the report without its minimal traces and suspects.
+// A callback that gets the report early, before its minimal traces and suspects are sought. It is called only
+// if there is a failure to explain.
 using ScoreListener = std::function<void(const Report&)>;
 
 // Returns a report that is not redacted. It throws as `score_submission` does. Once `on_scored` has been

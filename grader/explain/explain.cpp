@@ -135,7 +135,8 @@ Causes find_causes(const ScoredSubmission& scored, const NamedMistakes& mistakes
   } catch (const Cancelled&) {
     throw;
   } catch (const std::exception& error) {
-    // The student's code can forge the log, so analysing it may throw. The minimal traces are still returned.
+    // Swallows the error, so that the minimal traces are still returned: the student's code can forge a log
+    // that makes the analysis throw. Only a shortage of the machine's resources is passed on.
     if (is_shortage(error)) throw;
   }
   return causes;

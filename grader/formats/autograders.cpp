@@ -8,9 +8,9 @@
 
 namespace heapgrade::formats {
 
-// Every test is marked visible, because one hidden test would hide the total; a hidden trace's result is
-// redacted instead. Without a format Gradescope shows output as HTML, and without a status it shows partial
-// credit as failure.
+// Marks every test visible, because one hidden test would make Gradescope hide the total; a hidden trace's
+// result is redacted instead. Each test also sets output_format, or its output would be shown as HTML, and
+// status, or partial credit would be shown as failure.
 std::string to_gradescope(const Report& report) {
   using Json = nlohmann::ordered_json;
   Json tests = Json::array();
@@ -28,7 +28,8 @@ std::string to_gradescope(const Report& report) {
   return results.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-// Autolab reads the last line, which must score every problem whatever happened, so only one problem is used.
+// Writes the text report, then a line of JSON that gives the score as one Autolab problem, "Score". Only one
+// is used because Autolab's last line must score every problem, whatever happened.
 std::string to_autolab(const Report& report) {
   return to_text(report, false) +
          fmt::format(R"({{"scores": {{"Score": {0:g}}}, "scoreboard": [{0:g}]}})", report.score) + "\n";

@@ -19,7 +19,8 @@ std::string escaped(std::string text,
   return text;
 }
 
-// Escapes text for XML. A report's text is already printable, so only two forbidden characters can remain.
+// Escapes text for XML, and replaces U+FFFE and U+FFFF. A report's text is already printable, so those are
+// the only characters left that XML forbids.
 std::string xml(const std::string& text) {
   return escaped(text, {{"&", "&amp;"},
                         {"<", "&lt;"},
@@ -49,7 +50,8 @@ std::string command_property(const std::string& text) {
   return escaped(command_data(text), {{":", "%3A"}, {",", "%2C"}});
 }
 
-// A plugin without debugging information has locations with no file, which get no properties.
+// Returns the file and line properties of a GitHub annotation. Returns "" if the location has no file, as in
+// a plugin without debugging information.
 std::string place_properties(const SourceLocation& place) {
   return place.file.empty() ? "" : fmt::format(",file={},line={}", command_property(place.file), place.line);
 }

@@ -120,8 +120,9 @@ void write_explanation(Page& page, const Report& report, const MinimalTrace& min
   page.line();
 }
 
-// One bug usually fails many traces, and in several ways. So when a minimal trace is explained, the only
-// other failures shown in full are those of a kind that corruption does not cause.
+// Writes the first minimal trace's explanation, if there is one, and then a few failures in full. One bug
+// usually fails many traces, and in several ways, so after an explanation only failures of a kind that heap
+// corruption does not cause are shown.
 void write_failures(Page& page, const Report& report) {
   const bool has_explanation = !report.minimal_traces.empty();
   if (has_explanation) write_explanation(page, report, report.minimal_traces.front());

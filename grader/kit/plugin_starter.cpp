@@ -42,7 +42,8 @@ Settings language_blanks(const Lab& lab, PluginLanguage language) {
           {"BITS", std::to_string(lab.build.bits)},
           {"IS_32_BIT", when(lab.build.bits == 32)},
           {"RUST_TARGET", lab.build.bits == 32 ? "i686-unknown-linux-gnu" : "x86_64-unknown-linux-gnu"},
-          // Unoptimised code gets better suspects, so the plugin is optimised only where speed earns points.
+          // Optimises the plugin only where speed earns points, because the grader is better at finding the
+          // faulty line in unoptimised code.
           {"OPTIMISATION", lab.measures(Measure::speed) ? "2" : "0"},
           {"HEAP_LIMIT", byte_count(lab.heap.limit)},
           {"STATICS", byte_count(lab.limits.static_bytes)}};

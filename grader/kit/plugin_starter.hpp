@@ -11,7 +11,7 @@ enum class PluginLanguage : uint8_t { c, cpp, rust };
 // Parses "c", "cpp" (or "c++") or "rust", in any case. Throws InputError for anything else.
 PluginLanguage plugin_language_named(std::string_view name);
 
-// Returns the value of every blank in the plugin templates. Throws InputError if the lab's
+// Returns the value of every @NAME@ placeholder in the plugin templates. Throws InputError if the lab's
 // plugin-starter.toml is invalid.
 Settings plugin_blanks(const Lab& lab, PluginLanguage language);
 

@@ -137,7 +137,8 @@ std::string flags_file(const Lab& lab) {
 FileSet adapter_files(const Lab& lab) {
   FileSet files{{"flags", flags_file(lab)}};
   for (const auto& [path, content] : lab.files) {
-    // Some stored adapters refer to the student's main by its symbol, but in a kit `main` is the driver's.
+    // Copies the adapter, with its references to the symbol `main` changed to `student_main`. Some labs
+    // stored with an assignment call the student's main by that symbol, but in a kit `main` is the driver's.
     if (path == "adapter.c" || path.starts_with("adapter/"))
       files[path] = boost::replace_all_copy(content, R"(__asm__("main"))", R"(__asm__("student_main"))");
     if (path == "epilogue.h") files[path] = content;
@@ -195,15 +196,15 @@ std::string how_to_run_plugin(const Lab& lab, PluginLanguage language) {
   return "\n" + filled_in(kit_files().at("plugin/README.md.in"), blanks);
 }
 
-// `graded` is the file or folder that holds the student's work.
+// Returns the kit's README. `graded` is the file or folder that holds the student's work.
 std::string readme(const Lab& lab, const std::string& how_to_run, const std::string& graded,
                    const std::string& url) {
   std::string text =
       specification(lab) + how_to_run +
       filled_in(kit_files().at("submitting.md"), {{"AND_URL", url.empty() ? " and a URL" : ""},
                                                   {"SET_URL", url.empty() ? "HEAPGRADE_URL=your-url " : ""}});
-  // These commands work only for an unchanged built-in lab, since students do not have any other lab's
-  // folder.
+  // Adds the commands for grading locally only if this is an unchanged built-in lab, since students do not
+  // have any other lab's folder.
   if (std::ranges::count(built_in_labs(), lab.name) != 0 && open_lab(lab.name).version == lab.version) {
     text += fmt::format(
         "\nWith heapgrade installed, you can try your code without submitting:\n\n```sh\n"
@@ -219,7 +220,8 @@ void add_driver_and_traces(const Lab& lab, const Makefile& makefile, FileSet ada
     kit["harness/" + path] = std::move(content);
 }
 
-// A job on GitLab needs curl, and a compiler too if it is to send a plugin.
+// Returns the scripts that submit a student's work. The GitLab job's image must have curl, and a compiler too
+// if the job is to send a plugin.
 FileSet submitting_scripts(const Lab& lab, const std::string& url, std::optional<PluginLanguage> plugin) {
   std::vector<std::string> answers;
   answers.reserve(lab.submission.answers.size());

@@ -39,7 +39,8 @@ Checkup check_reference(const Report& report) {
           "correct reference/, or the traces or parts in lab.toml"};
 }
 
-// In a dump lab the reference always agrees with itself, so its dumps are also checked for consistency.
+// Looks for an inconsistent heap in the reference's own dumps. Grading cannot find one, because a dump lab
+// grades by comparing dumps with the reference's, which always agrees with itself.
 std::optional<Checkup> find_flawed_dump(const Lab& lab, const Resources& resources) {
   if (!lab.dump) return std::nullopt;
   const Plugin reference = Compiler(lab, resources.cache, resources.stop).reference();

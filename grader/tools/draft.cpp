@@ -45,7 +45,8 @@ void add_array_size(const std::string& base, const Sources& sources, const Resou
       "it.");
 }
 
-// A course's own sbrk may fail with NULL. That is assumed if the solution never mentions -1.
+// If the solution calls its course's own sbrk and never mentions -1, records that this sbrk fails by
+// returning NULL.
 void add_failure_of_sbrk(const Sources& sources, KeysAndValues& changes) {
   const auto tests_for_minus_one = [](const auto& file) {
     return file.second.find(")-1") != std::string::npos || file.second.find(") -1") != std::string::npos ||

@@ -18,7 +18,8 @@
 namespace heapgrade::tools {
 namespace {
 
-// The library and the log are both named by descriptor, because LD_PRELOAD cannot hold a path with a space.
+// Returns the environment with variables that name the recording library and its log. Both are named by a
+// descriptor's path under /proc, because LD_PRELOAD cannot hold a path with a space.
 std::vector<std::string> environment_with(int library, int log) {
   const auto path_of = [](int fd) { return fmt::format("/proc/{}/fd/{}", getpid(), fd); };
   std::vector<std::string> variables{"LD_PRELOAD=" + path_of(library), HG_LOG_VARIABLE "=" + path_of(log)};
@@ -48,7 +49,8 @@ int run_to_end(std::vector<std::string> command, std::vector<std::string> enviro
   return status;
 }
 
-// Failed requests, and frees of blocks from before the log began, are left out.
+// Converts the recorded calls to trace operations, leaving out failed requests and frees of blocks from
+// before the log began.
 std::vector<Op> to_ops(std::span<const hg_recorded_call> events) {
   std::vector<Op> ops;
   boost::unordered_flat_map<uint64_t, uint32_t> id_at;

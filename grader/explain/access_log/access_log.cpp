@@ -49,7 +49,8 @@ class Player {
     if (op > 0) note_blocks(access_log_.trace.ops[op - 1], played);
     access_log_.ops.push_back(std::move(played));
 
-    // The dump is requested first, because a dump lab's payloads are filled only after the dump.
+    // In a dump lab, asks for the dump (the allocator's description of its heap) before checking the heap.
+    // The check reads payloads, and the runner fills those only after the dump.
     if (!finding && dumps_) finding = replay_.ask(HG_DUMP);
     if (!finding) finding = replay_.check_heap(false);
     access_log_.finding = std::move(finding);

@@ -77,7 +77,8 @@ struct AccessLog {
 // last operation.
 void attach_log(std::span<const hg_event> log, AccessLog& access_log);
 
-// Plays at most `last_op` operations and returns their log. The subject's plugin must be a watched build.
+// Plays at most `last_op` operations and returns their log. The plugin in `under_test` must be a watched
+// build: one that logs its loads, stores, calls and branches.
 AccessLog play_watched(const PluginUnderTest& under_test, const Trace& trace, size_t last_op);
 
 }  // namespace heapgrade::explain

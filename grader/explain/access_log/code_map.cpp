@@ -58,7 +58,8 @@ CallStack CodeMap::inlined_at(uint32_t code) const {
   return found == lines_.end() ? CallStack{} : found->second;
 }
 
-// Added codes are spaced far apart, because nearby codes are assumed to belong to one function.
+// Makes up a code (an offset in the plugin's file) that stands for `place`. Made-up codes are spaced far
+// apart, because nearby codes are assumed to belong to one function.
 uint32_t CodeMap::add_place(const SourceLocation& place) {
   constexpr uint32_t kSpacing = 256;
   lines_[next_added_code_ += kSpacing] = {place};

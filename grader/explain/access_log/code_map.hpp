@@ -6,7 +6,8 @@
 
 namespace heapgrade::explain {
 
-// Holds the symbols and source lines of one watched plugin. A "code" is a location in the plugin's file.
+// Holds the symbols and source lines of one plugin that was built for logging. A "code" is an instruction's
+// offset in the plugin's file.
 class CodeMap {
  public:
   CodeMap(const Plugin& plugin, const std::set<std::string>& own_files, std::stop_token stop)

@@ -32,7 +32,8 @@ FunctionProfiles profiles_of(std::span<const AccessLog> access_logs, const CodeM
     std::erase_if(profile.branches, [&](uint32_t branch) { return code.function_at(branch) != name; });
     profile.is_driver = profile.is_outermost && !is_entry_name(name);
     profile.role = profile.is_outermost ? FunctionRole::other : role_of(name);
-    // The name of a function with no accesses or calls can mislead: "links_of" puts nothing on a list.
+    // Discards the role guessed from the name if the function makes no accesses or calls, since the name can
+    // mislead: "links_of" puts nothing on a list. Working out a size or choosing a list needs neither.
     if (profile.steps() == 0 && profile.role != FunctionRole::sizing && profile.role != FunctionRole::binning)
       profile.role = FunctionRole::other;
   }

@@ -6,7 +6,8 @@
 namespace heapgrade::explain {
 namespace {
 
-// A look-up scans the spans one by one, so their number is capped. No honest access log reaches the cap.
+// The cap on recorded spans (writes of more than 8 bytes), which a look-up scans one by one. Only a forged
+// access log reaches it.
 constexpr size_t kMaxSpans = 2000;
 
 }  // namespace

@@ -10,7 +10,8 @@ namespace {
 
 // Deeper calls are attributed to the function at this depth, which bounds the cost of endless recursion.
 constexpr size_t kDeepest = 32;
-// The cap on a rewritten log. No honest log grows this much when its calls are written out.
+// The most events in a rewritten log. Only a forged log grows this much when the start and end of each call
+// are added to it.
 constexpr size_t kLongestLog = size_t{3} * HG_MAX_EVENTS;
 
 // A student's function that is currently running, and the line that it has reached.
@@ -26,7 +27,8 @@ struct Frame {
   size_t callers = 0;  // how many functions were running when the call was made
 };
 
-// Gives each source location one code, which is the same in all the access logs.
+// Gives each source location one number, which stands in for an instruction's offset and is the same in all
+// the access logs.
 class Places {
  public:
   explicit Places(CodeMap& code) : code_(code) {}

@@ -81,8 +81,8 @@ std::vector<Cure> cures_for(const Performance& run, const Growth& growth) {
   return {};
 }
 
-// Explains why free space went unused. A cause is reported only if the heap is at least twice a good size and
-// the cause accounts for at least half of the sampled growths.
+// Explains why free space went unused. A cause is reported only if the heap is at least twice `good_heap`,
+// and the cause accounts for at least half of the sampled requests that grew the heap.
 std::vector<Cure> unused_free_space(const Performance& run) {
   const std::vector<Growth>& growths = run.usage.growths;
   if (heap_of(run) < 2 * good_heap(run)) return {};
@@ -94,7 +94,8 @@ std::vector<Cure> unused_free_space(const Performance& run) {
     };
     if (growth.waste == Waste::none || 2 * std::ranges::count_if(growths, agrees) < std::ssize(growths))
       continue;
-    // A realloc may hold spare room on purpose, which looks like free space that was not merged.
+    // In a trace that calls realloc, reports no cause but a failure to reuse blocks. A realloc may hold spare
+    // room on purpose, which looks like free space that was not merged.
     const bool resizes =
         std::ranges::any_of(run.trace->ops, [](const Op& op) { return op.kind == OpKind::reallocate; });
     if (resizes && growth.waste != Waste::not_reused) return {};
@@ -207,7 +208,8 @@ std::optional<Cure> slow_function(const Performance& run, const std::vector<std:
               less};
 }
 
-// In a small heap of fixed size, only a refused request is evidence, and only passing the trace gains points.
+// Suggests changes only for a trace that ran out of memory, from the request that was refused. In a small
+// heap of fixed size nothing else is evidence, and only passing the trace gains points.
 std::vector<Cure> cures_for_refusal(const Performance& run) {
   if (run.result.verdict != Verdict::out_of_memory || run.usage.growths.empty()) return {};
   std::vector<Cure> cures = cures_for(run, run.usage.growths.back());

@@ -11,8 +11,9 @@ namespace {
 // reloading values around the call.
 constexpr uint64_t kWorkPerCall = 6;
 
-// Returns the share of work on the stack that separates optimised code (below) from unoptimised code (above).
-// The share is higher on i386, which has fewer registers and passes arguments on the stack.
+// Returns the largest share of its work that optimised code spends on stack accesses; code above it is taken
+// to be unoptimised. The share is higher on i386, which has fewer registers and passes arguments on the
+// stack.
 double most_stack_share(int bits) {
   return bits == 32 ? 0.4 : 0.2;
 }

@@ -58,8 +58,9 @@ Waste waste_in(const Gap& gap, std::vector<Life> pieces, uint64_t request, bool 
   const auto is_older = [&](const Life& piece) {
     return gap.before != nullptr && piece.died <= gap.before->born;
   };
-  // If every piece was freed before the preceding block was placed, that block may own their space: it may
-  // have been given all of them, or as many as would round its size up.
+  // Reports no waste if every piece (freed payload in the gap) was freed before the block that precedes the
+  // gap was placed. That block may own their space: it may have been given all of them, or as many as would
+  // round its size up.
   if (std::ranges::all_of(pieces, is_older) && !was_shared) return Waste::none;
   std::erase_if(pieces, [&](const Life& piece) {
     return is_older(piece) && piece.from < gap.from + gap.before->size();
@@ -67,7 +68,9 @@ Waste waste_in(const Gap& gap, std::vector<Life> pieces, uint64_t request, bool 
   if (std::ranges::any_of(pieces, [&](const Life& piece) { return piece.size() >= request; }))
     return gap.size() >= ample ? Waste::not_reused : Waste::none;
   if (pieces.size() < 2) return Waste::none;
-  // If one order of frees built nearly all of the gap, a chance pair in the other order is weak evidence.
+  // Blames a missing merge on one side only if that side's longest run of freed neighbours is at least 1/16
+  // of the other side's. If one order of frees built nearly all of the gap, a pair in the other order may be
+  // chance.
   constexpr uint64_t kFarLonger = 16;
   const uint64_t left_run = longest_run(pieces, true);
   const uint64_t right_run = longest_run(pieces, false);

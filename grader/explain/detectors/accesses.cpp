@@ -65,8 +65,8 @@ bool is_blind(const MemoryHistory& history, const Event& event) {
   return history.origin(event.address, access_log.index_of(event)).write == nullptr;
 }
 
-// Returns a key for a load. The key includes the call site, because a helper may serve both correct and
-// faulty callers, and whether the load found payload.
+// Returns a key that identifies a load by its instruction, its function's call site, and whether it read
+// payload bytes. The call site is included because a helper may serve both correct and faulty callers.
 uint32_t place_of(const MemoryHistory& history, const Event& event) {
   const AccessLog& access_log = history.access_log();
   const bool is_payload = history.origin(event.address, access_log.index_of(event)).is_payload;
@@ -205,7 +205,8 @@ std::optional<WrongStep> untested_null(const AccessLog& access_log) {
     return wrong_step;
   }
   if (!has_prologue(access_log, "too-much")) return std::nullopt;
-  // Tags lie at even distances from a block, so an odd address must have been computed from -1.
+  // Takes a crash at an odd address near NULL to come from the (void *)-1 of a failed heap growth. Headers
+  // and footers lie at even distances from a block, so NULL itself would give an even address.
   const bool is_from_growth = crash->address % 2 != 0;
   wrong_step.sentence =
       is_from_growth
@@ -213,7 +214,8 @@ std::optional<WrongStep> untested_null(const AccessLog& access_log) {
           : "It used the NULL that is returned for a request that cannot be met. Test for that first.";
   if (is_from_growth) wrong_step.roles = {{FunctionRole::growing, 2}};
   wrong_step.has_wrong_address = !is_from_growth;
-  // The fault may be in a helper that has already returned, after passing on the -1 that it was given.
+  // Limits the suspects to the functions on the stack, unless the pointer was -1. In that case the fault may
+  // be in a helper that passed on the -1 and has already returned.
   wrong_step.is_conclusive = !is_from_growth;
   return wrong_step;
 }
@@ -240,7 +242,8 @@ WrongStep at_the_symptom(const MemoryHistory& history, const Finding& finding) {
   const AccessLog& access_log = history.access_log();
   WrongStep wrong_step{.op = access_log.ops.size() - 1, .entry = 0.4};
   const std::span<const Event> events = access_log.events_of(wrong_step.op);
-  // A size that was not rounded up shows only when the following block is misaligned.
+  // For a misaligned block after the first, suspects the code that works out sizes. A size that was not
+  // rounded up shows only when the following block is misaligned.
   if (finding.verdict == Verdict::misaligned && wrong_step.op > 1)
     wrong_step.roles = {{FunctionRole::sizing, 0.7}, {FunctionRole::growing, 0.2}};
   if (finding.verdict == Verdict::misaligned && wrong_step.op == 1) wrong_step.entry = 0.9;

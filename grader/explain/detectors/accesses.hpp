@@ -1,4 +1,5 @@
-// Detects wrong steps from the loads and stores alone, without knowing the heap's layout.
+// Detects wrong steps (the first thing that a failing allocator did wrong) from the loads and stores alone,
+// without knowing the heap's layout.
 #pragma once
 
 #include "grader/explain/detectors/wrong_step.hpp"

@@ -28,7 +28,9 @@ class HeaderStores {
     }
     for (const HeapPicture::Block& block : before_.blocks) starts_.insert(block.at);
     starts_.insert(before_.end);
-    // Two passes are needed, because a split may write the remainder's header before the first block's.
+    // Adds the blocks that the operation creates: one starts where a known block now ends, if a header was
+    // stored there. This takes two passes, because a split may write the remainder's header before the first
+    // block's.
     for (int pass = 0; pass < 2; ++pass) {
       for (const Event* store : stores_) {
         const auto is_next = [&](const Event* other) { return block_of(*other) == end_of(*store); };
@@ -130,7 +132,8 @@ class HeaderStores {
     const bool may_have_grown = !played.returned || played.heap_size != access_log_.ops[op_ - 1].heap_size;
     if (starts_.contains(end_of(store)) || (end_of(store) > before_.end && may_have_grown))
       return std::nullopt;
-    // An operation that was stopped may have been about to write the next header.
+    // If the operation did not return, blames this store only if the missing next header was then read.
+    // Otherwise the operation may have been about to write that header.
     const auto is_later_load = [&](const Event& event) {
       return &event > &store && event.kind == HG_LOAD && block_of(event) == end_of(store);
     };

@@ -62,7 +62,8 @@ FaultSearch::FaultSearch(const Lab& lab, std::span<const SampleTrace> sample_tra
   std::set<uint32_t> innocent;
   for (size_t i = 0; i < access_logs_.size(); ++i) {
     const std::optional<WrongStep>& seen = wrong_steps_.emplace_back(first_wrong_step(i));
-    // If a failure has no known cause, any earlier operation may hold it, so none counts as correct.
+    // Counts the operations before the first wrong step as correct. Outside a dump lab, if the trace failed
+    // and no wrong step was found, any operation may hold the cause, so none counts as correct.
     const size_t sound = seen                                    ? seen->op
                          : access_logs_[i].finding && !lab_.dump ? 0
                                                                  : access_logs_[i].ops.size() - 1;
@@ -133,7 +134,8 @@ std::optional<WrongStep> FaultSearch::first_wrong_step(size_t index) const {
     if (auto unrefused = op + 1 == access_log.ops.size() ? unrefused_free(access_log) : std::nullopt)
       return unrefused;
     std::optional<WrongStep> stray = stray_store(access_log, op, lab_);
-    // A read outside the heap is harmless in itself, but often supplies the address of a stray store.
+    // If a read outside the heap came before the stray store, blames the read instead. Such a read is
+    // harmless in itself, but often supplies the store's address.
     if (auto load = stray ? stray_load(access_log, op) : std::nullopt; load && load->access < stray->access)
       stray = load;
     const std::vector<InvariantViolation> found = violations(index, op);

@@ -22,14 +22,16 @@ struct SampleTrace {
   const Finding* finding = nullptr;
 };
 
-// Returns true if the heap's layout must be learnt. A lab with dumps already knows its layout.
+// Returns true if the heap's layout must be learnt from access logs. That is not needed in a dump lab, where
+// the allocator describes its own blocks and lists.
 bool learns_layout(const Lab& lab);
 
 // Picks the starts of a few public traces: some that fail early according to the report, and some that do
 // not.
 std::vector<SampleTrace> comparisons(const Lab& lab, std::span<const Trace> traces, const Report& report);
 
-// Returns an access log for each sample trace. If the layout must be learnt, the layout probe's log follows.
+// Returns an access log for each sample trace. If the layout must be learnt, they are followed by the log of
+// `layout_probe`, a trace made to reveal the layout.
 std::vector<AccessLog> log_sample_traces(const PluginUnderTest& watched,
                                          std::span<const SampleTrace> sample_traces, CodeMap& code,
                                          unsigned threads);
@@ -49,7 +51,7 @@ class FaultSearch {
 
   const std::optional<Layout>& layout() const { return layout_; }
   std::vector<InvariantViolation> violations(size_t access_log, size_t op) const;
-  // Returns true if the first sample trace also fails in the watched build.
+  // Returns true if the first sample trace also fails in the build that logs accesses.
   bool recurs() const;
 
  private:

@@ -102,8 +102,9 @@ class ListHints {
     return previous != nullptr ? previous : next;
   }
 
-  // Tells a call that edits a list from a search, which also reads links but reads no back links and does not
-  // write.
+  // Returns true if a call that read a block's link was editing a list, not searching it. A search reads no
+  // back links and does not write. So the call counts if the layout has back links (the read may be of one),
+  // or else if it wrote anything.
   bool changes_links(size_t call) const {
     if (call == kNoCall) return false;
     if (layout_.previous) return true;
@@ -207,8 +208,8 @@ WrongStep wrong_step_of_invariant(const std::vector<InvariantViolation>& violati
     }
     case Invariant::marked_used:
     case Invariant::marked_free:
-      // Marking a block free before it is handed out is correct, so for marked_used the writer gets less
-      // blame.
+      // Blames whoever last wrote the block's used bit. The weight is halved if a block in use is marked
+      // free, because that write may date from before the block was handed out, when it was correct.
       add_writers(wrong_step, access_log, violation.words,
                   violation.invariant == Invariant::marked_used ? 0.5 : 1);
       wrong_step.roles = {{splitting, violation.invariant == Invariant::marked_used ? 0.4 : 0}};
@@ -249,7 +250,8 @@ WrongStep wrong_step_in_dump(const Finding& finding, const DumpRules& rules, con
       words.push_back(address_of(offset));
   }
   add_writers(wrong_step, access_log, words, suspicion.tags);
-  // If no tag's writer was found, a function that wrote something is more suspect than one that only read.
+  // If no writer of the differing headers or footers was found, puts a little blame on every store in the
+  // operation. A function that wrote something is more suspect than one that only read.
   const bool only_lists_differ = wrong_step.hints.empty() && suspicion.tags > 0;
   for (const Event& event : access_log.events_of(wrong_step.op)) {
     if (event.is_write() && event.is_word() && only_lists_differ) add_hint(wrong_step, &event, 0.3);

@@ -100,18 +100,21 @@ class PointerOrigin {
           " That pointer came from {}{}.",
           variable.empty() ? access_log_.place(source.address) : "the variable " + variable, blind);
     }
-    // A variable that this function has just set, such as a rover, only passed the address on.
+    // If this same call set the variable (next fit's roving pointer, say), the variable only passed the
+    // address on, so blames the code that computed the address.
     if (const Event* write = writer_of(source.address, source);
         write != nullptr && !variable.empty() && write->call == source.call)
       return blame_arithmetic();
     if (!variable.empty() && has_served(source)) return blame_arithmetic();
-    // The value stored there was not pointer-sized, so the load itself used the wrong address.
+    // If the pointer was loaded from where a value of another size was stored, that load itself used a wrong
+    // address, so blames the code that computed the load's address.
     if (const Event* write = writer_of(source.address, source);
         write != nullptr && write->is_word() && write->size != source.size) {
       wrong_step_.hints.front().weight = 0.6;
       return PointerOrigin(history_, code_, wrong_step_, source).blame_arithmetic();
     }
-    // A stored NULL is usually correct, and the reader should have tested for it.
+    // Blames whoever stored the pointer, but less if it is NULL: a stored NULL is usually correct, and the
+    // reader should have tested for it.
     add(writer_of(source.address, source), source.value == 0 ? 0.4 : 0.9);
     if (source.value != 0) wrong_step_.hints.front().weight = 0.6;
   }

@@ -68,7 +68,8 @@ std::optional<WrongStep> misused_mapping(const AccessLog& access_log) {
   for (const Event& event : access_log.events) {
     const bool is_junk = event.size > sizeof kJunk ? event.value == HG_UNMAPPED
                                                    : event.value == (event.size == 4 ? kJunk >> 32 : kJunk);
-    // Only the first byte of a copy is logged, and a payload's byte may equal the junk byte by chance.
+    // Trusts a match in a long copy only if realloc lost data. Only a copy's first byte is logged, and a
+    // payload's byte may by chance equal HG_UNMAPPED, the byte that fills unmapped memory.
     const bool is_sure =
         event.size <= sizeof kJunk || access_log.finding->verdict == Verdict::realloc_lost_data;
     if (event.kind == HG_LOAD && event.is_done && is_junk && is_sure && event.call != kNoCall &&

@@ -1,4 +1,5 @@
-// Describes the first wrong step in an access log, with hints about which function is to blame for it.
+// Describes the first wrong step in an access log, meaning the first thing that the allocator is seen to do
+// wrong, with hints about which function is to blame for it.
 #pragma once
 
 #include "grader/explain/access_log/code_map.hpp"

@@ -58,7 +58,8 @@ class Guesser {
     const Signature* init = find_init();
     const bool is_given_heap = init != nullptr && init->parameters.size() == 2;
     is_array_ = growth.empty() && map.empty() && !uses_system_memory(survey_) && !is_given_heap;
-    // No lab supports an allocator that takes its memory from the C library's malloc.
+    // Makes no guess for an allocator that takes its memory from the C library's malloc, as no lab supports
+    // that.
     if (is_array_ && (survey_.wanted.contains("malloc") || survey_.wanted.contains("calloc")))
       return std::nullopt;
     fit_ = {.labs = {is_array_ ? "malloc-static" : "malloc-libc"}, .main_file = allocate.function->file};
@@ -142,7 +143,8 @@ class Guesser {
     if (call.arguments != usual) set("calls." + role + "_with", join(call.arguments, " "));
   }
 
-  // Records how to call `init`. A heap that is taken all at once is measured by how much of it is used.
+  // Records how to call `init`. If `init` is given the whole heap or its size at once, also makes the lab
+  // measure the heap by how much of it is used.
   void add_init(const Signature& init) {
     set("calls.init", init.name);
     set("calls.init_returns", init.result == "bool"  ? "true"

@@ -108,8 +108,8 @@ std::string suggest_lab(const Lab& lab, const FileSet& upload) {
     return {};
   }
   const std::optional<Fit> fit = fit_of(survey);
-  // Code that matches this lab as well as any other, or defines some of its functions, is unfinished rather
-  // than sent to the wrong lab.
+  // Suggests nothing if the code matches this lab as well as any other, or defines some of this lab's
+  // functions. Such code is unfinished rather than sent to the wrong lab.
   const auto is_defined = [&](const std::string& name) { return survey.defined.contains(name); };
   if (!fit || (!fit->changes.empty() && std::ranges::any_of(lab.submission.defines, is_defined))) return {};
   if (closeness(signs_of(lab), survey) >= fit->closeness && fit->changes.empty()) return {};

@@ -29,10 +29,11 @@ class Inspection {
         picture_(reader_.with_lists()),
         tell_(std::move(listener)) {}
 
-  // Runs the checks. Returns true if the blocks tile the heap.
+  // Runs the checks. Returns true if the blocks tile the heap: they follow one another without gaps, and
+  // include every live payload.
   bool run() const {
     if (picture_.blocks.empty() && played_.live.empty()) return true;
-    // A block returned outside the heap is for the judge to report.
+    // Checks nothing if the returned block is outside the heap, because the judge reports that itself.
     if (played_.result.address != 0 && played_.result.address - access_log_.heap >= played_.heap_size)
       return false;
     check_tiling();
@@ -74,8 +75,9 @@ class Inspection {
     const std::initializer_list<uint64_t> words{header_of(last.at), header_of(next)};
     if (picture_.tiles) {
       tell_(tiling, last, true, {});
-      // After an earlier trace, the heap is larger than the allocator knows, so the check is skipped. A
-      // mapping is rounded up to whole pages, so it gets a page of slack.
+      // Expects the blocks to reach the heap's end, to within 64 bytes, or a page if the heap was mapped in
+      // whole pages. A trace with settings is exempt: it may follow an earlier trace, which leaves the heap
+      // larger than the allocator knows.
       const uint64_t slack = access_log_.has_mappings && played_.heap_size % HG_PAGE == 0 ? HG_PAGE : 64;
       expect(next + slack >= heap_end || !access_log_.trace.settings.empty(), fills_heap, last, words,
              "The blocks now end at {}, so the last {} of the heap are in no block.", place(next),
@@ -118,7 +120,8 @@ class Inspection {
       expect(!block.used, marked_free, block, {flag},
              "The block at {} is not in use, but its header says that it is.", place(block.at));
     }
-    // The smallest free blocks may have no room for a footer.
+    // Skips the footer checks for a block with no footer, and for the smallest free blocks, which may have no
+    // room for one.
     if (!has_footer || (!block.used && block.size <= 16 && layout_.header.width == 8)) return;
     const auto word = reader_.word(footer, layout_.header.width);
     const bool agrees = word && layout_.size.size_in(*word) + layout_.overhead == block.size;
@@ -214,8 +217,9 @@ class Inspection {
 
 }  // namespace
 
-// Decides by vote which invariants the allocator keeps. A violation persists and causes others, so each block
-// votes once in each state, and each access log votes on an invariant only until it first violates it.
+// Decides which invariants the allocator keeps: those that hold in at least half of the cases seen in the
+// logs. A violation persists and causes others, so a block is counted only once for each size and state, and
+// a log is counted for an invariant only up to its first violation of it.
 HeapChecker::HeapChecker(const Layout& layout, std::span<const MemoryHistory> histories) : layout_(layout) {
   std::array<Vote, kInvariantCount> votes;
   for (const MemoryHistory& history : histories) {

@@ -81,7 +81,8 @@ uint64_t find_first(const Layout& layout, const std::vector<Allocation>& allocat
   return first;
 }
 
-// Collects the heap after each operation of each access log, until that log's blocks stop tiling.
+// Collects the heap after each operation of each access log, until that log's blocks stop tiling, that is,
+// following one another without gaps and including every live payload.
 std::vector<Sample> samples_by(const Layout& layout, std::span<const MemoryHistory> histories) {
   std::vector<Sample> samples;
   for (const MemoryHistory& history : histories) {
@@ -96,8 +97,9 @@ std::vector<Sample> samples_by(const Layout& layout, std::span<const MemoryHisto
   return samples;
 }
 
-// Scores the evidence for a layout. A heap with one live block tiles under almost any layout, so it counts
-// only if its blocks also end where the heap does.
+// Scores the evidence for a layout, from the heaps that it reads as an unbroken run of blocks. Almost any
+// layout can read a heap with one live block, so such a heap counts only if its blocks also end where the
+// heap does.
 size_t weight_of(const std::vector<Sample>& samples) {
   size_t weight = 0;
   for (const Sample& sample : samples) {
@@ -108,8 +110,9 @@ size_t weight_of(const std::vector<Sample>& samples) {
   return weight;
 }
 
-// Returns true if the layout should be rejected. A heap that stops tiling and then tiles again is more likely
-// to have a different layout than to be broken.
+// Returns true if the layout should be rejected, because the probe trace passed and yet its heap stops
+// reading as an unbroken run of blocks. If the heap later reads properly again, or no trace failed, a wrong
+// layout is more likely than a broken heap.
 bool comes_and_goes(const Layout& layout, const MemoryHistory& probe,
                     std::span<const MemoryHistory> histories) {
   const std::vector<LoggedOp>& ops = probe.access_log().ops;
@@ -263,8 +266,8 @@ std::optional<Layout> learn_layout(const MemoryHistory& probe, std::span<const M
   layout.used = learn_flag(layout, samples_by(layout, histories), [](const HeapPicture& picture, size_t i) {
     return picture.blocks[i].live != nullptr;
   });
-  // Without a used bit to confirm it, a size field that does not always tile may hold just the requested
-  // size.
+  // Rejects a layout with no used bit, unless its sizes lead from block to block in every heap of the probe
+  // trace. Otherwise the field may hold just the requested size, not the block's.
   if (!layout.used && !always_tiles(layout, probe)) return std::nullopt;
   const std::vector<Sample> samples = samples_by(layout, histories);
   learn_footers(layout, samples);

@@ -118,8 +118,8 @@ size_t count_listed(const Layout& layout, const std::vector<Sample>& samples) {
   return listed;
 }
 
-// Drops each head that mostly points into the other heads' lists. Such a word is really a tail, a rover or a
-// pointer to the heap's last block.
+// Drops each supposed list head that mostly points into the other heads' lists. Such a word is really a tail,
+// next fit's roving pointer, or a pointer to the heap's last block.
 void drop_idle_heads(Layout& layout, const std::vector<Sample>& samples, const std::set<uint64_t>& sure) {
   const auto without = [&](uint64_t address) {
     Layout fewer = layout;

@@ -5,7 +5,8 @@
 
 namespace heapgrade::explain {
 
-// Adds links, heads and markers to a layout whose blocks are known, where the samples show them.
+// Adds the free lists' links and heads, and any other pointers to blocks (markers), to a layout whose blocks
+// are known. Only what the sample heaps show is added.
 void learn_lists(Layout& layout, const std::vector<Sample>& samples, const MemoryHistory& probe,
                  std::span<const MemoryHistory> histories);
 

@@ -21,17 +21,19 @@ constexpr size_t kMaxKinds = 2;
 constexpr size_t kShortFailure = 20;
 constexpr size_t kLongest = 200;  // a longer trace would not help a student
 constexpr size_t kMaxThrowaways = 24;
-// The budget for shrinking. Each try starts one runner, or more in a dump lab. A long trace counts as
-// several.
+// The budget for shrinking one trace, counted in runs of the allocator. Trying a shorter trace costs one run,
+// or more in a dump lab, plus one for each kOpsPerRun operations and kBytesPerRun bytes.
 constexpr size_t kMaxRuns = 70;
 constexpr size_t kOpsPerRun = 2000;
 constexpr uint64_t kBytesPerRun = 4 << 20;
-// Tries use these brief limits, because waiting out the real limit on each endless loop would take too long.
+// The limits on one operation while shorter traces are being tried. They are brief, because waiting out the
+// real limit on each endless loop would take too long.
 constexpr std::chrono::milliseconds kBriefOperationTime{20};
 constexpr uint64_t kBriefOperationWork = 5'000'000;
 
 bool same_kind(const Finding& one, const Finding& other) {
-  // Any two timeouts match, because under the brief limit nothing checks whether a loop is endless.
+  // Any two timeouts match, whatever their diagnoses. Shrinking uses a brief time limit, under which nothing
+  // checks whether a loop is endless.
   return one.verdict == other.verdict &&
          (one.verdict == Verdict::timeout ||
           (one.diagnosis == other.diagnosis && one.counter_diagnosis == other.counter_diagnosis));
@@ -114,9 +116,10 @@ class Minimiser {
   Minimiser(const PluginUnderTest& submission, const Plugin& reference, size_t variant)
       : submission_(submission), reference_(reference), variant_(variant) {}
 
-  // Shrinks `minimal`. Run alone, a short trace may match another permitted variant. So the quick tries use
-  // only the submission's settled variant, and their result is confirmed against all variants. If that fails,
-  // the shrinking is repeated with every try judged against all variants.
+  // Shrinks `minimal`. A lab may permit several variants (combinations of choices, such as the fit policy),
+  // and a short trace run alone may pass under another one. For speed, candidates are judged only against the
+  // variant that grading settled on, and the result is then confirmed against all variants. If that fails,
+  // the shrinking is repeated with every candidate judged against all variants.
   void improve(Minimal& minimal) {
     const Judge judge(submission_, reference_, variant_);
     if (submission_.lab.syntax == TraceSyntax::cells)
@@ -148,14 +151,16 @@ class Minimiser {
     Judge judge(submission_, reference_, variant_);
     const Outcome outcome = judge.judge_all({&minimal.trace, 1}, 1)[0];
     auto finding = diagnosed(outcome, lab, minimal.trace);
-    // A payload's fill pattern depends on its id, so after renumbering a stale link may cause another
-    // symptom.
+    // Requires the trace to fail still, but accepts another verdict, except in a dump lab or under the brief
+    // time limit. The bytes that fill a payload depend on its id, so after renumbering a stale link may cause
+    // another symptom.
     if (!finding ||
         (finding->verdict != minimal.finding.verdict && (lab.dump || submission_.brief_operation_time)))
       return false;
     name_pinned_choice(*finding, judge, minimal.trace);
     minimal.output = outcome.output;
-    // The student must not be told about the brief limit, so the original message is kept.
+    // Keeps the original message if this run used the brief time limit for shrinking. The new message would
+    // mention that limit, which the student must not be told about.
     const Finding original = std::exchange(minimal.finding, *finding);
     if (submission_.brief_operation_time) {
       minimal.finding.message = original.message;

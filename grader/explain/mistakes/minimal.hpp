@@ -6,7 +6,7 @@
 namespace heapgrade::explain {
 
 struct Minimal {
-  std::string source;  // the public trace that was shrunk; empty for a throwaway trace
+  std::string source;  // the public trace that was shrunk; empty if a generated trace was used
   Trace trace;
   Finding finding;
   std::string output;

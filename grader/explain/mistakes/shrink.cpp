@@ -68,8 +68,8 @@ class Shrinker {
     return {ids.begin(), ids.end()};
   }
 
-  // Drops runs of whole blocks, halving the run each round. The last operation's block is the likeliest to
-  // matter, so it is spared until blocks are tried singly.
+  // Tries removing every operation on a range of block ids, halving the range each round. The last
+  // operation's block is the likeliest to matter, so it is spared until blocks are tried singly.
   void drop_blocks() {
     for (size_t run = (blocks().size() + 1) / 2; run >= 1;
          run = std::min(run / 2, (blocks().size() + 1) / 2)) {

@@ -17,8 +17,9 @@ class BranchSuspicion {
   // Returns the branches taken in operation `op`, each with the event at which it was first taken.
   static std::map<Branch, const Event*> branches_in(const AccessLog& access_log, size_t op);
 
-  // Both functions return the Ochiai score, from 0 to 1. Counting by trace finds a step whose harm shows
-  // later.
+  // Both functions return the branch's Ochiai score, from 0 to 1, which is high if most failing runs and few
+  // correct ones take it. A run is one operation or one whole trace; the latter finds a branch whose harm
+  // shows only later.
   double by_operation(const Branch& branch) const { return operations_.suspicion_of(branch); }
   double by_trace(const Branch& branch) const { return traces_.suspicion_of(branch); }
   bool is_ever_sound(const Branch& branch) const { return operations_.sound.contains(branch); }

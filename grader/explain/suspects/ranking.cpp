@@ -58,8 +58,8 @@ class Ranking {
   }
 
  private:
-  // The weights were fitted by softmax regression. docs/developers/evidence.md describes the bugs that were
-  // used.
+  // Returns the function's suspicion as a weighted sum of the evidence against it. The weights were fitted by
+  // softmax regression, on the bugs that docs/developers/evidence.md describes.
   double weigh(const Evidence& evidence, const FunctionProfile& profile) const {
     const bool has_access = wrong_step_.access != nullptr;
     const std::array<std::pair<double, double>, 13> terms{{
@@ -70,8 +70,8 @@ class Ranking {
         {0.8, evidence.branch.is_rare},
         {1.9, evidence.by_trace},
         {0.4, std::log1p(profile.steps())},
-        // A bad access often only exposes damage from an earlier operation, above all in code that reads
-        // links.
+        // The next terms lower the suspicion of code that ran in the same operation as a bad access. Such an
+        // access often only exposes damage from an earlier operation, above all in code that reads links.
         {-1.2, has_access && evidence.last_run.op == wrong_step_.op},
         {-1.3, evidence.led_to_access && doer_->role == FunctionRole::unlisting},
         {-1.2, wrong_step_.is_blind && &profile == doer_},
@@ -89,8 +89,8 @@ class Ranking {
     return evidence.branch.is_rare ? evidence.branch : evidence.last_run;
   }
 
-  // Spreads a blame hint up the stack. A helper passes its full weight to its caller; other functions pass a
-  // share.
+  // Blames the function that a hint points to, and then its callers. A small helper such as set_header passes
+  // the full weight on to its caller; any other function passes on only kCallerShare of it.
   void add_hint(const BlameHint& hint) {
     double weight = hint.weight;
     uint32_t code = hint.event->code;
@@ -139,8 +139,8 @@ class Ranking {
     }
   }
 
-  // Blames functions by role. A function with few branches leaves its role's decisions to its caller, so the
-  // caller takes the blame.
+  // Blames each function whose role (its job, guessed from its name) the wrong step suspects. A function with
+  // few branches leaves the decisions to its caller, so the caller takes the blame.
   void add_roles() {
     for (const Event& event : access_log_.events_of(wrong_step_.op)) {
       if (event.kind != HG_ENTER) continue;

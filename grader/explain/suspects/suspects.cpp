@@ -70,7 +70,8 @@ class SuspectWording {
       codes.insert(access_log_.calls[call].site);
   }
 
-  // Falls back to the function's own line, because a copy that the adapter makes for it has no line.
+  // Returns the source line of `code`, or else the line of the function that `call` entered. A memory copy
+  // that the lab's adapter makes for that function has no line of its own.
   std::optional<SourceLocation> line_of(uint32_t code, size_t call) const {
     const auto line = code_.line_at(code);
     return line || call == kNoCall ? line : code_.line_at(access_log_.calls[call].function);

@@ -11,7 +11,7 @@
 namespace heapgrade::explain {
 
 // Returns the suspects for the search's first sample trace, most likely first. Returns none if its failure
-// does not recur in the watched build.
+// does not recur in the build that logs accesses.
 std::vector<Suspect> name_suspects(const FaultSearch& search, CodeMap& code);
 
 // Returns the function that the finding's message names, for a lab that tests one function by itself.

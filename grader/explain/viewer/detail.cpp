@@ -123,7 +123,8 @@ class Drawing {
 
   void add_blocks(const Layout& layout, size_t op, DetailStep& drawn) const {
     const HeapPicture picture = HeapReader(layout, history_, op).with_lists();
-    // If the code works but its blocks do not tile, the learnt layout is wrong, so no blocks are drawn.
+    // Draws no blocks if the trace passed and yet they do not form an unbroken run with every live payload.
+    // That means the learnt layout is wrong, not the heap.
     if (!picture.tiles && !access_log_.finding) return;
     for (const HeapPicture::Block& block : picture.blocks)
       drawn.blocks.push_back(

@@ -87,7 +87,8 @@ Json placements(const PluginUnderTest& under_test, const Trace& trace, size_t la
   uint64_t highest_end = 0;
   for (auto finding = replay.start(); !finding && replay.position() < last_op;) {
     const size_t from = replay.position();
-    // Requests go in windows of the same size as in grading, so the plugin sees no further ahead here.
+    // Sends the requests in batches of the same size as in grading. A plugin can read the whole of its
+    // current batch, and must see no further ahead here.
     finding =
         replay.advance(std::min(last_op - from, std::clamp<size_t>(trace.ops.size() / 32, 1, HG_WINDOW)));
     for (size_t op = from; op < replay.position(); ++op) {

@@ -14,8 +14,8 @@ namespace heapgrade::explain {
 
 constexpr size_t kMaxViewedOps = 200'000;
 
-// Returns the names of the report's minimal traces, then its public traces. Returns none if feedback is
-// limited.
+// Returns the names of the report's minimal traces, then its public traces. Returns none if the course limits
+// how much feedback students see.
 std::vector<std::string> viewable_traces(const Report& report);
 
 // Runs the submission again, and returns a view for each of `names`, which must come from `viewable_traces`.

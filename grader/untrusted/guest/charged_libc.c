@@ -1,6 +1,7 @@
 /*
  * Wraps the libc functions whose cost depends on their arguments, to charge that cost as work. A source
- * submission is linked with the wrappers through --wrap. A translated plugin finds them in the runner.
+ * submission is linked with the wrappers through --wrap. A prebuilt plugin has its imports renamed, and finds
+ * them in the runner.
  */
 #include <stdarg.h>
 #include <stdio.h>
@@ -33,7 +34,7 @@ static void charge(size_t work) {
     return result;                                     \
   }
 
-/* Calls to memcpy, memmove and memset also appear in a watched plugin's log. */
+/* memcpy, memmove and memset also log their accesses, if the plugin was built for logging. */
 WRAP(memcpy, void*, (void* to, const void* from, size_t count),
      (to, (NOTE(HG_LOAD, from, count), NOTE(HG_STORE, to, count), from), count), count)
 WRAP(memmove, void*, (void* to, const void* from, size_t count),

@@ -72,7 +72,8 @@ void Assembler::encode(ZydisEncoderRequest request, std::initializer_list<Operan
     throw Unmeterable(std::string("a form of ") + ZydisMnemonicGetString(request.mnemonic) +
                       " that cannot be copied");
   code_.append(bytes.data(), length);
-  // The distance from RIP is the last four bytes, because no instruction emitted here has anything after it.
+  // Turns a RIP-relative operand's absolute address into a distance from the instruction's end. That field is
+  // the last four bytes, because no instruction emitted here has anything after it.
   if (std::ranges::any_of(operands,
                           [](const Operand& operand) { return operand.mem.base == ZYDIS_REGISTER_RIP; }))
     adjust(here() - sizeof(uint32_t), -here());

@@ -25,7 +25,8 @@ class Assembler {
   Operand wide(ZydisRegister name) const;
   // Returns a memory operand at `distance` from `base`. If `base` is RIP, pass the word's own address.
   Operand at(const Operand& base, int64_t distance) const;
-  // Returns a memory operand for a word in the meter's page.
+  // Returns a memory operand for a word in the meter's page, which holds the work counters and is reached
+  // through a segment register.
   Operand in_meter(int64_t offset) const;
 
   void emit(ZydisMnemonic name, std::initializer_list<Operand> operands = {});

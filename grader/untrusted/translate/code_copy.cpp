@@ -7,7 +7,8 @@
 namespace heapgrade::translate {
 namespace {
 
-// An indirect jump saves the two registers that it borrows, and its destination, at these meter offsets.
+// The copy of an indirect jump saves the two registers that it borrows, and its destination, at these offsets
+// in the page that holds the work counters.
 constexpr int64_t kSavedAx = HG_METER_SCRATCH;
 constexpr int64_t kSavedCx = HG_METER_SCRATCH + 8;
 constexpr int64_t kDestination = HG_METER_SCRATCH + 16;
@@ -60,8 +61,8 @@ CodeCopy::Operand CodeCopy::word_named_by(const Instruction& instruction,
 
 std::string CodeCopy::finish() {
   for (const auto& [end, target] : transfers_) {
-    // A transfer out of the plugin's code could skip a count, so it is aimed at the first page, where it
-    // faults.
+    // Points each direct branch, jump or call at its target's copy. One that leaves the plugin's code could
+    // skip the counting of work, so it is pointed at the first page, where it faults.
     out_.aim(end, extent_.holds(target) ? extent_.start + entries_[target - extent_.start] : 0);
   }
   const hg_translation header{static_cast<uint32_t>(extent_.start), static_cast<uint32_t>(entries_.size())};
@@ -78,8 +79,8 @@ void CodeCopy::copy_bytes(const Instruction& instruction) {
     out_.adjust(start + instruction.displacement_offset, instruction.address - start);
 }
 
-// Return addresses point into the copy. Code that calls only to learn its own address gets the original
-// address.
+// Copies a direct call, whose return address will point into the copy. If the code calls only to learn its
+// own address, the result is corrected to the original address.
 void CodeCopy::write_call(const Instruction& call) {
   const uint64_t end = out_.emit_transfer(ZYDIS_MNEMONIC_CALL);
   const auto correction = static_cast<int64_t>(call.end() - end);
@@ -91,7 +92,8 @@ void CodeCopy::write_call(const Instruction& call) {
     out_.emit(ZYDIS_MNEMONIC_LEA, {out_.wide(*result), out_.at(out_.wide(*result), correction)});
 }
 
-// Function pointers and jump tables still hold original addresses, so the emitted code looks up the target.
+// Copies an indirect jump or call. Function pointers and jump tables still hold original addresses, so the
+// emitted code looks up the target's address in the copy.
 void CodeCopy::write_indirect(const Instruction& instruction) {
   const DecodedOperand& destination = instruction.operands[0];
   out_.emit_metered(ZYDIS_MNEMONIC_MOV, {out_.in_meter(kSavedAx), ax_});

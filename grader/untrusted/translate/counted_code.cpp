@@ -5,14 +5,15 @@
 namespace heapgrade::translate {
 namespace {
 
-// The counting to insert before an instruction.
+// The additions to the work counters that are inserted before an instruction.
 struct Prelude {
   std::array<uint64_t, HG_WORK_KINDS> work{};
   bool keeps_flags = false;
   bool is_entry = false;  // the block's count is still to come, so a jump may land here
 };
 
-// As in the source meter, a block is counted as late as possible, so that entering it partway saves nothing.
+// Decides where in each basic block to add its work to the counters. As for source submissions, that is as
+// late as possible, so that jumping into the middle of a block avoids none of its charge.
 std::vector<Prelude> plan_counts(const Program& program, const std::vector<Weight>& weights) {
   const std::vector<Instruction>& all = program.instructions();
   const std::vector<bool> is_target = program.find_targets();
@@ -23,7 +24,8 @@ std::vector<Prelude> plan_counts(const Program& program, const std::vector<Weigh
     size_t place = last;
     while (place > first && !program.flags_are_dead(place)) --place;
     const bool keeps_flags = !program.flags_are_dead(place);
-    // A second branch on the same comparison is charged to the preceding block.
+    // A block that follows a branch, and still needs the flags that it tested, gets no addition of its own.
+    // Its work is added to the preceding block's.
     const bool is_second_branch =
         keeps_flags && first > 0 && all[first - 1].kind == Instruction::Kind::branch && !is_target[first];
     if (!is_second_branch) {

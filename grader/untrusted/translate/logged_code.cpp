@@ -71,8 +71,8 @@ class StepLogger {
     if (operand->is_written) log(HG_STEP_STORE, instruction, operand->bytes, operand);
   }
 
-  // Emits a call to the hook, which finds the address in ax, pops its two arguments, and changes nothing
-  // else.
+  // Emits a call to the runner's logging hook (step_hook.c). The hook takes the accessed address from ax,
+  // pops its two arguments, and changes nothing else.
   void log(int step, const Instruction& instruction, uint16_t bytes = 0,
            const DecodedOperand* operand = nullptr) {
     out_.emit(ZYDIS_MNEMONIC_LEA, {sp_, out_.at(sp_, -kRedZone)});

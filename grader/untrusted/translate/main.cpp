@@ -1,7 +1,8 @@
 // heapgrade-translate count|log PLUGIN OUTPUT
 //
-// On success, writes the translated plugin, prints how many of its imports now lead to a trap, and exits with
-// 0. If the plugin cannot be translated, prints the reason and exits with 1.
+// Rewrites a prebuilt plugin to count its work or to log its accesses. On success, writes the result, prints
+// how many of its imports now lead to a trap, and exits with 0. If the plugin cannot be rewritten, prints the
+// reason and exits with 1.
 #include <fstream>
 #include <iostream>
 #include <sstream>

@@ -12,7 +12,7 @@ namespace {
 using Kind = Instruction::Kind;
 using Operands = std::span<const ZydisDecodedOperand>;
 
-// Rust's standard library takes about a quarter of this limit.
+// The most machine code that a plugin may have. Rust's standard library takes about a quarter of this.
 constexpr uint64_t kMaxCodeBytes = uint64_t{1} << 20;
 constexpr ZydisAccessedFlagsMask kStatusFlags = ZYDIS_CPUFLAG_CF | ZYDIS_CPUFLAG_PF | ZYDIS_CPUFLAG_AF |
                                                 ZYDIS_CPUFLAG_ZF | ZYDIS_CPUFLAG_SF | ZYDIS_CPUFLAG_OF;
@@ -32,7 +32,8 @@ bool reaches_the_meter(const ZydisDecodedInstruction& details, Operands operands
 }
 
 bool is_refused(const ZydisDecodedInstruction& details, Operands operands) {
-  // When the linker makes a call direct, it pads it with an address-size prefix, which has no effect there.
+  // Refuses an address-size prefix, except on a direct jump or call. When the linker makes a call direct, it
+  // pads it with that prefix, which has no effect there.
   const bool odd_addresses = details.address_width != details.stack_width && !details.raw.imm[0].is_relative;
   return reaches_the_meter(details, operands) || odd_addresses ||
          details.meta.branch_type == ZYDIS_BRANCH_TYPE_FAR ||
@@ -61,7 +62,8 @@ Kind kind_of(const ZydisDecodedInstruction& details, Operands operands) {
   if (is_among(details.meta.category,
                {ZYDIS_CATEGORY_CALL, ZYDIS_CATEGORY_RET, ZYDIS_CATEGORY_COND_BR, ZYDIS_CATEGORY_UNCOND_BR}))
     return kind_of_transfer(details, operands.front());
-  // A repeated comparison can end early, so its count is not known beforehand.
+  // Refuses repe and repne. A repeated instruction is charged for its count before it runs, but a repeated
+  // comparison can end early.
   if ((details.attributes & (ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE)) != 0) return Kind::refused;
   return (details.attributes & ZYDIS_ATTRIB_HAS_REP) != 0 ? Kind::repeated : Kind::plain;
 }
@@ -123,7 +125,8 @@ const DecodedOperand* Instruction::memory_operand() const {
   return found == operands.end() ? nullptr : found;
 }
 
-// On i386 the assembler also pads with instructions that copy a register to itself.
+// Recognises nops, endbr markers, and a lea that copies a register to itself, with which the assembler also
+// pads on i386.
 bool Instruction::is_padding() const {
   const auto& [to, from, third] = operands;
   switch (mnemonic) {
@@ -157,7 +160,8 @@ Program::Program(const SharedObject& object) : bits_(object.bits()) {
   }
 }
 
-// Where one section directly follows another, two entries share an address, and the last is the real one.
+// Returns the index of the last instruction that starts at `address`. There are two where one section
+// directly follows another: the first is only the placeholder that ends the earlier section.
 std::optional<size_t> Program::index_at(uint64_t address) const {
   const auto after = std::ranges::upper_bound(instructions_, address, {}, &Instruction::address);
   if (after == instructions_.begin() || (after - 1)->address != address) return std::nullopt;

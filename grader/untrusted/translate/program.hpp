@@ -12,8 +12,8 @@
 
 namespace heapgrade::translate {
 
-// The parts of an operand that are needed. Zydis's record is four times larger, and a plugin may have a
-// million.
+// The parts of an operand that the translator needs. Zydis's own record is four times larger, and a plugin
+// may have a million operands.
 struct DecodedOperand {
   ZydisOperandType type = ZYDIS_OPERAND_TYPE_UNUSED;
   ZydisRegister base = ZYDIS_REGISTER_NONE;  // for a register operand, the register itself
@@ -28,7 +28,8 @@ struct DecodedOperand {
 };
 
 struct Instruction {
-  // A `refused` instruction is one that could bypass the meter, or bytes that do not decode.
+  // A `refused` instruction is one that could evade the counting of work, or bytes that do not decode. The
+  // copy of the code has a trap in its place.
   enum class Kind : uint8_t {
     plain,
     repeated,
@@ -68,11 +69,12 @@ class Program {
 
   int bits() const { return bits_; }
   AddressRange extent() const { return extent_; }
-  // Returns the instructions in address order. A refused one follows each section, so no code runs off the
-  // end.
+  // Returns the instructions in address order. Each section is followed by a placeholder of kind `refused`,
+  // which becomes a trap, so that no code runs off the section's end.
   const std::vector<Instruction>& instructions() const { return instructions_; }
   std::optional<size_t> index_at(uint64_t address) const;
-  // Returns, for each instruction, whether a direct branch, jump or call targets it. A false entry follows.
+  // Returns, for each instruction, whether a direct branch, jump or call targets it. The vector has one extra
+  // entry at the end, which is false.
   std::vector<bool> find_targets() const;
 
   // Returns true if an addition inserted before this instruction would change no flag that is tested later.

@@ -107,8 +107,8 @@ class ElfFile : public SharedObject {
     return found;
   }
 
-  // The name may lie outside the string table: the loader adds its offset to the table's address without a
-  // check.
+  // Points the symbol at a new name. The name may lie outside the string table, because the loader adds its
+  // offset to the table's address without a check.
   void rename(size_t symbol, uint64_t name_address) override {
     auto entry = read<typename Elf::Symbol>(symbol_offset(symbol));
     entry.st_name = static_cast<uint32_t>(name_address - tag(DT_STRTAB));
@@ -129,7 +129,8 @@ class ElfFile : public SharedObject {
 
   uint64_t next_address() const override { return whole_pages(end_); }
 
-  // There is no room for another program header, so the whole table moves to the end of the file.
+  // Appends the new segment, and then a new program header table, because the old table has no room for
+  // another entry.
   std::string with_code_segment(std::string_view content) const override {
     std::string file = image_;
     file.resize(whole_pages(file.size()));
@@ -217,7 +218,7 @@ class ElfFile : public SharedObject {
   std::vector<Segment> segments_;
   std::map<int64_t, uint64_t> dynamic_;
   uint64_t end_ = 0;
-  // The Rust library's messages name its source files, even in a stripped plugin.
+  // Detects Rust's standard library by the source paths in its messages, which even a stripped plugin keeps.
   bool has_rust_library_ = image_.find("library/std/src/") != std::string::npos;
 };
 

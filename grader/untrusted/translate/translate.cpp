@@ -7,7 +7,8 @@
 namespace heapgrade::translate {
 namespace {
 
-// Relinks a plugin with a new segment, which holds the copy of its code followed by new names and traps.
+// Relinks a plugin with a new segment. That holds the copy of its code, followed by the new names of renamed
+// imports and the traps that replace refused ones.
 class Relinker {
  public:
   Relinker(SharedObject& object, std::string code) : object_(object), segment_(std::move(code)) {}
@@ -44,7 +45,7 @@ Translation translate_for_counting(std::string image) {
     } else if (is_wrapped(symbol.name)) {
       relinker.rename(number, "__wrap_" + symbol.name);
     } else if (!has_charge && symbol.is_weak) {
-      relinker.rename(number, "heapgrade_absent");  // a weak import may be absent, so it must not resolve
+      relinker.rename(number, "heapgrade_absent");  // leaves it null, which is allowed for a weak import
     } else if (!has_charge) {
       relinker.replace_with_trap(number, symbol.name);
       ++translation.uncharged_imports;

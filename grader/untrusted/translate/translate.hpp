@@ -1,4 +1,5 @@
-// Gives a prebuilt plugin what source gets from its compiler: the work meter, or a log of its steps.
+// Rewrites ("translates") a prebuilt plugin to do what source is compiled to do: count its work, or log its
+// steps, which are its loads, stores, calls and branches.
 //
 // `SharedObject::open` reads the file, `Program` decodes its code, and `weigh` prices each instruction.
 // `counted_code` then writes a copy of the code that adds to a counter in each basic block, or `logged_code`

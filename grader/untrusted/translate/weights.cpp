@@ -44,8 +44,8 @@ class Weigher {
     return object_.has_rust_library() && serves_rust_runtime(import) ? kOutputCallWork : flat_charge(import);
   }
 
-  // This test slightly overcounts, because optimised code has no frame pointer and uses that register for
-  // anything.
+  // Takes an access through the stack pointer or the frame pointer to be a stack access. This slightly
+  // overcounts, because optimised code has no frame pointer and uses that register for anything.
   static bool uses_stack(const Instruction& instruction) {
     const DecodedOperand* operand = instruction.memory_operand();
     if (operand == nullptr) return false;
@@ -58,7 +58,8 @@ class Weigher {
     if (instruction.kind == Kind::refused || instruction.is_padding()) return 0;
     const auto slot = slot_charges_.find(global_in(instruction).value_or(0));
     const uint64_t charge = slot == slot_charges_.end() ? 0 : slot->second;
-    // The linker's stub on the way to a function counts as part of the call.
+    // The jump in a linker's stub (a PLT entry) counts as part of the call, so it costs only the charge for
+    // the imported function.
     if (instruction.kind == Kind::indirect_jump && slot != slot_charges_.end()) return charge;
     if (instruction.kind == Kind::indirect_call) return kPlainWork + charge;
     if (instruction.ends_block()) return kPlainWork;
@@ -67,8 +68,9 @@ class Weigher {
     return follows_pointer(instruction) ? kPointerReadWork : kPlainWork;
   }
 
-  // i386 code reaches its globals through an offset table, which it finds by adding a constant to its own
-  // address.
+  // Returns the address of the global offset table (GOT), relative to which i386 code addresses its globals.
+  // If the file does not give it, it is read from the code, which finds the table by adding a constant to its
+  // own address.
   std::optional<uint64_t> find_offset_table() const {
     if (const auto named = object_.offset_table()) return named;
     const std::vector<Instruction>& all = program_.instructions();
@@ -82,9 +84,10 @@ class Weigher {
     return std::nullopt;
   }
 
-  // Returns the address of the global that the instruction refers to, if any. On i386 this is a guess: the
-  // linker leaves a 32-bit distance from the offset table, whereas a block's field is seldom far enough away
-  // to need one.
+  // Returns the address of the global that the instruction refers to, if any. On i386 this is a guess: a
+  // 32-bit displacement is taken to mean a global if, added to the address of the global offset table, it
+  // lands in the plugin's data. The linker always leaves 32 bits for a global, whereas a block's field is
+  // seldom far enough away to need them.
   std::optional<uint64_t> global_in(const Instruction& instruction) const {
     const DecodedOperand* operand = instruction.memory_operand();
     if (operand == nullptr) return std::nullopt;
@@ -112,7 +115,7 @@ class Weigher {
   std::map<uint64_t, uint64_t> slot_charges_;  // keyed by each word that the loader fills in
   std::set<uint64_t> slots_of_exports_;
   std::set<uint64_t> small_exports_;
-  bool is_at_small_export_ = false;  // a small export has begun, and its call is not yet counted
+  bool is_at_small_export_ = false;  // a small exported function has begun; its call is not yet counted
 };
 
 }  // namespace

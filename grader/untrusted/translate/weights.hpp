@@ -1,6 +1,6 @@
-// Assigns work to each instruction in a prebuilt plugin, equal to what the source meter would charge for the
-// same line of assembly. Instructions added by the assembler or linker are free, as that meter never sees
-// them.
+// Assigns work (the weighted instruction count that stands in for time) to each instruction in a prebuilt
+// plugin, equal to what a source submission is charged for the same line of assembly. Instructions added by
+// the assembler or linker are free, as a source submission is never charged for them.
 #pragma once
 
 #include "grader/protocol/counters.h"

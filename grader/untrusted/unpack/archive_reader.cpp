@@ -17,8 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Returns an entry's path. A zip made on Windows may hold names in a code page, with nothing to say which
-// one.
+// Returns an entry's path, with backslashes turned into slashes. It is not decoded, because a zip made on
+// Windows may hold names in a code page, with nothing to say which one.
 std::string stored_path(archive_entry* entry) {
   const char* stored = archive_entry_pathname(entry);
   std::string path = stored == nullptr ? "unnamed" : stored;
@@ -50,8 +50,8 @@ ArchiveReader::ArchiveReader(std::string name, std::string_view content, size_t 
       most_unpacked_(most_unpacked),
       advice_(std::move(advice)),
       archive_(archive_read_new(), archive_read_free) {
-  // Only one filter is enabled. If libarchive chose, it would stack filters, and hold whatever one unpacks to
-  // while it reads the next one's header.
+  // Enables only the one decompression filter that the content starts with. If libarchive chose, it would
+  // stack filters, and hold whatever one unpacks to in memory while it reads the next one's header.
   const int filter = filter_of(content);
   if (filter == ARCHIVE_FILTER_GZIP) check_gzip(content);
   if (filter != ARCHIVE_FILTER_NONE) check(archive_read_append_filter(archive_.get(), filter));

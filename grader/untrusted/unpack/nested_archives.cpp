@@ -24,13 +24,14 @@ class NestedArchives {
     FileSet archives;
     bool has_source = false;
     while (const auto entry = reader.next()) {
-      // Clutter, such as a repository's history, may be many small files. It is skipped, so it has its own
-      // limit.
+      // Counts clutter, such as a repository's history, against a separate and higher limit. It may be many
+      // small files, and none of them is kept.
       const size_t most = is_clutter(entry->path) ? kMaxClutterEntries : kMaxArchiveEntries;
       if (++(is_clutter(entry->path) ? clutter_ : entries_) > most)
         reader.refuse(fmt::format("holds more than {} files", most));
       if (!entry->hazard.empty()) reader.refuse(entry->hazard);
-      // Every byte counts, wanted or not, because skipping compressed data costs as much as reading it.
+      // Charges every entry to the size budget, even one that is not kept, because skipping compressed data
+      // costs as much as reading it.
       auto data = entry->size > budget_ ? std::nullopt : reader.read(budget_);
       if (!data) reader.refuse_size();
       budget_ -= data->size();

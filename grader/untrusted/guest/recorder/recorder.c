@@ -28,7 +28,10 @@ static void stop_recording(void) {
   shared_log = NULL;
 }
 
-/* After an exec the log starts again, so a wrapper script's calls are replaced by those of its program. */
+/*
+ * Maps the shared log and empties it. This runs again after an exec, so a wrapper script's calls are replaced
+ * by those of the program that it starts.
+ */
 __attribute__((constructor)) static void attach(void) {
   const char* path = getenv(HG_LOG_VARIABLE);
   const int fd = path == NULL ? -1 : open(path, O_RDWR | O_CLOEXEC);

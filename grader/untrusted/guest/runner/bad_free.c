@@ -27,7 +27,9 @@ static unsigned call_free(const struct heapgrade_plugin* plugin, void* pointer, 
 }
 
 /*
- * A pointer outside the heap is surrounded with a pattern, because zeros could pass for a free block's tags.
+ * Asks the plugin to free a bad pointer, and returns bits that say how it reacted. If the pointer is outside
+ * the heap, the bytes around it are first filled with a pattern, because zeros could pass for a free block's
+ * tags.
  */
 unsigned try_bad_free(const struct heapgrade_plugin* plugin, const struct hg_request* request) {
   unsigned char* pointer = (unsigned char*)(uintptr_t)request->address;

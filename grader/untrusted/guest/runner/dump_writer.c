@@ -1,4 +1,7 @@
-/* Turns a plugin's description of its heap into records that follow the channel. */
+/*
+ * Turns a plugin's description of its heap into records for the judge. They are stored in shared memory, just
+ * after the `channel` struct.
+ */
 #include <string.h>
 
 #include "grader/untrusted/guest/runner/runner.h"

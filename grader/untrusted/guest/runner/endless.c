@@ -14,8 +14,8 @@ enum { FIRST_REGISTER = REG_EDI, LAST_REGISTER = REG_EAX, COUNTER = REG_EIP, STA
 
 enum { SINGLE_STEP = 0x100, WORDS_BELOW = 16, WORDS_ABOVE = 48 };
 /*
- * A step takes tens of microseconds. The first steps are not compared, so that the marks which stepping
- * itself leaves on the stack can settle.
+ * How many instructions to single-step; each takes tens of microseconds. The first SETTLING_STEPS are not
+ * compared, so that the marks which stepping itself leaves on the stack can settle.
  */
 enum { SETTLING_STEPS = 200, MAX_STEPS = 5000 };
 
@@ -35,7 +35,7 @@ static uint64_t mix(uint64_t hash, uintptr_t word) {
   return hash ^ hash >> 32;
 }
 
-/* The flags are left out of the hash, because the meter's additions change them. */
+/* Hashes the registers but not the flags, which are changed by the inserted additions that count work. */
 static uint64_t hash_registers(uint64_t hash, const greg_t* registers) {
   for (int i = FIRST_REGISTER; i <= LAST_REGISTER; i++) hash = mix(hash, (uintptr_t)registers[i]);
   return mix(hash, (uintptr_t)registers[COUNTER]);
@@ -58,7 +58,10 @@ void watch_step(greg_t* registers) {
   registers[REG_EFL] |= SINGLE_STEP; /* the code may have restored flags that it saved earlier */
   const uintptr_t stack = (uintptr_t)registers[STACK];
   const uintptr_t address = (uintptr_t)registers[COUNTER];
-  /* Stopping at the top of the loop reports the same line wherever the interruption happened. */
+  /*
+   * Once the loop is known to be endless, stops at its top, so that the same line is reported wherever the
+   * interruption happened.
+   */
   if (watch.is_endless && stack == watch.top_stack && address == watch.top_address)
     stop_for_good(HG_STOP_ENDLESS, 0, "");
   if (++watch.steps == (watch.is_endless ? 2 * MAX_STEPS : MAX_STEPS))

@@ -47,7 +47,7 @@ INTERPOSED void heapgrade_delete_exception(struct _Unwind_Exception* exception) 
   if (real_delete != NULL) real_delete(exception);
 }
 
-/* Rust prints the thread id in a panic's message, which must be the same on every run. */
+/* Returns a fixed thread id. Rust prints the id in a panic's message, which must be the same on every run. */
 INTERPOSED int gettid(void) {
   return 1;
 }

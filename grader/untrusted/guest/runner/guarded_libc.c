@@ -33,7 +33,8 @@ static struct record* record_at(const void* address) {
 }
 
 /*
- * An object's size is a multiple of its alignment, so a block that ends at a page boundary is aligned enough.
+ * Allocates a block that ends exactly at an unmapped page. It needs no further alignment, because an object's
+ * size is a multiple of its alignment.
  */
 void* take_guarded(size_t size) {
   const size_t pages = (size + PAGE - 1) / PAGE;

@@ -7,7 +7,10 @@
 
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* These charges approximate the cost of a system call, and of the kernel's bookkeeping for each page. */
+/*
+ * The work charged for a map or unmap. It approximates the cost of a system call, and of the kernel's
+ * bookkeeping for each page.
+ */
 enum { CALL_WORK = 400, PAGE_WORK = 16 };
 
 static size_t page_above(size_t offset) {

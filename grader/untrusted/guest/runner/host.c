@@ -18,7 +18,10 @@ static void* grow_heap(intptr_t increment) {
   unsigned char* fresh = (unsigned char*)host.heap_start + heap_size;
   const size_t old_size = heap_size;
   heap_size += (size_t)increment;
-  /* This read also maps existing pages many at a time, whereas writing would map them one by one. */
+  /*
+   * Checks that the new bytes, up to offset quick_bytes, are still zero. Reading them also makes the kernel
+   * map existing pages many at a time, whereas writing would map them one by one.
+   */
   const size_t end = heap_size < channel->setup.quick_bytes ? heap_size : channel->setup.quick_bytes;
   if (old_size < end && hg_first_nonzero(host.heap_start, old_size, end) != end)
     stop_for_good(HG_STOP_FAILED, 0, "Your code wrote past the end of the heap.");

@@ -1,6 +1,6 @@
 /*
- * Implements malloc and related functions for everything in this process. Memory outside the graded heap must
- * not be free storage, so the plugin gets one arena of the size that its lab allows.
+ * Implements malloc and related functions for everything in this process. The plugin gets one arena, of the
+ * size that its lab allows, so that it cannot keep unlimited data outside the heap that is scored.
  *
  * Only the newest block is ever reused, and blocks start as zeros. So a stale pointer or an unset field
  * behaves the same on every run.

@@ -46,7 +46,7 @@ static void ring(uint64_t number) {
 }
 
 static void load_plugin(struct heapgrade_plugin* plugin) {
-  /* The path is never opened: traps.c answers with HG_PLUGIN_FD. */
+  /* The path is never opened: traps.c intercepts the loader's openat and returns HG_PLUGIN_FD. */
   void* library = dlopen("/plugin.so", RTLD_NOW);
   if (library == NULL) stop_for_good(HG_STOP_NOT_LOADED, HG_LOADER_REFUSED, dlerror());
   const struct heapgrade_plugin* (*entry)(void) = dlsym(library, "heapgrade_plugin_entry");
@@ -64,8 +64,9 @@ static void load_plugin(struct heapgrade_plugin* plugin) {
   }
   close_work_account();
   /*
-   * Each function is redirected to its counted copy, since a call to the original address would cost a
-   * signal.
+   * In a prebuilt plugin, points each function in the table at the copy of its code that counts work. The
+   * original code is not executable, so each call to it would fault and have to be redirected by the signal
+   * handler.
    */
   for (size_t at = offsetof(struct heapgrade_plugin, init); at < sizeof *plugin; at += sizeof(void*)) {
     void* function;

@@ -1,4 +1,7 @@
-/* Points the spare segment register at the work counters, and keeps no pointer to them. */
+/*
+ * Sets up and reads the meter: the counters to which a plugin adds the work that it does. They are reached
+ * through the spare segment register (gs, or fs on i386), and no pointer to them is kept.
+ */
 #include <asm/ldt.h>
 #include <asm/prctl.h>
 #include <sys/mman.h>
@@ -9,7 +12,10 @@
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/guest/runner/runner.h"
 
-/* This allowance is enough to copy or clear a block one byte at a time, without optimisation. */
+/*
+ * The extra work that a request may do for each byte of its block. It is enough to copy or clear the block
+ * one byte at a time, without optimisation.
+ */
 enum { WORK_PER_BYTE = 64 };
 
 static uint64_t work_so_far;
@@ -43,7 +49,7 @@ void close_work_account(void) {
 void attach_meter(void) {
   uintptr_t chance = 0;
   require(getrandom(&chance, sizeof chance, 0) == sizeof chance, "choosing a place for the meter");
-  /* Nothing else is ever mapped in these ranges. */
+  /* Picks a random page for the counters, from a range in which nothing else is ever mapped. */
 #ifdef __x86_64__
   void* place = (void*)((UINT64_C(1) << 45) + chance % (UINT64_C(1) << 33) * 4096);
 #else

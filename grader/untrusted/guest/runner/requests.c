@@ -5,13 +5,16 @@
 #include "grader/untrusted/guest/runner/runner.h"
 
 /*
- * The runner checks this many bytes outside the heap after each request. The judge checks the rest after each
- * window.
+ * After each request, the runner checks this many bytes before and after the heap for stray writes. The judge
+ * checks the rest after each batch of requests.
  */
 enum { NEAR_BEFORE = 64, NEAR_AFTER = 256 };
 enum { END_OF_BLOCK = 128 };
 
-/* Records why the window must stop. Like each step below, it returns whether the window may continue. */
+/*
+ * Records why the batch of requests must stop, and returns 0. The functions below likewise return whether the
+ * batch may continue.
+ */
 static int stop_at(enum hg_stop_kind kind, const unsigned char* address) {
   channel->stop.kind = kind;
   channel->stop.address = (uintptr_t)address;
@@ -35,7 +38,10 @@ static int expect_zeros(const unsigned char* bytes, size_t count, enum hg_stop_k
 
 static int expect_usable(const unsigned char* block, uint64_t size) {
   if (size == 0 || !channel->setup.fill_payloads) return 1;
-  /* In a dump lab a full heap is part of the exercise; the judge decides whether NULL was right. */
+  /*
+   * Accepts NULL in a dump lab, where a full heap is part of the exercise; the judge decides whether NULL was
+   * right.
+   */
   if (block == NULL && channel->setup.dumps) return 1;
   const uintptr_t offset = (uintptr_t)block - (uintptr_t)host.heap_start;
   return (offset <= host.heap_size() && size <= host.heap_size() - offset) ||
@@ -49,8 +55,8 @@ static int expect_no_stray_write(void) {
 }
 
 /*
- * In a dump lab a payload is filled after the dump. Otherwise, filling a block that is too small would
- * overwrite the tags that show the mistake.
+ * A payload that is waiting to be filled with its pattern. In a dump lab that waits until the allocator has
+ * described its heap, since filling a block that is too small would overwrite the tags that show the mistake.
  */
 static struct fill {
   unsigned char* block;

@@ -21,7 +21,7 @@
 /* Marks a function that replaces the library function of the same name, for the plugin too. */
 #define INTERPOSED __attribute__((visibility("default")))
 
-/* Adds `work` to the meter's count. */
+/* Adds `work` to the count of weighted instructions by which the plugin's speed is scored. */
 static inline void add_work(size_t work) {
 #ifdef __x86_64__
   __asm__ volatile("addq %0, %%gs:0" : : "r"(work) : "cc");
@@ -72,13 +72,16 @@ void explain_guarded_fault(const void* address);
 /* meter.c */
 void attach_meter(void);
 /*
- * These two calls surround each request. A request that exceeds its work limit never completes, however soon
- * or late the judge notices.
+ * These two calls surround each request: the first sets its work limit, and the second stops the runner if
+ * that was exceeded. So such a request never completes, however soon or late the judge notices.
  */
 void open_work_account(const struct hg_request* request);
 void close_work_account(void);
 
-/* translated.c: returns the address of the counted copy of `code`, or `code` itself if it has no copy. */
+/*
+ * translated.c: a prebuilt plugin runs as a copy of its code that counts work. Returns the address of `code`
+ * in that copy, or `code` itself if it has no copy.
+ */
 void* counted_entry(void* code);
 
 /* endless.c */
@@ -89,7 +92,8 @@ void watch_step(greg_t* registers);
 /* exceptions.c */
 void load_cxx_library(void);
 /*
- * Set if an exception or a panic has begun during this request. The stop's frames then show where it began.
+ * Set if a C++ exception or a Rust panic has begun during this request. If the runner then stops, the stack
+ * that it reports is the one from where that began.
  */
 extern int is_throwing;
 /* Returns the demangled form of a C++ name, or any other name unchanged. */
@@ -108,17 +112,19 @@ void start_log(void* in_plugin);
 void set_logging(int on);
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
 void note_step(enum hg_event_kind kind, const void* code, uint64_t value);
-/* For an instruction that is logged as several accesses: settle the earlier stores once, then note each part.
+/*
+ * To log one instruction as several accesses, call settle_stores once, which records the values that earlier
+ * stores wrote, and then note_part_of_access for each access.
  */
 void settle_stores(void);
 void note_part_of_access(enum hg_event_kind kind, const void* code, const void* address, size_t size);
 /*
- * Sets a translated plugin's current offset in its file. For such a plugin, the functions above ignore
- * `code`.
+ * Records which instruction a prebuilt plugin is at, as an offset in its file. For such a plugin, the
+ * functions above log this offset and ignore `code`.
  */
 void set_place_in_log(uint32_t place);
 
-/* step_hook.c: tells translated code where the hook is. */
+/* step_hook.c: stores the logging hook's address where a prebuilt plugin's rewritten code looks for it. */
 void offer_step_hook(void);
 
 /* dump_writer.c */

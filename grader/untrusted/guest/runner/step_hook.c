@@ -1,7 +1,7 @@
 /*
- * Defines the hook that a plugin calls before each of its steps, once grader/untrusted/translate has
- * rewritten it for logging. The call comes between two of the plugin's own instructions, so the hook must
- * preserve every register.
+ * Defines the hook that a prebuilt plugin calls to log each load, store, call, return and basic block, once
+ * grader/untrusted/translate has rewritten it for logging. The call comes between two of the plugin's own
+ * instructions, so the hook must preserve every register.
  */
 #include "grader/protocol/counters.h"
 #include "grader/untrusted/guest/runner/runner.h"

@@ -1,6 +1,6 @@
 /*
- * Maps an original code address to its counted copy, in a plugin that grader/untrusted/translate has
- * rewritten.
+ * Maps an address in a prebuilt plugin's original code to the matching one in the copy that really runs,
+ * which grader/untrusted/translate adds in order to count work.
  */
 #include <dlfcn.h>
 #include <link.h>

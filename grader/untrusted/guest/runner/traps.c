@@ -47,7 +47,10 @@ void note_frames(void) {
   _Unwind_Backtrace(note_frame, &depth);
 }
 
-/* The reason is written first, because the later steps can crash if the plugin has corrupted memory. */
+/*
+ * Tells the judge why the plugin stopped, and exits. The reason is written first, because walking the stack
+ * and flushing output can crash if the plugin has corrupted memory.
+ */
 _Noreturn void stop_for_good(enum hg_stop_kind kind, int number, const char* text) {
   static volatile sig_atomic_t stopping;
   if (kind == HG_STOP_EXIT || kind == HG_STOP_ASSERTION || (kind == HG_STOP_SIGNAL && number == SIGABRT))
@@ -94,7 +97,7 @@ static int answer_loader(int call, greg_t* registers) {
   }
 }
 
-/* qemu-x86_64 before version 8 calls a handler with the stack misaligned. */
+/* Makes a signal handler realign the stack, which qemu-x86_64 before version 8 leaves misaligned. */
 #define HANDLER __attribute__((force_align_arg_pointer)) static void
 
 HANDLER on_forbidden_call(int signal, siginfo_t* info, void* context) {
@@ -105,10 +108,14 @@ HANDLER on_forbidden_call(int signal, siginfo_t* info, void* context) {
   if (is_tgkill && registers[ARG0] == getpid()) { /* raise or abort */
     stop_for_good(HG_STOP_SIGNAL, (int)registers[ARG2], "");
   }
-  /* Rust looks for files with which to print a backtrace, on its way to abort. */
+  /*
+   * Reports a forbidden call during a panic or exception as an abort. On its way to abort, Rust looks for
+   * files with which to print a backtrace.
+   */
   if (is_throwing) stop_for_good(HG_STOP_SIGNAL, SIGABRT, "");
   /*
-   * An emulator implements brk with mmap. Only brk answers a failure with the old break, which identifies it.
+   * Under an emulator, reports the call as brk if its result is the current break. The emulator implements
+   * brk with mmap, which hides the call's number, but only brk answers a failure with the old break.
    */
   const int is_brk = channel->setup.emulated && registers[RESULT] == (greg_t)sbrk(0);
   stop_for_good(HG_STOP_SYSCALL, is_brk ? SYS_brk : info->si_syscall, "");
@@ -132,7 +139,10 @@ HANDLER on_signal(int signal, siginfo_t* info, void* context) {
   if (signal == SIGSEGV && channel->stop.kind == HG_RUNNING) explain_guarded_fault(info->si_addr);
   const uintptr_t address = (uintptr_t)info->si_addr;
   const uintptr_t stack = (uintptr_t)registers[STACK];
-  /* In 32-bit code, a small offset back from NULL lies just above the stack. */
+  /*
+   * Takes a fault near the stack pointer to be a stack overflow. An address above the stack's top does not
+   * count: in 32-bit code, a small negative offset from NULL lies just above the stack.
+   */
   const int in_frame = address < stack_top && (address - stack < 65536 || stack_top - stack < 1U << 28);
   const int near_stack = address < stack ? stack - address <= 4096 : in_frame;
   if (channel->stop.kind == HG_RUNNING) {

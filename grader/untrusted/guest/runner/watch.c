@@ -1,7 +1,7 @@
 /*
  * Logs what a plugin does, so that a failure can be explained. Source is rebuilt with -fsanitize=thread and
- * similar flags, whose calls come here instead of to a sanitiser's runtime. A prebuilt plugin's steps arrive
- * through step_hook.c.
+ * similar flags, whose calls come here instead of to a sanitiser's runtime. A prebuilt plugin reports its
+ * accesses, calls and branches through step_hook.c.
  */
 #include <link.h>
 #include <string.h>
@@ -17,7 +17,7 @@ static struct {
   const void* address;
 } unsettled[MOST_UNSETTLED];
 static size_t unsettled_count;
-static uint32_t translated_place; /* the offset that a translated plugin last reported */
+static uint32_t translated_place; /* the instruction offset that a prebuilt plugin last reported */
 static uintptr_t base, end;       /* the plugin's address range */
 static uint32_t calls;
 static int logging;
@@ -35,7 +35,10 @@ static int is_in_moved_heap(uint64_t place) {
   return moved_heap != 0 && place - moved_heap < channel->logged_heap_size + HG_MARGIN;
 }
 
-/* Reads a value for the log. A pointer into a moved heap is converted in the same way as name_of does. */
+/*
+ * Reads a value for the log. If the lab's adapter has moved the heap for now, a pointer into it is converted
+ * to the matching address in the real heap.
+ */
 static uint64_t value_at(const void* address, size_t size) {
   uint64_t value = 0;
   memcpy(&value, address, size <= sizeof value ? size : 1);
@@ -68,7 +71,10 @@ INTERPOSED void heapgrade_log_heap_at(void* start, size_t size) {
   channel->logged_heap_size = (uint32_t)size;
 }
 
-/* Converts an address for the log. An address in a moved heap becomes the matching one in the real heap. */
+/*
+ * Converts an address for the log. One in the plugin becomes HG_IN_PLUGIN plus its offset. If the lab's
+ * adapter has moved the heap for now, one in that heap becomes the matching one in the real heap.
+ */
 static uint64_t name_of(uintptr_t place) {
   if (is_in_moved_heap(place)) return channel->setup.heap_address + (place - moved_heap);
   return place >= base && place < end ? HG_IN_PLUGIN | (place - base) : place & ~HG_IN_PLUGIN;
@@ -79,8 +85,9 @@ void set_place_in_log(uint32_t place) {
 }
 
 /*
- * A translated plugin's return addresses point into the copy of its code, which has no line information, so
- * the offset that it last reported is used.
+ * Returns the offset in the plugin's file of the call that returns to `return_address`. A prebuilt plugin
+ * runs as a rewritten copy, which has no line information, so the original offset that it last reported is
+ * used instead.
  */
 static uint32_t code_offset(const void* return_address) {
   if (channel->setup.translation != 0) return translated_place;
@@ -88,7 +95,10 @@ static uint32_t code_offset(const void* return_address) {
   return address >= base && address < end ? (uint32_t)(address - base) : 0;
 }
 
-/* Calls are counted even while nothing is logged, so that an endless loop ends at the same place every time.
+/*
+ * Adds an event to the log and returns it, or NULL if logging is off. Stops the runner once the log is full
+ * or this has been called too often. Calls count even while logging is off, so that an endless loop ends at
+ * the same place every time.
  */
 static struct hg_event* note(enum hg_event_kind kind, const void* code) {
   if (events == NULL) return NULL;
@@ -108,7 +118,10 @@ void note_step(enum hg_event_kind kind, const void* code, uint64_t value) {
   if (event != NULL) event->value = value;
 }
 
-/* A 32-bit stack may lie so high that STACK_REACH would include the addresses on either side of NULL. */
+/*
+ * Takes an address up to STACK_REACH above this frame to be on the stack. A 32-bit stack may lie so high that
+ * this range would wrap past NULL, so the addresses on either side of NULL are excluded.
+ */
 static int is_on_stack(uintptr_t place) {
   const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
   return place >= frame && place - frame < STACK_REACH && place < UINTPTR_MAX - HG_MARGIN;
@@ -117,8 +130,8 @@ static int is_on_stack(uintptr_t place) {
 void note_access(enum hg_event_kind kind, const void* code, const void* address, size_t size) {
   if (size == 0 || is_on_stack((uintptr_t)address)) return;
   /*
-   * A struct copy in source reports its store, then its load, and only then happens, so it must not settle
-   * yet.
+   * Records the values of earlier stores, unless this is the load of a struct copy. Compiled source reports
+   * such a copy's store, then its load, and only then copies, so the stored value is not there yet.
    */
   const int is_copy =
       kind == HG_LOAD && unsettled_count == 1 && unsettled[0].event->size == size && size > sizeof(uint64_t);
@@ -181,7 +194,10 @@ INTERPOSED void __sanitizer_cov_trace_pc(void) {
   note_step(HG_BRANCH, CALLER, 0);
 }
 
-/* These ignore their arguments: the place is enough. */
+/*
+ * Defines the UBSan handlers. Each logs only the kind and location of the undefined behaviour, and ignores
+ * its arguments.
+ */
 #define UNDEFINED(name, what)                   \
   INTERPOSED void __ubsan_handle_##name(void) { \
     note_step(HG_UNDEFINED, CALLER, what);      \
