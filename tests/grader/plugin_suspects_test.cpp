@@ -36,7 +36,7 @@ TEST(PluginSuspects, WithoutDebuggingInformationTheyAreFunctions) {
   const Report report = explained(lab, prebuilt_with_adapter(lab, forgets_a_subtraction(lab), {"-O0"}));
   EXPECT_THAT(formats::to_text(report, false), HasSubstr("Suspect: use_front, in operation 1"));
   EXPECT_THAT(first_suspect(report).reason, HasSubstr("In add_free_block, it wrote to heap+"));
-  EXPECT_FALSE(Json::parse(to_json(report))["suspects"][0].contains("file"));
+  EXPECT_EQ(Json::parse(to_json(report))["suspects"][0]["file"], "");
 
   const Report stripped =
       explained(lab, prebuilt_with_adapter(lab, forgets_a_subtraction(lab), {"-O0", "-s"}));

@@ -35,7 +35,7 @@ inline constexpr Members<&MinimalTrace::source, &MinimalTrace::text, &MinimalTra
 
 HEAPGRADE_DESCRIBE(Suspect, file, line, function, trace, op, operation, reason, callers);
 template <>
-inline constexpr Members<&Suspect::file, &Suspect::callers> kOptionalMembers<Suspect>{};
+inline constexpr Members<&Suspect::callers> kOptionalMembers<Suspect>{};
 
 HEAPGRADE_DESCRIBE(Advice, kind, message, points);
 
