@@ -64,8 +64,9 @@ struct SignedPick {
 std::vector<SignedPick> signed_picks(course::Course& course, const VerifiedLaunch& verified,
                                      const ToolAddresses& tool);
 
-// Throws a Refusal unless the secret of a registration address is valid. Only that secret lets a request make
-// heapgrade call another server and trust its reply.
+// An LMS registers itself at a one-time URL that an administrator has made. Throws a Refusal unless `secret`
+// is that URL's. The check matters because registering makes heapgrade fetch, and trust, an address that the
+// request gives.
 void check_registration_secret(store::Database& database, const std::string& secret);
 
 struct Registration {

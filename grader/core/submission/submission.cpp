@@ -152,9 +152,9 @@ class Selector {
     return find_file(files_, root_ / name);
   }
 
-  // Returns where to store the header that `includer` names as `written`. In a lab with header folders,
-  // "../include/a.h" is stored as "include/a.h": the compiler also searches a folder one level down, and
-  // finds it from there.
+  // Returns where to store the header that `includer` names as `written`. Nothing can be stored above the
+  // build folder, so in a lab with header folders "../include/a.h" is stored as "include/a.h". The compiler
+  // still finds it, by way of the include path: ".include/../include/a.h" is the same file.
   fs::path place_of_header(const fs::path& includer, const fs::path& written) const {
     const std::string place = (includer.parent_path() / written).lexically_normal();
     return !rules_.header_folders.empty() && place.starts_with("../") ? place.substr(3) : place;

@@ -214,8 +214,8 @@ std::optional<WrongStep> untested_null(const AccessLog& access_log) {
           : "It used the NULL that is returned for a request that cannot be met. Test for that first.";
   if (is_from_growth) wrong_step.roles = {{FunctionRole::growing, 2}};
   wrong_step.has_wrong_address = !is_from_growth;
-  // Limits the suspects to the functions on the stack, unless the pointer was -1. In that case the fault may
-  // be in a helper that passed on the -1 and has already returned.
+  // A conclusive step limits the suspects to the functions on the stack. That would be wrong after a failed
+  // growth, because the function that should have tested for -1 may already have returned.
   wrong_step.is_conclusive = !is_from_growth;
   return wrong_step;
 }

@@ -10,7 +10,8 @@ namespace heapgrade::explain {
 namespace {
 
 constexpr size_t kMaxBlocks = 2000;
-// The target given to a link that cannot be read, such as one that was never set and lies in old payload.
+// Stands for the target of a free-list pointer that cannot be read. For example, the allocator may never have
+// set the pointer, so that its word still holds bytes of an earlier payload.
 constexpr uint64_t kNowhere = UINT64_MAX;
 
 }  // namespace
