@@ -53,8 +53,7 @@ http::Response show(course::Course& course, const http::Request& request,
     frame.has_other_courses =
         visitor && (visitor->caller.user.is_admin ||
                     course::holders_of(course.database(), visitor->caller.browser).size() > 1);
-  } catch (
-      const store::StoreError&) {  // NOLINT(bugprone-empty-catch): the page that reports it must still appear
+  } catch (const store::StoreError&) {  // NOLINT(bugprone-empty-catch): the error page must still appear
   }
   if (visitor) {
     const course::User& user = visitor->caller.user;

@@ -11,10 +11,8 @@ class Unpacker : public Served {
   // Starts a copy of the program whose unpacker is made from this C.
   void start_with_unpacker(const std::string& source) {
     std::filesystem::create_directory(scratch.path("copy"));
-    ASSERT_EQ(run({"cp", "-a", BUILD_DIR "/heapgrade", BUILD_DIR "/helpers", BUILD_DIR "/labs",
-                   scratch.path("copy")})
-                  .status,
-              0);
+    for (const std::string part : {"/heapgrade", "/helpers", "/labs"})
+      ASSERT_EQ(run({"cp", "-a", BUILD_DIR + part, scratch.path("copy")}).status, 0);
     const std::string helper = scratch.path("copy/helpers/heapgrade-unpack");
     ASSERT_EQ(run({"gcc", scratch.write("helper.c", source), "-o", helper}).status, 0);
     ASSERT_EQ(run({"chmod", "755", helper}).status, 0);

@@ -210,6 +210,7 @@ class DumpForm {
     if (auto lists = lists_by_number(dump)) dump.lists = std::move(*lists);
     if (dump.lists.size() != count) {
       std::vector<std::string> names;
+      names.reserve(count);
       for (const Dump::List& list : first_.lists) names.push_back(list.name);
       return fmt::format("It has {}, but this heap has {}. Report {}, even when empty: the {}.",
                          counted(dump.lists.size(), "list"), count,

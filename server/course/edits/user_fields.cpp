@@ -4,6 +4,7 @@
 
 #include "grader/base/text.hpp"
 #include "server/course/edits/facts.hpp"
+#include "server/course/model/refusal.hpp"
 
 namespace heapgrade::course {
 namespace {

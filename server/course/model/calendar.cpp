@@ -118,7 +118,7 @@ store::Time Calendar::read(std::string_view text, seconds for_day, seconds for_m
 
 std::optional<store::Time> Calendar::iso_time_at_start(std::string_view text) const {
   constexpr std::string_view kShape = "0000-00-00T00:00:00+00:00";
-  const auto fits = [](char wanted, unsigned char found) {
+  const auto fits = [](unsigned char wanted, unsigned char found) {
     return wanted == found || (wanted == '0' && std::isdigit(found) != 0) || (wanted == '+' && found == '-');
   };
   if (!std::ranges::equal(kShape, text.substr(0, kIsoLength), fits)) return std::nullopt;
